@@ -1,1 +1,62 @@
-fn main(){}
+//! `cargo xtask`: the project's chores.
+
+mod tasks;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+
+use tasks::{bench, bundle, demo, install};
+
+#[derive(Parser)]
+#[command(
+    name = "cargo xtask",
+    bin_name = "cargo xtask",
+    about = "Builds, installs and tries ESOLA"
+)]
+enum Task {
+    /// Builds the VST3 and CLAP bundles in target/bundled
+    Bundle {
+        /// Further arguments for `cargo build`, such as --target
+        #[arg(allow_hyphen_values = true)]
+        cargo_args: Vec<String>,
+    },
+    /// Bundles, and copies the bundles into your VST3 and CLAP folders
+    Install,
+    /// Bundles, and plays a voice through the CLAP with Pitch and Stretch automation
+    Demo {
+        /// A mono or stereo WAV file [default: a synthetic singer]
+        file: Option<PathBuf>,
+    },
+    /// Times the engine against Sonic and SoundTouch
+    Bench {
+        /// WAV files of voices, here or in speech/ and singing/ below [default: ../shared/corpus]
+        folder: Option<PathBuf>,
+    },
+}
+
+fn main() -> ExitCode {
+    match run(Task::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("xtask: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(task: Task) -> Result<()> {
+    // The bundler works from the project's root, and the user's paths from where the user is.
+    let here = std::env::current_dir()?;
+    std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
+    match task {
+        Task::Bundle { cargo_args } => bundle::run(&cargo_args).map(drop),
+        Task::Install => install::run(),
+        Task::Demo { file } => demo::run(file.map(|file| here.join(file)).as_deref()),
+        Task::Bench { folder } => {
+            bench::run(&folder.map_or("../shared/corpus".into(), |folder| here.join(folder)))
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! ESOLA. A stretch goes through the renderer, which like the peers gives more than it gets. A
+//! shift goes through the live engine.
+
+use anyhow::Result;
+use esola::{Engine, Renderer, Settings};
+
+use crate::{BLOCK_FRAMES, DRAIN_FRAMES, RATE, Stream, Task};
+
+pub fn open(task: Task, channels: usize) -> Result<Box<dyn Stream>> {
+    let mut settings = Settings::default();
+    Ok(match task {
+        Task::Stretch(stretch) => {
+            settings.stretch = stretch;
+            let renderer = Renderer::new(RATE, channels, &settings)?;
+            Box::new(Stretcher {
+                renderer,
+                output: Vec::with_capacity(DRAIN_FRAMES * channels),
+            })
+        }
+        Task::Pitch(semitones) => {
+            settings.pitch = semitones;
+            let engine = Engine::new(RATE, channels)?;
+            Box::new(Shifter {
+                engine,
+                settings,
+                channels: vec![[0.0; BLOCK_FRAMES]; channels],
+            })
+        }
+    })
+}
+
+struct Stretcher {
+    renderer: Renderer,
+    output: Vec<f32>,
+}
+
+impl Stream for Stretcher {
+    fn feed(&mut self, block: &[f32]) -> &[f32] {
+        self.output.clear();
+        self.renderer.push(block, &mut self.output);
+        &self.output
+    }
+}
+
+struct Shifter {
+    engine: Engine,
+    settings: Settings,
+    channels: Vec<[f32; BLOCK_FRAMES]>,
+}
+
+impl Stream for Shifter {
+    fn feed(&mut self, block: &[f32]) -> &[f32] {
+        let count = self.channels.len();
+        for (index, channel) in self.channels.iter_mut().enumerate() {
+            for (sample, frame) in channel.iter_mut().zip(block.chunks_exact(count)) {
+                *sample = frame[index];
+            }
+        }
+        // The plugin does this before every block.
+        self.engine.set(&self.settings);
+        self.engine.process(&mut self.channels);
+        self.channels.as_flattened()
+    }
+}

@@ -1,0 +1,49 @@
+//! A flag for each control that means something for a file.
+
+use clap::{Arg, ArgMatches};
+
+use crate::Settings;
+use crate::engine::controls::{Control, Kind};
+
+fn controls() -> impl Iterator<Item = Control> {
+    Control::ALL
+        .iter()
+        .copied()
+        .filter(|control| control.spec().renders)
+}
+
+pub(super) fn args() -> impl Iterator<Item = Arg> {
+    controls().map(|control| {
+        let help = format!(
+            "{} [{}; default {}]",
+            control.help(),
+            control.expected(),
+            control.format(control.default())
+        );
+        let arg = Arg::new(control.id())
+            .long(control.id().replace('_', "-"))
+            .help(help)
+            .help_heading("Controls")
+            .value_parser(move |text: &str| control.parse(text));
+        match control.spec().kind {
+            Kind::Number { .. } => arg.value_name("NUMBER").allow_hyphen_values(true),
+            // Without the equals sign, a bare switch would swallow the file name after it.
+            Kind::Switch => arg
+                .value_name("on|off")
+                .num_args(0..=1)
+                .require_equals(true)
+                .default_missing_value("on"),
+            Kind::Choice(_) => arg.value_name("OPTION"),
+        }
+    })
+}
+
+pub(super) fn settings(args: &ArgMatches) -> Settings {
+    let mut settings = Settings::default();
+    for control in controls() {
+        if let Some(&plain) = args.get_one(control.id()) {
+            settings.set(control, plain);
+        }
+    }
+    settings
+}

@@ -1,0 +1,67 @@
+//! The sample rates and channel counts that the engine takes.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+const SAMPLE_RATES_HZ: RangeInclusive<u32> = 8_000..=192_000;
+const CHANNELS: RangeInclusive<usize> = 1..=256;
+
+/// A sample rate or a channel count that the engine cannot work with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FormatError {
+    /// The rate, in Hz, is outside 8 to 192 kHz.
+    SampleRate(u32),
+    /// The channel count is outside 1 to 256.
+    Channels(usize),
+}
+
+impl fmt::Display for FormatError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::SampleRate(hz) => {
+                let (min, max) = SAMPLE_RATES_HZ.into_inner();
+                write!(
+                    f,
+                    "the sample rate is {hz} Hz, and must be from {min} to {max} Hz"
+                )
+            }
+            Self::Channels(count) => {
+                let (min, max) = CHANNELS.into_inner();
+                write!(
+                    f,
+                    "there are {count} channels, and there must be from {min} to {max}"
+                )
+            }
+        }
+    }
+}
+
+impl std::error::Error for FormatError {}
+
+/// A checked sample rate and channel count.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Format {
+    pub rate: f64,
+    pub channels: usize,
+}
+
+impl Format {
+    pub fn new(sample_rate: u32, channels: usize) -> Result<Self, FormatError> {
+        if !SAMPLE_RATES_HZ.contains(&sample_rate) {
+            return Err(FormatError::SampleRate(sample_rate));
+        }
+        if !CHANNELS.contains(&channels) {
+            return Err(FormatError::Channels(channels));
+        }
+        Ok(Self {
+            rate: f64::from(sample_rate),
+            channels,
+        })
+    }
+
+    /// The whole frames that fit in `seconds`.
+    pub fn frames(self, seconds: f64) -> usize {
+        (seconds * self.rate) as usize
+    }
+}

@@ -1,0 +1,40 @@
+//! A real-time voice pitch shifter and time stretcher.
+//!
+//! ESOLA (epoch-synchronous overlap-add) finds the instants at which the vocal folds close, and
+//! repeats or skips whole periods between them, so a voice keeps the shape of its pulses.
+//!
+//! - [`Engine`] works in place on a live signal, and never allocates or locks.
+//! - [`Renderer`] turns a recording into a longer or shorter one.
+//! - [`EpochFinder`] lists a recording's epochs.
+//!
+//! With `default-features = false` the crate is these alone, without the plugin or command line.
+//!
+//! ```
+//! use esola::{Renderer, Settings};
+//!
+//! let voice: Vec<f32> = (0..48_000).map(|n| (n as f32 * 0.02).sin() * 0.5).collect();
+//!
+//! let mut settings = Settings::default();
+//! settings.pitch = 4.0; // up a major third
+//! settings.stretch = 1.5; // half as long again
+//!
+//! let mut renderer = Renderer::new(48_000, 1, &settings)?;
+//! let mut output = Vec::new();
+//! renderer.push(&voice, &mut output);
+//! renderer.finish(&mut output);
+//! assert_eq!(output.len(), 72_000);
+//! # Ok::<(), esola::FormatError>(())
+//! ```
+
+#![warn(missing_docs)]
+
+#[cfg(feature = "cli")]
+mod cli;
+mod engine;
+#[cfg(feature = "plugin")]
+mod plugin;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::run_command_line;
+pub use engine::{Engine, Epoch, EpochFinder, FormatError, Renderer, Settings};

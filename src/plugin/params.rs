@@ -1,0 +1,172 @@
+//! A host parameter for each control.
+
+use std::sync::Arc;
+
+use nice_plug::prelude::*;
+
+use super::scale::Scale;
+use crate::Settings;
+use crate::engine::controls::{Control, Kind};
+
+/// In the order of [`Control::ALL`].
+pub(super) struct Parameters(Box<[Parameter]>);
+
+impl Default for Parameters {
+    fn default() -> Self {
+        Self(Control::ALL.iter().copied().map(Parameter::new).collect())
+    }
+}
+
+impl Parameters {
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        for (&control, parameter) in Control::ALL.iter().zip(&self.0) {
+            settings.set(control, parameter.plain());
+        }
+        settings
+    }
+}
+
+// SAFETY: the pointers lead into a boxed slice that is never replaced, so they live as long as `self`.
+unsafe impl Params for Parameters {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        Control::ALL
+            .iter()
+            .zip(&self.0)
+            .map(|(control, parameter)| {
+                (control.id().to_owned(), parameter.as_ptr(), String::new())
+            })
+            .collect()
+    }
+}
+
+/// None has a smoother, because the engine smooths.
+enum Parameter {
+    Number(FloatParam, Scale),
+    Switch(BoolParam),
+    Choice(IntParam),
+}
+
+impl Parameter {
+    fn new(control: Control) -> Self {
+        let spec = control.spec();
+        let parameter = match spec.kind {
+            Kind::Number {
+                min,
+                max,
+                unit,
+                taper,
+            } => {
+                let scale = Scale::new(min, max, taper);
+                let range = FloatRange::Linear {
+                    min: scale.position(min),
+                    max: scale.position(max),
+                };
+                let param = FloatParam::new(spec.name, scale.position(control.default()), range)
+                    .with_value_to_string(Arc::new(move |position| {
+                        format!("{} {unit}", control.format(scale.number(position)))
+                    }))
+                    .with_string_to_value(Arc::new(move |text| {
+                        control
+                            .parse(text)
+                            .ok()
+                            .map(|number| scale.position(number))
+                    }));
+                Self::Number(param, scale)
+            }
+            Kind::Switch => {
+                let param = BoolParam::new(spec.name, control.default() != 0.0)
+                    .with_value_to_string(Arc::new(move |on| control.format(f32::from(on))))
+                    .with_string_to_value(Arc::new(move |text| {
+                        control.parse(text).ok().map(|plain| plain != 0.0)
+                    }));
+                Self::Switch(if control == Control::Bypass {
+                    param.make_bypass()
+                } else {
+                    param
+                })
+            }
+            Kind::Choice(options) => {
+                let range = IntRange::Linear {
+                    min: 0,
+                    max: options.len() as i32 - 1,
+                };
+                let param = IntParam::new(spec.name, control.default() as i32, range)
+                    .with_value_to_string(Arc::new(move |index| control.format(index as f32)))
+                    .with_string_to_value(Arc::new(move |text| {
+                        control.parse(text).ok().map(|plain| plain as i32)
+                    }));
+                Self::Choice(param)
+            }
+        };
+        if spec.automatable {
+            parameter
+        } else {
+            parameter.non_automatable()
+        }
+    }
+
+    fn non_automatable(self) -> Self {
+        match self {
+            Self::Number(param, scale) => Self::Number(param.non_automatable(), scale),
+            Self::Switch(param) => Self::Switch(param.non_automatable()),
+            Self::Choice(param) => Self::Choice(param.non_automatable()),
+        }
+    }
+
+    fn plain(&self) -> f32 {
+        match self {
+            Self::Number(param, scale) => scale.number(param.value()),
+            Self::Switch(param) => f32::from(param.value()),
+            Self::Choice(param) => param.value() as f32,
+        }
+    }
+
+    fn as_ptr(&self) -> ParamPtr {
+        match self {
+            Self::Number(param, _) => param.as_ptr(),
+            Self::Switch(param) => param.as_ptr(),
+            Self::Choice(param) => param.as_ptr(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_instance_has_the_default_settings() {
+        assert_eq!(Parameters::default().settings(), Settings::default());
+    }
+
+    #[test]
+    fn a_typed_number_survives_the_host_exactly() {
+        for &control in Control::ALL {
+            let Parameter::Number(param, scale) = Parameter::new(control) else {
+                continue;
+            };
+            let through_host = |normalized| scale.number(param.preview_plain(normalized));
+            assert_eq!(
+                through_host(param.default_normalized_value()),
+                control.default()
+            );
+
+            let (min, max) = control.spec().range();
+            for hundredths in (min * 100.0).ceil() as i32..=(max * 100.0).floor() as i32 {
+                let text = (f64::from(hundredths) / 100.0).to_string();
+                let landed = param.string_to_normalized_value(&text).map(through_host);
+                assert_eq!(landed, text.parse().ok(), "{control:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn halving_and_doubling_lie_equally_far_from_the_middle() {
+        let Parameter::Number(stretch, _) = Parameter::new(Control::Stretch) else {
+            panic!("Stretch is a number");
+        };
+        let travel = ["0.5", "1", "2"].map(|text| stretch.string_to_normalized_value(text));
+        assert_eq!(travel, [Some(0.25), Some(0.5), Some(0.75)]);
+    }
+}

@@ -1,0 +1,298 @@
+//! A small CLAP host. It knows the plugin only as a user does: controls by name, values as text.
+
+use std::ffi::CString;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::latency::PluginLatency;
+pub use clack_extensions::params::ParamInfoFlags;
+use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::state::PluginState;
+use clack_extensions::tail::{PluginTail, TailLength};
+use clack_host::events::event_types::ParamValueEvent;
+use clack_host::extensions::{Extension, PluginExtensionSide};
+use clack_host::prelude::*;
+
+const LARGEST_BLOCK: usize = 4096;
+
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub name: String,
+    pub flags: ParamInfoFlags,
+    id: ClapId,
+}
+
+/// An automation point.
+#[derive(Clone, Debug)]
+pub struct Change {
+    /// Counted from the start of the audio that it is played with.
+    pub frame: usize,
+    pub control: &'static str,
+    pub text: String,
+}
+
+impl Change {
+    pub fn new(frame: usize, control: &'static str, value: impl ToString) -> Self {
+        Self {
+            frame,
+            control,
+            text: value.to_string(),
+        }
+    }
+}
+
+/// One running instance of a plugin.
+pub struct Track {
+    // Declared before the instance, which can deactivate itself only once this has been dropped.
+    processor: StartedPluginAudioProcessor<()>,
+    instance: PluginInstance<()>,
+    parameters: Vec<Parameter>,
+    channels: usize,
+}
+
+impl Track {
+    /// Loads and activates the first plugin in `clap`, a bundle or the library inside one.
+    pub fn open(clap: &Path, rate: u32, channels: usize) -> Result<Self> {
+        // SAFETY: loading runs the library's code, and callers pass this project's own build.
+        let entry = unsafe { PluginEntry::load(clap) }
+            .with_context(|| format!("cannot load {}", clap.display()))?;
+        let factory = entry
+            .get_plugin_factory()
+            .context("it has no plugin factory")?;
+        let id = factory
+            .plugin_descriptors()
+            .find_map(|plugin| plugin.id())
+            .context("it holds no plugin")?;
+        let host = HostInfo::new(
+            "ESOLA xtask",
+            "The ESOLA developers",
+            "",
+            env!("CARGO_PKG_VERSION"),
+        )?;
+        let mut instance = PluginInstance::<()>::new(|_| (), |_| (), &entry, id, &host)?;
+
+        select_layout(&mut instance, channels)?;
+        let parameters = list_parameters(&mut instance)?;
+        let config = PluginAudioConfiguration {
+            sample_rate: rate.into(),
+            min_frames_count: 1,
+            max_frames_count: LARGEST_BLOCK as u32,
+        };
+        let processor = instance
+            .activate(|_, _| (), config)?
+            .start_processing()
+            .ok()
+            .context("the plugin did not start")?;
+        Ok(Self {
+            processor,
+            instance,
+            parameters,
+            channels,
+        })
+    }
+
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    /// Types a value into a control, between blocks.
+    pub fn set(&mut self, control: &str, text: &str) -> Result<()> {
+        let events = [self.event(0, control, text)?];
+        extension::<PluginParams>(&self.instance)?.flush_active(
+            &mut self.processor.plugin_handle(),
+            &InputEvents::from_buffer(&events),
+            &mut OutputEvents::void(),
+        );
+        Ok(())
+    }
+
+    /// What a control shows.
+    pub fn text(&mut self, control: &str) -> Result<String> {
+        let (id, params) = (
+            self.id(control)?,
+            extension::<PluginParams>(&self.instance)?,
+        );
+        let plugin = self.instance.plugin_handle();
+        let value = params
+            .get_value(&plugin, id)
+            .context("the control has no value")?;
+        Ok(str::from_utf8(params.value_to_text(&plugin, id, value, &mut [0; 256])?)?.to_owned())
+    }
+
+    /// In frames.
+    pub fn latency(&mut self) -> Result<usize> {
+        Ok(
+            extension::<PluginLatency>(&self.instance)?.get(&self.instance.plugin_handle())
+                as usize,
+        )
+    }
+
+    /// In frames. A plugin need not know it before its first block.
+    pub fn tail(&mut self) -> Result<usize> {
+        match extension::<PluginTail>(&self.instance)?.get(&self.processor.plugin_handle()) {
+            TailLength::Finite(frames) => Ok(frames as usize),
+            TailLength::Infinite => anyhow::bail!("the tail never ends"),
+        }
+    }
+
+    pub fn save(&mut self) -> Result<Vec<u8>> {
+        let mut state = Vec::new();
+        extension::<PluginState>(&self.instance)?
+            .save(&self.instance.plugin_handle(), &mut state)?;
+        Ok(state)
+    }
+
+    pub fn restore(&mut self, mut state: &[u8]) -> Result<()> {
+        Ok(extension::<PluginState>(&self.instance)?
+            .load(&self.instance.plugin_handle(), &mut state)?)
+    }
+
+    pub fn reset(&mut self) {
+        self.processor.reset();
+    }
+
+    /// Plays on from the last call, `block` frames at a time, and gives the output with the
+    /// latency still in it.
+    pub fn play(
+        &mut self,
+        input: &[impl AsRef<[f32]>],
+        block: usize,
+        automation: &[Change],
+    ) -> Result<Vec<Vec<f32>>> {
+        ensure!(
+            input.len() == self.channels,
+            "the track has {} channels, not {}",
+            self.channels,
+            input.len()
+        );
+        ensure!(
+            (1..=LARGEST_BLOCK).contains(&block),
+            "a block is from 1 to {LARGEST_BLOCK} frames"
+        );
+        let mut input: Vec<Vec<f32>> = input
+            .iter()
+            .map(|channel| channel.as_ref().to_vec())
+            .collect();
+        let frames = input[0].len();
+        ensure!(
+            input.iter().all(|channel| channel.len() == frames),
+            "the channels differ in length"
+        );
+        let mut output = vec![vec![0.0; frames]; self.channels];
+
+        let mut changes: Vec<&Change> = automation.iter().collect();
+        changes.sort_by_key(|change| change.frame);
+        let mut changes = changes.into_iter().peekable();
+        let [mut input_ports, mut output_ports] =
+            [(); 2].map(|()| AudioPorts::with_capacity(self.channels, 1));
+        for start in (0..frames).step_by(block) {
+            let end = frames.min(start + block);
+            let mut events = Vec::new();
+            while let Some(change) = changes.next_if(|change| change.frame < end) {
+                events.push(self.event(change.frame - start, change.control, &change.text)?);
+            }
+            let from = input
+                .iter_mut()
+                .map(|channel| InputChannel::variable(&mut channel[start..end]));
+            let to = output.iter_mut().map(|channel| &mut channel[start..end]);
+            self.processor.process(
+                &input_ports.with_input_buffers([AudioPortBuffer {
+                    latency: 0,
+                    channels: AudioPortBufferType::f32_input_only(from),
+                }]),
+                &mut output_ports.with_output_buffers([AudioPortBuffer {
+                    latency: 0,
+                    channels: AudioPortBufferType::f32_output_only(to),
+                }]),
+                &InputEvents::from_buffer(&events),
+                &mut OutputEvents::void(),
+                None,
+                None,
+            )?;
+        }
+        self.instance.call_on_main_thread_callback();
+        Ok(output)
+    }
+
+    /// Plays `input` and then the reported tail, and takes the latency off, as a DAW's export does.
+    pub fn bounce(
+        &mut self,
+        input: &[impl AsRef<[f32]>],
+        block: usize,
+        automation: &[Change],
+    ) -> Result<Vec<Vec<f32>>> {
+        let mut output = self.play(input, block, automation)?;
+        let latency = self.latency()?;
+        let silence = vec![vec![0.0; latency + self.tail()?]; self.channels];
+        for (channel, ending) in output.iter_mut().zip(self.play(&silence, block, &[])?) {
+            channel.extend(ending);
+            channel.drain(..latency);
+        }
+        Ok(output)
+    }
+
+    fn id(&self, control: &str) -> Result<ClapId> {
+        let found = self
+            .parameters
+            .iter()
+            .find(|parameter| parameter.name == control);
+        Ok(found
+            .with_context(|| format!("there is no control named {control}"))?
+            .id)
+    }
+
+    fn event(&mut self, offset: usize, control: &str, text: &str) -> Result<ParamValueEvent> {
+        let id = self.id(control)?;
+        let value = extension::<PluginParams>(&self.instance)?
+            .text_to_value(&self.instance.plugin_handle(), id, &CString::new(text)?)
+            .with_context(|| format!("{control} does not take \"{text}\""))?;
+        Ok(ParamValueEvent::new(
+            offset as u32,
+            id,
+            Pckn::match_all(),
+            value,
+        ))
+    }
+}
+
+fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(
+    instance: &PluginInstance<()>,
+) -> Result<E> {
+    instance
+        .plugin_shared_handle()
+        .get_extension()
+        .with_context(|| format!("the plugin lacks {}", std::any::type_name::<E>()))
+}
+
+fn select_layout(instance: &mut PluginInstance<()>, channels: usize) -> Result<()> {
+    let layouts = extension::<PluginAudioPortsConfig>(instance)?;
+    let plugin = instance.plugin_handle();
+    let mut buffer = AudioPortsConfigBuffer::new();
+    let id = (0..layouts.count(&plugin)).find_map(|index| {
+        let layout = layouts.get(&plugin, index, &mut buffer)?;
+        (layout.main_output?.channel_count as usize == channels).then_some(layout.id)
+    });
+    Ok(layouts.select(
+        &plugin,
+        id.with_context(|| format!("the plugin does not take {channels} channels"))?,
+    )?)
+}
+
+fn list_parameters(instance: &mut PluginInstance<()>) -> Result<Vec<Parameter>> {
+    let params = extension::<PluginParams>(instance)?;
+    let plugin = instance.plugin_handle();
+    let mut buffer = ParamInfoBuffer::new();
+    (0..params.count(&plugin))
+        .map(|index| {
+            let info = params
+                .get_info(&plugin, index, &mut buffer)
+                .context("a parameter has no description")?;
+            Ok(Parameter {
+                name: str::from_utf8(info.name)?.to_owned(),
+                flags: info.flags,
+                id: info.id,
+            })
+        })
+        .collect()
+}

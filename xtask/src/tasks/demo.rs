@@ -1,0 +1,126 @@
+//! Plays a voice through the built CLAP, with automation, into a file.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use xtask::host::{Change, Track};
+use xtask::singer;
+use xtask::wav::Recording;
+
+use super::bundle;
+
+const BLOCK_FRAMES: usize = 256;
+const SINGER_RATE: u32 = 48_000;
+const AUTOMATION_POINTS: usize = 200;
+
+/// An equal share of the input, over which Pitch moves from one value to another.
+struct Section {
+    title: &'static str,
+    pitch: [f32; 2],
+    stretch: f32,
+}
+
+const SECTIONS: [Section; 5] = [
+    Section {
+        title: "untouched",
+        pitch: [0.0, 0.0],
+        stretch: 1.0,
+    },
+    Section {
+        title: "Pitch +4",
+        pitch: [4.0, 4.0],
+        stretch: 1.0,
+    },
+    Section {
+        title: "Pitch -5",
+        pitch: [-5.0, -5.0],
+        stretch: 1.0,
+    },
+    Section {
+        title: "Pitch sliding from -7 to +7",
+        pitch: [-7.0, 7.0],
+        stretch: 1.0,
+    },
+    Section {
+        title: "Stretch 1.5",
+        pitch: [0.0, 0.0],
+        stretch: 1.5,
+    },
+];
+
+pub fn run(file: Option<&Path>) -> Result<()> {
+    let input = file.map_or_else(|| Ok(synthetic_singer()), Recording::read)?;
+    ensure!(input.frames() > 0, "the file holds no audio");
+    ensure!(
+        input.channels.len() <= 2,
+        "the plugin is mono or stereo, and the file has {} channels",
+        input.channels.len()
+    );
+
+    let bundles = bundle::run(&[])?;
+    let mut track = Track::open(&bundles.clap, input.rate, input.channels.len())?;
+    // The plugin reports no latency only where it stands aside.
+    ensure!(
+        track.latency()? > 0,
+        "the plugin does not work at {} Hz",
+        input.rate
+    );
+    let mut channels = track.bounce(&input.channels, BLOCK_FRAMES, &automation(input.frames()))?;
+
+    // The tail has room for the longest lag, and most of it is silence.
+    let last_sound = channels
+        .iter()
+        .filter_map(|channel| channel.iter().rposition(|x| x.abs() > 1e-5))
+        .max();
+    let frames = input.frames().max(last_sound.map_or(0, |frame| frame + 1));
+    channels
+        .iter_mut()
+        .for_each(|channel| channel.truncate(frames));
+    let path = bundles.clap.with_file_name("demo.wav");
+    Recording {
+        rate: input.rate,
+        channels,
+    }
+    .write(&path)
+    .with_context(|| format!("cannot write {}", path.display()))?;
+
+    println!("\nListen to {}", path.display());
+    let section_s = input.frames() as f64 / f64::from(input.rate) / SECTIONS.len() as f64;
+    for (index, section) in SECTIONS.iter().enumerate() {
+        println!(
+            "  from {:5.1} s  {}",
+            index as f64 * section_s,
+            section.title
+        );
+    }
+    println!(
+        "VST3: {}\nCLAP: {}",
+        bundles.vst3.display(),
+        bundles.clap.display()
+    );
+    println!("`cargo xtask install` puts them where your host looks.");
+    Ok(())
+}
+
+/// The same phrase once for each section.
+fn synthetic_singer() -> Recording {
+    let phrase = singer::phrase(SINGER_RATE, 1);
+    Recording {
+        rate: phrase.rate,
+        channels: vec![phrase.samples.repeat(SECTIONS.len())],
+    }
+}
+
+fn automation(frames: usize) -> Vec<Change> {
+    let length = frames / SECTIONS.len();
+    let mut changes = Vec::new();
+    for (index, section) in SECTIONS.iter().enumerate() {
+        let (start, [from, to]) = (index * length, section.pitch);
+        changes.push(Change::new(start, "Stretch", section.stretch));
+        changes.extend((0..AUTOMATION_POINTS).map(|point| {
+            let pitch = from + (to - from) * point as f32 / AUTOMATION_POINTS as f32;
+            Change::new(start + length * point / AUTOMATION_POINTS, "Pitch", pitch)
+        }));
+    }
+    changes
+}
