@@ -6,6 +6,9 @@ use std::ops::RangeInclusive;
 const SAMPLE_RATES_HZ: RangeInclusive<u32> = 8_000..=192_000;
 const CHANNELS: RangeInclusive<usize> = 1..=256;
 
+/// The longest [`Format::tick`].
+pub(crate) const MAX_TICK: usize = 256;
+
 /// A sample rate or a channel count that the engine cannot work with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -58,6 +61,12 @@ impl Format {
             rate: f64::from(sample_rate),
             channels,
         })
+    }
+
+    /// The frames between two rounds of analysis and planning: about a millisecond, and a power of
+    /// two, so that hosts' usual blocks hold a whole number of them.
+    pub fn tick(self) -> usize {
+        self.frames(0.000_9).next_power_of_two()
     }
 
     /// The whole frames that fit in `seconds`.

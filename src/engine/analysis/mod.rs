@@ -1,0 +1,107 @@
+//! What is known about the input: its level, its epochs and its pauses. All of it is causal, and
+//! is brought up to date once a tick.
+
+mod guide;
+mod pauses;
+mod pitch;
+mod tracker;
+mod zff;
+
+pub(crate) use guide::Guide;
+pub(crate) use pauses::Pauses;
+pub(crate) use tracker::Closure;
+
+use super::format::Format;
+use super::history::History;
+use super::ring::Ring;
+use pitch::PitchEstimator;
+use tracker::Tracker;
+
+/// A1, below a bass's range.
+pub(crate) const LOWEST_PITCH_HZ: f64 = 55.0;
+/// Just above a soprano's high C.
+pub(crate) const HIGHEST_PITCH_HZ: f64 = 1_100.0;
+
+pub(crate) struct Analysis {
+    pub guide: Guide,
+    pub pauses: Pauses,
+    pitch: PitchEstimator,
+    tracker: Tracker,
+    tick: usize,
+    /// The power of each tick.
+    powers: Ring<f32>,
+    /// For each tick that the tracker has passed, the closure that came last before its end.
+    closures: Ring<Closure>,
+    newest: Closure,
+}
+
+impl Analysis {
+    pub fn new(format: Format, seconds: f64) -> Self {
+        let guide = Guide::new(format, seconds);
+        let ticks = format.frames(seconds) / format.tick();
+        Self {
+            pauses: Pauses::new(format, seconds),
+            pitch: PitchEstimator::new(&guide),
+            tracker: Tracker::new(&guide),
+            guide,
+            tick: format.tick(),
+            powers: Ring::new(ticks, 256),
+            closures: Ring::new(ticks, 256),
+            newest: Closure::default(),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.guide.clear();
+        self.pauses.clear();
+        self.pitch.clear();
+        self.tracker.clear(&self.guide);
+        self.powers.clear();
+        self.closures.clear();
+        self.newest = Closure::default();
+    }
+
+    /// Takes in the newest tick of the history, and reports each closure found.
+    pub fn update(&mut self, history: &History, mut report: impl FnMut(Closure)) {
+        let power = self.guide.update(history);
+        self.powers.push(power);
+        if self.pitch.update(&self.guide) {
+            let shift = self.tick.trailing_zeros();
+            let fill = |closures: &mut Ring<Closure>, newest: Closure, until: i64| {
+                (closures.end()..until >> shift).for_each(|_| closures.push(newest));
+            };
+            self.tracker.update(&self.guide, &self.pitch, |closure| {
+                fill(&mut self.closures, self.newest, closure.at as i64);
+                self.newest = closure;
+                report(closure);
+            });
+            fill(&mut self.closures, self.newest, self.tracker.settled(&self.guide));
+        }
+        self.pauses.update(history.end(), power, self.pitch.newest().clarity > 0.9);
+    }
+
+    fn tick_of(&self, frame: f64) -> i64 {
+        frame as i64 >> self.tick.trailing_zeros()
+    }
+
+    /// The powers of the ticks that cover these frames, as far as they are known.
+    pub fn powers(&self, from: f64, to: f64) -> &[f32] {
+        let end = (self.tick_of(to) + 1).min(self.powers.end());
+        let len = (end - self.tick_of(from)).clamp(0, 256);
+        self.powers.slice(end - len, len as usize)
+    }
+
+    /// The epoch interval at `frame`, or the newest one if the tracker has not got there yet. None
+    /// where there is no voice.
+    pub fn period_near(&self, frame: f64) -> Option<f64> {
+        let tick = self.tick_of(frame);
+        if tick >= self.closures.end() && tune!("FRESH", 1) > 0.0 {
+            let newest = self.pitch.newest();
+            if newest.clarity > 0.6 { return Some(f64::from(newest.period) * self.guide.stride as f64); }
+        }
+        let tick = tick.min(self.closures.end() - 1);
+        let closure = self.closures.at(tick);
+        let period = f64::from(closure.period);
+        ((tick * self.tick as i64) as f64 - closure.at < 1.5 * period && closure.strength > tune!("PST", 0.6) as f32).then_some(period)
+    }
+}

@@ -1,0 +1,131 @@
+//! A rough period and a measure of voicing, from the guide's normalised autocorrelation. They set
+//! the zero-frequency filter's window, and tell which of its crossings are epochs.
+
+use super::guide::Guide;
+use super::{HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ};
+use crate::engine::kernels::{Kernels, padded};
+use crate::engine::peak::Peak;
+use crate::engine::ring::Ring;
+
+const HOP_S: f64 = 0.005;
+/// The window is this many hops. Each is correlated once, which costs less than an FFT of them all.
+const HOPS: usize = 4;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Estimate {
+    /// In guide samples; 0 where nothing repeats.
+    pub period: f32,
+    /// From 0 to 1: how well the sound matches itself a period earlier.
+    pub clarity: f32,
+}
+
+pub(crate) struct PitchEstimator {
+    kernels: Kernels,
+    hop: usize,
+    shortest: usize,
+    /// One per hop.
+    estimates: Ring<Estimate>,
+    /// These three run from the longest lag to lag 0.
+    products: [Box<[f32]>; HOPS],
+    energies: Box<[f32]>,
+    likeness: Box<[f32]>,
+    /// The period of the last clear sound.
+    recent: f32,
+}
+
+impl PitchEstimator {
+    pub fn new(guide: &Guide) -> Self {
+        let lags = padded((guide.rate / LOWEST_PITCH_HZ) as usize + 4);
+        let row = || vec![0.0; lags].into_boxed_slice();
+        Self {
+            kernels: Kernels::fastest(),
+            hop: (HOP_S * guide.rate) as usize,
+            shortest: (guide.rate / HIGHEST_PITCH_HZ) as usize - 1,
+            estimates: Ring::new(64, 32),
+            products: std::array::from_fn(|_| row()),
+            energies: row(),
+            likeness: row(),
+            recent: 0.0,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.estimates.clear();
+        self.products.iter_mut().for_each(|row| row.fill(0.0));
+        self.energies.fill(0.0);
+        self.recent = 0.0;
+    }
+
+    pub fn newest(&self) -> Estimate {
+        self.estimates.at(self.estimates.end() - 1)
+    }
+
+    /// The estimates whose windows hold guide sample `at`, once they have all been made.
+    pub fn around(&self, at: i64) -> Option<&[Estimate]> {
+        let first = at / self.hop as i64 + tune!("EF", 0) as i64;
+        let count = tune!("EC", 5) as usize;
+        (first + count as i64 <= self.estimates.end()).then(|| self.estimates.slice(first, count))
+    }
+
+    /// Returns whether there is a new estimate.
+    pub fn update(&mut self, guide: &Guide) -> bool {
+        let end = (self.estimates.end() + 1) * self.hop as i64;
+        let due = end <= guide.samples.end();
+        if due {
+            self.correlate(guide, end);
+            let estimate = self.choose();
+            if estimate.clarity > tune!("RC", 0.7) as f32 {
+                self.recent = estimate.period;
+            }
+            self.estimates.push(estimate);
+        }
+        due
+    }
+
+    fn correlate(&mut self, guide: &Guide, end: i64) {
+        let (hop, lags) = (self.hop, self.likeness.len());
+        let signal = guide.samples.slice(end - (hop + lags - 1) as i64, hop + lags - 1);
+        let newest = &mut self.products[self.estimates.end() as usize % HOPS];
+        self.kernels.correlate(&signal[lags - 1..], signal, newest);
+        self.likeness.copy_from_slice(&self.products[0]);
+        for row in &self.products[1..] {
+            self.likeness.iter_mut().zip(row).for_each(|(sum, product)| *sum += product);
+        }
+
+        // Slid back from an exact sum at lag 0, so that rounding errors cannot build up.
+        let now = self.likeness[lags - 1];
+        let entering = guide.samples.slice(end - (hop * (HOPS + 1)) as i64, hop);
+        self.energies.copy_within(hop.., 0);
+        let mut energy = now;
+        for ((slot, leaving), entering) in self.energies[lags - hop..].iter_mut().zip(&signal[lags - 1..]).zip(entering).rev() {
+            *slot = energy.max(now * 1e-4).sqrt();
+            energy += entering * entering - leaving * leaving;
+        }
+        let scale = now.sqrt();
+        for (likeness, root) in self.likeness.iter_mut().zip(&self.energies) {
+            *likeness /= scale * root + 1e-20;
+        }
+    }
+
+    /// Every multiple of the period repeats too, so a longer lag has to be clearly better.
+    fn choose(&self) -> Estimate {
+        let longest = self.likeness.len() - 1;
+        // Lag 0's own peak lasts until the likeness first turns negative.
+        let lobe = self.likeness.iter().rev().take_while(|&&likeness| likeness > tune!("LOBE", 0.3) as f32).count();
+        let searched = &self.likeness[..=longest + 1 - lobe.max(self.shortest).min(longest)];
+        let (mut best, mut to_beat) = (Estimate::default(), 0.1);
+        for (index, three) in searched.windows(3).enumerate().rev() {
+            if three[1] > 0.75 * to_beat && three[1] >= three[0] && three[1] > three[2] {
+                let peak = Peak::through(three[0], three[1], three[2]);
+                let period = (longest - index - 1) as f32 - peak.offset;
+                let familiar = (period - self.recent).abs() < tune!("FAMW", 0.2) as f32 * self.recent;
+                let score = peak.height + if familiar { tune!("FAM", 0.08) as f32 } else { 0.0 };
+                let margin = if period > 1.4 * best.period { tune!("OCT", 0.1) as f32 } else { 0.0 };
+                if score > to_beat + margin {
+                    (best, to_beat) = (Estimate { period, clarity: peak.height.min(1.0) }, score);
+                }
+            }
+        }
+        best
+    }
+}

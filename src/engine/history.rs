@@ -1,0 +1,44 @@
+//! The input, addressed by its absolute frame.
+
+use super::format::Format;
+use super::ring::Ring;
+
+/// The longest run of frames that a stage reads at once.
+pub(crate) const WINDOW_S: f64 = 0.064;
+
+/// -300 dB. Anything smaller is silence, which keeps every later product clear of denormals.
+const SMALLEST: f32 = 1e-15;
+/// +120 dB. Anything larger is not audio, and its energy would overflow.
+const LARGEST: f32 = 1e6;
+
+pub(crate) struct History(Box<[Ring<f32>]>);
+
+impl History {
+    pub fn new(format: Format, seconds: f64) -> Self {
+        let ring = |_| Ring::new(format.frames(seconds), format.frames(WINDOW_S));
+        Self((0..format.channels).map(ring).collect())
+    }
+
+    pub fn clear(&mut self) {
+        self.0.iter_mut().for_each(Ring::clear);
+    }
+
+    /// The number of frames written.
+    pub fn end(&self) -> i64 {
+        self.0[0].end()
+    }
+
+    pub fn channels(&self) -> &[Ring<f32>] {
+        &self.0
+    }
+
+    /// Appends at most a tick to one channel. NaN, infinity and denormals become silence here, so
+    /// that no stage has to think of them.
+    pub fn write(&mut self, channel: usize, samples: &[f32]) {
+        self.0[channel].append(samples.len(), |slots| {
+            for (slot, &x) in slots.iter_mut().zip(samples) {
+                *slot = if (x.abs() >= SMALLEST) & (x.abs() <= LARGEST) { x } else { 0.0 };
+            }
+        });
+    }
+}

@@ -1,0 +1,111 @@
+//! Eight floats at a time, on each kind of processor.
+
+pub(crate) const LANES: usize = 8;
+
+pub(super) trait Lanes: Copy {
+    fn splat(value: f32) -> Self;
+    fn load(values: &[f32; LANES]) -> Self;
+    fn to_array(self) -> [f32; LANES];
+    fn add(self, other: Self) -> Self;
+    /// `self + a * b`
+    fn add_product(self, a: Self, b: Self) -> Self;
+    /// The sum of each row. A row's sum does not depend on which row it is.
+    fn sums(rows: [Self; LANES]) -> Self;
+
+    /// # Safety
+    /// `values` has eight floats from `at`.
+    #[inline(always)]
+    unsafe fn load_at(values: &[f32], at: usize) -> Self {
+        debug_assert!(at + LANES <= values.len());
+        // SAFETY: the caller vouches for the bounds.
+        Self::load(unsafe { &*values.as_ptr().add(at).cast() })
+    }
+}
+
+/// Plain arrays, which the compiler turns into NEON or SSE.
+#[derive(Clone, Copy)]
+pub(super) struct Portable([f32; LANES]);
+
+impl Lanes for Portable {
+    #[inline(always)]
+    fn splat(value: f32) -> Self {
+        Self([value; LANES])
+    }
+
+    #[inline(always)]
+    fn load(values: &[f32; LANES]) -> Self {
+        Self(*values)
+    }
+
+    #[inline(always)]
+    fn to_array(self) -> [f32; LANES] {
+        self.0
+    }
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self(std::array::from_fn(|lane| self.0[lane] + other.0[lane]))
+    }
+
+    #[inline(always)]
+    fn add_product(self, a: Self, b: Self) -> Self {
+        Self(std::array::from_fn(|lane| self.0[lane] + a.0[lane] * b.0[lane]))
+    }
+
+    #[inline(always)]
+    fn sums(rows: [Self; LANES]) -> Self {
+        Self(rows.map(|Self(x)| ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))))
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+pub(super) use x86::Avx2;
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::x86_64::*;
+
+    use super::{LANES, Lanes};
+
+    #[derive(Clone, Copy)]
+    pub struct Avx2(__m256);
+
+    // SAFETY, of each block here: `Kernels` uses this type only after it has detected AVX2 and FMA.
+    impl Lanes for Avx2 {
+        #[inline(always)]
+        fn splat(value: f32) -> Self {
+            Self(unsafe { _mm256_set1_ps(value) })
+        }
+
+        #[inline(always)]
+        fn load(values: &[f32; LANES]) -> Self {
+            Self(unsafe { _mm256_loadu_ps(values.as_ptr()) })
+        }
+
+        #[inline(always)]
+        fn to_array(self) -> [f32; LANES] {
+            unsafe { std::mem::transmute(self.0) }
+        }
+
+        #[inline(always)]
+        fn add(self, other: Self) -> Self {
+            Self(unsafe { _mm256_add_ps(self.0, other.0) })
+        }
+
+        #[inline(always)]
+        fn add_product(self, a: Self, b: Self) -> Self {
+            Self(unsafe { _mm256_fmadd_ps(a.0, b.0, self.0) })
+        }
+
+        #[inline(always)]
+        fn sums([a, b, c, d, e, f, g, h]: [Self; LANES]) -> Self {
+            unsafe {
+                let first = _mm256_hadd_ps(_mm256_hadd_ps(a.0, b.0), _mm256_hadd_ps(c.0, d.0));
+                let last = _mm256_hadd_ps(_mm256_hadd_ps(e.0, f.0), _mm256_hadd_ps(g.0, h.0));
+                let low = _mm256_permute2f128_ps::<0x20>(first, last);
+                let high = _mm256_permute2f128_ps::<0x31>(first, last);
+                Self(_mm256_add_ps(low, high))
+            }
+        }
+    }
+}

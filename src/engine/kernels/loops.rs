@@ -1,0 +1,117 @@
+//! The hot loops, written once for any kind of [`Lanes`].
+//!
+//! Each first cuts its work down to what its slices hold, so that the loads need no checks. Each
+//! output is computed the same way wherever it falls, so that results do not depend on block size.
+
+use super::lanes::{LANES, Lanes};
+use super::{PHASE_BITS, Walk};
+
+#[inline(always)]
+pub(super) fn dot<V: Lanes>(a: &[f32], b: &[f32]) -> f32 {
+    let len = a.len().min(b.len());
+    let (a_wide, a_rest) = a[..len].as_chunks::<{ 4 * LANES }>();
+    let (b_wide, b_rest) = b[..len].as_chunks::<{ 4 * LANES }>();
+    // Four sums in turn hide the latency of the multiply-add.
+    let mut sums = [V::splat(0.0); 4];
+    for (a, b) in a_wide.iter().zip(b_wide) {
+        for ((sum, a), b) in sums.iter_mut().zip(a.as_chunks().0).zip(b.as_chunks().0) {
+            *sum = sum.add_product(V::load(a), V::load(b));
+        }
+    }
+    let mut sum = sums[0].add(sums[1]).add(sums[2].add(sums[3]));
+    let ((a_rest, a_last), (b_rest, b_last)) = (a_rest.as_chunks(), b_rest.as_chunks());
+    for (a, b) in a_rest.iter().zip(b_rest) {
+        sum = sum.add_product(V::load(a), V::load(b));
+    }
+    let x = sum.to_array();
+    let whole = ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+    a_last.iter().zip(b_last).fold(whole, |sum, (a, b)| sum + a * b)
+}
+
+#[inline(always)]
+pub(super) fn correlate<V: Lanes>(pattern: &[f32], signal: &[f32], out: &mut [f32]) {
+    let len = out.len().min((signal.len() + 1).saturating_sub(pattern.len()));
+    debug_assert!(len == out.len() && len.is_multiple_of(LANES));
+    let out = &mut out[..len];
+    let done = correlate_rows::<V, 8>(pattern, signal, out, 0);
+    let done = correlate_rows::<V, 4>(pattern, signal, out, done);
+    let done = correlate_rows::<V, 2>(pattern, signal, out, done);
+    correlate_rows::<V, 1>(pattern, signal, out, done);
+}
+
+#[inline(always)]
+fn correlate_rows<V: Lanes, const ROWS: usize>(pattern: &[f32], signal: &[f32], out: &mut [f32], mut done: usize) -> usize {
+    while done + ROWS * LANES <= out.len() {
+        let mut sums = [V::splat(0.0); ROWS];
+        for (tap, &weight) in pattern.iter().enumerate() {
+            for (row, sum) in sums.iter_mut().enumerate() {
+                // SAFETY: `correlate` has cut `out` so that `signal` holds a pattern from each index.
+                let values = unsafe { V::load_at(signal, done + row * LANES + tap) };
+                *sum = sum.add_product(V::splat(weight), values);
+            }
+        }
+        for (out, sum) in out[done..].as_chunks_mut().0.iter_mut().zip(sums) {
+            *out = sum.to_array();
+        }
+        done += ROWS * LANES;
+    }
+    done
+}
+
+#[inline(always)]
+pub(super) fn decimate<V: Lanes>(filter: &[f32], signal: &[f32], stride: usize, out: &mut [f32]) {
+    let Some(last) = signal.len().checked_sub(filter.len()) else { return };
+    for (group, out) in out.as_chunks_mut().0.iter_mut().enumerate() {
+        let mut rows = [V::splat(0.0); LANES];
+        for (chunk, weights) in filter.as_chunks().0.iter().enumerate() {
+            for (row, sum) in rows.iter_mut().enumerate() {
+                let start = ((group * LANES + row) * stride).min(last);
+                // SAFETY: `signal` holds a whole filter from any start up to `last`.
+                let values = unsafe { V::load_at(signal, start + chunk * LANES) };
+                *sum = sum.add_product(V::load(weights), values);
+            }
+        }
+        *out = V::sums(rows).to_array();
+    }
+}
+
+#[inline(always)]
+pub(super) fn interpolate<V: Lanes>(table: &[f32], signal: &[f32], walk: Walk, out: &mut [f32]) {
+    // A constant length lets the compiler unroll the filter.
+    match table.len() >> (PHASE_BITS + 1) {
+        16 => interpolate_with::<V, 16>(table, signal, walk, out),
+        24 => interpolate_with::<V, 24>(table, signal, walk, out),
+        32 => interpolate_with::<V, 32>(table, signal, walk, out),
+        40 => interpolate_with::<V, 40>(table, signal, walk, out),
+        48 => interpolate_with::<V, 48>(table, signal, walk, out),
+        56 => interpolate_with::<V, 56>(table, signal, walk, out),
+        64 => interpolate_with::<V, 64>(table, signal, walk, out),
+        taps => debug_assert!(false, "no kernel has {taps} taps"),
+    }
+}
+
+#[inline(always)]
+fn interpolate_with<V: Lanes, const TAPS: usize>(table: &[f32], signal: &[f32], mut walk: Walk, out: &mut [f32]) {
+    let Some(last) = signal.len().checked_sub(TAPS) else { return };
+    for out in out.as_chunks_mut().0 {
+        let mut rows = [V::splat(0.0); LANES];
+        for sum in &mut rows {
+            let start = walk.frame().min(last);
+            let (phase, between) = walk.phase();
+            for tap in (0..TAPS).step_by(LANES) {
+                // SAFETY: `signal` holds TAPS values from any start up to `last`, and `interpolate`
+                // chose TAPS so that the table has 2 TAPS values for each phase.
+                let (values, weights, slopes) = unsafe {
+                    (
+                        V::load_at(signal, start + tap),
+                        V::load_at(table, 2 * TAPS * phase + tap),
+                        V::load_at(table, 2 * TAPS * phase + TAPS + tap),
+                    )
+                };
+                *sum = sum.add_product(weights.add_product(slopes, V::splat(between)), values);
+            }
+            walk = walk.after(1);
+        }
+        *out = V::sums(rows).to_array();
+    }
+}

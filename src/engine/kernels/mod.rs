@@ -1,0 +1,102 @@
+//! The vector kernels, and the choice of the fastest set that the processor has. All of the
+//! engine's `unsafe` is in this folder.
+
+mod lanes;
+mod loops;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use lanes::LANES;
+
+/// An interpolation table has a filter for each 2^-PHASE_BITS of a frame.
+pub(crate) const PHASE_BITS: u32 = 6;
+
+/// The length to give a kernel's output so that it covers `len` values.
+pub(crate) const fn padded(len: usize) -> usize {
+    len.next_multiple_of(LANES)
+}
+
+/// A steadily accelerating read position, in 2^-32 of a frame. Whole numbers make it come out the
+/// same whether it is walked in one go or in pieces.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Walk {
+    pub position: i64,
+    pub step: i64,
+    pub acceleration: i64,
+}
+
+impl Walk {
+    pub const FRAME: i64 = 1 << 32;
+
+    #[inline(always)]
+    pub fn after(self, steps: i64) -> Self {
+        Self {
+            position: self.position + steps * self.step + steps * (steps - 1) / 2 * self.acceleration,
+            step: self.step + steps * self.acceleration,
+            acceleration: self.acceleration,
+        }
+    }
+
+    #[inline(always)]
+    fn frame(self) -> usize {
+        (self.position >> 32) as usize
+    }
+
+    /// The table's row, and the share of the way to the next.
+    #[inline(always)]
+    pub fn phase(self) -> (usize, f32) {
+        const REST_BITS: u32 = 32 - PHASE_BITS;
+        let fraction = self.position as u32;
+        let rest = (fraction & ((1 << REST_BITS) - 1)) as i32;
+        ((fraction >> REST_BITS) as usize, rest as f32 / (1 << REST_BITS) as f32)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Kernels {
+    #[cfg(target_arch = "x86_64")]
+    avx2: bool,
+}
+
+impl Kernels {
+    pub fn fastest() -> Self {
+        Self {
+            #[cfg(target_arch = "x86_64")]
+            avx2: is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
+        }
+    }
+}
+
+macro_rules! kernels {
+    ($($(#[$doc:meta])* fn $name:ident($($arg:ident: $type:ty),*) $(-> $result:ty)?;)+) => {
+        impl Kernels {$(
+            $(#[$doc])*
+            #[inline]
+            pub fn $name(self, $($arg: $type),*) $(-> $result)? {
+                #[cfg(target_arch = "x86_64")]
+                if self.avx2 {
+                    #[target_feature(enable = "avx2,fma")]
+                    fn wide($($arg: $type),*) $(-> $result)? {
+                        loops::$name::<lanes::Avx2>($($arg),*)
+                    }
+                    // SAFETY: the flag is set only where both features were detected.
+                    return unsafe { wide($($arg),*) };
+                }
+                loops::$name::<lanes::Portable>($($arg),*)
+            }
+        )+}
+    };
+}
+
+kernels! {
+    /// The sum of `a[k] * b[k]`.
+    fn dot(a: &[f32], b: &[f32]) -> f32;
+    /// `out[i]` is the dot product of `pattern` and `signal[i..]`. `out` is [`padded`].
+    fn correlate(pattern: &[f32], signal: &[f32], out: &mut [f32]);
+    /// `out[i]` is the dot product of `filter` and `signal[i * stride..]`. `filter` and `out` are
+    /// [`padded`].
+    fn decimate(filter: &[f32], signal: &[f32], stride: usize, out: &mut [f32]);
+    /// Filters `signal` at each step of `walk`. For each phase, `table` has a filter and then its
+    /// difference from the next. `out` is [`padded`].
+    fn interpolate(table: &[f32], signal: &[f32], walk: Walk, out: &mut [f32]);
+}

@@ -1,0 +1,79 @@
+//! Each kernel, in each of its builds, against its plain formula.
+
+use super::*;
+
+fn builds() -> [Kernels; 2] {
+    let portable = Kernels {
+        #[cfg(target_arch = "x86_64")]
+        avx2: false,
+    };
+    [portable, Kernels::fastest()]
+}
+
+fn noise(len: usize, seed: u64) -> Vec<f32> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    (0..len).map(|_| random.f32() - 0.5).collect()
+}
+
+#[track_caller]
+fn assert_is_dot(got: f32, a: &[f32], b: &[f32]) {
+    let want: f64 = a.iter().zip(b).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum();
+    assert!((f64::from(got) - want).abs() < 1e-5, "{got} is not {want}");
+}
+
+#[test]
+fn dot_is_the_sum_of_products() {
+    for kernels in builds() {
+        for len in 0..100 {
+            let (a, b) = (noise(len, 1), noise(len, 2));
+            assert_is_dot(kernels.dot(&a, &b), &a, &b);
+        }
+    }
+}
+
+#[test]
+fn correlate_is_a_dot_at_each_lag() {
+    for kernels in builds() {
+        for lags in (8..=136).step_by(8) {
+            let (pattern, signal, mut out) = (noise(37, 1), noise(lags + 36, 2), vec![0.0; lags]);
+            kernels.correlate(&pattern, &signal, &mut out);
+            for (lag, &got) in out.iter().enumerate() {
+                assert_is_dot(got, &pattern, &signal[lag..]);
+            }
+        }
+    }
+}
+
+#[test]
+fn decimate_is_a_dot_at_each_stride() {
+    for kernels in builds() {
+        for stride in [1, 6, 24] {
+            let (filter, signal, mut out) = (noise(24, 1), noise(15 * stride + 24, 2), [0.0; 16]);
+            kernels.decimate(&filter, &signal, stride, &mut out);
+            for (index, &got) in out.iter().enumerate() {
+                assert_is_dot(got, &filter, &signal[index * stride..]);
+            }
+        }
+    }
+}
+
+#[test]
+fn interpolate_blends_the_two_nearest_filters() {
+    for kernels in builds() {
+        for taps in (16..=64).step_by(8) {
+            let (table, signal, mut out) = (noise(taps << (PHASE_BITS + 1), 1), noise(200, 2), [0.0; 32]);
+            let walk = Walk { position: 12_345_678_901, step: 5_555_555_555, acceleration: 7_777_777 };
+            kernels.interpolate(&table, &signal, walk, &mut out);
+            let (mut position, mut step) = (walk.position as f64, walk.step as f64);
+            for got in out {
+                let frames = position / Walk::FRAME as f64;
+                let phase = frames.fract() * f64::from(1 << PHASE_BITS);
+                let row = &table[2 * taps * phase as usize..];
+                let filter: Vec<f32> = (0..taps).map(|k| row[k] + phase.fract() as f32 * row[taps + k]).collect();
+                assert_is_dot(got, &filter, &signal[frames as usize..]);
+                position += step;
+                step += walk.acceleration as f64;
+            }
+        }
+    }
+}

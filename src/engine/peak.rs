@@ -1,0 +1,17 @@
+//! Finding a maximum between samples.
+
+pub(crate) struct Peak {
+    /// From the middle sample, within half a sample.
+    pub offset: f32,
+    pub height: f32,
+}
+
+impl Peak {
+    /// The top of the parabola through three samples, or the middle one if that is not the highest.
+    pub fn through(before: f32, at: f32, after: f32) -> Self {
+        let curvature = 2.0 * at - before - after;
+        let is_peak = at >= before && at >= after && curvature > 0.0;
+        let offset = if is_peak { 0.5 * (after - before) / curvature } else { 0.0 };
+        Self { offset, height: at + 0.25 * (after - before) * offset }
+    }
+}

@@ -1,0 +1,169 @@
+//! Band-limited reading of a ring at any position and speed.
+
+use std::f64::consts::PI;
+
+use super::format::Format;
+use super::kernels::{Kernels, PHASE_BITS, Walk, padded};
+use super::ring::Ring;
+
+const PHASES: usize = 1 << PHASE_BITS;
+const MAX_TAPS: usize = 64;
+const MAX_SEMITONES: i32 = 24;
+/// Gives a stop band 76 dB down.
+const KAISER_BETA: f64 = 7.6;
+
+/// The way that a reader goes through one tick.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Path {
+    origin: i64,
+    walk: Walk,
+}
+
+impl Path {
+    /// From `position`, in frames, with a step that changes by `acceleration` each frame.
+    pub fn new(position: f64, step: f64, acceleration: f64) -> Self {
+        let fixed = |frames: f64| (frames * Walk::FRAME as f64) as i64;
+        let origin = position as i64;
+        let walk = Walk {
+            position: fixed(position - origin as f64),
+            step: fixed(step),
+            acceleration: fixed(acceleration),
+        };
+        Self { origin, walk }
+    }
+
+    pub fn position_after(&self, frames: usize) -> f64 {
+        self.origin as f64 + self.walk.after(frames as i64).position as f64 / Walk::FRAME as f64
+    }
+}
+
+pub(crate) struct Resampler {
+    kernels: Kernels,
+    /// One for each semitone of upward shift, each with a lower cut-off than the one before.
+    filters: Box<[Filter]>,
+    chosen: usize,
+}
+
+impl Resampler {
+    pub fn new(format: Format) -> Self {
+        // The lower the rate, the nearer the voice comes to its limit, and the steeper the filter.
+        let base_taps = match format.rate as u32 {
+            ..=32_000 => 32.0,
+            32_001..=64_000 => 24.0,
+            _ => 16.0,
+        };
+        // Half a filter lies in the future, and must leave room within the shortest latency.
+        let max_taps = padded(format.frames(0.004)).min(MAX_TAPS);
+        let shape = Shape::new();
+        let filter = |semitones| {
+            let ratio = (f64::from(semitones) / 12.0).exp2();
+            Filter::new(&shape, ratio, padded((base_taps * ratio * 0.95) as usize).min(max_taps))
+        };
+        Self { kernels: Kernels::fastest(), filters: (0..=MAX_SEMITONES).map(filter).collect(), chosen: 0 }
+    }
+
+    /// How many frames past its position a read can look.
+    pub fn reach(&self) -> usize {
+        self.filters[self.filters.len() - 1].taps / 2
+    }
+
+    /// Chooses the filter that keeps a read at about `step` from aliasing.
+    pub fn band_limit(&mut self, step: f64) {
+        while self.chosen + 1 < self.filters.len() && step > self.filters[self.chosen].max_step {
+            self.chosen += 1;
+        }
+        while self.chosen > 0 && step <= self.filters[self.chosen - 1].max_step {
+            self.chosen -= 1;
+        }
+    }
+
+    /// Reads `len` frames of `path`, from its frame `offset`, into `out`, which has room to be
+    /// [`padded`].
+    pub fn read(&self, ring: &Ring<f32>, path: &Path, offset: usize, len: usize, out: &mut [f32]) {
+        let Filter { table, taps, .. } = &self.filters[self.chosen];
+        let mut walk = path.walk.after(offset as i64);
+        let out = &mut out[..padded(len)];
+        let ends = [walk.position >> 32, walk.after(out.len() as i64 - 1).position >> 32];
+        let (first, last) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
+        walk.position -= first << 32;
+        let centre = taps / 2 - 1;
+        let signal = ring.slice(path.origin + first - centre as i64, (last - first) as usize + taps);
+
+        if walk.step != Walk::FRAME || walk.acceleration != 0 {
+            self.kernels.interpolate(table, signal, walk, out);
+        } else if walk.position == 0 {
+            out.copy_from_slice(&signal[centre..centre + out.len()]);
+        } else {
+            // At the input's own speed the phase stands still, so one filter serves every frame.
+            let (phase, between) = walk.phase();
+            let (weights, slopes) = table[2 * taps * phase..][..2 * taps].split_at(*taps);
+            let mut filter = [0.0; MAX_TAPS];
+            for ((tap, weight), slope) in filter.iter_mut().zip(weights).zip(slopes) {
+                *tap = weight + slope * between;
+            }
+            self.kernels.correlate(&filter[..*taps], signal, out);
+        }
+    }
+}
+
+/// A Kaiser-windowed sinc, laid out for [`Kernels::interpolate`].
+struct Filter {
+    table: Box<[f32]>,
+    taps: usize,
+    max_step: f64,
+}
+
+impl Filter {
+    fn new(shape: &Shape, ratio: f64, taps: usize) -> Self {
+        let half = (taps / 2) as f64;
+        let row = |phase: usize| {
+            let distance = |tap: usize| (tap as f64 + 1.0 - half - phase as f64 / PHASES as f64).abs();
+            let weights: Vec<f64> = (0..taps).map(distance).map(|d| shape.sinc(d / ratio) * shape.window(d / half)).collect();
+            let sum: f64 = weights.iter().sum();
+            weights.iter().map(|weight| (weight / sum) as f32).collect()
+        };
+        let rows: Vec<Vec<f32>> = (0..=PHASES).map(row).collect();
+        let mut table = Vec::with_capacity(2 * taps * PHASES);
+        for pair in rows.windows(2) {
+            table.extend(&pair[0]);
+            table.extend(pair[1].iter().zip(&pair[0]).map(|(next, this)| next - this));
+        }
+        Self { table: table.into(), taps, max_step: ratio * (0.5f64 / 12.0).exp2() }
+    }
+}
+
+/// The sinc and the window, tabulated, because all the filters together take 80,000 values of each.
+struct Shape {
+    sinc: Vec<f64>,
+    window: Vec<f64>,
+}
+
+impl Shape {
+    const STEPS: usize = 512;
+
+    fn new() -> Self {
+        let unit = |step: usize| step as f64 / Self::STEPS as f64;
+        let sinc = |x: f64| if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) };
+        let bessel = |x: f64| (1..24).rev().fold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2));
+        // Lowered to end at zero, so that the last phase leads into the first without a step.
+        let kaiser = |x: f64| bessel(KAISER_BETA * (1.0 - x * x).max(0.0).sqrt()) - 1.0;
+        Self {
+            sinc: (0..Self::STEPS * MAX_TAPS / 3).map(unit).map(sinc).collect(),
+            window: (0..Self::STEPS + 2).map(unit).map(kaiser).collect(),
+        }
+    }
+
+    fn sinc(&self, x: f64) -> f64 {
+        Self::between(&self.sinc, x)
+    }
+
+    fn window(&self, x: f64) -> f64 {
+        Self::between(&self.window, x)
+    }
+
+    fn between(table: &[f64], x: f64) -> f64 {
+        let at = x * Self::STEPS as f64;
+        let index = at as usize;
+        table[index] + (table[index + 1] - table[index]) * (at - index as f64)
+    }
+}

@@ -1,0 +1,70 @@
+//! Synthesis and resampling: turns the history into sound at a pitch, following a playhead.
+
+use super::controls::Settings;
+use super::format::{Format, MAX_TICK};
+use super::input::Input;
+use super::playhead::Aim;
+use super::resampler::Resampler;
+use super::splicer::{Scene, Splicer};
+
+const PITCH_SMOOTHING_S: f64 = 0.005;
+
+pub(crate) struct Shifter {
+    splicer: Splicer,
+    resampler: Resampler,
+    smoothing_frames: f64,
+    target_ratio: f64,
+    /// None until the first tick, which starts on the target.
+    ratio: Option<f64>,
+    ratio_slope: f64,
+}
+
+impl Shifter {
+    pub fn new(format: Format) -> Self {
+        Self {
+            splicer: Splicer::new(format),
+            resampler: Resampler::new(format),
+            smoothing_frames: PITCH_SMOOTHING_S * format.rate,
+            target_ratio: 1.0,
+            ratio: None,
+            ratio_slope: 0.0,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.splicer.clear();
+        self.ratio = None;
+    }
+
+    pub fn set(&mut self, settings: &Settings) {
+        self.target_ratio = (f64::from(settings.pitch) / 12.0).exp2();
+    }
+
+    /// Plans the next `frames`, a tick at most, from the input so far.
+    pub fn plan(&mut self, input: &Input, aim: Aim, frames: usize) {
+        let ratio = self.ratio.filter(|ratio| (ratio - self.target_ratio).abs() > 1e-6).unwrap_or(self.target_ratio);
+        (self.ratio, self.ratio_slope) = (Some(ratio), (self.target_ratio - ratio) / self.smoothing_frames);
+        self.resampler.band_limit(ratio);
+        self.splicer.plan(&Scene {
+            history: &input.history,
+            analysis: &input.analysis,
+            aim,
+            ratio,
+            ratio_slope: self.ratio_slope,
+            top_ratio: ratio.max(self.target_ratio),
+            limit: (input.history.end() - self.resampler.reach() as i64 - 2) as f64,
+            frames,
+        });
+    }
+
+    /// Renders `len` frames of one channel, from `offset` into the plan.
+    pub fn render(&mut self, input: &Input, channel: usize, offset: usize, len: usize, out: &mut [f32; MAX_TICK]) {
+        self.splicer.render(&self.resampler, &input.history.channels()[channel], offset, len, out);
+    }
+
+    /// Ends the plan after `frames` of it were played.
+    pub fn advance(&mut self, frames: usize) {
+        self.splicer.advance(frames);
+        self.ratio = self.ratio.map(|ratio| ratio + self.ratio_slope * frames as f64);
+    }
+}

@@ -1,0 +1,35 @@
+//! The crossfade of a splice.
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Fade {
+    /// From 0 to 1.
+    pub progress: f32,
+    /// Progress per frame.
+    pub speed: f32,
+    /// Extra gain in the middle, where two unlike sounds would add up to less than either.
+    lift: f32,
+}
+
+impl Fade {
+    /// Keeps the power steady between two sounds whose correlation is `likeness`.
+    pub fn new(frames: f64, likeness: f32) -> Self {
+        let middle = 1.0 / (2.0 + 2.0 * likeness.clamp(0.0, 1.0)).sqrt();
+        Self { progress: 0.0, speed: 1.0 / frames as f32, lift: 4.0 * (middle - 0.5) }
+    }
+
+    pub fn frames_left(&self) -> f64 {
+        f64::from((1.0 - self.progress) / self.speed)
+    }
+
+    /// Blends `old` into `new`, which start `offset` frames into the tick.
+    pub fn apply(&self, offset: usize, old: &[f32], new: &mut [f32]) {
+        for (index, (new, old)) in new.iter_mut().zip(old).enumerate() {
+            let frame = (offset as i32 + index as i32) as f32;
+            let x = self.progress + frame * self.speed;
+            let x = if x < 1.0 { x } else { 1.0 };
+            let rise = x * x * (3.0 - 2.0 * x);
+            let lift = self.lift * rise * (1.0 - rise);
+            *new = *new * (rise + lift) + old * (1.0 - rise + lift);
+        }
+    }
+}

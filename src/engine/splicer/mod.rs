@@ -1,0 +1,166 @@
+//! Epoch-synchronous overlap-add. A reader goes through the history at the pitch ratio, and
+//! whenever it strays half a period from the playhead, it is crossfaded to another a period away.
+
+mod align;
+mod fade;
+mod plan;
+
+use super::analysis::Analysis;
+use super::format::{Format, MAX_TICK};
+use super::history::History;
+use super::playhead::Aim;
+use super::resampler::{Path, Resampler};
+use super::ring::Ring;
+use fade::Fade;
+use plan::Planner;
+
+/// 2.6 cents: the unheard bend by which a reader eases back onto the playhead at neutral settings.
+const HOMING_SPEED: f64 = 0.0015;
+/// -120 dBFS
+const SILENCE: f32 = 1e-12;
+
+/// All that one tick is planned from.
+pub(crate) struct Scene<'a> {
+    pub history: &'a History,
+    pub analysis: &'a Analysis,
+    pub aim: Aim,
+    /// The pitch ratio, and its change per frame.
+    pub ratio: f64,
+    pub ratio_slope: f64,
+    /// The highest that the ratio is about to be.
+    pub top_ratio: f64,
+    /// The last position that a reader may be at now.
+    pub limit: f64,
+    pub frames: usize,
+}
+
+impl Scene<'_> {
+    /// How fast a reader closes on the end of the input.
+    fn gain(&self) -> f64 {
+        self.top_ratio - self.aim.input_speed
+    }
+
+    /// Frames of output until `reader` runs out of input.
+    fn time_left(&self, reader: Reader) -> f64 {
+        if reader.backwards || self.gain() <= 0.0 { f64::INFINITY } else { (self.limit - reader.position) / self.gain() }
+    }
+
+    /// The latest position from which a reader can go on for `frames` of output.
+    fn latest_start(&self, frames: f64) -> f64 {
+        self.limit - self.gain().max(0.0) * frames - 2.0
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Reader {
+    position: f64,
+    backwards: bool,
+}
+
+impl Reader {
+    fn forwards(position: f64) -> Self {
+        Self { position, backwards: false }
+    }
+
+    fn path(self, scene: &Scene, bend: f64) -> Path {
+        if self.backwards {
+            return Path::new(self.position, -scene.ratio, -scene.ratio_slope);
+        }
+        // Plans leave room, but whatever happens, no reader may pass the input.
+        let frames = scene.frames as f64;
+        let fastest = scene.aim.input_speed + (scene.limit - self.position).max(0.0) / frames;
+        if scene.ratio + bend + scene.ratio_slope.max(0.0) * frames > fastest {
+            Path::new(self.position, fastest.min(scene.ratio), 0.0)
+        } else {
+            Path::new(self.position, scene.ratio + bend, scene.ratio_slope)
+        }
+    }
+}
+
+struct Leaving {
+    reader: Reader,
+    path: Path,
+    fade: Fade,
+}
+
+pub(crate) struct Splicer {
+    format: Format,
+    planner: Planner,
+    /// None until the first tick, which starts on the playhead.
+    reader: Option<Reader>,
+    path: Path,
+    leaving: Option<Leaving>,
+    scratch: Box<[f32; MAX_TICK]>,
+}
+
+impl Splicer {
+    pub fn new(format: Format) -> Self {
+        Self { format, planner: Planner::new(format.rate), reader: None, path: Path::default(), leaving: None, scratch: Box::new([0.0; MAX_TICK]) }
+    }
+
+    pub fn clear(&mut self) {
+        (self.planner, self.reader, self.leaving) = (Planner::new(self.format.rate), None, None);
+    }
+
+    /// Plans the next `scene.frames` frames.
+    pub fn plan(&mut self, scene: &Scene) {
+        let mut reader = self.reader.unwrap_or(Reader::forwards(scene.aim.position));
+        let mut bend = 0.0;
+        if let Some(Leaving { reader: old, fade, .. }) = &mut self.leaving {
+            // The pitch may have risen since the fade was planned.
+            let time_left = scene.time_left(*old).max(scene.frames as f64);
+            if fade.frames_left() > time_left {
+                fade.speed = (1.0 - fade.progress) / time_left as f32;
+            }
+        } else if self.is_silent(scene, reader) {
+            // Nothing is heard of this jump, and the next onset is exactly on time.
+            reader = Reader::forwards(scene.aim.position);
+            self.planner.forget();
+        } else if let Some(splice) = self.planner.plan(scene, reader) {
+            let fade = Fade::new(splice.fade, splice.likeness);
+            self.leaving = Some(Leaving { reader, path: Path::default(), fade });
+            reader = splice.to;
+        } else if scene.ratio == 1.0 && scene.ratio_slope == 0.0 && scene.aim.speed == 1.0 && !self.planner.is_on_detour() {
+            let behind = scene.aim.position - reader.position;
+            if behind.abs() < 1e-4 {
+                reader.position = scene.aim.position;
+            } else {
+                bend = (behind / scene.frames as f64).clamp(-HOMING_SPEED, HOMING_SPEED);
+            }
+        }
+        if let Some(leaving) = &mut self.leaving {
+            leaving.path = leaving.reader.path(scene, 0.0);
+        }
+        (self.reader, self.path) = (Some(reader), reader.path(scene, bend));
+    }
+
+    fn is_silent(&self, scene: &Scene, reader: Reader) -> bool {
+        let (a, b) = (reader.position, scene.aim.position);
+        let margin = self.format.rate * 0.002;
+        let (from, to) = (a.min(b) - margin, a.max(b) + margin);
+        to - from < self.format.rate * 0.05
+            && to < scene.limit
+            && scene.analysis.powers(from, to).iter().all(|&power| power < SILENCE)
+    }
+
+    /// Renders `len` frames of one channel, from `offset` into the plan.
+    pub fn render(&mut self, resampler: &Resampler, ring: &Ring<f32>, offset: usize, len: usize, out: &mut [f32; MAX_TICK]) {
+        resampler.read(ring, &self.path, offset, len, out);
+        if let Some(leaving) = &self.leaving {
+            resampler.read(ring, &leaving.path, offset, len, &mut self.scratch[..]);
+            leaving.fade.apply(offset, &self.scratch[..len], &mut out[..len]);
+        }
+    }
+
+    /// Ends the plan after `frames` of it were played.
+    pub fn advance(&mut self, frames: usize) {
+        if let Some(reader) = &mut self.reader {
+            reader.position = self.path.position_after(frames);
+        }
+        if let Some(leaving) = &mut self.leaving {
+            leaving.reader.position = leaving.path.position_after(frames);
+            leaving.fade.progress += leaving.fade.speed * frames as f32;
+        }
+        self.leaving.take_if(|leaving| leaving.fade.progress >= 1.0);
+    }
+}
