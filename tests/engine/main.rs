@@ -1,0 +1,18 @@
+//! The engine's promises, checked through its public interface alone.
+
+mod aliasing;
+// The allocation trap exists in debug builds only.
+#[cfg(debug_assertions)]
+mod allocation;
+mod automation;
+mod bad_input;
+mod channels;
+mod corpus;
+mod epochs;
+mod latency;
+mod phrase;
+mod pitch;
+mod renderer;
+mod repeatability;
+mod rig;
+mod score;

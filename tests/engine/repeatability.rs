@@ -1,0 +1,82 @@
+//! The same audio and settings give the same output, however they are delivered.
+
+use xtask::singer::phrase;
+
+use crate::rig::*;
+
+fn moves() -> Vec<Change> {
+    vec![
+        (0, settings(0.0, 1.0)),
+        (10_007, settings(5.0, 1.0)),
+        (10_008, settings(5.5, 1.0)),
+        (30_011, settings(-7.0, 1.6)),
+        (
+            60_013,
+            with(|s| (s.pitch, s.stretch, s.mix, s.output_gain) = (12.0, 0.5, 60.0, -3.0)),
+        ),
+        (90_001, with(|s| s.bypass = true)),
+        (100_003, settings(-2.0, 1.0)),
+    ]
+}
+
+#[test]
+fn output_does_not_depend_on_block_size() {
+    let voice = phrase(RATE, 1).samples;
+    for changes in [
+        vec![(0, settings(7.0, 1.0))],
+        vec![(0, settings(-5.0, 1.5))],
+        moves(),
+    ] {
+        let played =
+            |blocks: &[usize]| drive(&mut engine(RATE, 1), &[&voice], blocks, &changes).remove(0);
+        let whole = played(&[usize::MAX]);
+        assert!(peak(&difference(&whole, &delayed(&voice, latency(RATE)))) > 0.1);
+        for blocks in [&[1][..], &[17], &[64], &[513], &[0, 3, 1_000, 0, 0, 31]] {
+            assert_eq!(
+                first_difference(&played(blocks), &whole),
+                None,
+                "blocks of {blocks:?}, from {:?}",
+                changes[0].1
+            );
+        }
+    }
+}
+
+#[test]
+fn a_render_does_not_depend_on_push_size() {
+    const RATE: u32 = 22_050;
+    let voice = interleaved(&phrase(RATE, 1).samples, &phrase(RATE, 2).samples);
+    for settings in [settings(4.0, 1.5), settings(-5.0, 0.6)] {
+        let whole = render_in_pieces(RATE, 2, &voice, settings, usize::MAX);
+        assert!(peak(&whole) > 0.3);
+        for push in [1, 17, 64, 513] {
+            let pieces = render_in_pieces(RATE, 2, &voice, settings, push);
+            assert_eq!(
+                first_difference(&pieces, &whole),
+                None,
+                "pushes of {push}, {settings:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_reset_engine_is_as_good_as_new() {
+    let (left, right) = (phrase(RATE, 1).samples, phrase(RATE, 2).samples);
+    // Starting and stopping in mid-note leaves no silence in which old state could fade.
+    let voice = [&left[20_000..], &right[20_000..]];
+    let earlier = scaled(&left[..100_003], -1.0);
+    for changes in [vec![(0, settings(-3.0, 1.3))], moves()] {
+        let mut used = engine(RATE, 2);
+        drive(
+            &mut used,
+            &[&earlier, &earlier],
+            &[100],
+            &[(0, settings(9.0, 3.0))],
+        );
+        used.reset();
+        let again = drive(&mut used, &voice, &[256], &changes);
+        let fresh = drive(&mut engine(RATE, 2), &voice, &[256], &changes);
+        assert_eq!(first_difference(&again.concat(), &fresh.concat()), None);
+    }
+}

@@ -1,0 +1,152 @@
+//! Ways to drive the engine, and to compare what comes out.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use esola::{Engine, Epoch, EpochFinder, Renderer, Settings};
+
+pub const RATE: u32 = 48_000;
+pub const RATES: [u32; 8] = [
+    8_000, 11_025, 16_000, 22_050, 44_100, 48_000, 96_000, 192_000,
+];
+
+/// Settings, and the frame from which they hold.
+pub type Change = (usize, Settings);
+
+pub fn settings(pitch: f32, stretch: f32) -> Settings {
+    with(|s| (s.pitch, s.stretch) = (pitch, stretch))
+}
+
+pub fn with(edit: impl FnOnce(&mut Settings)) -> Settings {
+    let mut settings = Settings::default();
+    edit(&mut settings);
+    settings
+}
+
+pub fn ratio(semitones: f32) -> f64 {
+    (f64::from(semitones) / 12.0).exp2()
+}
+
+pub fn engine(rate: u32, channels: usize) -> Engine {
+    Engine::new(rate, channels).expect("the format is supported")
+}
+
+pub fn latency(rate: u32) -> usize {
+    engine(rate, 1).latency()
+}
+
+/// Plays as a host does: `blocks` gives the sizes in turn, a block ends early at a change, and the
+/// settings are handed over before every block. The first change must be at frame 0.
+pub fn drive(
+    engine: &mut Engine,
+    input: &[&[f32]],
+    blocks: &[usize],
+    changes: &[Change],
+) -> Vec<Vec<f32>> {
+    let mut audio: Vec<Vec<f32>> = input.iter().map(|channel| channel.to_vec()).collect();
+    let mut sizes = blocks.iter().cycle();
+    let ends = changes[1..]
+        .iter()
+        .map(|change| change.0)
+        .chain([input[0].len()]);
+    for (&(mut at, settings), end) in changes.iter().zip(ends) {
+        while at < end {
+            let size = (end - at).min(*sizes.next().expect("there is a block size"));
+            let mut block: Vec<_> = audio
+                .iter_mut()
+                .map(|channel| &mut channel[at..at + size])
+                .collect();
+            engine.set(&settings);
+            engine.process(&mut block);
+            at += size;
+        }
+    }
+    audio
+}
+
+pub fn automate(rate: u32, input: &[f32], changes: &[Change]) -> Vec<f32> {
+    drive(&mut engine(rate, 1), &[input], &[256], changes).remove(0)
+}
+
+pub fn play(rate: u32, input: &[f32], settings: Settings) -> Vec<f32> {
+    automate(rate, input, &[(0, settings)])
+}
+
+/// `input` is interleaved, and is pushed `push` frames at a time.
+pub fn render_in_pieces(
+    rate: u32,
+    channels: usize,
+    input: &[f32],
+    settings: Settings,
+    push: usize,
+) -> Vec<f32> {
+    let mut renderer = Renderer::new(rate, channels, &settings).expect("the format is supported");
+    let mut output = Vec::new();
+    renderer.push(&[], &mut output);
+    for piece in input.chunks(push.saturating_mul(channels)) {
+        renderer.push(piece, &mut output);
+    }
+    renderer.finish(&mut output);
+    output
+}
+
+pub fn render(rate: u32, input: &[f32], settings: Settings) -> Vec<f32> {
+    render_in_pieces(rate, 1, input, settings, 4_096)
+}
+
+/// `input` is interleaved, and is pushed `push` frames at a time.
+pub fn find_epochs(rate: u32, channels: usize, input: &[f32], push: usize) -> Vec<Epoch> {
+    let mut finder = EpochFinder::new(rate, channels).expect("the format is supported");
+    let mut epochs = Vec::new();
+    for piece in input.chunks(push.saturating_mul(channels)) {
+        finder.push(piece, &mut epochs);
+    }
+    finder.finish(&mut epochs);
+    epochs
+}
+
+pub fn frames(rate: u32, seconds: f64) -> usize {
+    (seconds * f64::from(rate)).round() as usize
+}
+
+pub fn during(samples: &[f32], rate: u32, seconds: Range<f64>) -> &[f32] {
+    &samples[frames(rate, seconds.start)..frames(rate, seconds.end)]
+}
+
+/// Peaks at 0.5.
+pub fn sine(rate: u32, hz: f64, seconds: f64) -> Vec<f32> {
+    (0..frames(rate, seconds))
+        .map(|n| 0.5 * (TAU * hz * n as f64 / f64::from(rate)).sin() as f32)
+        .collect()
+}
+
+pub fn scaled(samples: &[f32], gain: f32) -> Vec<f32> {
+    samples.iter().map(|x| x * gain).collect()
+}
+
+pub fn delayed(samples: &[f32], frames: usize) -> Vec<f32> {
+    [&vec![0.0; frames], &samples[..samples.len() - frames]].concat()
+}
+
+pub fn interleaved(left: &[f32], right: &[f32]) -> Vec<f32> {
+    left.iter().zip(right).flat_map(|(&l, &r)| [l, r]).collect()
+}
+
+/// Infinite if any sample is not finite.
+pub fn peak(samples: &[f32]) -> f32 {
+    samples
+        .iter()
+        .map(|x| if x.is_nan() { f32::INFINITY } else { x.abs() })
+        .fold(0.0, f32::max)
+}
+
+pub fn difference(a: &[f32], b: &[f32]) -> Vec<f32> {
+    assert_eq!(a.len(), b.len());
+    a.iter().zip(b).map(|(a, b)| a - b).collect()
+}
+
+/// Compares bit for bit, except that a zero may have either sign.
+pub fn first_difference(a: &[f32], b: &[f32]) -> Option<usize> {
+    assert_eq!(a.len(), b.len());
+    a.iter().zip(b).position(|(a, b)| a != b)
+}
