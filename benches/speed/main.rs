@@ -2,6 +2,7 @@
 //! Run it with `cargo xtask bench [FOLDER]`.
 
 mod ours;
+mod resamplers;
 mod sonic;
 mod soundtouch;
 mod voice;
@@ -98,7 +99,7 @@ fn run() -> Result<()> {
         "\nOne stereo engine at {RATE} Hz holds {:.1} MB.",
         engine_bytes()? as f64 / 1e6
     );
-    Ok(())
+    resamplers::report(&mono)
 }
 
 /// Times real time, counted in output so that a system gains nothing by holding audio back.
