@@ -37,4 +37,6 @@ mod plugin;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
-pub use engine::{Engine, Epoch, EpochFinder, FormatError, Renderer, Settings};
+pub use engine::{
+    Engine, Epoch, EpochFinder, FormatError, Latency, LookAhead, Renderer, Resync, Settings,
+};

@@ -31,24 +31,43 @@ impl EpochFinder {
     /// Makes a finder for one recording.
     pub fn new(sample_rate: u32, channels: usize) -> Result<Self, FormatError> {
         let format = Format::new(sample_rate, channels)?;
-        Ok(Self { format, input: Input::new(format, 2.0 * FLUSH_S), partial: Vec::new() })
+        Ok(Self {
+            format,
+            input: Input::new(format, 2.0 * FLUSH_S),
+            partial: Vec::new(),
+        })
     }
 
     /// Takes interleaved samples, and appends the epochs that are now certain, in order.
     pub fn push(&mut self, input: &[f32], epochs: &mut Vec<Epoch>) {
         let Format { rate, channels } = self.format;
         self.partial.extend_from_slice(input);
-        self.input.write_interleaved(&self.partial, |Closure { at, period, strength }| {
-            epochs.push(Epoch { time_s: at.max(0.0) / rate, period_s: f64::from(period) / rate, strength });
-        });
-        self.partial.drain(..self.partial.len() / channels * channels);
+        self.input.write_interleaved(
+            &self.partial,
+            |Closure {
+                 at,
+                 period,
+                 strength,
+             }| {
+                epochs.push(Epoch {
+                    time_s: at.max(0.0) / rate,
+                    period_s: f64::from(period) / rate,
+                    strength,
+                });
+            },
+        );
+        self.partial
+            .drain(..self.partial.len() / channels * channels);
     }
 
     /// Appends the last epochs.
     pub fn finish(mut self, epochs: &mut Vec<Epoch>) {
         let end_s = self.input.history.end() as f64 / self.format.rate;
         let mut last = Vec::new();
-        self.push(&vec![0.0; self.format.frames(FLUSH_S) * self.format.channels], &mut last);
+        self.push(
+            &vec![0.0; self.format.frames(FLUSH_S) * self.format.channels],
+            &mut last,
+        );
         epochs.extend(last.into_iter().filter(|epoch| epoch.time_s < end_s));
     }
 }

@@ -23,6 +23,11 @@ impl History {
         self.0.iter_mut().for_each(Ring::clear);
     }
 
+    /// Keeps the sound around `frame` for ever.
+    pub fn keep(&mut self, frame: i64) {
+        self.0.iter_mut().for_each(|ring| ring.keep(frame));
+    }
+
     /// The number of frames written.
     pub fn end(&self) -> i64 {
         self.0[0].end()
@@ -37,7 +42,11 @@ impl History {
     pub fn write(&mut self, channel: usize, samples: &[f32]) {
         self.0[channel].append(samples.len(), |slots| {
             for (slot, &x) in slots.iter_mut().zip(samples) {
-                *slot = if (x.abs() >= SMALLEST) & (x.abs() <= LARGEST) { x } else { 0.0 };
+                *slot = if (x.abs() >= SMALLEST) & (x.abs() <= LARGEST) {
+                    x
+                } else {
+                    0.0
+                };
             }
         });
     }

@@ -12,12 +12,22 @@ pub(crate) struct Input {
 
 impl Input {
     pub fn new(format: Format, seconds: f64) -> Self {
-        Self { history: History::new(format, seconds), analysis: Analysis::new(format, seconds), tick: format.tick() }
+        Self {
+            history: History::new(format, seconds),
+            analysis: Analysis::new(format, seconds),
+            tick: format.tick(),
+        }
     }
 
     pub fn clear(&mut self) {
         self.history.clear();
         self.analysis.clear();
+    }
+
+    /// Keeps all that is known around `frame` for ever, for a Freeze that outlasts the history.
+    pub fn keep(&mut self, frame: i64) {
+        self.history.keep(frame);
+        self.analysis.keep(frame);
     }
 
     /// The most that may be written before the next [`Self::analyse`].
@@ -44,7 +54,10 @@ impl Input {
             } else {
                 let mut plain = [0.0; MAX_TICK];
                 for channel in 0..channels {
-                    plain.iter_mut().zip(frames.chunks_exact(channels)).for_each(|(slot, frame)| *slot = frame[channel]);
+                    plain
+                        .iter_mut()
+                        .zip(frames.chunks_exact(channels))
+                        .for_each(|(slot, frame)| *slot = frame[channel]);
                     self.history.write(channel, &plain[..len]);
                 }
             }

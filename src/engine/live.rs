@@ -1,13 +1,18 @@
 //! The engine as an insert: as many frames out as in.
 
-use super::controls::Settings;
+use super::controls::{LookAhead, Resync, Settings};
+use super::dry::Dry;
 use super::format::{Format, FormatError, MAX_TICK};
 use super::input::Input;
 use super::mixer::Mixer;
 use super::playhead::{Cue, MAX_LAG_S, Playhead};
+use super::schedule::Schedule;
 use super::shifter::Shifter;
+use super::transport::{Song, Transport};
 
-pub(super) const LATENCY_S: f64 = 0.02;
+const MAX_LATENCY_S: f64 = LookAhead::Long.seconds() + 0.1;
+/// What a reader may need from before the playhead.
+const MARGIN_S: f64 = 2.0;
 
 /// Shifts and stretches a live signal in place.
 ///
@@ -15,13 +20,20 @@ pub(super) const LATENCY_S: f64 = 0.02;
 /// frame is bounded, and the output does not depend on how the input is cut into blocks.
 pub struct Engine {
     format: Format,
+    /// The settings last given, and those in force, which Look-ahead holds back.
+    requested: Settings,
     settings: Settings,
+    schedule: Schedule,
+    song: Song,
     input: Input,
     playhead: Playhead,
     shifter: Shifter,
+    dry: Dry,
     mixer: Mixer,
     /// The frames of the current plan that have been played; None when a new plan is due.
     played: Option<usize>,
+    /// Whether the sound at the playhead has been put out of the history's reach.
+    kept: bool,
     wet: Box<[f32; MAX_TICK]>,
 }
 
@@ -31,45 +43,103 @@ impl Engine {
         let format = Format::new(sample_rate, channels)?;
         let mut engine = Self {
             format,
+            requested: Settings::default(),
             settings: Settings::default(),
-            input: Input::new(format, MAX_LAG_S + 1.0),
+            schedule: Schedule::new(format),
+            song: Song::new(format, MAX_LATENCY_S),
+            input: Input::new(format, MAX_LAG_S + MAX_LATENCY_S + MARGIN_S),
             playhead: Playhead::new(format),
             shifter: Shifter::new(format),
+            dry: Dry::new(format),
             mixer: Mixer::new(format),
             played: None,
+            kept: false,
             wet: Box::new([0.0; MAX_TICK]),
         };
-        engine.mixer.set(&engine.settings);
+        engine.reset();
         Ok(engine)
     }
 
     /// Moves the controls, smoothly, from the next frame on. Before the first frame they jump.
+    ///
+    /// With Look-ahead, a change other than of Bypass or the latency waits for the audio that came
+    /// in with it.
     pub fn set(&mut self, settings: &Settings) {
-        if *settings == self.settings || settings.in_range() == self.settings {
+        if *settings == self.requested || settings.in_range() == self.requested {
             return;
         }
+        let latency = self.latency();
+        self.requested = settings.in_range();
+        let wait = self.format.frames(self.requested.look_ahead.seconds()) as i64;
+        if self.latency() != latency || wait == 0 || self.now() == 0 {
+            self.schedule.clear();
+            self.apply(self.requested);
+        } else {
+            self.schedule.add(self.now() + wait, self.requested);
+            self.apply(self.settings);
+        }
+        if self.latency() != latency {
+            self.playhead.resync();
+        }
+    }
+
+    fn apply(&mut self, settings: Settings) {
         self.end_plan();
-        self.settings = settings.in_range();
+        if settings.resync_now && !self.settings.resync_now {
+            self.playhead.resync();
+        }
+        self.settings = Settings {
+            bypass: self.requested.bypass,
+            ..settings
+        };
         self.shifter.set(&self.settings);
         self.mixer.set(&self.settings);
     }
 
+    /// Takes the host's song position for the next frame.
+    #[cfg_attr(not(feature = "plugin"), allow(dead_code))]
+    pub(crate) fn follow(&mut self, transport: &Transport) {
+        if transport.playing && self.song.breaks(self.now(), transport) && self.is_empty() {
+            // Nobody can hear this, and it makes each play from one position the same to the bit.
+            self.reset();
+        }
+        self.song.follow(self.now(), transport);
+    }
+
+    /// Whether nothing but digital silence is left to play.
+    fn is_empty(&self) -> bool {
+        let oldest = self
+            .playhead
+            .position(self.present() as f64)
+            .min(self.present() as f64)
+            - 0.2 * self.format.rate;
+        (self.now() - self.input.analysis.silent_for()) as f64
+            <= oldest.max(self.format.tick() as f64 - 1.0)
+    }
+
     /// Forgets all audio, and keeps the settings.
     pub fn reset(&mut self) {
+        self.schedule.clear();
+        self.apply(self.requested);
+        self.song.clear();
         self.input.clear();
         self.playhead.resync();
         self.shifter.clear();
-        self.played = None;
     }
 
     /// The delay from input to output, in frames.
     pub fn latency(&self) -> usize {
-        self.format.frames(LATENCY_S)
+        self.format.frames(self.requested.latency.seconds())
+            + self.format.frames(self.requested.look_ahead.seconds())
     }
 
-    /// The most frames for which sound can go on after the input has ended, at the present Stretch.
+    /// The most frames for which sound can go on after the input has ended, at the present Stretch
+    /// and without Freeze.
     pub fn tail(&self) -> usize {
-        self.latency() + self.format.frames(MAX_LAG_S * f64::from(self.settings.stretch.max(1.0)))
+        self.latency()
+            + self
+                .format
+                .frames(MAX_LAG_S * f64::from(self.requested.stretch.max(1.0)))
     }
 
     /// Processes one slice per channel, of any length. A missing channel counts as silent; extra
@@ -77,25 +147,38 @@ impl Engine {
     pub fn process(&mut self, channels: &mut [impl AsMut<[f32]>]) {
         let count = channels.len().min(self.format.channels);
         let channels = &mut channels[..count];
-        let frames = channels.iter_mut().map(|channel| channel.as_mut().len()).min().unwrap_or(0);
+        let frames = channels
+            .iter_mut()
+            .map(|channel| channel.as_mut().len())
+            .min()
+            .unwrap_or(0);
         let mut done = 0;
         while done < frames {
+            let now = self.now();
+            if let Some(settings) = self.schedule.take_due(now) {
+                self.apply(settings);
+            }
             let offset = self.played.unwrap_or_else(|| self.plan());
             let left = self.input.left_in_tick();
-            let len = left.min(frames - done);
-            let present = self.present();
+            let len = left
+                .min(frames - done)
+                .min(self.schedule.frames_to_next(now));
             self.mixer.advance(len);
             for (index, channel) in channels.iter_mut().enumerate() {
                 let samples = &mut channel.as_mut()[done..done + len];
                 self.input.history.write(index, samples);
-                self.shifter.render(&self.input, index, offset, len, &mut self.wet);
-                let dry = self.input.history.channels()[index].slice(present, len);
+                self.shifter
+                    .render(&self.input, index, offset, len, &mut self.wet);
+                let dry = self
+                    .dry
+                    .read(&self.input.history.channels()[index], now, len);
                 self.mixer.mix(&self.wet[..len], dry, samples);
             }
             for missing in count..self.format.channels {
                 self.input.history.write(missing, &[0.0; MAX_TICK][..len]);
             }
             self.input.analyse(|_| ());
+            self.dry.advance(len);
             self.played = Some(offset + len);
             if len == left {
                 self.end_plan();
@@ -104,25 +187,69 @@ impl Engine {
         }
     }
 
+    /// The frame of input that comes next.
+    fn now(&self) -> i64 {
+        self.input.history.end()
+    }
+
+    /// The frame of input that is due at the output.
     fn present(&self) -> i64 {
-        self.input.history.end() - self.latency() as i64
+        self.now() - self.latency() as i64
     }
 
     /// Plans up to the end of the tick, and returns the offset into the new plan.
     fn plan(&mut self) -> usize {
-        if self.input.history.end() == 0 {
+        if self.now() == 0 {
             self.mixer.settle();
+            self.dry.jump_to(self.latency());
         }
-        let (present, frames) = (self.present() as f64, self.input.left_in_tick());
-        let aim = self.playhead.aim(&Cue {
-            present,
-            newest: present,
-            speed: 1.0 / f64::from(self.settings.stretch),
-            pause: self.input.analysis.pauses.containing(self.playhead.position(present) as i64),
-            frames,
-        });
-        self.shifter.plan(&self.input, aim, frames);
+        self.dry.move_to(self.latency());
+        let cue = self.cue();
+        self.shifter
+            .plan(&self.input, self.playhead.aim(&cue), cue.frames);
         0
+    }
+
+    fn cue(&mut self) -> Cue {
+        let Settings {
+            resync,
+            freeze,
+            bypass,
+            stretch,
+            latency,
+            ..
+        } = self.settings;
+        let present = self.present() as f64;
+        let too_late = self.playhead.is_too_late(present);
+        if too_late && freeze && !self.kept {
+            self.input.keep(self.playhead.position(present) as i64);
+        }
+        self.kept = too_late && freeze;
+        // Bypass holds the playhead at the present, so that no old audio follows it.
+        let held = self
+            .song
+            .resyncs(self.now(), self.present(), resync, freeze)
+            || bypass;
+        if held || too_late && !freeze {
+            self.playhead.resync();
+        }
+        let uses_pauses = resync == Resync::Phrase && !freeze;
+        let position = self.playhead.position(present) as i64;
+        Cue {
+            present,
+            newest: (self.now() - self.format.frames(latency.seconds()) as i64) as f64,
+            speed: if held {
+                1.0
+            } else if freeze {
+                0.0
+            } else {
+                1.0 / f64::from(stretch)
+            },
+            pause: uses_pauses
+                .then(|| self.input.analysis.pauses.containing(position))
+                .flatten(),
+            frames: self.input.left_in_tick(),
+        }
     }
 
     fn end_plan(&mut self) {

@@ -40,12 +40,25 @@ pub(crate) struct Mixer {
 impl Mixer {
     pub fn new(format: Format) -> Self {
         let (wet, dry) = Default::default();
-        Self { speed: 1.0 / (SMOOTHING_S * format.rate), wet, dry, ramps: Box::new([[0.0; 2]; MAX_TICK]), moving: false }
+        Self {
+            speed: 1.0 / (SMOOTHING_S * format.rate),
+            wet,
+            dry,
+            ramps: Box::new([[0.0; 2]; MAX_TICK]),
+            moving: false,
+        }
     }
 
     pub fn set(&mut self, settings: &Settings) {
-        let (mix, gain) = (f64::from(settings.mix) / 100.0, 10f64.powf(f64::from(settings.output_gain) / 20.0));
-        (self.wet.target, self.dry.target) = if settings.bypass { (0.0, 1.0) } else { (gain * mix, gain * (1.0 - mix)) };
+        let (mix, gain) = (
+            f64::from(settings.mix) / 100.0,
+            10f64.powf(f64::from(settings.output_gain) / 20.0),
+        );
+        (self.wet.target, self.dry.target) = if settings.bypass {
+            (0.0, 1.0)
+        } else {
+            (gain * mix, gain * (1.0 - mix))
+        };
     }
 
     /// Goes to the gains last set at once.
@@ -72,9 +85,14 @@ impl Mixer {
         let gains = [self.wet.target as f32, self.dry.target as f32];
         let frames = out.iter_mut().zip(wet);
         if self.moving {
-            frames.zip(dry).zip(self.ramps.iter()).for_each(|(((out, wet), dry), gains)| *out = wet * gains[0] + dry * gains[1]);
+            frames
+                .zip(dry)
+                .zip(self.ramps.iter())
+                .for_each(|(((out, wet), dry), gains)| *out = wet * gains[0] + dry * gains[1]);
         } else if self.needs_dry() {
-            frames.zip(dry).for_each(|((out, wet), dry)| *out = wet * gains[0] + dry * gains[1]);
+            frames
+                .zip(dry)
+                .for_each(|((out, wet), dry)| *out = wet * gains[0] + dry * gains[1]);
         } else {
             frames.for_each(|(out, wet)| *out = wet * gains[0]);
         }

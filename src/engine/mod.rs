@@ -2,13 +2,21 @@
 
 macro_rules! tune {
     ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| std::env::var(concat!("T_", $name)).map_or($default as f64, |v| v.parse().unwrap()));
-        if option_env!("TUNE").is_some() { *VALUE } else { $default as f64 }
+        static VALUE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
+            std::env::var(concat!("T_", $name)).map_or($default as f64, |v| v.parse().unwrap())
+        });
+        if option_env!("TUNE").is_some() {
+            *VALUE
+        } else {
+            $default as f64
+        }
     }};
 }
 
 mod analysis;
 pub(crate) mod controls;
+mod dry;
+mod fade;
 mod finder;
 mod format;
 mod history;
@@ -21,10 +29,12 @@ mod playhead;
 mod renderer;
 mod resampler;
 mod ring;
+mod schedule;
 mod shifter;
 mod splicer;
+pub(crate) mod transport;
 
-pub use controls::Settings;
+pub use controls::{Latency, LookAhead, Resync, Settings};
 pub use finder::{Epoch, EpochFinder};
 pub use format::FormatError;
 pub use live::Engine;

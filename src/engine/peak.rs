@@ -11,7 +11,14 @@ impl Peak {
     pub fn through(before: f32, at: f32, after: f32) -> Self {
         let curvature = 2.0 * at - before - after;
         let is_peak = at >= before && at >= after && curvature > 0.0;
-        let offset = if is_peak { 0.5 * (after - before) / curvature } else { 0.0 };
-        Self { offset, height: at + 0.25 * (after - before) * offset }
+        let offset = if is_peak {
+            0.5 * (after - before) / curvature
+        } else {
+            0.0
+        };
+        Self {
+            offset,
+            height: at + 0.25 * (after - before) * offset,
+        }
     }
 }

@@ -39,7 +39,11 @@ pub(crate) struct Playhead {
 
 impl Playhead {
     pub fn new(format: Format) -> Self {
-        Self { rate: format.rate, position: None, speed: 1.0 }
+        Self {
+            rate: format.rate,
+            position: None,
+            speed: 1.0,
+        }
     }
 
     pub fn resync(&mut self) {
@@ -47,7 +51,12 @@ impl Playhead {
     }
 
     pub fn position(&self, present: f64) -> f64 {
-        self.position.filter(|position| present - position < MAX_LAG_S * self.rate).unwrap_or(present)
+        self.position.unwrap_or(present)
+    }
+
+    /// Whether the history is about to lose the sound at the playhead.
+    pub fn is_too_late(&self, present: f64) -> bool {
+        present - self.position(present) >= MAX_LAG_S * self.rate
     }
 
     pub fn aim(&mut self, cue: &Cue) -> Aim {
@@ -58,17 +67,25 @@ impl Playhead {
             (speed, furthest) = (1.0, cue.present);
         }
         if speed > 0.0 {
-            speed = speed.min(1.0 + (furthest - position) / cue.frames as f64).max(0.0);
+            speed = speed
+                .min(1.0 + (furthest - position) / cue.frames as f64)
+                .max(0.0);
         }
         if (speed - 1.0).abs() < 1e-6 {
             // On a whole frame, the audio passes untouched.
             (position, speed) = (position.round(), 1.0);
         }
         (self.position, self.speed) = (Some(position), speed);
-        Aim { position, speed, input_speed: 1.0 }
+        Aim {
+            position,
+            speed,
+            input_speed: 1.0,
+        }
     }
 
     pub fn advance(&mut self, frames: usize) {
-        self.position = self.position.map(|position| position + self.speed * frames as f64);
+        self.position = self
+            .position
+            .map(|position| position + self.speed * frames as f64);
     }
 }

@@ -3,7 +3,7 @@
 use super::controls::Settings;
 use super::format::{Format, FormatError, MAX_TICK};
 use super::input::Input;
-use super::live::LATENCY_S;
+
 use super::mixer::Mixer;
 use super::playhead::Aim;
 use super::shifter::Shifter;
@@ -15,10 +15,12 @@ const HISTORY_S: f64 = 0.5;
 ///
 /// The output has no latency and is exactly round(frames × stretch) frames long. It looks no
 /// further ahead than [`Engine`](super::Engine) does, so the two sound the same. Below a Mix of
-/// 100 %, the dry voice is stretched too, so that the two stay together.
+/// 100 %, the dry voice is stretched too, so that the two stay together. Bypass, Freeze,
+/// Look-ahead and Resync belong to live use, and are ignored.
 pub struct Renderer {
     format: Format,
     stretch: f64,
+    latency: i64,
     input: Input,
     wet: Shifter,
     dry: Option<Shifter>,
@@ -30,9 +32,16 @@ pub struct Renderer {
 
 impl Renderer {
     /// Makes a renderer for one recording.
-    pub fn new(sample_rate: u32, channels: usize, settings: &Settings) -> Result<Self, FormatError> {
+    pub fn new(
+        sample_rate: u32,
+        channels: usize,
+        settings: &Settings,
+    ) -> Result<Self, FormatError> {
         let format = Format::new(sample_rate, channels)?;
-        let settings = settings.in_range();
+        let settings = Settings {
+            bypass: false,
+            ..settings.in_range()
+        };
         let (mut wet, mut mixer) = (Shifter::new(format), Mixer::new(format));
         wet.set(&settings);
         mixer.set(&settings);
@@ -40,7 +49,12 @@ impl Renderer {
         Ok(Self {
             format,
             // An f32's 1.1 is 1.10000002, which would make an hour four frames too long.
-            stretch: settings.stretch.to_string().parse().unwrap_or(f64::from(settings.stretch)),
+            stretch: settings
+                .stretch
+                .to_string()
+                .parse()
+                .unwrap_or(f64::from(settings.stretch)),
+            latency: format.frames(settings.latency.seconds() * tune!("LAT", 1.0)) as i64,
             input: Input::new(format, HISTORY_S),
             wet,
             dry: mixer.needs_dry().then(|| Shifter::new(format)),
@@ -66,7 +80,8 @@ impl Renderer {
     /// Appends the rest of the output.
     pub fn finish(mut self, output: &mut Vec<f32>) {
         let channels = self.format.channels;
-        self.waiting.truncate(self.waiting.len() / channels * channels);
+        self.waiting
+            .truncate(self.waiting.len() / channels * channels);
         let frames_in = self.input.history.end() as usize + self.waiting.len() / channels;
         let frames_out = (frames_in as f64 * self.stretch).round() as u64;
         let len = output.len() + frames_out.saturating_sub(self.frames_out) as usize * channels;
@@ -79,7 +94,7 @@ impl Renderer {
 
     /// The frames of input that have been seen when this frame of output is made.
     fn horizon(&self, frame_out: u64) -> i64 {
-        (frame_out as f64 / self.stretch) as i64 + self.format.frames(LATENCY_S * tune!("LAT", 1.0)) as i64
+        (frame_out as f64 / self.stretch) as i64 + self.latency
     }
 
     fn feed(&mut self, frame_out: u64, samples: &mut &[f32]) {
@@ -92,7 +107,11 @@ impl Renderer {
     fn render_tick(&mut self, samples: &mut &[f32], output: &mut Vec<f32>) {
         let (tick, channels) = (self.format.tick(), self.format.channels);
         let speed = 1.0 / self.stretch;
-        let aim = Aim { position: self.frames_out as f64 / self.stretch, speed, input_speed: speed };
+        let aim = Aim {
+            position: self.frames_out as f64 / self.stretch,
+            speed,
+            input_speed: speed,
+        };
         self.feed(self.frames_out, samples);
         for shifter in std::iter::once(&mut self.wet).chain(&mut self.dry) {
             shifter.plan(&self.input, aim, tick);

@@ -57,9 +57,17 @@ impl Resampler {
         let shape = Shape::new();
         let filter = |semitones| {
             let ratio = (f64::from(semitones) / 12.0).exp2();
-            Filter::new(&shape, ratio, padded((base_taps * ratio * 0.95) as usize).min(max_taps))
+            Filter::new(
+                &shape,
+                ratio,
+                padded((base_taps * ratio * 0.95) as usize).min(max_taps),
+            )
         };
-        Self { kernels: Kernels::fastest(), filters: (0..=MAX_SEMITONES).map(filter).collect(), chosen: 0 }
+        Self {
+            kernels: Kernels::fastest(),
+            filters: (0..=MAX_SEMITONES).map(filter).collect(),
+            chosen: 0,
+        }
     }
 
     /// How many frames past its position a read can look.
@@ -83,11 +91,17 @@ impl Resampler {
         let Filter { table, taps, .. } = &self.filters[self.chosen];
         let mut walk = path.walk.after(offset as i64);
         let out = &mut out[..padded(len)];
-        let ends = [walk.position >> 32, walk.after(out.len() as i64 - 1).position >> 32];
+        let ends = [
+            walk.position >> 32,
+            walk.after(out.len() as i64 - 1).position >> 32,
+        ];
         let (first, last) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
         walk.position -= first << 32;
         let centre = taps / 2 - 1;
-        let signal = ring.slice(path.origin + first - centre as i64, (last - first) as usize + taps);
+        let signal = ring.slice(
+            path.origin + first - centre as i64,
+            (last - first) as usize + taps,
+        );
 
         if walk.step != Walk::FRAME || walk.acceleration != 0 {
             self.kernels.interpolate(table, signal, walk, out);
@@ -117,8 +131,12 @@ impl Filter {
     fn new(shape: &Shape, ratio: f64, taps: usize) -> Self {
         let half = (taps / 2) as f64;
         let row = |phase: usize| {
-            let distance = |tap: usize| (tap as f64 + 1.0 - half - phase as f64 / PHASES as f64).abs();
-            let weights: Vec<f64> = (0..taps).map(distance).map(|d| shape.sinc(d / ratio) * shape.window(d / half)).collect();
+            let distance =
+                |tap: usize| (tap as f64 + 1.0 - half - phase as f64 / PHASES as f64).abs();
+            let weights: Vec<f64> = (0..taps)
+                .map(distance)
+                .map(|d| shape.sinc(d / ratio) * shape.window(d / half))
+                .collect();
             let sum: f64 = weights.iter().sum();
             weights.iter().map(|weight| (weight / sum) as f32).collect()
         };
@@ -128,7 +146,11 @@ impl Filter {
             table.extend(&pair[0]);
             table.extend(pair[1].iter().zip(&pair[0]).map(|(next, this)| next - this));
         }
-        Self { table: table.into(), taps, max_step: ratio * (0.5f64 / 12.0).exp2() }
+        Self {
+            table: table.into(),
+            taps,
+            max_step: ratio * (0.5f64 / 12.0).exp2(),
+        }
     }
 }
 
@@ -143,12 +165,25 @@ impl Shape {
 
     fn new() -> Self {
         let unit = |step: usize| step as f64 / Self::STEPS as f64;
-        let sinc = |x: f64| if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) };
-        let bessel = |x: f64| (1..24).rev().fold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2));
+        let sinc = |x: f64| {
+            if x == 0.0 {
+                1.0
+            } else {
+                (PI * x).sin() / (PI * x)
+            }
+        };
+        let bessel = |x: f64| {
+            (1..24)
+                .rev()
+                .fold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2))
+        };
         // Lowered to end at zero, so that the last phase leads into the first without a step.
         let kaiser = |x: f64| bessel(KAISER_BETA * (1.0 - x * x).max(0.0).sqrt()) - 1.0;
         Self {
-            sinc: (0..Self::STEPS * MAX_TAPS / 3).map(unit).map(sinc).collect(),
+            sinc: (0..Self::STEPS * MAX_TAPS / 3)
+                .map(unit)
+                .map(sinc)
+                .collect(),
             window: (0..Self::STEPS + 2).map(unit).map(kaiser).collect(),
         }
     }

@@ -7,25 +7,53 @@ pub(crate) struct Ring<T> {
     capacity: usize,
     window: usize,
     end: i64,
+    /// A copy of one passage, which outlives its place in the ring, and where it starts.
+    kept: Box<[T]>,
+    kept_start: i64,
 }
+
+/// The length of the kept passage.
+const KEPT_WINDOWS: usize = 8;
+const NOWHERE: i64 = i64::MIN / 2;
 
 impl<T: Copy + Default> Ring<T> {
     /// Keeps at least the newest `len` values.
     pub fn new(len: usize, window: usize) -> Self {
         let capacity = len.max(2 * window).next_power_of_two();
-        let mut slots = vec![T::default(); capacity + window].into_boxed_slice();
-        // Writing to each page now spares the audio thread its page fault.
-        for slot in slots.iter_mut().step_by(4096 / size_of::<T>()) {
-            *std::hint::black_box(slot) = T::default();
+        // A ring too short to hold a passage has no use for a copy of one.
+        let kept = if len > 4 * KEPT_WINDOWS * window {
+            KEPT_WINDOWS * window
+        } else {
+            0
+        };
+        Self {
+            slots: resident(capacity + window),
+            capacity,
+            window,
+            end: 0,
+            kept: resident(kept),
+            kept_start: NOWHERE,
         }
-        Self { slots, capacity, window, end: 0 }
+    }
+
+    /// Keeps the few windows around `centre` readable for ever, in place of any kept before.
+    pub fn keep(&mut self, centre: i64) {
+        let start = centre - (self.kept.len() / 2) as i64;
+        let mut kept = std::mem::take(&mut self.kept);
+        for (part, start) in kept
+            .chunks_mut(self.window)
+            .zip((start..).step_by(self.window))
+        {
+            part.copy_from_slice(self.slice(start, self.window));
+        }
+        (self.kept, self.kept_start) = (kept, start);
     }
 
     /// Forgets everything, in time proportional to the window alone.
     pub fn clear(&mut self) {
         self.slots[..self.window].fill(T::default());
         self.slots[self.capacity - self.window..].fill(T::default());
-        self.end = 0;
+        (self.end, self.kept_start) = (0, NOWHERE);
     }
 
     /// The position of the next value to be written.
@@ -55,7 +83,8 @@ impl<T: Copy + Default> Ring<T> {
         if end > self.capacity {
             self.slots.copy_within(self.capacity..end, 0);
         } else if start < self.window {
-            self.slots.copy_within(start..end.min(self.window), self.capacity + start);
+            self.slots
+                .copy_within(start..end.min(self.window), self.capacity + start);
         }
         self.end += len as i64;
     }
@@ -64,14 +93,27 @@ impl<T: Copy + Default> Ring<T> {
     #[inline]
     pub fn slice(&self, start: i64, len: usize) -> &[T] {
         debug_assert!(len <= self.window);
+        let offset = start - self.kept_start;
+        if (0..self.kept.len() as i64 - len as i64).contains(&offset) {
+            return &self.kept[offset as usize..][..len];
+        }
         let slot = self.slot(start.max(-(self.window as i64)));
         &self.slots[slot..slot + len.min(self.window)]
     }
 
     #[inline]
     pub fn at(&self, position: i64) -> T {
-        self.slots[self.slot(position.max(-1))]
+        self.slice(position, 1)[0]
     }
+}
+
+fn resident<T: Copy + Default>(len: usize) -> Box<[T]> {
+    let mut slots = vec![T::default(); len].into_boxed_slice();
+    // Writing to each page now spares the audio thread its page fault.
+    for slot in slots.iter_mut().step_by(4096 / size_of::<T>()) {
+        *std::hint::black_box(slot) = T::default();
+    }
+    slots
 }
 
 #[cfg(test)]
@@ -83,7 +125,9 @@ mod tests {
         let mut ring = Ring::new(16, 5);
         for round in 0..40 {
             let end = ring.end();
-            ring.append(round % 5, |slots| slots.iter_mut().zip(end..).for_each(|(slot, n)| *slot = n));
+            ring.append(round % 5, |slots| {
+                slots.iter_mut().zip(end..).for_each(|(slot, n)| *slot = n)
+            });
             ring.push(ring.end());
             for start in (ring.end() - 16).max(0)..ring.end() - 5 {
                 assert_eq!(ring.slice(start, 5), [0, 1, 2, 3, 4].map(|n| start + n));
@@ -99,5 +143,15 @@ mod tests {
         ring.push(1);
         assert_eq!(ring.slice(-3, 4), [0, 0, 0, 1]);
         assert_eq!(ring.slice(-1000, 4), [0; 4]);
+    }
+
+    #[test]
+    fn a_kept_passage_outlives_the_ring() {
+        let mut ring = Ring::new(256, 4);
+        (0..200).for_each(|n| ring.push(n));
+        ring.keep(100);
+        (200..1000).for_each(|n| ring.push(n));
+        assert_eq!(ring.slice(90, 4), [90, 91, 92, 93]);
+        assert_eq!(ring.at(900), 900);
     }
 }

@@ -42,8 +42,14 @@ impl Shifter {
 
     /// Plans the next `frames`, a tick at most, from the input so far.
     pub fn plan(&mut self, input: &Input, aim: Aim, frames: usize) {
-        let ratio = self.ratio.filter(|ratio| (ratio - self.target_ratio).abs() > 1e-6).unwrap_or(self.target_ratio);
-        (self.ratio, self.ratio_slope) = (Some(ratio), (self.target_ratio - ratio) / self.smoothing_frames);
+        let ratio = self
+            .ratio
+            .filter(|ratio| (ratio - self.target_ratio).abs() > 1e-6)
+            .unwrap_or(self.target_ratio);
+        (self.ratio, self.ratio_slope) = (
+            Some(ratio),
+            (self.target_ratio - ratio) / self.smoothing_frames,
+        );
         self.resampler.band_limit(ratio);
         self.splicer.plan(&Scene {
             history: &input.history,
@@ -58,13 +64,28 @@ impl Shifter {
     }
 
     /// Renders `len` frames of one channel, from `offset` into the plan.
-    pub fn render(&mut self, input: &Input, channel: usize, offset: usize, len: usize, out: &mut [f32; MAX_TICK]) {
-        self.splicer.render(&self.resampler, &input.history.channels()[channel], offset, len, out);
+    pub fn render(
+        &mut self,
+        input: &Input,
+        channel: usize,
+        offset: usize,
+        len: usize,
+        out: &mut [f32; MAX_TICK],
+    ) {
+        self.splicer.render(
+            &self.resampler,
+            &input.history.channels()[channel],
+            offset,
+            len,
+            out,
+        );
     }
 
     /// Ends the plan after `frames` of it were played.
     pub fn advance(&mut self, frames: usize) {
         self.splicer.advance(frames);
-        self.ratio = self.ratio.map(|ratio| ratio + self.ratio_slope * frames as f64);
+        self.ratio = self
+            .ratio
+            .map(|ratio| ratio + self.ratio_slope * frames as f64);
     }
 }

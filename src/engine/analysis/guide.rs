@@ -3,7 +3,7 @@
 
 use std::f64::consts::PI;
 
-use crate::engine::format::Format;
+use crate::engine::format::{Format, MAX_TICK};
 use crate::engine::history::{History, WINDOW_S};
 use crate::engine::kernels::{Kernels, padded};
 use crate::engine::ring::Ring;
@@ -26,6 +26,8 @@ pub(crate) struct Guide {
     low_pass: Box<[f32]>,
     offset: f32,
     offset_speed: f32,
+    /// The slow mean and the slow power of each channel.
+    means: Box<[f32]>,
     powers: Box<[f32]>,
     power_speed: f32,
 }
@@ -37,7 +39,13 @@ impl Guide {
         // A Hann window, 6 dB down at a quarter of the guide's rate. What little aliases is harmless
         // to a search, and the top octave would only sharpen peaks past what the guide can resolve.
         let width = 4 * stride;
-        let hann = |n: usize| if n < width { (1.0 - (2.0 * PI * n as f64 / width as f64).cos()) / width as f64 } else { 0.0 };
+        let hann = |n: usize| {
+            if n < width {
+                (1.0 - (2.0 * PI * n as f64 / width as f64).cos()) / width as f64
+            } else {
+                0.0
+            }
+        };
         Self {
             samples: Ring::new((seconds * rate) as usize, (2.0 * WINDOW_S * rate) as usize),
             stride,
@@ -48,6 +56,7 @@ impl Guide {
             low_pass: (0..padded(width)).map(|n| hann(n) as f32).collect(),
             offset: 0.0,
             offset_speed: (2.0 * PI * LOW_CUT_HZ / rate) as f32,
+            means: vec![0.0; format.channels].into(),
             powers: vec![0.0; format.channels].into(),
             power_speed: (format.tick() as f64 / format.rate / LEAD_MEMORY_S) as f32,
         }
@@ -55,6 +64,7 @@ impl Guide {
 
     pub fn clear(&mut self) {
         self.samples.clear();
+        self.means.fill(0.0);
         self.powers.fill(0.0);
         (self.lead, self.offset) = (0, 0.0);
     }
@@ -68,7 +78,12 @@ impl Guide {
         let count = (available + stride).max(0) as usize / self.stride;
         let signal = history.channels()[self.lead].slice(first, (history.end() - first) as usize);
         let mut smooth = [0.0; MAX_PER_TICK];
-        self.kernels.decimate(&self.low_pass, signal, self.stride, &mut smooth[..padded(count)]);
+        self.kernels.decimate(
+            &self.low_pass,
+            signal,
+            self.stride,
+            &mut smooth[..padded(count)],
+        );
 
         let (mut offset, speed) = (self.offset, self.offset_speed);
         self.samples.append(count, |slots| {
@@ -83,9 +98,20 @@ impl Guide {
 
     fn choose_lead(&mut self, history: &History) -> f32 {
         let mut loudest = 0.0f32;
-        for (channel, slow) in history.channels().iter().zip(&mut self.powers) {
+        for ((channel, slow), dc) in history
+            .channels()
+            .iter()
+            .zip(&mut self.powers)
+            .zip(&mut self.means)
+        {
             let tick = channel.slice(history.end() - self.tick as i64, self.tick);
-            let power = self.kernels.dot(tick, tick) / self.tick as f32;
+            let [whole, mean] = [tick, &[1.0; MAX_TICK]]
+                .map(|other| self.kernels.dot(tick, other) / self.tick as f32);
+            // A DC offset would hide every pause.
+            let power = (whole - *dc * (2.0 * mean - *dc))
+                .max(whole * 1e-7)
+                .min(whole);
+            *dc += (mean + 1e-15 - *dc) * self.power_speed;
             // The tiny addend keeps a long silence from decaying into denormals.
             *slow += (power + 1e-24 - *slow) * self.power_speed;
             loudest = loudest.max(power);

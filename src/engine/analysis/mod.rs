@@ -33,6 +33,7 @@ pub(crate) struct Analysis {
     /// For each tick that the tracker has passed, the closure that came last before its end.
     closures: Ring<Closure>,
     newest: Closure,
+    silent_ticks: i64,
 }
 
 impl Analysis {
@@ -48,6 +49,7 @@ impl Analysis {
             powers: Ring::new(ticks, 256),
             closures: Ring::new(ticks, 256),
             newest: Closure::default(),
+            silent_ticks: 0,
         }
     }
 
@@ -58,14 +60,28 @@ impl Analysis {
         self.tracker.clear(&self.guide);
         self.powers.clear();
         self.closures.clear();
-        self.newest = Closure::default();
+        (self.newest, self.silent_ticks) = (Closure::default(), 0);
     }
 
     /// Takes in the newest tick of the history, and reports each closure found.
     pub fn update(&mut self, history: &History, mut report: impl FnMut(Closure)) {
         let power = self.guide.update(history);
         self.powers.push(power);
-        if self.pitch.update(&self.guide) {
+        self.silent_ticks = if power == 0.0 {
+            self.silent_ticks + 1
+        } else {
+            0
+        };
+        let recent_power = |frames: f64| {
+            let ticks = frames as usize / self.tick;
+            self.powers
+                .slice(self.powers.end() - ticks as i64, ticks)
+                .iter()
+                .sum::<f32>()
+                / ticks as f32
+                + 1e-20
+        };
+        if self.pitch.update(&self.guide, recent_power) {
             let shift = self.tick.trailing_zeros();
             let fill = |closures: &mut Ring<Closure>, newest: Closure, until: i64| {
                 (closures.end()..until >> shift).for_each(|_| closures.push(newest));
@@ -75,9 +91,26 @@ impl Analysis {
                 self.newest = closure;
                 report(closure);
             });
-            fill(&mut self.closures, self.newest, self.tracker.settled(&self.guide));
+            fill(
+                &mut self.closures,
+                self.newest,
+                self.tracker.settled(&self.guide),
+            );
         }
-        self.pauses.update(history.end(), power, self.pitch.newest().clarity > 0.9);
+        self.pauses
+            .update(history.end(), power, self.pitch.newest().clarity > 0.9);
+    }
+
+    /// Keeps what is known around `frame` for ever.
+    pub fn keep(&mut self, frame: i64) {
+        self.guide.samples.keep(frame / self.guide.stride as i64);
+        self.powers.keep(self.tick_of(frame as f64));
+        self.closures.keep(self.tick_of(frame as f64));
+    }
+
+    /// The frames since the last tick that was not digital silence.
+    pub fn silent_for(&self) -> i64 {
+        self.silent_ticks * self.tick as i64
     }
 
     fn tick_of(&self, frame: f64) -> i64 {
@@ -91,17 +124,26 @@ impl Analysis {
         self.powers.slice(end - len, len as usize)
     }
 
+    pub fn mean_power(&self, from: f64, to: f64) -> f32 {
+        let powers = self.powers(from, to);
+        powers.iter().sum::<f32>() / powers.len().max(1) as f32 + 1e-12
+    }
+
     /// The epoch interval at `frame`, or the newest one if the tracker has not got there yet. None
     /// where there is no voice.
     pub fn period_near(&self, frame: f64) -> Option<f64> {
         let tick = self.tick_of(frame);
         if tick >= self.closures.end() && tune!("FRESH", 1) > 0.0 {
             let newest = self.pitch.newest();
-            if newest.clarity > 0.6 { return Some(f64::from(newest.period) * self.guide.stride as f64); }
+            if newest.clarity > 0.6 {
+                return Some(f64::from(newest.period) * self.guide.stride as f64);
+            }
         }
         let tick = tick.min(self.closures.end() - 1);
         let closure = self.closures.at(tick);
         let period = f64::from(closure.period);
-        ((tick * self.tick as i64) as f64 - closure.at < 1.5 * period && closure.strength > tune!("PST", 0.6) as f32).then_some(period)
+        ((tick * self.tick as i64) as f64 - closure.at < 1.5 * period
+            && closure.strength > tune!("PST", 0.6) as f32)
+            .then_some(period)
     }
 }

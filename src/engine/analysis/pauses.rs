@@ -14,13 +14,20 @@ const INAUDIBLE: f32 = 3e-9;
 /// -45 dBFS. Steady noise above this is a sound that someone means to make.
 const LOUDEST_ROOM: f32 = 3e-5;
 
+/// -20 dBFS, which stands in for the singer's peak until there is one.
+const USUAL_PEAK: f32 = 1e-2;
+/// Noise that goes on for longer is taken for the room.
+const LONGEST_CONSONANT_S: f32 = 0.4;
+
 pub(crate) struct Pauses {
     /// In frames, oldest first. The last ends at `i64::MAX` while it lasts.
     spans: VecDeque<Range<i64>>,
     format: Format,
     tick_s: f32,
     power: f32,
-    peak: f32,
+    /// None until the first sound.
+    peak: Option<f32>,
+    unvoiced_s: f32,
     floor: f32,
     last_sound: i64,
 }
@@ -29,7 +36,16 @@ impl Pauses {
     pub fn new(format: Format, seconds: f64) -> Self {
         let spans = VecDeque::with_capacity((seconds / SHORTEST_S) as usize + 2);
         let tick_s = (format.tick() as f64 / format.rate) as f32;
-        let mut pauses = Self { spans, format, tick_s, power: 0.0, peak: 0.0, floor: 0.0, last_sound: 0 };
+        let mut pauses = Self {
+            spans,
+            format,
+            tick_s,
+            power: 0.0,
+            peak: None,
+            unvoiced_s: 0.0,
+            floor: 0.0,
+            last_sound: 0,
+        };
         pauses.clear();
         pauses
     }
@@ -37,17 +53,20 @@ impl Pauses {
     pub fn clear(&mut self) {
         self.spans.clear();
         self.spans.push_back(i64::MIN..i64::MAX);
-        (self.power, self.peak, self.floor, self.last_sound) = (0.0, INAUDIBLE, LOUDEST_ROOM, 0);
+        (self.power, self.peak, self.floor, self.last_sound) = (0.0, None, 0.0, 0);
+        self.unvoiced_s = LONGEST_CONSONANT_S;
     }
 
     pub fn containing(&self, frame: i64) -> Option<Range<i64>> {
-        let span = self.spans.get(self.spans.partition_point(|span| span.end <= frame))?;
+        let span = self
+            .spans
+            .get(self.spans.partition_point(|span| span.end <= frame))?;
         span.contains(&frame).then(|| span.clone())
     }
 
     /// Takes in the tick that ends at frame `end`.
     pub fn update(&mut self, end: i64, power: f32, voiced: bool) {
-        let open = self.spans.back_mut().filter(|span| span.end == i64::MAX).is_some();
+        let open = self.spans.back().is_some_and(|span| span.end == i64::MAX);
         if self.is_sound(power, voiced) {
             self.last_sound = end;
             if let Some(span) = self.spans.back_mut().filter(|_| open) {
@@ -57,7 +76,8 @@ impl Pauses {
             if self.spans.len() == self.spans.capacity() {
                 self.spans.pop_front();
             }
-            self.spans.push_back(self.last_sound + self.format.frames(RELEASE_S) as i64..i64::MAX);
+            self.spans
+                .push_back(self.last_sound + self.format.frames(RELEASE_S) as i64..i64::MAX);
         }
     }
 
@@ -65,14 +85,32 @@ impl Pauses {
     fn is_sound(&mut self, tick_power: f32, voiced: bool) -> bool {
         let per_tick = |db_per_s: f32| 1.0 + 0.23 * db_per_s * self.tick_s;
         self.power += (tick_power + 1e-20 - self.power) * (self.tick_s / 0.005);
-        self.floor = (self.floor * per_tick(3.0)).min(self.power).clamp(INAUDIBLE / 16.0, LOUDEST_ROOM);
-        let threshold = if voiced {
-            self.peak * 1e-4
+        self.unvoiced_s = if voiced {
+            0.0
         } else {
-            (self.peak * 3e-4).max(self.floor * 16.0)
+            self.unvoiced_s + self.tick_s
+        };
+        let rise = per_tick(if self.unvoiced_s > LONGEST_CONSONANT_S {
+            60.0
+        } else {
+            3.0
+        });
+        self.floor = (self.floor * rise)
+            .min(self.power)
+            .clamp(INAUDIBLE / 16.0, LOUDEST_ROOM);
+        // A note counts down to 40 dB below the peak; noise to 35 dB, and from 12 dB above the room.
+        let threshold = if voiced {
+            self.peak.map_or(0.0, |peak| peak * 1e-4)
+        } else {
+            (self.peak.unwrap_or(USUAL_PEAK) * 3e-4).max(self.floor * 16.0)
         };
         let sound = self.power > threshold.max(INAUDIBLE);
-        self.peak = (self.peak * per_tick(if sound { -3.0 } else { -0.2 })).max(self.power).clamp(INAUDIBLE, 1.0);
+        let peak = self.peak.or(sound.then_some(0.0));
+        self.peak = peak.map(|peak| {
+            (peak * per_tick(if sound { -3.0 } else { -0.2 }))
+                .max(self.power)
+                .clamp(INAUDIBLE, 1.0)
+        });
         sound
     }
 }

@@ -67,13 +67,18 @@ impl PitchEstimator {
         (first + count as i64 <= self.estimates.end()).then(|| self.estimates.slice(first, count))
     }
 
-    /// Returns whether there is a new estimate.
-    pub fn update(&mut self, guide: &Guide) -> bool {
+    /// Returns whether there is a new estimate. `power` gives that of so many of the newest frames.
+    pub fn update(&mut self, guide: &Guide, power: impl FnOnce(f64) -> f32) -> bool {
         let end = (self.estimates.end() + 1) * self.hop as i64;
         let due = end <= guide.samples.end();
         if due {
             self.correlate(guide, end);
-            let estimate = self.choose();
+            let mut estimate = self.choose();
+            // Under a fricative, the guide's band holds next to nothing, and what it holds is no voice.
+            let window = self.hop * HOPS;
+            let share = self.energies[self.energies.len() - 1].powi(2)
+                / (window as f32 * power((window * guide.stride) as f64));
+            estimate.clarity *= (share / tune!("SHARE", 0.05) as f32).min(1.0);
             if estimate.clarity > tune!("RC", 0.7) as f32 {
                 self.recent = estimate.period;
             }
@@ -84,12 +89,17 @@ impl PitchEstimator {
 
     fn correlate(&mut self, guide: &Guide, end: i64) {
         let (hop, lags) = (self.hop, self.likeness.len());
-        let signal = guide.samples.slice(end - (hop + lags - 1) as i64, hop + lags - 1);
+        let signal = guide
+            .samples
+            .slice(end - (hop + lags - 1) as i64, hop + lags - 1);
         let newest = &mut self.products[self.estimates.end() as usize % HOPS];
         self.kernels.correlate(&signal[lags - 1..], signal, newest);
         self.likeness.copy_from_slice(&self.products[0]);
         for row in &self.products[1..] {
-            self.likeness.iter_mut().zip(row).for_each(|(sum, product)| *sum += product);
+            self.likeness
+                .iter_mut()
+                .zip(row)
+                .for_each(|(sum, product)| *sum += product);
         }
 
         // Slid back from an exact sum at lag 0, so that rounding errors cannot build up.
@@ -97,13 +107,18 @@ impl PitchEstimator {
         let entering = guide.samples.slice(end - (hop * (HOPS + 1)) as i64, hop);
         self.energies.copy_within(hop.., 0);
         let mut energy = now;
-        for ((slot, leaving), entering) in self.energies[lags - hop..].iter_mut().zip(&signal[lags - 1..]).zip(entering).rev() {
-            *slot = energy.max(now * 1e-4).sqrt();
+        for ((slot, leaving), entering) in self.energies[lags - hop..]
+            .iter_mut()
+            .zip(&signal[lags - 1..])
+            .zip(entering)
+            .rev()
+        {
+            *slot = energy.max(0.0).sqrt();
             energy += entering * entering - leaving * leaving;
         }
         let scale = now.sqrt();
         for (likeness, root) in self.likeness.iter_mut().zip(&self.energies) {
-            *likeness /= scale * root + 1e-20;
+            *likeness /= scale * root.max(scale * tune!("EFL", 0.3) as f32) + 1e-20;
         }
     }
 
@@ -111,18 +126,47 @@ impl PitchEstimator {
     fn choose(&self) -> Estimate {
         let longest = self.likeness.len() - 1;
         // Lag 0's own peak lasts until the likeness first turns negative.
-        let lobe = self.likeness.iter().rev().take_while(|&&likeness| likeness > tune!("LOBE", 0.3) as f32).count();
+        let lobe = self
+            .likeness
+            .iter()
+            .rev()
+            .take_while(|&&likeness| likeness > tune!("LOBE", 0.3) as f32)
+            .count();
         let searched = &self.likeness[..=longest + 1 - lobe.max(self.shortest).min(longest)];
-        let (mut best, mut to_beat) = (Estimate::default(), 0.1);
+        let (mut best, mut to_beat, mut margin_for_multiples) = (Estimate::default(), 0.1, 0.0);
         for (index, three) in searched.windows(3).enumerate().rev() {
             if three[1] > 0.75 * to_beat && three[1] >= three[0] && three[1] > three[2] {
                 let peak = Peak::through(three[0], three[1], three[2]);
                 let period = (longest - index - 1) as f32 - peak.offset;
-                let familiar = (period - self.recent).abs() < tune!("FAMW", 0.2) as f32 * self.recent;
-                let score = peak.height + if familiar { tune!("FAM", 0.08) as f32 } else { 0.0 };
-                let margin = if period > 1.4 * best.period { tune!("OCT", 0.1) as f32 } else { 0.0 };
+                let familiar =
+                    (period - self.recent).abs() < tune!("FAMW", 0.2) as f32 * self.recent;
+                let flaw = (1.0 - peak.height).max(0.0);
+                let score = peak.height
+                    + if familiar {
+                        (flaw * 0.5).min(tune!("FAM", 0.08) as f32)
+                    } else {
+                        0.0
+                    };
+                let margin = if period > 1.4 * best.period {
+                    margin_for_multiples
+                } else {
+                    0.0
+                };
                 if score > to_beat + margin {
-                    (best, to_beat) = (Estimate { period, clarity: peak.height.min(1.0) }, score);
+                    (best, to_beat) = (
+                        Estimate {
+                            period,
+                            clarity: peak.height.min(1.0),
+                        },
+                        score,
+                    );
+                    // The clearer this peak, the smaller the lead that means something. A sharp
+                    // peak is higher than its parabola says.
+                    let sharpness = 2.0 * three[1] - three[0] - three[2];
+                    margin_for_multiples = (tune!("O0", 0.005) as f32
+                        + tune!("O1", 0.5) as f32 * flaw)
+                        .min(tune!("OCT", 0.1) as f32)
+                        + tune!("O2", 0.1) as f32 * sharpness * sharpness;
                 }
             }
         }

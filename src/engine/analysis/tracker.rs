@@ -64,7 +64,10 @@ impl Walk {
 
 impl Tracker {
     pub fn new(guide: &Guide) -> Self {
-        Self { zff: Zff::new(guide), walk: Walk::new(guide) }
+        Self {
+            zff: Zff::new(guide),
+            walk: Walk::new(guide),
+        }
     }
 
     pub fn clear(&mut self, guide: &Guide) {
@@ -77,21 +80,42 @@ impl Tracker {
     }
 
     /// Goes as far as the guide allows. That is a tick's worth, or a few periods after a leap in pitch.
-    pub fn update(&mut self, guide: &Guide, pitch: &PitchEstimator, mut report: impl FnMut(Closure)) {
+    pub fn update(
+        &mut self,
+        guide: &Guide,
+        pitch: &PitchEstimator,
+        mut report: impl FnMut(Closure),
+    ) {
         loop {
             if self.walk.at >= self.walk.voice_until {
-                let Some(estimates) = pitch.around(self.walk.at) else { return };
+                let Some(estimates) = pitch.around(self.walk.at) else {
+                    return;
+                };
                 self.listen(estimates);
                 self.walk.voice_until = self.walk.at + (guide.rate * 0.0025) as i64;
             }
             let walk = &mut self.walk;
             let next = walk.at + ((walk.voice.period / STEPS_PER_PERIOD) as i64).max(1);
-            let Some(output) = self.zff.output(guide, walk.window, next) else { return };
+            let Some(output) = self.zff.output(guide, walk.window, next) else {
+                return;
+            };
             let (before, from) = (walk.output, walk.at);
             (walk.at, walk.output) = (next, output);
             if (before < 0.0) != (output < 0.0) && walk.voice.clarity > tune!("VC", 0.35) as f32 {
-                let at = from as f64 - 0.5 + (next - from) as f64 * f64::from(before / (before - output));
-                if let Some(closure) = self.cross(guide, at, before < 0.0) {
+                let mut at =
+                    from as f64 + (next - from) as f64 * f64::from(before / (before - output));
+                // A straight line between steps this long would miss by a hundredth of a period.
+                let middle = (at.round() as i64).clamp(from, next);
+                if let Some(value) = self.zff.output(guide, walk.window, middle) {
+                    let (end, end_value) = if (value < 0.0) == (before < 0.0) {
+                        (next, output)
+                    } else {
+                        (from, before)
+                    };
+                    at = middle as f64
+                        + (end - middle) as f64 * f64::from(value / (value - end_value));
+                }
+                if let Some(closure) = self.cross(guide, at - 0.5, before < 0.0) {
                     report(closure);
                 }
             }
@@ -101,12 +125,25 @@ impl Tracker {
     /// Takes the period that the clear estimates nearby agree on most.
     fn listen(&mut self, estimates: &[Estimate]) {
         let walk = &mut self.walk;
-        let usual = Estimate { period: walk.usual_period, clarity: tune!("UC", 0.6) as f32 };
+        let usual = Estimate {
+            period: walk.usual_period,
+            clarity: tune!("UC", 0.6) as f32,
+        };
         let support = |candidate: &Estimate| -> f32 {
-            let near = |other: &&Estimate| (other.period - candidate.period).abs() < tune!("NEAR", 0.2) as f32 * candidate.period;
+            let near = |other: &&Estimate| {
+                (other.period - candidate.period).abs()
+                    < tune!("NEAR", 0.2) as f32 * candidate.period
+            };
             let weight = |other: &Estimate| other.clarity.powi(tune!("CP", 4) as i32);
             let distance = (candidate.period / usual.period).max(usual.period / candidate.period);
-            (estimates.iter().chain([&usual]).filter(near).map(weight).sum::<f32>() + 0.1 * weight(candidate)) / distance.powf(tune!("DP", 1.0) as f32)
+            (estimates
+                .iter()
+                .chain([&usual])
+                .filter(near)
+                .map(weight)
+                .sum::<f32>()
+                + 0.1 * weight(candidate))
+                / distance.powf(tune!("DP", 1.0) as f32)
         };
         let mut best = (usual.period, support(&usual));
         for estimate in estimates.iter().filter(|estimate| estimate.period > 0.0) {
@@ -115,8 +152,13 @@ impl Tracker {
                 best = (estimate.period, support);
             }
         }
-        let clarity = estimates.iter().fold(0.0, |most, estimate| estimate.clarity.max(most));
-        walk.voice = Estimate { period: best.0, clarity };
+        let clarity = estimates
+            .iter()
+            .fold(0.0, |most, estimate| estimate.clarity.max(most));
+        walk.voice = Estimate {
+            period: best.0,
+            clarity,
+        };
         walk.window = self.zff.window_for(best.0);
         if clarity > 0.8 {
             walk.usual_period += (best.0 - walk.usual_period) * tune!("US", 0.05) as f32;
@@ -126,15 +168,20 @@ impl Tracker {
     fn cross(&mut self, guide: &Guide, at: f64, rising: bool) -> Option<Closure> {
         let walk = &mut self.walk;
         let period = walk.voice.period;
-        let crossing = Crossing { at, excitation: excitation(guide, at, period) };
+        let crossing = Crossing {
+            at,
+            excitation: excitation(guide, at, period),
+        };
         let previous = std::mem::replace(&mut walk.crossings[usize::from(rising)], crossing);
 
         // The vocal tract rings just after a closure, and is quietest half a period later.
         let other = walk.crossings[usize::from(!rising)];
         if at - other.at < f64::from(period) {
-            let contrast = (crossing.excitation - other.excitation) / (crossing.excitation + other.excitation + 1e-20);
+            let contrast = (crossing.excitation - other.excitation)
+                / (crossing.excitation + other.excitation + 1e-20);
             let vote = contrast * walk.voice.clarity.powi(tune!("VP", 8) as i32);
-            walk.polarity += (if rising { vote } else { -vote } - walk.polarity) * tune!("PS", 0.005) as f32;
+            walk.polarity +=
+                (if rising { vote } else { -vote } - walk.polarity) * tune!("PS", 0.005) as f32;
         }
 
         let too_soon = at - walk.last_epoch < tune!("SOON", 0.5) * f64::from(period);
@@ -143,14 +190,27 @@ impl Tracker {
         }
         walk.last_epoch = at;
         let interval = (at - previous.at) as f32;
-        let period = if (0.6 * period..1.6 * period).contains(&interval) { interval } else { period };
-        Some(Closure { at: at * guide.stride as f64, period: period * guide.stride as f32, strength: walk.voice.clarity })
+        let period = if (0.6 * period..1.6 * period).contains(&interval) {
+            interval
+        } else {
+            period
+        };
+        Some(Closure {
+            at: at * guide.stride as f64,
+            period: period * guide.stride as f32,
+            strength: walk.voice.clarity,
+        })
     }
 }
 
 /// The energy of the guide's upper band in the part of the period that follows `at`.
 fn excitation(guide: &Guide, at: f64, period: f32) -> f32 {
     let start = (at + f64::from(period) * tune!("X0", -0.1)) as i64 - 1;
-    let samples = guide.samples.slice(start, (period * tune!("X1", 0.4) as f32) as usize + 3);
-    samples.windows(3).map(|x| (x[0] - 2.0 * x[1] + x[2]).powi(2)).sum()
+    let samples = guide
+        .samples
+        .slice(start, (period * tune!("X1", 0.4) as f32) as usize + 3);
+    samples
+        .windows(3)
+        .map(|x| (x[0] - 2.0 * x[1] + x[2]).powi(2))
+        .sum()
 }

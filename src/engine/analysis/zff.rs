@@ -29,16 +29,22 @@ struct Window {
 
 impl Zff {
     pub fn new(guide: &Guide) -> Self {
-        let count = ((HIGHEST_PITCH_HZ / LOWEST_PITCH_HZ).log2() * WINDOWS_PER_OCTAVE).ceil() as u32;
+        let count =
+            ((HIGHEST_PITCH_HZ / LOWEST_PITCH_HZ).log2() * WINDOWS_PER_OCTAVE).ceil() as u32;
         let window = |index: u32| {
-            let period = guide.rate / HIGHEST_PITCH_HZ * (f64::from(index) / WINDOWS_PER_OCTAVE).exp2();
+            let period =
+                guide.rate / HIGHEST_PITCH_HZ * (f64::from(index) / WINDOWS_PER_OCTAVE).exp2();
             let _ = WINDOW_PERIODS;
             let half = (tune!("WP", 1.5) * period / 2.0 - 0.5).round() as usize;
             let mut taps = impulse_response(half);
             let reach = taps.len() / 2;
             // Scaled to pass the pitch at its own level.
             let turn = std::f64::consts::TAU / period;
-            let gain: f64 = taps.iter().enumerate().map(|(n, tap)| tap * (turn * (n as f64 - reach as f64)).sin()).sum();
+            let gain: f64 = taps
+                .iter()
+                .enumerate()
+                .map(|(n, tap)| tap * (turn * (n as f64 - reach as f64)).sin())
+                .sum();
             taps.resize(padded(taps.len()), 0.0);
             Window {
                 longest_period: (period * (0.5 / WINDOWS_PER_OCTAVE).exp2()) as f32,
@@ -46,19 +52,27 @@ impl Zff {
                 taps: taps.iter().map(|tap| (tap / gain) as f32).collect(),
             }
         };
-        Self { kernels: Kernels::fastest(), windows: (0..=count).map(window).collect() }
+        Self {
+            kernels: Kernels::fastest(),
+            windows: (0..=count).map(window).collect(),
+        }
     }
 
     /// The index of the window for a voice of this period, in guide samples.
     pub fn window_for(&self, period: f32) -> usize {
-        self.windows.partition_point(|window| window.longest_period < period).min(self.windows.len() - 1)
+        self.windows
+            .partition_point(|window| window.longest_period < period)
+            .min(self.windows.len() - 1)
     }
 
     /// The output half a sample before guide sample `at`, once the guide has come far enough.
     pub fn output(&self, guide: &Guide, window: usize, at: i64) -> Option<f32> {
         let Window { reach, taps, .. } = &self.windows[window];
         let start = at - *reach as i64;
-        (start + taps.len() as i64 <= guide.samples.end()).then(|| self.kernels.dot(taps, guide.samples.slice(start, taps.len())))
+        (start + taps.len() as i64 <= guide.samples.end()).then(|| {
+            self.kernels
+                .dot(taps, guide.samples.slice(start, taps.len()))
+        })
     }
 }
 
@@ -66,7 +80,12 @@ impl Zff {
 fn impulse_response(half: usize) -> Vec<f64> {
     let mut response = vec![1.0];
     for _ in 0..3 {
-        let at = |n: usize, back: usize| n.checked_sub(back).and_then(|n| response.get(n)).copied().unwrap_or(0.0);
+        let at = |n: usize, back: usize| {
+            n.checked_sub(back)
+                .and_then(|n| response.get(n))
+                .copied()
+                .unwrap_or(0.0)
+        };
         let (mut window_sum, mut integral) = (0.0, 0.0);
         let sample = |n| {
             window_sum += at(n, 0) - at(n, 2 * half + 1);
@@ -92,11 +111,19 @@ mod tests {
         }
         for _ in 0..3 {
             let mean = |window: &[f64]| window.iter().sum::<f64>() / window.len() as f64;
-            signal = signal.windows(2 * half + 1).map(|window| window[half] - mean(window)).collect();
+            signal = signal
+                .windows(2 * half + 1)
+                .map(|window| window[half] - mean(window))
+                .collect();
         }
         let mut expected = vec![0.0; 100 - 6 * half];
         expected.extend(impulse_response(half));
         expected.resize(signal.len(), 0.0);
-        assert!(signal.iter().zip(expected).all(|(paper, fir)| (paper - fir).abs() < 1e-6));
+        assert!(
+            signal
+                .iter()
+                .zip(expected)
+                .all(|(paper, fir)| (paper - fir).abs() < 1e-6)
+        );
     }
 }

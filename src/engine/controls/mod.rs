@@ -4,12 +4,18 @@
 //! IDs, ranges, defaults and the order of a choice's options are stored in users' projects, so
 //! they never change. New controls go at the end.
 
+mod choices;
 mod declare;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod text;
 
+pub use choices::{Latency, LookAhead, Resync};
+#[cfg(any(feature = "plugin", feature = "cli"))]
+pub(crate) use declare::Kind;
+pub(crate) use declare::Spec;
+#[cfg(feature = "plugin")]
+pub(crate) use declare::Taper;
 use declare::controls;
-pub(crate) use declare::{Kind, Spec, Taper};
 
 controls! {
     /// Transposes the voice, in semitones, without changing its speed.
@@ -31,4 +37,24 @@ controls! {
     /// Passes the input through untouched, with the same latency.
     Bypass => bypass: bool = false,
         Spec::switch("Bypass").live_only();
+
+    /// Studio sounds best, at 20 ms. Live takes 5 ms, for singing through.
+    Latency => latency: Latency = Latency::Studio,
+        Spec::choice("Latency", Latency::LABELS).sets_latency();
+
+    /// Adds latency that the host makes up for, so that Stretch below 1 can speed a recorded track up.
+    LookAhead => look_ahead: LookAhead = LookAhead::Off,
+        Spec::choice("Look-ahead", LookAhead::LABELS).sets_latency().live_only();
+
+    /// When a stretched voice returns to the present: in pauses, on the song's grid, or by hand.
+    Resync => resync: Resync = Resync::Phrase,
+        Spec::choice("Resync", Resync::LABELS).live_only();
+
+    /// Returns to the present each time that it is switched on.
+    ResyncNow => resync_now: bool = false,
+        Spec::switch("Resync Now").live_only();
+
+    /// Holds the current sound for as long as it is on. Pitch still works.
+    Freeze => freeze: bool = false,
+        Spec::switch("Freeze").live_only();
 }

@@ -25,12 +25,17 @@ pub(super) fn dot<V: Lanes>(a: &[f32], b: &[f32]) -> f32 {
     }
     let x = sum.to_array();
     let whole = ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
-    a_last.iter().zip(b_last).fold(whole, |sum, (a, b)| sum + a * b)
+    a_last
+        .iter()
+        .zip(b_last)
+        .fold(whole, |sum, (a, b)| sum + a * b)
 }
 
 #[inline(always)]
 pub(super) fn correlate<V: Lanes>(pattern: &[f32], signal: &[f32], out: &mut [f32]) {
-    let len = out.len().min((signal.len() + 1).saturating_sub(pattern.len()));
+    let len = out
+        .len()
+        .min((signal.len() + 1).saturating_sub(pattern.len()));
     debug_assert!(len == out.len() && len.is_multiple_of(LANES));
     let out = &mut out[..len];
     let done = correlate_rows::<V, 8>(pattern, signal, out, 0);
@@ -40,7 +45,12 @@ pub(super) fn correlate<V: Lanes>(pattern: &[f32], signal: &[f32], out: &mut [f3
 }
 
 #[inline(always)]
-fn correlate_rows<V: Lanes, const ROWS: usize>(pattern: &[f32], signal: &[f32], out: &mut [f32], mut done: usize) -> usize {
+fn correlate_rows<V: Lanes, const ROWS: usize>(
+    pattern: &[f32],
+    signal: &[f32],
+    out: &mut [f32],
+    mut done: usize,
+) -> usize {
     while done + ROWS * LANES <= out.len() {
         let mut sums = [V::splat(0.0); ROWS];
         for (tap, &weight) in pattern.iter().enumerate() {
@@ -60,7 +70,9 @@ fn correlate_rows<V: Lanes, const ROWS: usize>(pattern: &[f32], signal: &[f32], 
 
 #[inline(always)]
 pub(super) fn decimate<V: Lanes>(filter: &[f32], signal: &[f32], stride: usize, out: &mut [f32]) {
-    let Some(last) = signal.len().checked_sub(filter.len()) else { return };
+    let Some(last) = signal.len().checked_sub(filter.len()) else {
+        return;
+    };
     for (group, out) in out.as_chunks_mut().0.iter_mut().enumerate() {
         let mut rows = [V::splat(0.0); LANES];
         for (chunk, weights) in filter.as_chunks().0.iter().enumerate() {
@@ -91,8 +103,15 @@ pub(super) fn interpolate<V: Lanes>(table: &[f32], signal: &[f32], walk: Walk, o
 }
 
 #[inline(always)]
-fn interpolate_with<V: Lanes, const TAPS: usize>(table: &[f32], signal: &[f32], mut walk: Walk, out: &mut [f32]) {
-    let Some(last) = signal.len().checked_sub(TAPS) else { return };
+fn interpolate_with<V: Lanes, const TAPS: usize>(
+    table: &[f32],
+    signal: &[f32],
+    mut walk: Walk,
+    out: &mut [f32],
+) {
+    let Some(last) = signal.len().checked_sub(TAPS) else {
+        return;
+    };
     for out in out.as_chunks_mut().0 {
         let mut rows = [V::splat(0.0); LANES];
         for sum in &mut rows {

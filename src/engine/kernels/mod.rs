@@ -31,7 +31,9 @@ impl Walk {
     #[inline(always)]
     pub fn after(self, steps: i64) -> Self {
         Self {
-            position: self.position + steps * self.step + steps * (steps - 1) / 2 * self.acceleration,
+            position: self.position
+                + steps * self.step
+                + steps * (steps - 1) / 2 * self.acceleration,
             step: self.step + steps * self.acceleration,
             acceleration: self.acceleration,
         }
@@ -48,7 +50,10 @@ impl Walk {
         const REST_BITS: u32 = 32 - PHASE_BITS;
         let fraction = self.position as u32;
         let rest = (fraction & ((1 << REST_BITS) - 1)) as i32;
-        ((fraction >> REST_BITS) as usize, rest as f32 / (1 << REST_BITS) as f32)
+        (
+            (fraction >> REST_BITS) as usize,
+            rest as f32 / (1 << REST_BITS) as f32,
+        )
     }
 }
 

@@ -17,7 +17,11 @@ fn noise(len: usize, seed: u64) -> Vec<f32> {
 
 #[track_caller]
 fn assert_is_dot(got: f32, a: &[f32], b: &[f32]) {
-    let want: f64 = a.iter().zip(b).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum();
+    let want: f64 = a
+        .iter()
+        .zip(b)
+        .map(|(&a, &b)| f64::from(a) * f64::from(b))
+        .sum();
     assert!((f64::from(got) - want).abs() < 1e-5, "{got} is not {want}");
 }
 
@@ -61,15 +65,22 @@ fn decimate_is_a_dot_at_each_stride() {
 fn interpolate_blends_the_two_nearest_filters() {
     for kernels in builds() {
         for taps in (16..=64).step_by(8) {
-            let (table, signal, mut out) = (noise(taps << (PHASE_BITS + 1), 1), noise(200, 2), [0.0; 32]);
-            let walk = Walk { position: 12_345_678_901, step: 5_555_555_555, acceleration: 7_777_777 };
+            let (table, signal, mut out) =
+                (noise(taps << (PHASE_BITS + 1), 1), noise(200, 2), [0.0; 32]);
+            let walk = Walk {
+                position: 12_345_678_901,
+                step: 5_555_555_555,
+                acceleration: 7_777_777,
+            };
             kernels.interpolate(&table, &signal, walk, &mut out);
             let (mut position, mut step) = (walk.position as f64, walk.step as f64);
             for got in out {
                 let frames = position / Walk::FRAME as f64;
                 let phase = frames.fract() * f64::from(1 << PHASE_BITS);
                 let row = &table[2 * taps * phase as usize..];
-                let filter: Vec<f32> = (0..taps).map(|k| row[k] + phase.fract() as f32 * row[taps + k]).collect();
+                let filter: Vec<f32> = (0..taps)
+                    .map(|k| row[k] + phase.fract() as f32 * row[taps + k])
+                    .collect();
                 assert_is_dot(got, &filter, &signal[frames as usize..]);
                 position += step;
                 step += walk.acceleration as f64;

@@ -29,13 +29,25 @@ pub(super) struct Aligner<'a> {
 impl Aligner<'_> {
     /// The jump within `jumps` that best continues `window`. Where that would look into the future,
     /// the sound just before stands in for the window.
-    pub fn best(&self, window: Range<f64>, jumps: Range<f64>, prefer: impl Fn(f32) -> f32) -> Match {
+    pub fn best(
+        &self,
+        window: Range<f64>,
+        jumps: Range<f64>,
+        prefer: impl Fn(f32) -> f32,
+    ) -> Match {
         let rough = self.search_guide(&window, &jumps, prefer);
         self.refine(&window, rough)
     }
 
-    fn search_guide(&self, window: &Range<f64>, jumps: &Range<f64>, prefer: impl Fn(f32) -> f32) -> f64 {
-        let Guide { samples, stride, .. } = self.guide;
+    fn search_guide(
+        &self,
+        window: &Range<f64>,
+        jumps: &Range<f64>,
+        prefer: impl Fn(f32) -> f32,
+    ) -> f64 {
+        let Guide {
+            samples, stride, ..
+        } = self.guide;
         let scale = 1.0 / *stride as f64;
         let first = (jumps.start * scale).floor() as i64 - 1;
         let lags = (((jumps.end * scale) as i64 - first).max(0) as usize + 2).clamp(3, MAX_LAGS);
@@ -46,11 +58,14 @@ impl Aligner<'_> {
         let pattern = samples.slice(start, len);
         let signal = samples.slice(start + first, len + padded(lags));
         let mut scores = [0.0; MAX_LAGS];
-        self.kernels.correlate(pattern, signal, &mut scores[..padded(lags)]);
+        self.kernels
+            .correlate(pattern, signal, &mut scores[..padded(lags)]);
         let own = self.kernels.dot(pattern, pattern);
         let mut energy = self.kernels.dot(&signal[..len], &signal[..len]);
         let mut energies = [0.0; MAX_LAGS];
-        for ((slot, leaving), entering) in energies[..lags].iter_mut().zip(signal).zip(&signal[len..]) {
+        for ((slot, leaving), entering) in
+            energies[..lags].iter_mut().zip(signal).zip(&signal[len..])
+        {
             *slot = energy;
             energy += entering * entering - leaving * leaving;
         }
@@ -62,7 +77,8 @@ impl Aligner<'_> {
         for (index, three) in scores[..lags].windows(3).enumerate() {
             if three[1] >= three[0] && three[1] > three[2] {
                 let peak = Peak::through(three[0], three[1], three[2]);
-                let jump = ((first + index as i64 + 1) as f64 + f64::from(peak.offset)) * *stride as f64;
+                let jump =
+                    ((first + index as i64 + 1) as f64 + f64::from(peak.offset)) * *stride as f64;
                 let score = peak.height + prefer(jump as f32);
                 if score > best.0 {
                     best = (score, jump);
@@ -102,7 +118,10 @@ impl Aligner<'_> {
                 break;
             }
         }
-        let (peak, level) = (Peak::through(three[0].0, three[1].0, three[2].0), three[1].1);
+        let (peak, level) = (
+            Peak::through(three[0].0, three[1].0, three[2].0),
+            three[1].1,
+        );
         Match {
             jump: lag as f64 + f64::from(peak.offset) * step as f64,
             likeness: peak.height.min(1.0),

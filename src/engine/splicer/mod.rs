@@ -2,16 +2,17 @@
 //! whenever it strays half a period from the playhead, it is crossfaded to another a period away.
 
 mod align;
-mod fade;
+
 mod plan;
 
 use super::analysis::Analysis;
+use super::fade::Fade;
 use super::format::{Format, MAX_TICK};
 use super::history::History;
 use super::playhead::Aim;
 use super::resampler::{Path, Resampler};
 use super::ring::Ring;
-use fade::Fade;
+
 use plan::Planner;
 
 /// 2.6 cents: the unheard bend by which a reader eases back onto the playhead at neutral settings.
@@ -42,7 +43,11 @@ impl Scene<'_> {
 
     /// Frames of output until `reader` runs out of input.
     fn time_left(&self, reader: Reader) -> f64 {
-        if reader.backwards || self.gain() <= 0.0 { f64::INFINITY } else { (self.limit - reader.position) / self.gain() }
+        if reader.backwards || self.gain() <= 0.0 {
+            f64::INFINITY
+        } else {
+            (self.limit - reader.position) / self.gain()
+        }
     }
 
     /// The latest position from which a reader can go on for `frames` of output.
@@ -59,7 +64,10 @@ struct Reader {
 
 impl Reader {
     fn forwards(position: f64) -> Self {
-        Self { position, backwards: false }
+        Self {
+            position,
+            backwards: false,
+        }
     }
 
     fn path(self, scene: &Scene, bend: f64) -> Path {
@@ -95,7 +103,14 @@ pub(crate) struct Splicer {
 
 impl Splicer {
     pub fn new(format: Format) -> Self {
-        Self { format, planner: Planner::new(format.rate), reader: None, path: Path::default(), leaving: None, scratch: Box::new([0.0; MAX_TICK]) }
+        Self {
+            format,
+            planner: Planner::new(format.rate),
+            reader: None,
+            path: Path::default(),
+            leaving: None,
+            scratch: Box::new([0.0; MAX_TICK]),
+        }
     }
 
     pub fn clear(&mut self) {
@@ -106,7 +121,10 @@ impl Splicer {
     pub fn plan(&mut self, scene: &Scene) {
         let mut reader = self.reader.unwrap_or(Reader::forwards(scene.aim.position));
         let mut bend = 0.0;
-        if let Some(Leaving { reader: old, fade, .. }) = &mut self.leaving {
+        if let Some(Leaving {
+            reader: old, fade, ..
+        }) = &mut self.leaving
+        {
             // The pitch may have risen since the fade was planned.
             let time_left = scene.time_left(*old).max(scene.frames as f64);
             if fade.frames_left() > time_left {
@@ -118,9 +136,17 @@ impl Splicer {
             self.planner.forget();
         } else if let Some(splice) = self.planner.plan(scene, reader) {
             let fade = Fade::new(splice.fade, splice.likeness);
-            self.leaving = Some(Leaving { reader, path: Path::default(), fade });
+            self.leaving = Some(Leaving {
+                reader,
+                path: Path::default(),
+                fade,
+            });
             reader = splice.to;
-        } else if scene.ratio == 1.0 && scene.ratio_slope == 0.0 && scene.aim.speed == 1.0 && !self.planner.is_on_detour() {
+        } else if scene.ratio == 1.0
+            && scene.ratio_slope == 0.0
+            && scene.aim.speed == 1.0
+            && !self.planner.is_on_detour()
+        {
             let behind = scene.aim.position - reader.position;
             if behind.abs() < 1e-4 {
                 reader.position = scene.aim.position;
@@ -136,19 +162,32 @@ impl Splicer {
 
     fn is_silent(&self, scene: &Scene, reader: Reader) -> bool {
         let (a, b) = (reader.position, scene.aim.position);
-        let margin = self.format.rate * 0.002;
+        let margin = self.format.rate * 0.000_4;
         let (from, to) = (a.min(b) - margin, a.max(b) + margin);
         to - from < self.format.rate * 0.05
             && to < scene.limit
-            && scene.analysis.powers(from, to).iter().all(|&power| power < SILENCE)
+            && scene
+                .analysis
+                .powers(from, to)
+                .iter()
+                .all(|&power| power < SILENCE)
     }
 
     /// Renders `len` frames of one channel, from `offset` into the plan.
-    pub fn render(&mut self, resampler: &Resampler, ring: &Ring<f32>, offset: usize, len: usize, out: &mut [f32; MAX_TICK]) {
+    pub fn render(
+        &mut self,
+        resampler: &Resampler,
+        ring: &Ring<f32>,
+        offset: usize,
+        len: usize,
+        out: &mut [f32; MAX_TICK],
+    ) {
         resampler.read(ring, &self.path, offset, len, out);
         if let Some(leaving) = &self.leaving {
             resampler.read(ring, &leaving.path, offset, len, &mut self.scratch[..]);
-            leaving.fade.apply(offset, &self.scratch[..len], &mut out[..len]);
+            leaving
+                .fade
+                .apply(offset, &self.scratch[..len], &mut out[..len]);
         }
     }
 

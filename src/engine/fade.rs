@@ -1,7 +1,7 @@
-//! The crossfade of a splice.
+//! A crossfade.
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Fade {
+pub(crate) struct Fade {
     /// From 0 to 1.
     pub progress: f32,
     /// Progress per frame.
@@ -14,7 +14,11 @@ impl Fade {
     /// Keeps the power steady between two sounds whose correlation is `likeness`.
     pub fn new(frames: f64, likeness: f32) -> Self {
         let middle = 1.0 / (2.0 + 2.0 * likeness.clamp(0.0, 1.0)).sqrt();
-        Self { progress: 0.0, speed: 1.0 / frames as f32, lift: 4.0 * (middle - 0.5) }
+        Self {
+            progress: 0.0,
+            speed: 1.0 / frames as f32,
+            lift: 4.0 * (middle - 0.5),
+        }
     }
 
     pub fn frames_left(&self) -> f64 {
