@@ -12,6 +12,7 @@ mod epochs;
 mod latency;
 mod phrase;
 mod pitch;
+mod playhead;
 mod renderer;
 mod repeatability;
 mod rig;

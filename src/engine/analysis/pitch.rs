@@ -163,10 +163,10 @@ impl PitchEstimator {
                     // The clearer this peak, the smaller the lead that means something. A sharp
                     // peak is higher than its parabola says.
                     let sharpness = 2.0 * three[1] - three[0] - three[2];
-                    margin_for_multiples = (tune!("O0", 0.005) as f32
-                        + tune!("O1", 0.5) as f32 * flaw)
+                    margin_for_multiples = (tune!("O0", 0.002) as f32
+                        + tune!("O1", 0.6) as f32 * flaw)
                         .min(tune!("OCT", 0.1) as f32)
-                        + tune!("O2", 0.1) as f32 * sharpness * sharpness;
+                        + tune!("O2", 0.02) as f32 * sharpness * sharpness;
                 }
             }
         }

@@ -17,6 +17,7 @@ use plan::Planner;
 
 /// 2.6 cents: the unheard bend by which a reader eases back onto the playhead at neutral settings.
 const HOMING_SPEED: f64 = 0.0015;
+const HEAD_START_S: f64 = 0.002;
 /// -120 dBFS
 const SILENCE: f32 = 1e-12;
 
@@ -131,8 +132,8 @@ impl Splicer {
                 fade.speed = (1.0 - fade.progress) / time_left as f32;
             }
         } else if self.is_silent(scene, reader) {
-            // Nothing is heard of this jump, and the next onset is exactly on time.
-            reader = Reader::forwards(scene.aim.position);
+            // Nothing is heard of this jump, and the next onset is on time.
+            reader = Reader::forwards(self.centre(scene));
             self.planner.forget();
         } else if let Some(splice) = self.planner.plan(scene, reader) {
             let fade = Fade::new(splice.fade, splice.likeness);
@@ -160,8 +161,14 @@ impl Splicer {
         (self.reader, self.path) = (Some(reader), reader.path(scene, bend));
     }
 
+    /// Where the reader waits for an onset. A slow one falls behind during the attack, so it gets a start.
+    fn centre(&self, scene: &Scene) -> f64 {
+        scene.aim.position
+            + (scene.aim.speed.min(1.0) - scene.ratio).max(0.0) * HEAD_START_S * self.format.rate
+    }
+
     fn is_silent(&self, scene: &Scene, reader: Reader) -> bool {
-        let (a, b) = (reader.position, scene.aim.position);
+        let (a, b) = (reader.position, self.centre(scene));
         let margin = self.format.rate * 0.000_4;
         let (from, to) = (a.min(b) - margin, a.max(b) + margin);
         to - from < self.format.rate * 0.05

@@ -239,11 +239,17 @@ impl Planner {
             })
         };
         let near = period.map(|period| {
+            // A short interval may be half the period, where a formant lifts the second harmonic.
+            let further = if period < tune!("HALF", 4.0) * ms {
+                period
+            } else {
+                0.0
+            };
             search(
                 size,
                 size - tune!("SW", 0.15) * period,
-                size + tune!("SW", 0.15) * period,
-                0.0,
+                size + further + tune!("SW", 0.15) * period,
+                tune!("NBIAS", 0.001) as f32,
             )
         });
         let found = match near {
