@@ -17,7 +17,14 @@ impl Peak {
             0.0
         };
         // A parabola falls short of a sharp correlation peak, which is nearer a cosine in shape.
-        let bluntness = if at > 0.0 { (1.0 - 0.25 * curvature / at).max(0.5) } else { 1.0 };
-        Self { offset, height: at + 0.25 * (after - before) * offset / bluntness }
+        let bluntness = if at > 0.0 {
+            (1.0 - 0.25 * curvature / at).max(0.5)
+        } else {
+            1.0
+        };
+        Self {
+            offset,
+            height: at + 0.25 * (after - before) * offset / bluntness,
+        }
     }
 }

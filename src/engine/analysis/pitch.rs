@@ -143,7 +143,7 @@ impl PitchEstimator {
                 let flaw = (1.0 - peak.height).max(0.0);
                 let score = peak.height
                     + if familiar {
-                        (flaw * 0.5).min(tune!("FAM", 0.08) as f32)
+                        (flaw * 0.25).min(tune!("FAM", 0.08) as f32)
                     } else {
                         0.0
                     };
@@ -164,7 +164,7 @@ impl PitchEstimator {
                     // peak is higher than its parabola says.
                     let sharpness = 2.0 * three[1] - three[0] - three[2];
                     margin_for_multiples = (tune!("O0", 0.002) as f32
-                        + tune!("O1", 0.6) as f32 * flaw)
+                        + tune!("O1", 0.5) as f32 * flaw)
                         .min(tune!("OCT", 0.1) as f32)
                         + tune!("O2", 0.02) as f32 * sharpness * sharpness;
                 }
