@@ -2,13 +2,29 @@
 
 mod params;
 mod scale;
+mod state;
+mod timeline;
 
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
 use crate::Engine;
+use crate::engine::controls::Control;
 use params::Parameters;
+use timeline::Timeline;
+
+/// What a controller's eight knobs get.
+const PERFORM_PAGE: [Control; 8] = [
+    Control::Pitch,
+    Control::Stretch,
+    Control::Mix,
+    Control::Output,
+    Control::Resync,
+    Control::ResyncNow,
+    Control::Freeze,
+    Control::Bypass,
+];
 
 #[derive(Default)]
 struct Esola {
@@ -16,6 +32,7 @@ struct Esola {
     /// `None` at a sample rate that the engine does not take. The track then plays untouched,
     /// because hosts answer a refused activation by muting it or by dropping the plugin.
     engine: Option<Engine>,
+    timeline: Timeline,
 }
 
 const fn layout(channels: u32) -> AudioIOLayout {
@@ -43,6 +60,10 @@ impl Plugin for Esola {
         self.params.clone()
     }
 
+    fn filter_state(state: &mut PluginState) {
+        state::upgrade(state);
+    }
+
     fn activate(
         &mut self,
         layout: &AudioIOLayout,
@@ -51,6 +72,8 @@ impl Plugin for Esola {
     ) -> bool {
         let channels = layout.main_output_channels.map_or(0, NonZeroU32::get);
         self.engine = Engine::new(config.sample_rate.round() as u32, channels as usize).ok();
+        self.timeline =
+            Timeline::new(f64::from(config.max_buffer_size) / f64::from(config.sample_rate));
         if let Some(engine) = &mut self.engine {
             engine.set(&self.params.settings());
         }
@@ -74,11 +97,18 @@ impl Plugin for Esola {
             return ProcessStatus::Normal;
         };
         // The framework ends a block at each automation point, so once a block is sample-accurate.
-        engine.set(&self.params.settings());
-        // The host hears of this only when it changes.
+        let settings = self.params.settings();
+        engine.set(&settings);
+        engine.follow(&self.timeline.read(context.transport(), buffer.samples()));
+        // The host hears of this only when it changes. It covers a state load too, which the
+        // framework does not follow with an activation.
         context.set_latency_samples(engine.latency() as u32);
         engine.process(buffer.as_slice());
-        ProcessStatus::Tail(engine.tail() as u32)
+        if settings.freeze {
+            ProcessStatus::KeepAlive
+        } else {
+            ProcessStatus::Tail(engine.tail() as u32)
+        }
     }
 
     fn deactivate(&mut self) {
@@ -98,6 +128,12 @@ impl ClapPlugin for Esola {
         ClapFeature::Mono,
         ClapFeature::Stereo,
     ];
+
+    fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        context.add_section(Self::NAME, |section| {
+            section.add_page("Perform", |page| self.params.fill_page(&PERFORM_PAGE, page));
+        });
+    }
 }
 
 impl Vst3Plugin for Esola {

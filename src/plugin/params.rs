@@ -1,7 +1,9 @@
 //! A host parameter for each control.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
 use super::scale::Scale;
@@ -25,6 +27,24 @@ impl Parameters {
         }
         settings
     }
+
+    /// Each ID with its value, as a saved state holds them.
+    pub fn stored(&self) -> impl Iterator<Item = (&'static str, ParamValue)> {
+        Control::ALL
+            .iter()
+            .zip(&self.0)
+            .map(|(control, parameter)| (control.id(), parameter.stored()))
+    }
+
+    pub fn fill_page(&self, controls: &[Control], page: &mut impl RemoteControlsPage) {
+        for &control in controls {
+            match &self.0[control as usize] {
+                Parameter::Number(param, _) => page.add_param(param),
+                Parameter::Switch(param) => page.add_param(param),
+                Parameter::Choice(param) => page.add_param(param),
+            }
+        }
+    }
 }
 
 // SAFETY: the pointers lead into a boxed slice that is never replaced, so they live as long as `self`.
@@ -37,6 +57,10 @@ unsafe impl Params for Parameters {
                 (control.id().to_owned(), parameter.as_ptr(), String::new())
             })
             .collect()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        super::state::fields()
     }
 }
 
@@ -119,6 +143,14 @@ impl Parameter {
             Self::Number(param, scale) => scale.number(param.value()),
             Self::Switch(param) => f32::from(param.value()),
             Self::Choice(param) => param.value() as f32,
+        }
+    }
+
+    fn stored(&self) -> ParamValue {
+        match self {
+            Self::Number(param, _) => ParamValue::F32(param.unmodulated_plain_value()),
+            Self::Switch(param) => ParamValue::Bool(param.unmodulated_plain_value()),
+            Self::Choice(param) => ParamValue::I32(param.unmodulated_plain_value()),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Builds the plugin's bundles.
 
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
@@ -31,8 +32,27 @@ pub fn run(cargo_args: &[String]) -> Result<Bundles> {
     nice_plug_xtask::build(&[PACKAGE.to_owned()], &args)?;
     nice_plug_xtask::bundle(&target, PACKAGE, &args, false)?;
     let folder = target.join("bundled");
+    remove_standalone(&folder)?;
     Ok(Bundles {
         vst3: folder.join("ESOLA.vst3"),
         clap: folder.join("ESOLA.clap"),
     })
+}
+
+/// The bundler takes the command line's binary for a standalone plugin, and cannot be told not to.
+fn remove_standalone(folder: &Path) -> Result<()> {
+    for path in ["ESOLA", "ESOLA.exe", "ESOLA.app"].map(|name| folder.join(name)) {
+        if path.is_dir() {
+            fs::remove_dir_all(&path)?;
+        } else if path.exists() {
+            fs::remove_file(&path)?;
+        } else {
+            continue;
+        }
+        eprintln!(
+            "Removed '{}', which is only the command line",
+            path.display()
+        );
+    }
+    Ok(())
 }

@@ -1,18 +1,31 @@
 //! A small CLAP host. It knows the plugin only as a user does: controls by name, values as text.
 
+mod change;
+mod requests;
+mod song;
+
 use std::ffi::CString;
+use std::ops::RangeInclusive;
 use std::path::Path;
+use std::sync::atomic::Ordering::SeqCst;
+use std::thread;
 
 use anyhow::{Context, Result, ensure};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::latency::PluginLatency;
 pub use clack_extensions::params::ParamInfoFlags;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
+use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
-use clack_host::events::event_types::ParamValueEvent;
+use clack_host::events::event_types::{ParamModEvent, ParamValueEvent, TransportEvent};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
+
+pub use change::{Action, Change};
+use requests::{Host, MainThread, Requests};
+pub use song::Song;
 
 const LARGEST_BLOCK: usize = 4096;
 
@@ -20,35 +33,20 @@ const LARGEST_BLOCK: usize = 4096;
 pub struct Parameter {
     pub name: String,
     pub flags: ParamInfoFlags,
+    pub range: RangeInclusive<f64>,
     id: ClapId,
-}
-
-/// An automation point.
-#[derive(Clone, Debug)]
-pub struct Change {
-    /// Counted from the start of the audio that it is played with.
-    pub frame: usize,
-    pub control: &'static str,
-    pub text: String,
-}
-
-impl Change {
-    pub fn new(frame: usize, control: &'static str, value: impl ToString) -> Self {
-        Self {
-            frame,
-            control,
-            text: value.to_string(),
-        }
-    }
 }
 
 /// One running instance of a plugin.
 pub struct Track {
     // Declared before the instance, which can deactivate itself only once this has been dropped.
-    processor: StartedPluginAudioProcessor<()>,
-    instance: PluginInstance<()>,
+    processor: StartedPluginAudioProcessor<Host>,
+    instance: PluginInstance<Host>,
     parameters: Vec<Parameter>,
     channels: usize,
+    rate: u32,
+    /// Moves on as the track plays. Without one, the plugin is given no transport.
+    pub song: Option<Song>,
 }
 
 impl Track {
@@ -70,26 +68,81 @@ impl Track {
             "",
             env!("CARGO_PKG_VERSION"),
         )?;
-        let mut instance = PluginInstance::<()>::new(|_| (), |_| (), &entry, id, &host)?;
+        let mut instance = PluginInstance::<Host>::new(
+            |_| Requests::default(),
+            |requests| MainThread(requests),
+            &entry,
+            id,
+            &host,
+        )?;
 
         select_layout(&mut instance, channels)?;
         let parameters = list_parameters(&mut instance)?;
-        let config = PluginAudioConfiguration {
-            sample_rate: rate.into(),
-            min_frames_count: 1,
-            max_frames_count: LARGEST_BLOCK as u32,
-        };
-        let processor = instance
-            .activate(|_, _| (), config)?
-            .start_processing()
-            .ok()
-            .context("the plugin did not start")?;
+        let processor = start(&mut instance, rate)?;
         Ok(Self {
             processor,
             instance,
             parameters,
             channels,
+            rate,
+            song: None,
         })
+    }
+
+    /// Whether the plugin has asked for a restart, which is how CLAP changes latency.
+    pub fn wants_restart(&self) -> bool {
+        self.instance
+            .access_shared_handler(|requests| requests.restart.load(SeqCst))
+    }
+
+    /// Deactivates and activates. Also gives the new latency, if the plugin announced one.
+    pub fn restart(mut self) -> Result<(Self, Option<usize>)> {
+        self.instance.deactivate(self.processor.stop_processing());
+        self.instance.access_shared_handler(|requests| {
+            requests.restart.store(false, SeqCst);
+            requests.latency_changed.store(false, SeqCst);
+        });
+        self.processor = start(&mut self.instance, self.rate)?;
+        let announced = self
+            .instance
+            .access_shared_handler(|requests| requests.latency_changed.load(SeqCst));
+        let latency = announced.then_some(self.latency()?);
+        Ok((self, latency))
+    }
+
+    /// Tells the plugin that what follows is an export.
+    pub fn go_offline(&mut self) -> Result<()> {
+        Ok(extension::<PluginRender>(&self.instance)?
+            .set(&self.instance.plugin_handle(), RenderMode::Offline)?)
+    }
+
+    /// The names of the controls on each remote-control page.
+    pub fn remote_pages(&mut self) -> Result<Vec<Vec<String>>> {
+        let pages = extension::<PluginRemoteControls>(&self.instance)?;
+        let plugin = self.instance.plugin_handle();
+        let mut buffer = RemoteControlsPageBuffer::new();
+        let name = |id| {
+            Some(
+                self.parameters
+                    .iter()
+                    .find(|parameter| parameter.id == id)?
+                    .name
+                    .clone(),
+            )
+        };
+        (0..pages.count(&plugin))
+            .map(|index| {
+                let page = pages
+                    .get(&plugin, index, &mut buffer)
+                    .context("a page has no description")?;
+                Ok(page
+                    .param_ids
+                    .into_iter()
+                    .flatten()
+                    .filter_map(name)
+                    .collect())
+            })
+            .collect()
     }
 
     pub fn parameters(&self) -> &[Parameter] {
@@ -181,38 +234,63 @@ impl Track {
         );
         let mut output = vec![vec![0.0; frames]; self.channels];
 
+        let cues = self.cues(frames, block, automation)?;
+        let processor = &mut self.processor;
+        // On the main thread, the plugin would take short cuts that it cannot take in a DAW.
+        thread::scope(|scope| {
+            scope
+                .spawn(|| process(processor, &mut input, &mut output, block, &cues))
+                .join()
+        })
+        .ok()
+        .context("the audio thread panicked")??;
+        self.instance.call_on_main_thread_callback();
+        Ok(output)
+    }
+
+    /// What goes with each block. Moves the song on.
+    fn cues(&mut self, frames: usize, block: usize, automation: &[Change]) -> Result<Vec<Cue>> {
         let mut changes: Vec<&Change> = automation.iter().collect();
         changes.sort_by_key(|change| change.frame);
         let mut changes = changes.into_iter().peekable();
-        let [mut input_ports, mut output_ports] =
-            [(); 2].map(|()| AudioPorts::with_capacity(self.channels, 1));
+        let rate = f64::from(self.rate);
+        // Counted from the last tempo change, so that rounding does not depend on the blocks.
+        let mut anchor = self.song.map(|song| (0, song));
+        let song_at = |anchor: Option<(usize, Song)>, frame: usize| {
+            anchor.map(|(from, song)| song.after((frame - from) as f64 / rate))
+        };
+        let mut cues = Vec::new();
         for start in (0..frames).step_by(block) {
-            let end = frames.min(start + block);
-            let mut events = Vec::new();
-            while let Some(change) = changes.next_if(|change| change.frame < end) {
-                events.push(self.event(change.frame - start, change.control, &change.text)?);
+            let transport = song_at(anchor, start).map(|song| song.event(0));
+            let mut events = EventBuffer::new();
+            while let Some(change) =
+                changes.next_if(|change| change.frame < frames.min(start + block))
+            {
+                let (offset, all) = ((change.frame - start) as u32, Pckn::match_all());
+                match &change.action {
+                    Action::Type(control, text) => events.push(&self.event(offset, control, text)?),
+                    Action::Set(control, value) => events.push(&ParamValueEvent::new(
+                        offset,
+                        self.id(control)?,
+                        all,
+                        *value,
+                    )),
+                    Action::Modulate(control, amount) => {
+                        events.push(&ParamModEvent::new(offset, self.id(control)?, all, *amount))
+                    }
+                    Action::Tempo(bpm) => {
+                        let mut song =
+                            song_at(anchor, change.frame).context("a tempo needs a song")?;
+                        song.tempo_bpm = *bpm;
+                        events.push(&song.event(offset));
+                        anchor = Some((change.frame, song));
+                    }
+                }
             }
-            let from = input
-                .iter_mut()
-                .map(|channel| InputChannel::variable(&mut channel[start..end]));
-            let to = output.iter_mut().map(|channel| &mut channel[start..end]);
-            self.processor.process(
-                &input_ports.with_input_buffers([AudioPortBuffer {
-                    latency: 0,
-                    channels: AudioPortBufferType::f32_input_only(from),
-                }]),
-                &mut output_ports.with_output_buffers([AudioPortBuffer {
-                    latency: 0,
-                    channels: AudioPortBufferType::f32_output_only(to),
-                }]),
-                &InputEvents::from_buffer(&events),
-                &mut OutputEvents::void(),
-                None,
-                None,
-            )?;
+            cues.push(Cue { transport, events });
         }
-        self.instance.call_on_main_thread_callback();
-        Ok(output)
+        self.song = song_at(anchor, frames);
+        Ok(cues)
     }
 
     /// Plays `input` and then the reported tail, and takes the latency off, as a DAW's export does.
@@ -242,22 +320,72 @@ impl Track {
             .id)
     }
 
-    fn event(&mut self, offset: usize, control: &str, text: &str) -> Result<ParamValueEvent> {
+    fn event(&mut self, offset: u32, control: &str, text: &str) -> Result<ParamValueEvent> {
         let id = self.id(control)?;
         let value = extension::<PluginParams>(&self.instance)?
             .text_to_value(&self.instance.plugin_handle(), id, &CString::new(text)?)
             .with_context(|| format!("{control} does not take \"{text}\""))?;
-        Ok(ParamValueEvent::new(
-            offset as u32,
-            id,
-            Pckn::match_all(),
-            value,
-        ))
+        Ok(ParamValueEvent::new(offset, id, Pckn::match_all(), value))
     }
 }
 
+struct Cue {
+    transport: Option<TransportEvent>,
+    events: EventBuffer,
+}
+
+fn start(
+    instance: &mut PluginInstance<Host>,
+    rate: u32,
+) -> Result<StartedPluginAudioProcessor<Host>> {
+    let config = PluginAudioConfiguration {
+        sample_rate: rate.into(),
+        min_frames_count: 1,
+        max_frames_count: LARGEST_BLOCK as u32,
+    };
+    instance
+        .activate(|_, _| (), config)?
+        .start_processing()
+        .ok()
+        .context("the plugin did not start")
+}
+
+fn process(
+    processor: &mut StartedPluginAudioProcessor<Host>,
+    input: &mut [Vec<f32>],
+    output: &mut [Vec<f32>],
+    block: usize,
+    cues: &[Cue],
+) -> Result<()> {
+    let frames = input[0].len();
+    let [mut input_ports, mut output_ports] =
+        [(); 2].map(|()| AudioPorts::with_capacity(input.len(), 1));
+    for (start, cue) in (0..frames).step_by(block).zip(cues) {
+        let end = frames.min(start + block);
+        let from = input
+            .iter_mut()
+            .map(|channel| InputChannel::variable(&mut channel[start..end]));
+        let to = output.iter_mut().map(|channel| &mut channel[start..end]);
+        processor.process(
+            &input_ports.with_input_buffers([AudioPortBuffer {
+                latency: 0,
+                channels: AudioPortBufferType::f32_input_only(from),
+            }]),
+            &mut output_ports.with_output_buffers([AudioPortBuffer {
+                latency: 0,
+                channels: AudioPortBufferType::f32_output_only(to),
+            }]),
+            &cue.events.as_input(),
+            &mut OutputEvents::void(),
+            None,
+            cue.transport.as_ref(),
+        )?;
+    }
+    Ok(())
+}
+
 fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(
-    instance: &PluginInstance<()>,
+    instance: &PluginInstance<Host>,
 ) -> Result<E> {
     instance
         .plugin_shared_handle()
@@ -265,7 +393,7 @@ fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(
         .with_context(|| format!("the plugin lacks {}", std::any::type_name::<E>()))
 }
 
-fn select_layout(instance: &mut PluginInstance<()>, channels: usize) -> Result<()> {
+fn select_layout(instance: &mut PluginInstance<Host>, channels: usize) -> Result<()> {
     let layouts = extension::<PluginAudioPortsConfig>(instance)?;
     let plugin = instance.plugin_handle();
     let mut buffer = AudioPortsConfigBuffer::new();
@@ -279,7 +407,7 @@ fn select_layout(instance: &mut PluginInstance<()>, channels: usize) -> Result<(
     )?)
 }
 
-fn list_parameters(instance: &mut PluginInstance<()>) -> Result<Vec<Parameter>> {
+fn list_parameters(instance: &mut PluginInstance<Host>) -> Result<Vec<Parameter>> {
     let params = extension::<PluginParams>(instance)?;
     let plugin = instance.plugin_handle();
     let mut buffer = ParamInfoBuffer::new();
@@ -291,6 +419,7 @@ fn list_parameters(instance: &mut PluginInstance<()>) -> Result<Vec<Parameter>> 
             Ok(Parameter {
                 name: str::from_utf8(info.name)?.to_owned(),
                 flags: info.flags,
+                range: info.min_value..=info.max_value,
                 id: info.id,
             })
         })

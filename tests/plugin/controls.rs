@@ -1,0 +1,59 @@
+//! The controls as a host shows them.
+
+use anyhow::Result;
+use xtask::host::Action;
+
+use crate::rig::{RATE, open};
+
+#[test]
+fn controls_show_what_was_typed_and_refuse_nonsense() -> Result<()> {
+    let mut track = open(RATE, 2, &[])?;
+    for (control, typed, shown) in [
+        ("Pitch", "7", "+7.00 st"),
+        ("Stretch", "1.5x", "1.500 x"),
+        ("Mix", "50 %", "50.0 %"),
+        ("Output", "-0.5", "-0.50 dB"),
+        ("Bypass", "on", "On"),
+    ] {
+        track.set(control, typed)?;
+        assert!(track.set(control, "loud").is_err());
+        assert_eq!(track.text(control)?, shown);
+    }
+    Ok(())
+}
+
+#[test]
+fn every_control_takes_back_the_text_that_it_shows() -> Result<()> {
+    let (mut moved, mut typed) = (open(RATE, 1, &[])?, open(RATE, 1, &[])?);
+    for parameter in moved.parameters().to_vec() {
+        let name = &parameter.name;
+        for step in 0..=20 {
+            let (min, max) = parameter.range.clone().into_inner();
+            let value = min + (max - min) * f64::from(step) / 20.0;
+            moved.play(&[[0.0]], 1, &[Action::Set(name.clone(), value).at(0)])?;
+            let text = moved.text(name)?;
+            typed.set(name, &text)?;
+            assert_eq!(typed.text(name)?, text, "{name}");
+        }
+        assert!(typed.set(name, "loud").is_err(), "{name}");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_controller_gets_the_performance_controls() -> Result<()> {
+    assert_eq!(
+        open(RATE, 1, &[])?.remote_pages()?[0],
+        [
+            "Pitch",
+            "Stretch",
+            "Mix",
+            "Output",
+            "Resync",
+            "Resync Now",
+            "Freeze",
+            "Bypass"
+        ]
+    );
+    Ok(())
+}

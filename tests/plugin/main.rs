@@ -1,0 +1,10 @@
+//! The built CLAP, in a host. A debug build aborts if the audio thread allocates.
+
+mod automation;
+mod controls;
+mod latency;
+mod resync;
+mod rig;
+mod state;
+mod tail;
+mod transport;

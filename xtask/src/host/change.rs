@@ -1,0 +1,34 @@
+//! What can happen in the middle of a block.
+
+/// An automation point.
+#[derive(Clone, Debug)]
+pub struct Change {
+    /// Counted from the start of the audio that it is played with.
+    pub frame: usize,
+    pub action: Action,
+}
+
+/// Controls go by name, and numbers by the parameter's own range.
+#[derive(Clone, Debug)]
+pub enum Action {
+    Type(String, String),
+    Set(String, f64),
+    Modulate(String, f64),
+    Tempo(f64),
+}
+
+impl Change {
+    /// A value as it would be typed.
+    pub fn new(frame: usize, control: &str, value: impl ToString) -> Self {
+        Action::Type(control.to_owned(), value.to_string()).at(frame)
+    }
+}
+
+impl Action {
+    pub fn at(self, frame: usize) -> Change {
+        Change {
+            frame,
+            action: self,
+        }
+    }
+}

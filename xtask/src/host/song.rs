@@ -1,0 +1,69 @@
+//! A simulated transport.
+
+use clack_host::events::event_types::{TransportEvent, TransportFlags};
+use clack_host::events::{EventFlags, EventHeader};
+use clack_host::utils::{BeatTime, SecondsTime};
+
+/// Beats are quarter notes.
+#[derive(Clone, Copy, Debug)]
+pub struct Song {
+    pub playing: bool,
+    pub seconds: f64,
+    pub beats: f64,
+    pub tempo_bpm: f64,
+    pub signature: (u16, u16),
+    /// The beat at which the signature came into force, and the number of that bar from 0.
+    pub signature_from: (f64, i32),
+}
+
+impl Song {
+    /// Playing from the top.
+    pub fn new(tempo_bpm: f64, signature: (u16, u16)) -> Self {
+        Self {
+            playing: true,
+            seconds: 0.0,
+            beats: 0.0,
+            tempo_bpm,
+            signature,
+            signature_from: (0.0, 0),
+        }
+    }
+
+    /// The song after `seconds` more, or earlier if that is negative. A stopped song stays.
+    #[must_use]
+    pub fn after(mut self, seconds: f64) -> Self {
+        if self.playing {
+            self.seconds += seconds;
+            self.beats += seconds * self.tempo_bpm / 60.0;
+        }
+        self
+    }
+
+    pub(super) fn event(&self, offset: u32) -> TransportEvent {
+        let (count, unit) = self.signature;
+        let length = 4.0 * f64::from(count) / f64::from(unit);
+        let (first_beat, first_bar) = self.signature_from;
+        let bars = ((self.beats - first_beat) / length).floor();
+        let mut flags = TransportFlags::HAS_TEMPO
+            | TransportFlags::HAS_BEATS_TIMELINE
+            | TransportFlags::HAS_SECONDS_TIMELINE
+            | TransportFlags::HAS_TIME_SIGNATURE;
+        flags.set(TransportFlags::IS_PLAYING, self.playing);
+        TransportEvent {
+            header: EventHeader::new_core(offset, EventFlags::empty()),
+            flags,
+            song_pos_beats: BeatTime::from_float(self.beats),
+            song_pos_seconds: SecondsTime::from_float(self.seconds),
+            tempo: self.tempo_bpm,
+            tempo_inc: 0.0,
+            loop_start_beats: BeatTime::from_int(0),
+            loop_end_beats: BeatTime::from_int(0),
+            loop_start_seconds: SecondsTime::from_int(0),
+            loop_end_seconds: SecondsTime::from_int(0),
+            bar_start: BeatTime::from_float(first_beat + bars * length),
+            bar_number: first_bar + bars as i32,
+            time_signature_numerator: count,
+            time_signature_denominator: unit,
+        }
+    }
+}
