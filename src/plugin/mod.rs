@@ -33,6 +33,8 @@ struct Esola {
     /// because hosts answer a refused activation by muting it or by dropping the plugin.
     engine: Option<Engine>,
     timeline: Timeline,
+    /// The latency that the host has, or has been asked to fetch.
+    latency: u32,
 }
 
 const fn layout(channels: u32) -> AudioIOLayout {
@@ -40,6 +42,15 @@ const fn layout(channels: u32) -> AudioIOLayout {
         main_input_channels: NonZeroU32::new(channels),
         main_output_channels: NonZeroU32::new(channels),
         ..AudioIOLayout::const_default()
+    }
+}
+
+fn report_latency(frames: u32, context: &mut impl ProcessContext<Esola>) {
+    match context.plugin_api() {
+        // CLAP lets latency change only during activation. The framework would queue the news, and
+        // break that rule if the host deactivated the plugin before it came to the queue.
+        PluginApi::Clap => context.request_restart(),
+        _ => context.set_latency_samples(frames),
     }
 }
 
@@ -77,7 +88,8 @@ impl Plugin for Esola {
         if let Some(engine) = &mut self.engine {
             engine.set(&self.params.settings());
         }
-        context.set_latency_samples(self.engine.as_ref().map_or(0, Engine::latency) as u32);
+        self.latency = self.engine.as_ref().map_or(0, Engine::latency) as u32;
+        context.set_latency_samples(self.latency);
         true
     }
 
@@ -100,9 +112,11 @@ impl Plugin for Esola {
         let settings = self.params.settings();
         engine.set(&settings);
         engine.follow(&self.timeline.read(context.transport(), buffer.samples()));
-        // The host hears of this only when it changes. It covers a state load too, which the
-        // framework does not follow with an activation.
-        context.set_latency_samples(engine.latency() as u32);
+        // Checked here, because the framework does not follow a state load with an activation.
+        let latency = engine.latency() as u32;
+        if std::mem::replace(&mut self.latency, latency) != latency {
+            report_latency(latency, context);
+        }
         engine.process(buffer.as_slice());
         if settings.freeze {
             ProcessStatus::KeepAlive
