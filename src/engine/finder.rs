@@ -19,6 +19,23 @@ pub struct Epoch {
     pub strength: f32,
 }
 
+impl Epoch {
+    pub(super) fn of(
+        Closure {
+            at,
+            period,
+            strength,
+        }: Closure,
+        rate: f64,
+    ) -> Self {
+        Self {
+            time_s: at.max(0.0) / rate,
+            period_s: f64::from(period) / rate,
+            strength,
+        }
+    }
+}
+
 /// Lists the epochs of a recording, which it takes in pieces of any size.
 pub struct EpochFinder {
     format: Format,
@@ -42,20 +59,9 @@ impl EpochFinder {
     pub fn push(&mut self, input: &[f32], epochs: &mut Vec<Epoch>) {
         let Format { rate, channels } = self.format;
         self.partial.extend_from_slice(input);
-        self.input.write_interleaved(
-            &self.partial,
-            |Closure {
-                 at,
-                 period,
-                 strength,
-             }| {
-                epochs.push(Epoch {
-                    time_s: at.max(0.0) / rate,
-                    period_s: f64::from(period) / rate,
-                    strength,
-                });
-            },
-        );
+        self.input.write_interleaved(&self.partial, |closure| {
+            epochs.push(Epoch::of(closure, rate))
+        });
         self.partial
             .drain(..self.partial.len() / channels * channels);
     }

@@ -3,6 +3,7 @@
 use super::analysis::{Analysis, Closure};
 use super::format::{Format, MAX_TICK};
 use super::history::History;
+use super::monitor::Monitor;
 
 pub(crate) struct Input {
     pub history: History,
@@ -36,9 +37,9 @@ impl Input {
     }
 
     /// Follows each write to all the channels. It works by the frame count, never by the block.
-    pub fn analyse(&mut self, report: impl FnMut(Closure)) {
+    pub fn analyse(&mut self, monitor: Monitor, report: impl FnMut(Closure)) {
         if self.left_in_tick() == self.tick {
-            self.analysis.update(&self.history, report);
+            self.analysis.update(&self.history, monitor, report);
         }
     }
 
@@ -61,7 +62,7 @@ impl Input {
                     self.history.write(channel, &plain[..len]);
                 }
             }
-            self.analyse(&mut report);
+            self.analyse(None, &mut report);
         }
     }
 }

@@ -2,9 +2,11 @@
 
 use super::controls::{LookAhead, Resync, Settings};
 use super::dry::Dry;
+use super::finder::Epoch;
 use super::format::{Format, FormatError, MAX_TICK};
 use super::input::Input;
 use super::mixer::Mixer;
+use super::monitor::{Event, Monitor, Status, peak};
 use super::playhead::{Cue, MAX_LAG_S, Playhead};
 use super::schedule::Schedule;
 use super::shifter::Shifter;
@@ -34,6 +36,8 @@ pub struct Engine {
     played: Option<usize>,
     /// Whether the sound at the playhead has been put out of the history's reach.
     kept: bool,
+    /// What has been gathered of this tick for a monitor.
+    status: Status,
     wet: Box<[f32; MAX_TICK]>,
 }
 
@@ -54,6 +58,7 @@ impl Engine {
             mixer: Mixer::new(format),
             played: None,
             kept: false,
+            status: Status::default(),
             wet: Box::new([0.0; MAX_TICK]),
         };
         engine.reset();
@@ -145,6 +150,14 @@ impl Engine {
     /// Processes one slice per channel, of any length. A missing channel counts as silent; extra
     /// channels, and frames past the end of the shortest slice, are left as they are.
     pub fn process(&mut self, channels: &mut [impl AsMut<[f32]>]) {
+        self.process_monitored(channels, None);
+    }
+
+    pub(crate) fn process_monitored(
+        &mut self,
+        channels: &mut [impl AsMut<[f32]>],
+        monitor: Monitor,
+    ) {
         let count = channels.len().min(self.format.channels);
         let channels = &mut channels[..count];
         let frames = channels
@@ -158,7 +171,7 @@ impl Engine {
             if let Some(settings) = self.schedule.take_due(now) {
                 self.apply(settings);
             }
-            let offset = self.played.unwrap_or_else(|| self.plan());
+            let offset = self.played.unwrap_or_else(|| self.plan(monitor));
             let left = self.input.left_in_tick();
             let len = left
                 .min(frames - done)
@@ -173,17 +186,42 @@ impl Engine {
                     .dry
                     .read(&self.input.history.channels()[index], now, len);
                 self.mixer.mix(&self.wet[..len], dry, samples);
+                if monitor.is_some() {
+                    let input = self.input.history.channels()[index].slice(now, len);
+                    self.status.input_peak = self.status.input_peak.max(peak(input));
+                    self.status.output_peak = self.status.output_peak.max(peak(samples));
+                }
             }
             for missing in count..self.format.channels {
                 self.input.history.write(missing, &[0.0; MAX_TICK][..len]);
             }
-            self.input.analyse(|_| ());
+            self.input.analyse(monitor, |closure| {
+                monitor
+                    .inspect(|monitor| monitor(Event::Epoch(Epoch::of(closure, self.format.rate))));
+            });
             self.dry.advance(len);
             self.played = Some(offset + len);
             if len == left {
                 self.end_plan();
+                monitor.inspect(|monitor| monitor(Event::Status(self.take_status())));
             }
             done += len;
+        }
+    }
+
+    fn take_status(&mut self) -> Status {
+        let (rate, now, present) = (self.format.rate, self.now() as f64, self.present() as f64);
+        Status {
+            now_s: now / rate,
+            latency_s: (now - present) / rate,
+            lag_s: (present - self.playhead.position(present)) / rate,
+            pitch_hz: self
+                .input
+                .analysis
+                .period_near(now)
+                .map(|period| (rate / period) as f32),
+            ratio: self.shifter.ratio() as f32,
+            ..std::mem::take(&mut self.status)
         }
     }
 
@@ -198,15 +236,16 @@ impl Engine {
     }
 
     /// Plans up to the end of the tick, and returns the offset into the new plan.
-    fn plan(&mut self) -> usize {
+    fn plan(&mut self, monitor: Monitor) -> usize {
         if self.now() == 0 {
             self.mixer.settle();
             self.dry.jump_to(self.latency());
         }
         self.dry.move_to(self.latency());
         let cue = self.cue();
-        self.shifter
-            .plan(&self.input, self.playhead.aim(&cue), cue.frames);
+        let aim = self.playhead.aim(&cue);
+        self.shifter.plan(&self.input, aim, cue.frames, monitor);
+        self.status.starved = cue.pause.is_none() && cue.speed > 1.0 && aim.speed <= 1.0;
         0
     }
 

@@ -24,6 +24,7 @@ mod input;
 mod kernels;
 mod live;
 mod mixer;
+pub(crate) mod monitor;
 mod peak;
 mod playhead;
 mod renderer;

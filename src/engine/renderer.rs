@@ -114,7 +114,7 @@ impl Renderer {
         };
         self.feed(self.frames_out, samples);
         for shifter in std::iter::once(&mut self.wet).chain(&mut self.dry) {
-            shifter.plan(&self.input, aim, tick);
+            shifter.plan(&self.input, aim, tick, None);
         }
         self.frames_out += tick as u64;
         self.feed(self.frames_out, samples);

@@ -3,6 +3,7 @@
 use super::controls::Settings;
 use super::format::{Format, MAX_TICK};
 use super::input::Input;
+use super::monitor::Monitor;
 use super::playhead::Aim;
 use super::resampler::Resampler;
 use super::splicer::{Scene, Splicer};
@@ -40,8 +41,12 @@ impl Shifter {
         self.target_ratio = (f64::from(settings.pitch) / 12.0).exp2();
     }
 
+    pub fn ratio(&self) -> f64 {
+        self.ratio.unwrap_or(self.target_ratio)
+    }
+
     /// Plans the next `frames`, a tick at most, from the input so far.
-    pub fn plan(&mut self, input: &Input, aim: Aim, frames: usize) {
+    pub fn plan(&mut self, input: &Input, aim: Aim, frames: usize, monitor: Monitor) {
         let ratio = self
             .ratio
             .filter(|ratio| (ratio - self.target_ratio).abs() > 1e-6)
@@ -60,6 +65,7 @@ impl Shifter {
             top_ratio: ratio.max(self.target_ratio),
             limit: (input.history.end() - self.resampler.reach() as i64 - 2) as f64,
             frames,
+            monitor,
         });
     }
 

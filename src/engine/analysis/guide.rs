@@ -6,12 +6,13 @@ use std::f64::consts::PI;
 use crate::engine::format::{Format, MAX_TICK};
 use crate::engine::history::{History, WINDOW_S};
 use crate::engine::kernels::{Kernels, padded};
+use crate::engine::monitor::Wave;
 use crate::engine::ring::Ring;
 
 const NOMINAL_RATE_HZ: f64 = 8_000.0;
 const LOW_CUT_HZ: f64 = 20.0;
 /// A tick is under 2 ms, and the guide's rate under 12 kHz.
-const MAX_PER_TICK: usize = 24;
+pub(crate) const MAX_GUIDE_PER_TICK: usize = 24;
 const LEAD_MEMORY_S: f64 = 0.1;
 
 pub(crate) struct Guide {
@@ -77,7 +78,7 @@ impl Guide {
         let available = history.end() - first - self.low_pass.len() as i64;
         let count = (available + stride).max(0) as usize / self.stride;
         let signal = history.channels()[self.lead].slice(first, (history.end() - first) as usize);
-        let mut smooth = [0.0; MAX_PER_TICK];
+        let mut smooth = [0.0; MAX_GUIDE_PER_TICK];
         self.kernels.decimate(
             &self.low_pass,
             signal,
@@ -94,6 +95,27 @@ impl Guide {
         });
         self.offset = if offset.abs() < 1e-12 { 0.0 } else { offset };
         power
+    }
+
+    /// The newest tick, which added the samples from `first` on.
+    pub fn wave(&self, history: &History, first: i64) -> Wave {
+        let tick = history.channels()[self.lead].slice(history.end() - self.tick as i64, self.tick);
+        let (low, high) = tick.iter().fold((f32::MAX, f32::MIN), |(low, high), &x| {
+            (low.min(x), high.max(x))
+        });
+        let (mut samples, len) = (
+            [0.0; MAX_GUIDE_PER_TICK],
+            (self.samples.end() - first) as usize,
+        );
+        samples[..len].copy_from_slice(self.samples.slice(first, len));
+        Wave {
+            start_s: first as f64 / self.rate,
+            step_s: 1.0 / self.rate,
+            samples,
+            len,
+            low,
+            high,
+        }
     }
 
     fn choose_lead(&mut self, history: &History) -> f32 {

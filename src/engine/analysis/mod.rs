@@ -7,12 +7,13 @@ mod pitch;
 mod tracker;
 mod zff;
 
-pub(crate) use guide::Guide;
+pub(crate) use guide::{Guide, MAX_GUIDE_PER_TICK};
 pub(crate) use pauses::Pauses;
 pub(crate) use tracker::Closure;
 
 use super::format::Format;
 use super::history::History;
+use super::monitor::{Event, Monitor};
 use super::ring::Ring;
 use pitch::PitchEstimator;
 use tracker::Tracker;
@@ -64,8 +65,12 @@ impl Analysis {
     }
 
     /// Takes in the newest tick of the history, and reports each closure found.
-    pub fn update(&mut self, history: &History, mut report: impl FnMut(Closure)) {
+    pub fn update(&mut self, history: &History, monitor: Monitor, mut report: impl FnMut(Closure)) {
+        let first = self.guide.samples.end();
         let power = self.guide.update(history);
+        if let Some(monitor) = monitor {
+            monitor(Event::Wave(self.guide.wave(history, first)));
+        }
         self.powers.push(power);
         self.silent_ticks = if power == 0.0 {
             self.silent_ticks + 1
@@ -86,11 +91,12 @@ impl Analysis {
             let fill = |closures: &mut Ring<Closure>, newest: Closure, until: i64| {
                 (closures.end()..until >> shift).for_each(|_| closures.push(newest));
             };
-            self.tracker.update(&self.guide, &self.pitch, |closure| {
-                fill(&mut self.closures, self.newest, closure.at as i64);
-                self.newest = closure;
-                report(closure);
-            });
+            self.tracker
+                .update(&self.guide, &self.pitch, monitor, |closure| {
+                    fill(&mut self.closures, self.newest, closure.at as i64);
+                    self.newest = closure;
+                    report(closure);
+                });
             fill(
                 &mut self.closures,
                 self.newest,
@@ -135,7 +141,7 @@ impl Analysis {
         let tick = self.tick_of(frame);
         if tick >= self.closures.end() && tune!("FRESH", 1) > 0.0 {
             let newest = self.pitch.newest();
-            if newest.clarity > 0.6 {
+            if newest.clarity > tune!("FC", 0.75) as f32 {
                 return Some(f64::from(newest.period) * self.guide.stride as f64);
             }
         }
@@ -143,7 +149,7 @@ impl Analysis {
         let closure = self.closures.at(tick);
         let period = f64::from(closure.period);
         ((tick * self.tick as i64) as f64 - closure.at < 1.5 * period
-            && closure.strength > tune!("PST", 0.6) as f32)
+            && closure.strength > tune!("PST", 0.75) as f32)
             .then_some(period)
     }
 }

@@ -4,6 +4,7 @@
 use super::guide::Guide;
 use super::pitch::{Estimate, PitchEstimator};
 use super::zff::Zff;
+use crate::engine::monitor::{Event, Monitor};
 
 const STEPS_PER_PERIOD: f32 = 6.0;
 /// Until a voice has been heard, one between a man's and a woman's is expected.
@@ -84,6 +85,7 @@ impl Tracker {
         &mut self,
         guide: &Guide,
         pitch: &PitchEstimator,
+        monitor: Monitor,
         mut report: impl FnMut(Closure),
     ) {
         loop {
@@ -101,6 +103,12 @@ impl Tracker {
             };
             let (before, from) = (walk.output, walk.at);
             (walk.at, walk.output) = (next, output);
+            if let Some(monitor) = monitor {
+                monitor(Event::Zff {
+                    at_s: (next as f64 - 0.5) / guide.rate,
+                    value: if walk.polarity < 0.0 { -output } else { output },
+                });
+            }
             if (before < 0.0) != (output < 0.0) && walk.voice.clarity > tune!("VC", 0.35) as f32 {
                 let mut at =
                     from as f64 + (next - from) as f64 * f64::from(before / (before - output));

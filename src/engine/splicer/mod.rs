@@ -9,6 +9,7 @@ use super::analysis::Analysis;
 use super::fade::Fade;
 use super::format::{Format, MAX_TICK};
 use super::history::History;
+use super::monitor::{Event, Monitor};
 use super::playhead::Aim;
 use super::resampler::{Path, Resampler};
 use super::ring::Ring;
@@ -34,6 +35,7 @@ pub(crate) struct Scene<'a> {
     /// The last position that a reader may be at now.
     pub limit: f64,
     pub frames: usize,
+    pub monitor: Monitor<'a>,
 }
 
 impl Scene<'_> {
@@ -136,6 +138,12 @@ impl Splicer {
             reader = Reader::forwards(self.centre(scene));
             self.planner.forget();
         } else if let Some(splice) = self.planner.plan(scene, reader) {
+            if let Some(monitor) = scene.monitor {
+                monitor(Event::Splice {
+                    from_s: reader.position / self.format.rate,
+                    to_s: splice.to.position / self.format.rate,
+                });
+            }
             let fade = Fade::new(splice.fade, splice.likeness);
             self.leaving = Some(Leaving {
                 reader,

@@ -192,7 +192,11 @@ impl Planner {
         let ms = self.ms;
         let period = scene.analysis.period_near(position + tune!("PA", 0.0) * ms);
         // A jump has to win back at least what slips away during its own fade.
-        let least = (tune!("MINJ", 4.0) * ms)
+        let least = (if need.slip < 0.0 {
+            tune!("MINF", 6.0)
+        } else {
+            tune!("MINJ", 4.0)
+        } * ms)
             .max(need.slip.abs() * (SHORTEST_FADE_S * 1000.0 * ms + need.tick));
         let size = period.map_or(least, |period| {
             period * (least.max(need.drift.abs()) / period).round().max(1.0)
@@ -227,9 +231,9 @@ impl Planner {
 
         let search = |size: f64, from: f64, to: f64, bias: f32| {
             let span = self.fade_for(scene, need, size) * scene.ratio;
-            let len = (size * tune!("WIN", 1.0))
+            let len = (size * tune!("WIN", 1.6))
                 .max(span)
-                .max(tune!("MINW", 8.0) * ms)
+                .max(tune!("MINW", 16.0) * ms)
                 .min(30.0 * ms);
             let start = position + (span - len) / 2.0;
             let to = to.min(room);
@@ -253,7 +257,7 @@ impl Planner {
             )
         });
         let found = match near {
-            Some(found) if found.likeness > tune!("GOOD", 0.8) as f32 => found,
+            Some(found) if found.likeness > tune!("GOOD", 0.7) as f32 => found,
             _ => {
                 let wide = search(
                     tune!("WS", 10.0) * ms,
@@ -266,7 +270,9 @@ impl Planner {
             }
         };
         let pitched = found.likeness
-            > if period.is_some() {
+            > if !back {
+                tune!("V0", 0.3)
+            } else if period.is_some() {
                 tune!("V1", 0.4)
             } else {
                 tune!("V2", 0.7)
@@ -276,7 +282,33 @@ impl Planner {
             jump,
             likeness,
             balance,
+            treble,
         } = found;
+        let mirror = (back
+            && (!pitched
+                || treble
+                    < if period.is_some() {
+                        tune!("TR", -1.0)
+                    } else {
+                        tune!("TR2", 0.6)
+                    } as f32))
+            .then(|| {
+                self.turn(
+                    scene,
+                    Reader::forwards(position),
+                    position + tune!("GO", 5.0) * ms,
+                )
+            });
+        let pitched = pitched
+            && mirror.as_ref().is_none_or(|mirror| {
+                mirror.likeness
+                    < likeness
+                        - if period.is_some() {
+                            tune!("MD", 0.1)
+                        } else {
+                            tune!("MD2", 1.0)
+                        } as f32
+            });
         let size = if pitched { jump.abs() } else { least };
         let flaw = if pitched {
             f64::from(1.0 - likeness * 2.0 * balance / (1.0 + balance * balance))
@@ -284,7 +316,7 @@ impl Planner {
         } else {
             self.unevenness(scene, position, back) * tune!("UPAT", 8.0)
         };
-        let early = flaw * ms + tune!("EARLY", 0.0) * ms * 0.0 - overdue(self, size);
+        let early = flaw * ms * if back { 1.0 } else { tune!("FPAT", 0.0) } - overdue(self, size);
         if !pressed && early > need.slip.abs() * need.tick * 0.5 + 0.1 * ms {
             self.retry_at = need.drift.abs() + early.min(tune!("RETRY", 1.0) * ms);
             return None;
@@ -295,8 +327,13 @@ impl Planner {
                 fade: self.fade_for(scene, need, size),
                 likeness,
             }
-        } else if back {
-            self.start_detour(scene, position, need)
+        } else if let Some(splice) = mirror {
+            let len = (tune!("GL", 9.0) + tune!("GR", 4.0) * self.random.f64()) * self.ms;
+            self.detour = Some(Detour {
+                resume: position,
+                until: splice.to.position - len,
+            });
+            splice
         } else {
             let jump = (tune!("NJ", 2.0) * -need.drift)
                 .min(least / 2.0 - need.drift)
@@ -334,22 +371,39 @@ impl Planner {
 
     /// Noise that is heard twice takes on a pitch, but played backwards it has the same colour and
     /// nothing in common with itself.
-    fn start_detour(&mut self, scene: &Scene, resume: f64, need: &Need) -> Splice {
-        let len = (tune!("GL", 6.0) + tune!("GR", 4.0) * self.random.f64()) * self.ms;
-        let len = len.max(need.drift * tune!("GD", 0.0));
-        let fade = tune!("GF", 2.5) * self.ms;
-        let from = (resume + fade * tune!("GO", 1.0)).min(scene.latest_start(0.0));
-        self.detour = Some(Detour {
-            resume,
-            until: from - len,
+    fn turn(&self, scene: &Scene, from: Reader, near: f64) -> Splice {
+        let fade = tune!("GF", 2.5) * self.ms / scene.ratio;
+        let latest = scene.latest_start(if from.backwards {
+            2.0 * (fade + scene.frames as f64)
+        } else {
+            0.0
         });
+        let (near, reach) = (near.min(latest), tune!("MR", 3.0) * self.ms);
+        let span = tune!("MW", 5.0) * self.ms;
+        let (position, likeness) = self.aligner(scene).mirror(
+            from,
+            span,
+            near - reach..(near + reach).min(latest),
+            |at| (-tune!("MB", 0.03) * (at - near).abs() / self.ms) as f32,
+        );
+        let guide = &scene.analysis.guide;
+        let len = span as usize / guide.stride;
+        let low = guide.samples.slice(
+            (from.position as i64 / guide.stride as i64).min(guide.samples.end() - len as i64),
+            len,
+        );
+        let share = self.kernels.dot(low, low)
+            / (len as f32
+                * scene
+                    .analysis
+                    .mean_power(from.position, from.position + span));
         Splice {
             to: Reader {
-                position: from,
-                backwards: true,
+                position: position.min(latest),
+                backwards: !from.backwards,
             },
-            fade: fade / scene.ratio,
-            likeness: 0.0,
+            fade,
+            likeness: likeness * share.min(1.0),
         }
     }
 
@@ -372,10 +426,14 @@ impl Planner {
         let fits = detour.resume < scene.latest_start(2.0 * (fade + need.tick));
         if need.drift < tune!("RES", 3.0) * self.ms && fits {
             self.detour = None;
-            return Some(Splice {
-                to: Reader::forwards(detour.resume),
-                fade,
-                likeness: 0.0,
+            return Some(if reader.backwards {
+                self.turn(scene, reader, detour.resume + tune!("RO", 2.5) * self.ms)
+            } else {
+                Splice {
+                    to: Reader::forwards(detour.resume),
+                    fade,
+                    likeness: 0.0,
+                }
             });
         }
         // The playhead is too slow for one backward grain to fill the time, so more are drawn from
