@@ -33,6 +33,10 @@ mod cli;
 mod engine;
 #[cfg(feature = "plugin")]
 mod plugin;
+#[cfg(any(feature = "plugin", feature = "cli"))]
+mod presets;
+#[cfg(any(feature = "plugin", feature = "cli"))]
+mod text_file;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -1,7 +1,11 @@
 //! A flag for each control that means something for a file.
 
-use clap::{Arg, ArgMatches};
+use std::path::PathBuf;
 
+use anyhow::Result;
+use clap::{Arg, ArgMatches, value_parser};
+
+use super::presets;
 use crate::Settings;
 use crate::engine::controls::{Control, Kind};
 
@@ -13,7 +17,12 @@ fn controls() -> impl Iterator<Item = Control> {
 }
 
 pub(super) fn args() -> impl Iterator<Item = Arg> {
-    controls().map(|control| {
+    let preset = Arg::new("preset")
+        .long("preset")
+        .value_name("NAME|FILE")
+        .value_parser(value_parser!(PathBuf))
+        .help("Starts from a preset, which the other flags override");
+    std::iter::once(preset).chain(controls().map(|control| {
         let help = format!(
             "{} [{}; default {}]",
             control.help(),
@@ -35,15 +44,19 @@ pub(super) fn args() -> impl Iterator<Item = Arg> {
                 .default_missing_value("on"),
             Kind::Choice(_) => arg.value_name("OPTION"),
         }
-    })
+    }))
 }
 
-pub(super) fn settings(args: &ArgMatches) -> Settings {
-    let mut settings = Settings::default();
+pub(super) fn settings(args: &ArgMatches) -> Result<Settings> {
+    let preset = args
+        .get_one::<PathBuf>("preset")
+        .map(|name| presets::open(name))
+        .transpose()?;
+    let mut settings = preset.map(|preset| preset.settings).unwrap_or_default();
     for control in controls() {
         if let Some(&plain) = args.get_one(control.id()) {
             settings.set(control, plain);
         }
     }
-    settings
+    Ok(settings)
 }

@@ -2,6 +2,7 @@
 
 mod epochs;
 mod flags;
+mod presets;
 mod render;
 mod staged;
 mod wav;
@@ -21,7 +22,7 @@ pub fn run_command_line() -> ExitCode {
         .about("Shifts the pitch of a voice and stretches its length")
         .version(env!("CARGO_PKG_VERSION"))
         .subcommand_required(true)
-        .subcommands([render::command(), epochs::command()]);
+        .subcommands([render::command(), epochs::command(), presets::command()]);
     let matches = match command.try_get_matches() {
         Ok(matches) => matches,
         Err(error) if !error.use_stderr() => error.exit(),
@@ -33,6 +34,7 @@ pub fn run_command_line() -> ExitCode {
     let outcome = match matches.subcommand() {
         Some(("render", args)) => render::run(args),
         Some(("epochs", args)) => epochs::run(args),
+        Some(("presets", _)) => presets::run(),
         _ => unreachable!("clap requires one of the subcommands"),
     };
     match outcome {

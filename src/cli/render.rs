@@ -21,7 +21,7 @@ pub(super) fn run(args: &ArgMatches) -> Result<()> {
     let (from, to) = (path(args, "IN"), path(args, "OUT"));
     let reading = || format!("cannot read {}", from.display());
     let writing = || format!("cannot write {}", to.display());
-    let settings = flags::settings(args);
+    let settings = flags::settings(args)?;
 
     let mut reader = wav::Reader::open(from).with_context(reading)?;
     let mut renderer =

@@ -27,7 +27,7 @@ const PERFORM_PAGE: [Control; 8] = [
 ];
 
 #[derive(Default)]
-struct Esola {
+pub(crate) struct Esola {
     params: Arc<Parameters>,
     /// `None` at a sample rate that the engine does not take. The track then plays untouched,
     /// because hosts answer a refused activation by muting it or by dropping the plugin.

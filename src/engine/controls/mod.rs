@@ -16,6 +16,8 @@ pub(crate) use declare::Spec;
 #[cfg(feature = "plugin")]
 pub(crate) use declare::Taper;
 use declare::controls;
+#[cfg(any(feature = "plugin", feature = "cli"))]
+pub(crate) use text::folded;
 
 controls! {
     /// Transposes the voice, in semitones, without changing its speed.

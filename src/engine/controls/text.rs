@@ -3,7 +3,7 @@
 use super::{Control, Kind};
 
 /// Text reduced to what tells names apart, so that "MIDI Note", "midi-note" and "midi_note" agree.
-fn folded(text: &str) -> String {
+pub(crate) fn folded(text: &str) -> String {
     text.chars()
         .filter(|c| !c.is_whitespace() && !matches!(c, '-' | '_'))
         .flat_map(char::to_lowercase)
@@ -11,6 +11,15 @@ fn folded(text: &str) -> String {
 }
 
 impl Control {
+    /// The control with this ID or name, in any case.
+    pub fn named(text: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|control| {
+            [control.id(), control.spec().name]
+                .map(folded)
+                .contains(&folded(text))
+        })
+    }
+
     /// The value without its unit.
     pub fn format(self, plain: f32) -> String {
         match self.spec().kind {

@@ -1,0 +1,59 @@
+//! `esola presets`, and the `--preset` flag.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use clap::Command;
+
+use super::report;
+use crate::presets::{Library, Preset};
+
+pub(super) fn command() -> Command {
+    Command::new("presets").about("Lists the built-in presets and your own")
+}
+
+pub(super) fn run() -> Result<()> {
+    let library = Library::user();
+    let (presets, errors) = library.list();
+    let width = presets
+        .iter()
+        .map(|preset| preset.name.chars().count())
+        .max()
+        .unwrap_or(0);
+    let mut text = String::new();
+    for Preset {
+        name,
+        description,
+        built_in,
+        ..
+    } in presets
+    {
+        let owner = if built_in { "" } else { "(yours) " };
+        text += format!("{name:width$}  {owner}{description}").trim_end();
+        text.push('\n');
+    }
+    if let Ok(folder) = library.folder() {
+        text += &format!("\nYour own presets go in {}\n", folder.display());
+    }
+    match io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => return Err(error.into()),
+        _ => errors.iter().for_each(|error| report(&error.to_string())),
+    }
+    ensure!(errors.is_empty(), "some of your presets could not be read");
+    Ok(())
+}
+
+/// Anything that looks like a path is one; anything else is a name, or failing that a file.
+pub(super) fn open(name: &Path) -> Result<Preset> {
+    let is_path = name.components().count() > 1
+        || name
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+    Ok(
+        match (!is_path).then(|| Library::user().find(&name.to_string_lossy())) {
+            Some(found) if found.is_ok() || !name.is_file() => found?,
+            _ => Preset::open(name)?,
+        },
+    )
+}

@@ -1,0 +1,38 @@
+//! Small text files, in the encodings that people's editors save them in.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// Reads a file of at most `max_bytes`, with every kind of line ending made `\n`.
+pub(crate) fn read(path: &Path, max_bytes: u64) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    File::open(path)?
+        .take(max_bytes + 1)
+        .read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > max_bytes {
+        return Err(io::Error::other(format!(
+            "it is larger than {} kB",
+            max_bytes / 1024
+        )));
+    }
+    Ok(decode(&bytes))
+}
+
+/// Keys and values are ASCII, so a wrong guess at a code page can only garble a comment or a title.
+pub(crate) fn decode(bytes: &[u8]) -> String {
+    let unmarked: &Encoding = match bytes {
+        [1.., 0, ..] => UTF_16LE,
+        [0, 1.., ..] => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    };
+    // A byte-order mark overrides the guess.
+    unmarked
+        .decode(bytes)
+        .0
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
+}
