@@ -24,8 +24,8 @@ pub(crate) fn read(path: &Path, max_bytes: u64) -> io::Result<String> {
 /// Keys and values are ASCII, so a wrong guess at a code page can only garble a comment or a title.
 pub(crate) fn decode(bytes: &[u8]) -> String {
     let unmarked: &Encoding = match bytes {
-        [1.., 0, ..] => UTF_16LE,
-        [0, 1.., ..] => UTF_16BE,
+        [1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, ..] => UTF_16BE,
         _ if str::from_utf8(bytes).is_ok() => UTF_8,
         _ => WINDOWS_1252,
     };
