@@ -8,6 +8,9 @@ pub(crate) struct Fade {
     pub speed: f32,
     /// Extra gain in the middle, where two unlike sounds would add up to less than either.
     lift: f32,
+    /// A straight fade averages more of the noise in two like periods. Between unlike sounds its
+    /// corners would click, so there it is rounded.
+    straightness: f32,
 }
 
 impl Fade {
@@ -18,6 +21,14 @@ impl Fade {
             progress: 0.0,
             speed: 1.0 / frames as f32,
             lift: 4.0 * (middle - 0.5),
+            straightness: 0.0,
+        }
+    }
+
+    pub fn straightened(self, likeness: f32) -> Self {
+        Self {
+            straightness: (likeness * 2.0 - 1.0).clamp(0.0, 1.0),
+            ..self
         }
     }
 
@@ -31,7 +42,8 @@ impl Fade {
             let frame = (offset as i32 + index as i32) as f32;
             let x = self.progress + frame * self.speed;
             let x = if x < 1.0 { x } else { 1.0 };
-            let rise = x * x * (3.0 - 2.0 * x);
+            let smooth = x * x * (3.0 - 2.0 * x);
+            let rise = smooth + (x - smooth) * self.straightness;
             let lift = self.lift * rise * (1.0 - rise);
             *new = *new * (rise + lift) + old * (1.0 - rise + lift);
         }

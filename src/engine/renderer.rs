@@ -54,7 +54,7 @@ impl Renderer {
                 .to_string()
                 .parse()
                 .unwrap_or(f64::from(settings.stretch)),
-            latency: format.frames(settings.latency.seconds() * tune!("LAT", 1.0)) as i64,
+            latency: format.frames(settings.latency.seconds()) as i64,
             input: Input::new(format, HISTORY_S),
             wet,
             dry: mixer.needs_dry().then(|| Shifter::new(format)),

@@ -8,12 +8,13 @@ use super::playhead::Aim;
 use super::resampler::Resampler;
 use super::splicer::{Scene, Splicer};
 
-const PITCH_SMOOTHING_S: f64 = 0.005;
+const PITCH_SMOOTHING_MS: f64 = 5.0;
 
 pub(crate) struct Shifter {
     splicer: Splicer,
     resampler: Resampler,
-    smoothing_frames: f64,
+    /// Frames per millisecond.
+    ms: f64,
     target_ratio: f64,
     /// None until the first tick, which starts on the target.
     ratio: Option<f64>,
@@ -25,7 +26,7 @@ impl Shifter {
         Self {
             splicer: Splicer::new(format),
             resampler: Resampler::new(format),
-            smoothing_frames: PITCH_SMOOTHING_S * format.rate,
+            ms: format.rate / 1000.0,
             target_ratio: 1.0,
             ratio: None,
             ratio_slope: 0.0,
@@ -53,7 +54,7 @@ impl Shifter {
             .unwrap_or(self.target_ratio);
         (self.ratio, self.ratio_slope) = (
             Some(ratio),
-            (self.target_ratio - ratio) / self.smoothing_frames,
+            (self.target_ratio - ratio) * (1.0 / (PITCH_SMOOTHING_MS * self.ms)),
         );
         self.resampler.band_limit(ratio);
         self.splicer.plan(&Scene {
@@ -64,7 +65,8 @@ impl Shifter {
             ratio_slope: self.ratio_slope,
             top_ratio: ratio.max(self.target_ratio),
             limit: (input.history.end() - self.resampler.reach() as i64 - 2) as f64,
-            frames,
+            tick: frames as f64,
+            ms: self.ms,
             monitor,
         });
     }

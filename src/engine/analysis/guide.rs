@@ -22,7 +22,7 @@ pub(crate) struct Guide {
     pub rate: f64,
     /// The channel that is followed. Unlike a sum, it survives L = -R and a silent side.
     pub lead: usize,
-    kernels: Kernels,
+    pub kernels: Kernels,
     tick: usize,
     low_pass: Box<[f32]>,
     offset: f32,

@@ -2,6 +2,7 @@
 //! is brought up to date once a tick.
 
 mod guide;
+mod onsets;
 mod pauses;
 mod pitch;
 mod tracker;
@@ -15,13 +16,31 @@ use super::format::Format;
 use super::history::History;
 use super::monitor::{Event, Monitor};
 use super::ring::Ring;
-use pitch::PitchEstimator;
+use onsets::Onsets;
+use pitch::{Estimate, PitchEstimator};
 use tracker::Tracker;
 
 /// A1, below a bass's range.
 pub(crate) const LOWEST_PITCH_HZ: f64 = 55.0;
 /// Just above a soprano's high C.
 pub(crate) const HIGHEST_PITCH_HZ: f64 = 1_100.0;
+
+/// The strength below which there is no voice, and that above which there surely is one.
+const FAINT_VOICE: f32 = 0.35;
+const CLEAR_VOICE: f32 = 0.75;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Voice {
+    /// In frames.
+    pub period: f64,
+    pub strength: f32,
+}
+
+impl Voice {
+    pub fn is_clear(self) -> bool {
+        self.strength > CLEAR_VOICE
+    }
+}
 
 pub(crate) struct Analysis {
     pub guide: Guide,
@@ -31,6 +50,10 @@ pub(crate) struct Analysis {
     tick: usize,
     /// The power of each tick.
     powers: Ring<f32>,
+    onsets: Onsets,
+    /// For each tick, the frame of the latest onset.
+    last_onsets: Ring<i64>,
+    format: Format,
     /// For each tick that the tracker has passed, the closure that came last before its end.
     closures: Ring<Closure>,
     newest: Closure,
@@ -48,6 +71,9 @@ impl Analysis {
             guide,
             tick: format.tick(),
             powers: Ring::new(ticks, 256),
+            onsets: Onsets::new(format),
+            last_onsets: Ring::new(ticks, 256),
+            format,
             closures: Ring::new(ticks, 256),
             newest: Closure::default(),
             silent_ticks: 0,
@@ -60,6 +86,8 @@ impl Analysis {
         self.pitch.clear();
         self.tracker.clear(&self.guide);
         self.powers.clear();
+        self.onsets = Onsets::new(self.format);
+        self.last_onsets.clear();
         self.closures.clear();
         (self.newest, self.silent_ticks) = (Closure::default(), 0);
     }
@@ -72,6 +100,8 @@ impl Analysis {
             monitor(Event::Wave(self.guide.wave(history, first)));
         }
         self.powers.push(power);
+        self.last_onsets
+            .push(self.onsets.update(history.end() - self.tick as i64, power));
         self.silent_ticks = if power == 0.0 {
             self.silent_ticks + 1
         } else {
@@ -111,6 +141,7 @@ impl Analysis {
     pub fn keep(&mut self, frame: i64) {
         self.guide.samples.keep(frame / self.guide.stride as i64);
         self.powers.keep(self.tick_of(frame as f64));
+        self.last_onsets.keep(self.tick_of(frame as f64));
         self.closures.keep(self.tick_of(frame as f64));
     }
 
@@ -135,21 +166,42 @@ impl Analysis {
         powers.iter().sum::<f32>() / powers.len().max(1) as f32 + 1e-12
     }
 
-    /// The epoch interval at `frame`, or the newest one if the tracker has not got there yet. None
-    /// where there is no voice.
-    pub fn period_near(&self, frame: f64) -> Option<f64> {
+    /// The frame of the last onset at or before `frame`, as far as that is known.
+    pub fn last_onset(&self, frame: f64) -> f64 {
+        self.last_onsets
+            .at(self.tick_of(frame).min(self.last_onsets.end() - 1)) as f64
+    }
+
+    /// The epoch interval at `frame`. Where the tracker has not got to yet, nothing waits for it:
+    /// the newest estimate stands in.
+    pub fn voice_near(&self, frame: f64) -> Option<Voice> {
         let tick = self.tick_of(frame);
-        if tick >= self.closures.end() && tune!("FRESH", 1) > 0.0 {
-            let newest = self.pitch.newest();
-            if newest.clarity > tune!("FC", 0.75) as f32 {
-                return Some(f64::from(newest.period) * self.guide.stride as f64);
-            }
+        let Estimate { period, clarity } = self.pitch.newest();
+        let fresh = Voice {
+            period: f64::from(period) * self.guide.stride as f64,
+            strength: clarity,
+        };
+        let fresh = (tick >= self.closures.end() && clarity > FAINT_VOICE).then_some(fresh);
+        if fresh.is_some_and(Voice::is_clear) {
+            return fresh;
         }
         let tick = tick.min(self.closures.end() - 1);
-        let closure = self.closures.at(tick);
-        let period = f64::from(closure.period);
-        ((tick * self.tick as i64) as f64 - closure.at < 1.5 * period
-            && closure.strength > tune!("PST", 0.75) as f32)
-            .then_some(period)
+        let Closure {
+            at,
+            period,
+            strength,
+        } = self.closures.at(tick);
+        let period = f64::from(period);
+        let is_recent = (tick * self.tick as i64) as f64 - at < 1.5 * period;
+        (is_recent && period > 0.0)
+            .then_some(Voice { period, strength })
+            .or(fresh)
+    }
+
+    /// The period of a clear voice at `frame`.
+    pub fn period_near(&self, frame: f64) -> Option<f64> {
+        self.voice_near(frame)
+            .filter(|voice| voice.is_clear())
+            .map(|voice| voice.period)
     }
 }

@@ -2,7 +2,7 @@
 //! the zero-frequency filter's window, and tell which of its crossings are epochs.
 
 use super::guide::Guide;
-use super::{HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ};
+use super::{CLEAR_VOICE, HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ};
 use crate::engine::kernels::{Kernels, padded};
 use crate::engine::peak::Peak;
 use crate::engine::ring::Ring;
@@ -10,6 +10,10 @@ use crate::engine::ring::Ring;
 const HOP_S: f64 = 0.005;
 /// The window is this many hops. Each is correlated once, which costs less than an FFT of them all.
 const HOPS: usize = 4;
+/// The share of the power that a voice has in the guide's band, at least.
+const LEAST_VOICED_SHARE: f32 = 0.05;
+/// Periods that differ by less than this share belong to one note.
+pub(super) const SAME_NOTE: f32 = 0.2;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Estimate {
@@ -29,6 +33,7 @@ pub(crate) struct PitchEstimator {
     products: [Box<[f32]>; HOPS],
     energies: Box<[f32]>,
     likeness: Box<[f32]>,
+    peaks: Box<[u16]>,
     /// The period of the last clear sound.
     recent: f32,
 }
@@ -45,6 +50,7 @@ impl PitchEstimator {
             products: std::array::from_fn(|_| row()),
             energies: row(),
             likeness: row(),
+            peaks: vec![0; lags].into(),
             recent: 0.0,
         }
     }
@@ -60,11 +66,16 @@ impl PitchEstimator {
         self.estimates.at(self.estimates.end() - 1)
     }
 
-    /// The estimates whose windows hold guide sample `at`, once they have all been made.
-    pub fn around(&self, at: i64) -> Option<&[Estimate]> {
-        let first = at / self.hop as i64 + tune!("EF", 0) as i64;
-        let count = tune!("EC", 5) as usize;
-        (first + count as i64 <= self.estimates.end()).then(|| self.estimates.slice(first, count))
+    /// The estimates whose windows hold guide sample `at`, once they have all been made, and the
+    /// sample from which the next set holds.
+    pub fn around(&self, at: i64) -> Option<(&[Estimate], i64)> {
+        let (first, count) = (at / self.hop as i64, HOPS + 1);
+        (first + count as i64 <= self.estimates.end()).then(|| {
+            (
+                self.estimates.slice(first, count),
+                (first + 1) * self.hop as i64,
+            )
+        })
     }
 
     /// Returns whether there is a new estimate. `power` gives that of so many of the newest frames.
@@ -78,8 +89,8 @@ impl PitchEstimator {
             let window = self.hop * HOPS;
             let share = self.energies[self.energies.len() - 1].powi(2)
                 / (window as f32 * power((window * guide.stride) as f64));
-            estimate.clarity *= (share / tune!("SHARE", 0.05) as f32).min(1.0);
-            if estimate.clarity > tune!("RC", 0.7) as f32 {
+            estimate.clarity *= (share / LEAST_VOICED_SHARE).min(1.0);
+            if estimate.clarity > CLEAR_VOICE {
                 self.recent = estimate.period;
             }
             self.estimates.push(estimate);
@@ -117,57 +128,61 @@ impl PitchEstimator {
             energy += entering * entering - leaving * leaving;
         }
         let scale = now.sqrt();
+        // Just after an onset, a few faint samples would match by chance.
         for (likeness, root) in self.likeness.iter_mut().zip(&self.energies) {
-            *likeness /= scale * root.max(scale * tune!("EFL", 0.3) as f32) + 1e-20;
+            *likeness /= scale * root.max(scale * 0.3) + 1e-20;
         }
     }
 
     /// Every multiple of the period repeats too, so a longer lag has to be clearly better.
-    fn choose(&self) -> Estimate {
+    fn choose(&mut self) -> Estimate {
         let longest = self.likeness.len() - 1;
-        // Lag 0's own peak lasts until the likeness first turns negative.
+        // Lag 0's own peak is no period.
         let lobe = self
             .likeness
             .iter()
             .rev()
-            .take_while(|&&likeness| likeness > tune!("LOBE", 0.3) as f32)
+            .take_while(|&&likeness| likeness > 0.3)
             .count();
-        let searched = &self.likeness[..=longest + 1 - lobe.max(self.shortest).min(longest)];
+        let searched = &self.likeness[..=longest + 1 - lobe.clamp(self.shortest, longest)];
+        let count = self.kernels.peaks(searched, 0.1, &mut self.peaks);
         let (mut best, mut to_beat, mut margin_for_multiples) = (Estimate::default(), 0.1, 0.0);
-        for (index, three) in searched.windows(3).enumerate().rev() {
-            if three[1] > 0.75 * to_beat && three[1] >= three[0] && three[1] > three[2] {
-                let peak = Peak::through(three[0], three[1], three[2]);
-                let period = (longest - index - 1) as f32 - peak.offset;
-                let familiar =
-                    (period - self.recent).abs() < tune!("FAMW", 0.2) as f32 * self.recent;
-                let flaw = (1.0 - peak.height).max(0.0);
-                let score = peak.height
-                    + if familiar {
-                        (flaw * 0.25).min(tune!("FAM", 0.08) as f32)
-                    } else {
-                        0.0
-                    };
-                let margin = if period > 1.4 * best.period {
-                    margin_for_multiples
+        for index in self.peaks[..count]
+            .iter()
+            .rev()
+            .map(|&index| usize::from(index))
+        {
+            let [before, at, after] = [index - 1, index, index + 1].map(|index| searched[index]);
+            if at < 0.75 * to_beat {
+                continue;
+            }
+            let peak = Peak::through(before, at, after);
+            let period = (longest - index) as f32 - peak.offset;
+            let flaw = (1.0 - peak.height).max(0.0);
+            // The note just sung is forgiven some of its flaw, but never enough to lock an error in.
+            let familiar = (period - self.recent).abs() < SAME_NOTE * self.recent;
+            let score = peak.height
+                + if familiar {
+                    (0.25 * flaw).min(0.08)
                 } else {
                     0.0
                 };
-                if score > to_beat + margin {
-                    (best, to_beat) = (
-                        Estimate {
-                            period,
-                            clarity: peak.height.min(1.0),
-                        },
-                        score,
-                    );
-                    // The clearer this peak, the smaller the lead that means something. A sharp
-                    // peak is higher than its parabola says.
-                    let sharpness = 2.0 * three[1] - three[0] - three[2];
-                    margin_for_multiples = (tune!("O0", 0.002) as f32
-                        + tune!("O1", 0.5) as f32 * flaw)
-                        .min(tune!("OCT", 0.1) as f32)
-                        + tune!("O2", 0.02) as f32 * sharpness * sharpness;
-                }
+            let margin = if period > 1.4 * best.period {
+                margin_for_multiples
+            } else {
+                0.0
+            };
+            if score > to_beat + margin {
+                (best, to_beat) = (
+                    Estimate {
+                        period,
+                        clarity: peak.height.min(1.0),
+                    },
+                    score,
+                );
+                // A multiple has to halve the flaw. The height of a sharp peak is less certain.
+                let sharpness = 2.0 * at - before - after;
+                margin_for_multiples = (0.002 + 0.5 * flaw).min(0.1) + 0.02 * sharpness * sharpness;
             }
         }
         best

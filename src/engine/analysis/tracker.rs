@@ -2,11 +2,18 @@
 //! and reports the crossings that are glottal closures.
 
 use super::guide::Guide;
-use super::pitch::{Estimate, PitchEstimator};
+use super::pitch::{Estimate, PitchEstimator, SAME_NOTE};
 use super::zff::Zff;
+use super::{CLEAR_VOICE, FAINT_VOICE};
+use crate::engine::kernels::LANES;
 use crate::engine::monitor::{Event, Monitor};
 
 const STEPS_PER_PERIOD: f32 = 6.0;
+/// The weight of the singer's usual period, and how far it moves towards each clear estimate.
+const USUAL_CLARITY: f32 = 0.6;
+const USUAL_SPEED: f32 = 0.08;
+/// How far each crossing moves the polarity, which so remembers some hundred periods.
+const POLARITY_SPEED: f32 = 0.005;
 /// Until a voice has been heard, one between a man's and a woman's is expected.
 const FIRST_GUESS_HZ: f64 = 150.0;
 
@@ -90,11 +97,11 @@ impl Tracker {
     ) {
         loop {
             if self.walk.at >= self.walk.voice_until {
-                let Some(estimates) = pitch.around(self.walk.at) else {
+                let Some((estimates, until)) = pitch.around(self.walk.at) else {
                     return;
                 };
                 self.listen(estimates);
-                self.walk.voice_until = self.walk.at + (guide.rate * 0.0025) as i64;
+                self.walk.voice_until = until;
             }
             let walk = &mut self.walk;
             let next = walk.at + ((walk.voice.period / STEPS_PER_PERIOD) as i64).max(1);
@@ -109,7 +116,7 @@ impl Tracker {
                     value: if walk.polarity < 0.0 { -output } else { output },
                 });
             }
-            if (before < 0.0) != (output < 0.0) && walk.voice.clarity > tune!("VC", 0.35) as f32 {
+            if (before < 0.0) != (output < 0.0) && walk.voice.clarity > FAINT_VOICE {
                 let mut at =
                     from as f64 + (next - from) as f64 * f64::from(before / (before - output));
                 // A straight line between steps this long would miss by a hundredth of a period.
@@ -130,46 +137,51 @@ impl Tracker {
         }
     }
 
-    /// Takes the period that the clear estimates nearby agree on most.
+    /// Takes the period that the clear estimates nearby agree on most. The singer's usual period
+    /// has a vote too, which carries the window through onsets and creak.
     fn listen(&mut self, estimates: &[Estimate]) {
         let walk = &mut self.walk;
         let usual = Estimate {
             period: walk.usual_period,
-            clarity: tune!("UC", 0.6) as f32,
+            clarity: USUAL_CLARITY,
         };
-        let support = |candidate: &Estimate| -> f32 {
-            let near = |other: &&Estimate| {
-                (other.period - candidate.period).abs()
-                    < tune!("NEAR", 0.2) as f32 * candidate.period
-            };
-            let weight = |other: &Estimate| other.clarity.powi(tune!("CP", 4) as i32);
-            let distance = (candidate.period / usual.period).max(usual.period / candidate.period);
-            (estimates
-                .iter()
-                .chain([&usual])
-                .filter(near)
-                .map(weight)
-                .sum::<f32>()
-                + 0.1 * weight(candidate))
-                / distance.powf(tune!("DP", 1.0) as f32)
-        };
-        let mut best = (usual.period, support(&usual));
-        for estimate in estimates.iter().filter(|estimate| estimate.period > 0.0) {
-            let support = support(estimate);
-            if support > best.1 {
-                best = (estimate.period, support);
+        let (mut periods, mut weights) = ([0.0; LANES], [0.0; LANES]);
+        for (index, voter) in [&usual].into_iter().chain(estimates).enumerate() {
+            (periods[index], weights[index]) = (voter.period, voter.clarity.powi(4));
+        }
+        let mut support = weights.map(|own| 0.1 * own);
+        for (period, weight) in periods.into_iter().zip(weights).take(estimates.len() + 1) {
+            for (support, candidate) in support.iter_mut().zip(periods) {
+                *support += if (period - candidate).abs() < SAME_NOTE * candidate {
+                    weight
+                } else {
+                    0.0
+                };
             }
         }
-        let clarity = estimates
-            .iter()
-            .fold(0.0, |most, estimate| estimate.clarity.max(most));
+        let mut best = (usual.period, 0.0);
+        for (period, support) in periods.into_iter().zip(support) {
+            let score = support * period.min(usual.period) / period.max(usual.period);
+            best = if score > best.1 {
+                (period, score)
+            } else {
+                best
+            };
+        }
+        let clarity = estimates.iter().fold(0.0, |most, estimate| {
+            if estimate.clarity > most {
+                estimate.clarity
+            } else {
+                most
+            }
+        });
         walk.voice = Estimate {
             period: best.0,
             clarity,
         };
         walk.window = self.zff.window_for(best.0);
-        if clarity > 0.8 {
-            walk.usual_period += (best.0 - walk.usual_period) * tune!("US", 0.05) as f32;
+        if clarity > CLEAR_VOICE {
+            walk.usual_period += (best.0 - walk.usual_period) * USUAL_SPEED;
         }
     }
 
@@ -187,12 +199,11 @@ impl Tracker {
         if at - other.at < f64::from(period) {
             let contrast = (crossing.excitation - other.excitation)
                 / (crossing.excitation + other.excitation + 1e-20);
-            let vote = contrast * walk.voice.clarity.powi(tune!("VP", 8) as i32);
-            walk.polarity +=
-                (if rising { vote } else { -vote } - walk.polarity) * tune!("PS", 0.005) as f32;
+            let vote = contrast * walk.voice.clarity.powi(8);
+            walk.polarity += (if rising { vote } else { -vote } - walk.polarity) * POLARITY_SPEED;
         }
 
-        let too_soon = at - walk.last_epoch < tune!("SOON", 0.5) * f64::from(period);
+        let too_soon = at - walk.last_epoch < 0.5 * f64::from(period);
         if rising != (walk.polarity >= 0.0) || too_soon {
             return None;
         }
@@ -213,10 +224,8 @@ impl Tracker {
 
 /// The energy of the guide's upper band in the part of the period that follows `at`.
 fn excitation(guide: &Guide, at: f64, period: f32) -> f32 {
-    let start = (at + f64::from(period) * tune!("X0", -0.1)) as i64 - 1;
-    let samples = guide
-        .samples
-        .slice(start, (period * tune!("X1", 0.4) as f32) as usize + 3);
+    let start = (at - 0.1 * f64::from(period)) as i64 - 1;
+    let samples = guide.samples.slice(start, (period * 0.4) as usize + 3);
     samples
         .windows(3)
         .map(|x| (x[0] - 2.0 * x[1] + x[2]).powi(2))

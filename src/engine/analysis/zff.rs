@@ -34,8 +34,8 @@ impl Zff {
         let window = |index: u32| {
             let period =
                 guide.rate / HIGHEST_PITCH_HZ * (f64::from(index) / WINDOWS_PER_OCTAVE).exp2();
-            let _ = WINDOW_PERIODS;
-            let half = (tune!("WP", 1.5) * period / 2.0 - 0.5).round() as usize;
+
+            let half = (WINDOW_PERIODS * period / 2.0 - 0.5).round() as usize;
             let mut taps = impulse_response(half);
             let reach = taps.len() / 2;
             // Scaled to pass the pitch at its own level.

@@ -9,6 +9,8 @@ pub(super) trait Lanes: Copy {
     fn add(self, other: Self) -> Self;
     /// `self + a * b`
     fn add_product(self, a: Self, b: Self) -> Self;
+    /// A bit for each lane in which `self` is the greater.
+    fn exceeds(self, other: Self) -> u32;
     /// The sum of each row. A row's sum does not depend on which row it is.
     fn sums(rows: [Self; LANES]) -> Self;
 
@@ -55,6 +57,13 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn exceeds(self, other: Self) -> u32 {
+        (0..LANES)
+            .map(|lane| u32::from(self.0[lane] > other.0[lane]) << lane)
+            .sum()
+    }
+
+    #[inline(always)]
     fn sums(rows: [Self; LANES]) -> Self {
         Self(rows.map(|Self(x)| ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))))
     }
@@ -97,6 +106,11 @@ mod x86 {
         #[inline(always)]
         fn add_product(self, a: Self, b: Self) -> Self {
             Self(unsafe { _mm256_fmadd_ps(a.0, b.0, self.0) })
+        }
+
+        #[inline(always)]
+        fn exceeds(self, other: Self) -> u32 {
+            unsafe { _mm256_movemask_ps(_mm256_cmp_ps::<_CMP_GT_OQ>(self.0, other.0)) as u32 }
         }
 
         #[inline(always)]

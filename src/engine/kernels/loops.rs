@@ -32,6 +32,30 @@ pub(super) fn dot<V: Lanes>(a: &[f32], b: &[f32]) -> f32 {
 }
 
 #[inline(always)]
+pub(super) fn dot_and_energy<V: Lanes>(a: &[f32], b: &[f32]) -> [f32; 2] {
+    let (a, b) = (a.as_chunks::<LANES>().0, b.as_chunks::<LANES>().0);
+    let mut sums = [V::splat(0.0); LANES];
+    let mut add = |turn: usize, a, b| {
+        let (a, b) = (V::load(a), V::load(b));
+        (sums[turn], sums[4 + turn]) = (
+            sums[turn].add_product(a, b),
+            sums[4 + turn].add_product(b, b),
+        );
+    };
+    let ((a_wide, a_rest), (b_wide, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    for (a, b) in a_wide.iter().zip(b_wide) {
+        for turn in 0..4 {
+            add(turn, &a[turn], &b[turn]);
+        }
+    }
+    for (a, b) in a_rest.iter().zip(b_rest) {
+        add(0, a, b);
+    }
+    let x = V::sums(sums).to_array();
+    [(x[0] + x[1]) + (x[2] + x[3]), (x[4] + x[5]) + (x[6] + x[7])]
+}
+
+#[inline(always)]
 pub(super) fn correlate<V: Lanes>(pattern: &[f32], signal: &[f32], out: &mut [f32]) {
     let len = out
         .len()
@@ -85,6 +109,47 @@ pub(super) fn decimate<V: Lanes>(filter: &[f32], signal: &[f32], stride: usize, 
         }
         *out = V::sums(rows).to_array();
     }
+}
+
+#[inline(always)]
+pub(super) fn peaks<V: Lanes>(values: &[f32], floor: f32, out: &mut [u16]) -> usize {
+    let mut count = 0;
+    let mut list = |start: usize, mut found: u64| {
+        while found != 0 && count < out.len() {
+            out[count] = (start + 1) as u16 + found.trailing_zeros() as u16;
+            (count, found) = (count + 1, found & (found - 1));
+        }
+    };
+    let mut done = 0;
+    while done + LANES + 2 <= values.len() {
+        // Gathering 64 lanes before listing any leaves fewer branches to mispredict.
+        let (start, mut found) = (done, 0);
+        while done + LANES + 2 <= values.len() && done - start < 64 {
+            // SAFETY: the loop's condition leaves room for a load two places on.
+            let (before, at, after) = unsafe {
+                (
+                    V::load_at(values, done),
+                    V::load_at(values, done + 1),
+                    V::load_at(values, done + 2),
+                )
+            };
+            found |=
+                u64::from(at.exceeds(after) & !before.exceeds(at) & at.exceeds(V::splat(floor)))
+                    << (done - start);
+            done += LANES;
+        }
+        list(start, found);
+    }
+    let is_peak = |x: &[f32]| (x[1] > x[2]) & (x[1] >= x[0]) & (x[1] > floor);
+    list(
+        done,
+        values[done..]
+            .windows(3)
+            .enumerate()
+            .map(|(index, x)| u64::from(is_peak(x)) << index)
+            .sum(),
+    );
+    count
 }
 
 #[inline(always)]

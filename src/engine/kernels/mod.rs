@@ -96,11 +96,16 @@ macro_rules! kernels {
 kernels! {
     /// The sum of `a[k] * b[k]`.
     fn dot(a: &[f32], b: &[f32]) -> f32;
+    /// The dot product of `a` and `b`, and that of `b` with itself. Both are [`padded`].
+    fn dot_and_energy(a: &[f32], b: &[f32]) -> [f32; 2];
     /// `out[i]` is the dot product of `pattern` and `signal[i..]`. `out` is [`padded`].
     fn correlate(pattern: &[f32], signal: &[f32], out: &mut [f32]);
     /// `out[i]` is the dot product of `filter` and `signal[i * stride..]`. `filter` and `out` are
     /// [`padded`].
     fn decimate(filter: &[f32], signal: &[f32], stride: usize, out: &mut [f32]);
+    /// Lists the index of each value over `floor` that is higher than the next and no lower than the
+    /// one before, as far as `out` has room, and returns their number.
+    fn peaks(values: &[f32], floor: f32, out: &mut [u16]) -> usize;
     /// Filters `signal` at each step of `walk`. For each phase, `table` has a filter and then its
     /// difference from the next. `out` is [`padded`].
     fn interpolate(table: &[f32], signal: &[f32], walk: Walk, out: &mut [f32]);

@@ -36,6 +36,18 @@ fn dot_is_the_sum_of_products() {
 }
 
 #[test]
+fn dot_and_energy_is_two_dots() {
+    for kernels in builds() {
+        for len in (0..100).step_by(8) {
+            let (a, b) = (noise(len, 1), noise(len, 2));
+            let [product, energy] = kernels.dot_and_energy(&a, &b);
+            assert_is_dot(product, &a, &b);
+            assert_is_dot(energy, &b, &b);
+        }
+    }
+}
+
+#[test]
 fn correlate_is_a_dot_at_each_lag() {
     for kernels in builds() {
         for lags in (8..=136).step_by(8) {
@@ -57,6 +69,24 @@ fn decimate_is_a_dot_at_each_stride() {
             for (index, &got) in out.iter().enumerate() {
                 assert_is_dot(got, &filter, &signal[index * stride..]);
             }
+        }
+    }
+}
+
+#[test]
+fn peaks_are_the_local_maxima_over_the_floor() {
+    for kernels in builds() {
+        for len in 0..200 {
+            let (values, mut out) = (noise(len, 1), [0; 200]);
+            let count = kernels.peaks(&values, 0.1, &mut out);
+            let is_peak = |&n: &usize| {
+                values[n] > 0.1 && values[n] >= values[n - 1] && values[n] > values[n + 1]
+            };
+            let want: Vec<u16> = (1..len.max(1) - 1)
+                .filter(is_peak)
+                .map(|n| n as u16)
+                .collect();
+            assert_eq!(out[..count], want);
         }
     }
 }

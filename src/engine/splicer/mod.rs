@@ -2,91 +2,26 @@
 //! whenever it strays half a period from the playhead, it is crossfaded to another a period away.
 
 mod align;
-
+mod grains;
+mod hold;
 mod plan;
+mod scene;
 
-use super::analysis::Analysis;
+pub(crate) use scene::Scene;
+
 use super::fade::Fade;
 use super::format::{Format, MAX_TICK};
-use super::history::History;
-use super::monitor::{Event, Monitor};
-use super::playhead::Aim;
+use super::monitor::Event;
 use super::resampler::{Path, Resampler};
 use super::ring::Ring;
-
 use plan::Planner;
+use scene::Reader;
 
 /// 2.6 cents: the unheard bend by which a reader eases back onto the playhead at neutral settings.
 const HOMING_SPEED: f64 = 0.0015;
 const HEAD_START_S: f64 = 0.002;
 /// -120 dBFS
 const SILENCE: f32 = 1e-12;
-
-/// All that one tick is planned from.
-pub(crate) struct Scene<'a> {
-    pub history: &'a History,
-    pub analysis: &'a Analysis,
-    pub aim: Aim,
-    /// The pitch ratio, and its change per frame.
-    pub ratio: f64,
-    pub ratio_slope: f64,
-    /// The highest that the ratio is about to be.
-    pub top_ratio: f64,
-    /// The last position that a reader may be at now.
-    pub limit: f64,
-    pub frames: usize,
-    pub monitor: Monitor<'a>,
-}
-
-impl Scene<'_> {
-    /// How fast a reader closes on the end of the input.
-    fn gain(&self) -> f64 {
-        self.top_ratio - self.aim.input_speed
-    }
-
-    /// Frames of output until `reader` runs out of input.
-    fn time_left(&self, reader: Reader) -> f64 {
-        if reader.backwards || self.gain() <= 0.0 {
-            f64::INFINITY
-        } else {
-            (self.limit - reader.position) / self.gain()
-        }
-    }
-
-    /// The latest position from which a reader can go on for `frames` of output.
-    fn latest_start(&self, frames: f64) -> f64 {
-        self.limit - self.gain().max(0.0) * frames - 2.0
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-struct Reader {
-    position: f64,
-    backwards: bool,
-}
-
-impl Reader {
-    fn forwards(position: f64) -> Self {
-        Self {
-            position,
-            backwards: false,
-        }
-    }
-
-    fn path(self, scene: &Scene, bend: f64) -> Path {
-        if self.backwards {
-            return Path::new(self.position, -scene.ratio, -scene.ratio_slope);
-        }
-        // Plans leave room, but whatever happens, no reader may pass the input.
-        let frames = scene.frames as f64;
-        let fastest = scene.aim.input_speed + (scene.limit - self.position).max(0.0) / frames;
-        if scene.ratio + bend + scene.ratio_slope.max(0.0) * frames > fastest {
-            Path::new(self.position, fastest.min(scene.ratio), 0.0)
-        } else {
-            Path::new(self.position, scene.ratio + bend, scene.ratio_slope)
-        }
-    }
-}
 
 struct Leaving {
     reader: Reader,
@@ -108,7 +43,7 @@ impl Splicer {
     pub fn new(format: Format) -> Self {
         Self {
             format,
-            planner: Planner::new(format.rate),
+            planner: Planner::new(),
             reader: None,
             path: Path::default(),
             leaving: None,
@@ -117,10 +52,10 @@ impl Splicer {
     }
 
     pub fn clear(&mut self) {
-        (self.planner, self.reader, self.leaving) = (Planner::new(self.format.rate), None, None);
+        (self.planner, self.reader, self.leaving) = (Planner::new(), None, None);
     }
 
-    /// Plans the next `scene.frames` frames.
+    /// Plans the next `scene.tick` frames.
     pub fn plan(&mut self, scene: &Scene) {
         let mut reader = self.reader.unwrap_or(Reader::forwards(scene.aim.position));
         let mut bend = 0.0;
@@ -129,7 +64,7 @@ impl Splicer {
         }) = &mut self.leaving
         {
             // The pitch may have risen since the fade was planned.
-            let time_left = scene.time_left(*old).max(scene.frames as f64);
+            let time_left = scene.time_left(*old).max(scene.tick);
             if fade.frames_left() > time_left {
                 fade.speed = (1.0 - fade.progress) / time_left as f32;
             }
@@ -144,7 +79,7 @@ impl Splicer {
                     to_s: splice.to.position / self.format.rate,
                 });
             }
-            let fade = Fade::new(splice.fade, splice.likeness);
+            let fade = Fade::new(splice.fade, splice.likeness).straightened(splice.likeness);
             self.leaving = Some(Leaving {
                 reader,
                 path: Path::default(),
@@ -160,7 +95,7 @@ impl Splicer {
             if behind.abs() < 1e-4 {
                 reader.position = scene.aim.position;
             } else {
-                bend = (behind / scene.frames as f64).clamp(-HOMING_SPEED, HOMING_SPEED);
+                bend = (behind / scene.tick).clamp(-HOMING_SPEED, HOMING_SPEED);
             }
         }
         if let Some(leaving) = &mut self.leaving {

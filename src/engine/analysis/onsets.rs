@@ -1,0 +1,41 @@
+//! Plosives and the starts of notes, which have to be heard exactly once.
+
+use crate::engine::format::Format;
+
+/// 7 dB over everything recent. A glottal pulse is not that far over the one before.
+const LEAP: f32 = 5.0;
+/// The time in which the memory of a peak fades to a third; longer than the longest period.
+const MEMORY_S: f64 = 0.03;
+/// -80 dBFS
+const QUIETEST: f32 = 1e-8;
+/// A rise that goes on for a few ticks is one onset.
+const SPACING_S: f64 = 0.02;
+
+#[derive(Clone, Copy)]
+pub(super) struct Onsets {
+    decay: f32,
+    spacing: i64,
+    peak: f32,
+    last: i64,
+}
+
+impl Onsets {
+    pub fn new(format: Format) -> Self {
+        let decay = (-(format.tick() as f64) / (MEMORY_S * format.rate)).exp() as f32;
+        Self {
+            decay,
+            spacing: format.frames(SPACING_S) as i64,
+            peak: 0.0,
+            last: i64::MIN / 2,
+        }
+    }
+
+    /// Takes in the tick that starts at frame `start`, and returns the frame of the latest onset.
+    pub fn update(&mut self, start: i64, power: f32) -> i64 {
+        if power > (LEAP * self.peak).max(QUIETEST) && start - self.last > self.spacing {
+            self.last = start;
+        }
+        self.peak = (self.peak * self.decay).max(power + 1e-20);
+        self.last
+    }
+}
