@@ -2,6 +2,7 @@
 
 mod epochs;
 mod flags;
+mod live;
 mod presets;
 mod render;
 mod staged;
@@ -22,7 +23,12 @@ pub fn run_command_line() -> ExitCode {
         .about("Shifts the pitch of a voice and stretches its length")
         .version(env!("CARGO_PKG_VERSION"))
         .subcommand_required(true)
-        .subcommands([render::command(), epochs::command(), presets::command()]);
+        .subcommands([
+            render::command(),
+            epochs::command(),
+            presets::command(),
+            live::command(),
+        ]);
     let matches = match command.try_get_matches() {
         Ok(matches) => matches,
         Err(error) if !error.use_stderr() => error.exit(),
@@ -35,6 +41,7 @@ pub fn run_command_line() -> ExitCode {
         Some(("render", args)) => render::run(args),
         Some(("epochs", args)) => epochs::run(args),
         Some(("presets", _)) => presets::run(),
+        Some(("live", args)) => live::run(args),
         _ => unreachable!("clap requires one of the subcommands"),
     };
     match outcome {

@@ -1,0 +1,71 @@
+//! `esola live`: the command and its flags, which every build knows.
+
+#[cfg(feature = "standalone")]
+mod standalone;
+
+use clap::{Arg, Command, value_parser};
+
+use super::flags;
+use crate::engine::controls::Control;
+#[cfg(feature = "standalone")]
+pub(super) use standalone::run;
+
+pub(super) fn command() -> Command {
+    let audio = |id: &'static str, value: &'static str, help: &'static str| {
+        Arg::new(id)
+            .long(id)
+            .value_name(value)
+            .help(help)
+            .help_heading("Audio")
+    };
+    Command::new("live")
+        .about("Plays the microphone through ESOLA, with the plugin's editor")
+        .after_help("Wear headphones: loudspeakers feed back into the microphone.")
+        .args([
+            audio(
+                "backend",
+                "NAME",
+                "Auto is JACK if a server runs, and else the system's own",
+            )
+            .value_parser(["auto", "jack", "native"])
+            .ignore_case(true)
+            .default_value("auto"),
+            audio(
+                "input",
+                "NAME",
+                "The microphone's device or JACK port; '?' lists them",
+            ),
+            audio(
+                "output",
+                "NAME",
+                "The output device, or JACK ports as LEFT,RIGHT; '?' lists them",
+            ),
+            audio(
+                "midi-input",
+                "NAME",
+                "A MIDI device or JACK port; '?' lists them",
+            ),
+            audio("rate", "HZ", "The sample rate; a JACK server sets its own")
+                .value_parser(value_parser!(u32))
+                .default_value("48000"),
+            audio(
+                "period",
+                "FRAMES",
+                "Shorter has less delay, longer fewer drop-outs; a JACK server sets its own",
+            )
+            .value_parser(value_parser!(u32).range(16..=8192))
+            .default_value("256"),
+        ])
+        .args(flags::args())
+        .mut_arg(Control::Latency.id(), |latency| {
+            latency.help(Control::Latency.help()).default_value("live")
+        })
+}
+
+#[cfg(not(feature = "standalone"))]
+pub(super) fn run(_: &clap::ArgMatches) -> anyhow::Result<()> {
+    anyhow::bail!(
+        "this build has no live mode; in the source folder, run \
+         `cargo install --path . --features standalone`"
+    )
+}
