@@ -30,6 +30,8 @@
 
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "plugin")]
+mod editor;
 mod engine;
 #[cfg(feature = "plugin")]
 mod plugin;

@@ -1,5 +1,6 @@
 //! The VST3 and CLAP plugin: glue between a host and the engine.
 
+mod link;
 mod params;
 mod scale;
 mod state;
@@ -10,8 +11,11 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 
 use crate::Engine;
+use crate::editor::{Tap, Window};
 use crate::engine::controls::Control;
-use params::Parameters;
+use crate::engine::monitor::Event;
+pub(crate) use link::Link;
+pub(crate) use params::Parameters;
 use timeline::Timeline;
 
 /// What a controller's eight knobs get.
@@ -33,6 +37,7 @@ pub(crate) struct Esola {
     /// because hosts answer a refused activation by muting it or by dropping the plugin.
     engine: Option<Engine>,
     timeline: Timeline,
+    tap: Tap,
     /// The latency that the host has, or has been asked to fetch.
     latency: u32,
 }
@@ -63,12 +68,16 @@ impl Plugin for Esola {
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
-    type Editor = ();
+    type Editor = Window;
     type SysExMessage = ();
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.params.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
+        Some(Window::new(self.params.clone(), self.tap.feed.clone()))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -117,7 +126,8 @@ impl Plugin for Esola {
         if std::mem::replace(&mut self.latency, latency) != latency {
             report_latency(latency, context);
         }
-        engine.process(buffer.as_slice());
+        let send: &dyn Fn(Event) = &|event| self.tap.send(event);
+        engine.process_monitored(buffer.as_slice(), self.tap.is_watched().then_some(send));
         if settings.freeze {
             ProcessStatus::KeepAlive
         } else {

@@ -8,21 +8,28 @@ use nice_plug::prelude::*;
 
 use super::scale::Scale;
 use crate::Settings;
+use crate::editor::Memory;
 use crate::engine::controls::{Control, Kind};
 
-/// In the order of [`Control::ALL`].
-pub(super) struct Parameters(Box<[Parameter]>);
+pub(crate) struct Parameters {
+    /// In the order of [`Control::ALL`].
+    all: Box<[Parameter]>,
+    pub editor: Memory,
+}
 
 impl Default for Parameters {
     fn default() -> Self {
-        Self(Control::ALL.iter().copied().map(Parameter::new).collect())
+        Self {
+            all: Control::ALL.iter().copied().map(Parameter::new).collect(),
+            editor: Memory::default(),
+        }
     }
 }
 
 impl Parameters {
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
-        for (&control, parameter) in Control::ALL.iter().zip(&self.0) {
+        for (&control, parameter) in Control::ALL.iter().zip(&self.all) {
             settings.set(control, parameter.plain());
         }
         settings
@@ -32,13 +39,32 @@ impl Parameters {
     pub fn stored(&self) -> impl Iterator<Item = (&'static str, ParamValue)> {
         Control::ALL
             .iter()
-            .zip(&self.0)
+            .zip(&self.all)
             .map(|(control, parameter)| (control.id(), parameter.stored()))
+    }
+
+    pub(super) fn pointer(&self, control: Control) -> ParamPtr {
+        self.all[control as usize].as_ptr()
+    }
+
+    /// What the control's parameter holds for a plain value.
+    pub(super) fn position(&self, control: Control, plain: f32) -> f32 {
+        match self.all[control as usize] {
+            Parameter::Number(_, scale) => scale.position(plain),
+            _ => plain,
+        }
+    }
+
+    pub(super) fn number(&self, control: Control, position: f32) -> f32 {
+        match self.all[control as usize] {
+            Parameter::Number(_, scale) => scale.number(position),
+            _ => position,
+        }
     }
 
     pub fn fill_page(&self, controls: &[Control], page: &mut impl RemoteControlsPage) {
         for &control in controls {
-            match &self.0[control as usize] {
+            match &self.all[control as usize] {
                 Parameter::Number(param, _) => page.add_param(param),
                 Parameter::Switch(param) => page.add_param(param),
                 Parameter::Choice(param) => page.add_param(param),
@@ -52,7 +78,7 @@ unsafe impl Params for Parameters {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         Control::ALL
             .iter()
-            .zip(&self.0)
+            .zip(&self.all)
             .map(|(control, parameter)| {
                 (control.id().to_owned(), parameter.as_ptr(), String::new())
             })
@@ -60,7 +86,13 @@ unsafe impl Params for Parameters {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        super::state::fields()
+        let mut fields = super::state::fields();
+        fields.extend(self.editor.fields());
+        fields
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        self.editor.restore(fields);
     }
 }
 

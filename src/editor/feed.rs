@@ -1,0 +1,90 @@
+//! Carries the engine's events from the audio thread to the editor.
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crossbeam_queue::ArrayQueue;
+use nice_plug_egui::RepaintNotifier;
+
+use super::activity::LONGEST_SPAN_S;
+use crate::engine::monitor::Event;
+
+/// Half a second of the highest voice, which is many frames of the editor.
+const CAPACITY: usize = 4096;
+/// -66 dB, below the bottom of the meters.
+const SILENCE: f32 = 0.0005;
+/// Less than the lag meter shows.
+const STEADY_LAG_S: f64 = 0.005;
+
+pub(crate) struct Feed {
+    queue: ArrayQueue<Event>,
+    /// A count, because a host may open a new window before the old one is gone.
+    windows: AtomicUsize,
+    pub(super) repaint: RepaintNotifier,
+}
+
+impl Default for Feed {
+    fn default() -> Self {
+        Self {
+            queue: ArrayQueue::new(CAPACITY),
+            windows: AtomicUsize::new(0),
+            repaint: RepaintNotifier::new(),
+        }
+    }
+}
+
+impl Feed {
+    pub(super) fn open(&self) {
+        self.drain().for_each(drop);
+        self.windows.fetch_add(1, Relaxed);
+    }
+
+    pub(super) fn close(&self) {
+        self.windows.fetch_sub(1, Relaxed);
+    }
+
+    /// Only what is there now, so that an offline bounce cannot keep the editor here.
+    pub(super) fn drain(&self) -> impl Iterator<Item = Event> {
+        (0..self.queue.len()).map_while(|_| self.queue.pop())
+    }
+}
+
+/// The audio thread's end of a [`Feed`].
+#[derive(Default)]
+pub(crate) struct Tap {
+    pub feed: Arc<Feed>,
+    /// When there was last something to see, in the engine's time.
+    moved_s: Cell<f64>,
+    lag_s: Cell<f64>,
+    asleep: Cell<bool>,
+}
+
+impl Tap {
+    pub fn is_watched(&self) -> bool {
+        self.feed.windows.load(Relaxed) > 0
+    }
+
+    /// Drops the event if the editor is behind, or once silence has filled its display.
+    pub fn send(&self, event: Event) {
+        if let Event::Status(status) = event {
+            if status.input_peak.max(status.output_peak) > SILENCE
+                || (status.lag_s - self.lag_s.get()).abs() > STEADY_LAG_S
+                || status.now_s < self.moved_s.get()
+            {
+                self.moved_s.set(status.now_s);
+                self.lag_s.set(status.lag_s);
+            }
+            self.asleep
+                .set(status.now_s - self.moved_s.get() > LONGEST_SPAN_S);
+        }
+        if self.asleep.get() {
+            return;
+        }
+        // A push into the very slot that is being popped would spin until the pop is done.
+        if self.feed.queue.len() < CAPACITY - 2 {
+            self.feed.queue.push(event).ok();
+        }
+        self.feed.repaint.request_repaint();
+    }
+}

@@ -1,0 +1,145 @@
+//! Where each control sits. A new control needs only its place in [`ROWS`]: its widget follows from
+//! its kind, and the window's sizes from the rows.
+
+use egui::{Color32, Rect, Ui, Vec2, vec2};
+
+use super::theme::{self, GAP};
+use super::{Gestures, Memory, widgets};
+use crate::engine::controls::{Control, Kind};
+
+struct Row {
+    /// In the smallest window.
+    height: f32,
+    sections: &'static [Section],
+}
+
+struct Section {
+    title: &'static str,
+    colour: Color32,
+    /// The share of the row's width.
+    weight: f32,
+    /// From top to bottom. The controls of a line stand side by side.
+    lines: &'static [&'static [Control]],
+}
+
+/// Bypass is in the header.
+const ROWS: &[Row] = &[Row {
+    height: 224.0,
+    sections: &[
+        Section {
+            title: "Voice",
+            colour: theme::VOICE,
+            weight: 1.0,
+            lines: &[&[Control::Pitch]],
+        },
+        Section {
+            title: "Speed",
+            colour: theme::TIME,
+            weight: 1.0,
+            lines: &[&[Control::Stretch]],
+        },
+        Section {
+            title: "Playhead",
+            colour: theme::TIME,
+            weight: 1.2,
+            lines: &[
+                &[Control::Resync],
+                &[Control::LookAhead],
+                &[Control::ResyncNow, Control::Freeze],
+            ],
+        },
+        Section {
+            title: "Master",
+            colour: theme::LEVEL,
+            weight: 1.05,
+            lines: &[&[Control::Mix, Control::Output], &[Control::Latency]],
+        },
+    ],
+}];
+
+const ROWS_HEIGHT: f32 = {
+    let (mut sum, mut index) = (-GAP, 0);
+    while index < ROWS.len() {
+        sum += ROWS[index].height + GAP;
+        index += 1;
+    }
+    sum
+};
+
+pub const SMALLEST_SIZE: Vec2 = vec2(860.0, ROWS_HEIGHT + 336.0);
+pub const DEFAULT_SIZE: Vec2 = vec2(980.0, SMALLEST_SIZE.y + 70.0);
+pub const LARGEST_SIZE: Vec2 = vec2(1500.0, SMALLEST_SIZE.y + 400.0);
+
+const TITLE_HEIGHT: f32 = 32.0;
+const PADDING: f32 = 12.0;
+
+/// The controls take a quarter of any spare height, and the display the rest.
+pub fn height(window: Vec2) -> f32 {
+    (ROWS_HEIGHT + (window.y - SMALLEST_SIZE.y).max(0.0) / 4.0).round()
+}
+
+pub fn show(ui: &mut Ui, rect: Rect, gestures: &mut Gestures, memory: &Memory) {
+    let growth = (rect.height() - ROWS_HEIGHT) / ROWS.len() as f32;
+    let mut top = rect.top();
+    for row in ROWS {
+        let strip = rect.with_min_y(top).with_max_y(top + row.height + growth);
+        let weights: Vec<f32> = row.sections.iter().map(|section| section.weight).collect();
+        for (section, rect) in row.sections.iter().zip(columns(strip, &weights, GAP)) {
+            section.show(ui, rect, gestures, memory);
+        }
+        top = strip.bottom() + GAP;
+    }
+}
+
+/// Cuts `rect` into columns with widths in proportion to `weights`.
+pub fn columns(rect: Rect, weights: &[f32], gap: f32) -> impl Iterator<Item = Rect> {
+    let unit = (rect.width() - gap * (weights.len() - 1) as f32) / weights.iter().sum::<f32>();
+    weights.iter().scan(rect.left(), move |left, weight| {
+        let right = *left + unit * weight;
+        let column = rect.with_min_x(left.round()).with_max_x(right.round());
+        *left = right + gap;
+        Some(column)
+    })
+}
+
+/// None for a line with a knob, which takes all the room that it can get.
+fn fixed_height(line: &[Control]) -> Option<f32> {
+    line.iter().try_fold(0.0, |tallest: f32, control| {
+        Some(tallest.max(match control.spec().kind {
+            Kind::Number { .. } => return None,
+            Kind::Choice(_) => widgets::CHOICE_HEIGHT,
+            Kind::Switch => 38.0,
+        }))
+    })
+}
+
+impl Section {
+    fn show(&self, ui: &mut Ui, rect: Rect, gestures: &mut Gestures, memory: &Memory) {
+        theme::panel(ui.painter(), rect, theme::PANEL);
+        let title = rect.min + vec2(PADDING, 18.0);
+        theme::caption(ui.painter(), title, self.title, self.colour);
+        if self.lines.concat().contains(&Control::Pitch) {
+            let chip = Rect::from_min_size(rect.right_top() + vec2(-72.0, 8.0), vec2(64.0, 22.0));
+            widgets::snap(ui, chip, memory);
+        }
+
+        let inner = rect.shrink(PADDING).with_min_y(rect.top() + TITLE_HEIGHT);
+        let heights: Vec<_> = self.lines.iter().map(|line| fixed_height(line)).collect();
+        let spare = inner.height() - heights.iter().flatten().sum::<f32>();
+        let gaps = (heights.len() - 1) as f32;
+        let (knob_height, gap) = match heights.iter().filter(|height| height.is_none()).count() {
+            0 => (0.0, spare / gaps.max(1.0)),
+            knobs => ((spare - gaps * GAP) / knobs as f32, GAP),
+        };
+        let mut top = inner.top();
+        for (line, height) in self.lines.iter().zip(heights) {
+            let strip = inner
+                .with_min_y(top)
+                .with_max_y(top + height.unwrap_or(knob_height));
+            for (&control, cell) in line.iter().zip(columns(strip, &vec![1.0; line.len()], 6.0)) {
+                widgets::control(ui, cell, control, self.colour, gestures, memory);
+            }
+            top = (strip.bottom() + gap).round();
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The editor. [`View`] draws it into any egui `Ui`, and [`Window`] gives a host a window for it.
+
+mod activity;
+mod feed;
+mod gestures;
+mod layout;
+mod memory;
+mod preset_bar;
+mod readouts;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod widgets;
+mod window;
+
+use egui::{Align2, Rect, Ui, pos2, vec2};
+
+use crate::engine::controls::Control;
+use crate::presets::Library;
+use activity::Activity;
+pub(crate) use feed::{Feed, Tap};
+use gestures::Gestures;
+pub(crate) use memory::Memory;
+use preset_bar::PresetBar;
+use readouts::Readouts;
+use theme::GAP;
+pub(crate) use window::Window;
+
+const HEADER_HEIGHT: f32 = 54.0;
+const READOUTS_WIDTH: f32 = 232.0;
+
+/// What the editor shows. It outlives the window, so that A/B and the zoom survive a reopening.
+struct View {
+    presets: PresetBar,
+    activity: Activity,
+    readouts: Readouts,
+}
+
+impl View {
+    fn new(library: Library) -> Self {
+        Self {
+            presets: PresetBar::new(library),
+            activity: Activity::default(),
+            readouts: Readouts::default(),
+        }
+    }
+
+    /// Catches up with what happened while there was no window.
+    fn open(&mut self, context: &egui::Context) {
+        theme::install(context);
+        self.presets.reload();
+        self.activity.clear();
+        // Their times are those of the old window's clock.
+        self.readouts = Readouts::default();
+    }
+
+    fn show(&mut self, ui: &mut Ui, gestures: &mut Gestures, feed: &Feed, memory: &Memory) {
+        let now_s = ui.input(|input| input.time);
+        for event in feed.drain() {
+            self.activity.take(event);
+            self.readouts.take(event, now_s);
+        }
+
+        let window = ui.max_rect();
+        ui.painter().rect_filled(window, 0, theme::BACKGROUND);
+        let (header, body) = window.split_top_bottom_at_y(window.top() + HEADER_HEIGHT);
+        let body = body.shrink(GAP);
+        let (upper, lower) =
+            body.split_top_bottom_at_y(body.bottom() - layout::height(window.size()));
+        let upper = upper.with_max_y(upper.bottom() - GAP);
+        let (display, side) = upper.split_left_right_at_x(upper.right() - READOUTS_WIDTH);
+
+        self.header(ui, header, gestures);
+        self.activity
+            .show(ui, display.with_max_x(display.right() - GAP));
+        self.readouts.show(ui, side, &gestures.settings());
+        layout::show(ui, lower, gestures, memory);
+        widgets::corner(ui, window);
+        gestures.end_frame(ui);
+    }
+
+    fn header(&mut self, ui: &mut Ui, rect: Rect, gestures: &mut Gestures) {
+        let painter = ui.painter();
+        painter.rect_filled(rect, 0, theme::PANEL);
+        painter.hline(rect.x_range(), rect.bottom(), (1.0, theme::EDGE));
+        let y = rect.center().y;
+        // The mark is a train of epochs.
+        for (index, height) in [10.0, 18.0, 26.0, 18.0, 10.0].into_iter().enumerate() {
+            let centre = pos2(rect.left() + 20.0 + 5.0 * index as f32, y);
+            let bar = Rect::from_center_size(centre, vec2(3.0, height));
+            painter.rect_filled(bar, 2, theme::VOICE);
+        }
+        let name = pos2(rect.left() + 52.0, y);
+        let font = theme::bold(22.0);
+        painter.text(name, Align2::LEFT_CENTER, "ESOLA", font, theme::TEXT);
+
+        let bar = Rect::from_center_size(rect.center() + vec2(16.0, 0.0), preset_bar::SIZE);
+        self.presets.show(ui, bar, gestures);
+        let bypass =
+            Rect::from_min_size(pos2(rect.right() - GAP - 92.0, y - 15.0), vec2(92.0, 30.0));
+        widgets::switch(ui, bypass, Control::Bypass, gestures);
+    }
+}

@@ -1,0 +1,56 @@
+//! One of several options: a row of buttons for a few, and a list for more.
+
+use egui::{Align2, Color32, Popup, Rect, Ui};
+
+use super::{Button, Face};
+use crate::editor::{Gestures, layout, theme};
+use crate::engine::controls::Control;
+
+pub const HEIGHT: f32 = 50.0;
+const MOST_IN_A_ROW: usize = 4;
+
+pub fn choice(
+    ui: &Ui,
+    rect: Rect,
+    control: Control,
+    options: &[&str],
+    colour: Color32,
+    gestures: &mut Gestures,
+) {
+    let name = control.spec().name;
+    let chosen = gestures.value(control) as usize;
+    let rect = Rect::from_center_size(rect.center(), egui::vec2(rect.width(), HEIGHT));
+    let font = theme::font(12.0);
+    ui.painter()
+        .text(rect.min, Align2::LEFT_TOP, name, font, theme::MUTED);
+    let row = rect.with_min_y(rect.top() + 20.0);
+
+    if options.len() <= MOST_IN_A_ROW {
+        let weights = vec![1.0; options.len()];
+        for (index, cell) in layout::columns(row, &weights, 3.0).enumerate() {
+            let response = Button::new(
+                &format!("{name}: {}", options[index]),
+                Face::Text(options[index]),
+            )
+            .lit(index == chosen, colour)
+            .show(ui, cell);
+            if response.on_hover_text(control.help()).clicked() {
+                gestures.set(control, index as f32);
+            }
+        }
+    } else {
+        let response = Button::new(name, Face::Menu(options[chosen])).show(ui, row);
+        Popup::menu(&response)
+            .accessible_name(format!("{name} options"))
+            .show(|ui| {
+                ui.set_min_width(row.width() - 14.0);
+                ui.spacing_mut().button_padding = egui::vec2(8.0, 4.0);
+                for (index, &option) in options.iter().enumerate() {
+                    if ui.selectable_label(index == chosen, option).clicked() {
+                        gestures.set(control, index as f32);
+                    }
+                }
+            });
+        response.on_hover_text(control.help());
+    }
+}

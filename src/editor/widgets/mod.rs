@@ -1,0 +1,61 @@
+//! A file per widget. Each draws into the rectangle that it is given.
+
+mod button;
+mod choice;
+mod corner;
+mod knob;
+mod switch;
+mod value;
+
+use egui::{Color32, Rect, Ui};
+
+use super::{Gestures, Memory};
+use crate::engine::controls::{Control, Kind};
+pub use button::{Button, Face};
+pub use choice::HEIGHT as CHOICE_HEIGHT;
+pub use corner::corner;
+pub use switch::{snap, switch};
+
+/// The widget that suits a control's kind.
+pub fn control(
+    ui: &mut Ui,
+    rect: Rect,
+    control: Control,
+    colour: Color32,
+    gestures: &mut Gestures,
+    memory: &Memory,
+) {
+    match control.spec().kind {
+        Kind::Number { unit, .. } => {
+            let snap = unit == "st" && memory.snaps();
+            knob::Knob {
+                control,
+                unit,
+                colour,
+                snap,
+            }
+            .show(ui, rect, gestures);
+        }
+        Kind::Switch if control == Control::ResyncNow => {
+            switch::momentary(ui, rect, control, gestures);
+        }
+        Kind::Switch => switch(ui, rect, control, gestures),
+        Kind::Choice(options) => choice::choice(ui, rect, control, options, colour, gestures),
+    }
+}
+
+/// The wheel's movement in this frame, in notches. egui's own figure is smoothed over many frames.
+pub fn wheel_notches(ui: &Ui) -> f32 {
+    const POINTS_PER_NOTCH: f32 = 40.0;
+    ui.input(|input| {
+        let notches = input.events.iter().map(|event| match event {
+            // Some systems turn the wheel sideways while Shift is down.
+            egui::Event::MouseWheel { unit, delta, .. } => match unit {
+                egui::MouseWheelUnit::Point => (delta.x + delta.y) / POINTS_PER_NOTCH,
+                _ => delta.x + delta.y,
+            },
+            _ => 0.0,
+        });
+        notches.sum()
+    })
+}
