@@ -18,10 +18,10 @@ pub struct PresetBar {
     /// Why some files are missing from the list.
     unreadable: Vec<String>,
     /// The preset last loaded or saved.
-    current: Option<String>,
+    current: Option<Preset>,
     on_b: bool,
     /// The side of A/B that is not being heard, with its preset.
-    other: Option<(Settings, Option<String>)>,
+    other: Option<(Settings, Option<Preset>)>,
     new_name: String,
     /// Why the last save or delete failed.
     failure: Option<String>,
@@ -32,6 +32,11 @@ fn held_controls() -> impl Iterator<Item = Control> {
         .iter()
         .copied()
         .filter(|&control| Preset::holds(control))
+}
+
+/// A user's preset may have the name of a built-in one.
+fn key(preset: &Preset) -> (&str, bool) {
+    (&preset.name, preset.built_in)
 }
 
 fn apply(settings: &Settings, gestures: &mut Gestures) {
@@ -118,13 +123,13 @@ impl PresetBar {
     fn index(&self, settings: &Settings) -> Option<usize> {
         let presets = || self.presets.iter();
         presets()
-            .position(|preset| Some(&preset.name) == self.current.as_ref())
+            .position(|preset| Some(key(preset)) == self.current.as_ref().map(key))
             .or_else(|| presets().position(|preset| sound_alike(&preset.settings, settings)))
     }
 
     fn load(&mut self, index: usize, gestures: &mut Gestures) {
         apply(&self.presets[index].settings, gestures);
-        self.current = Some(self.presets[index].name.clone());
+        self.current = Some(self.presets[index].clone());
     }
 
     fn browse(&mut self, ui: &Ui, rect: Rect, index: Option<usize>, gestures: &mut Gestures) {
@@ -185,7 +190,7 @@ impl PresetBar {
         let name = name.trim().to_lowercase();
         self.presets
             .iter()
-            .any(|preset| preset.name.to_lowercase() == name)
+            .any(|preset| !preset.built_in && preset.name.to_lowercase() == name)
     }
 
     fn save(&mut self, ui: &Ui, rect: Rect, settings: &Settings) {
@@ -208,7 +213,7 @@ impl PresetBar {
             };
             if ui.button(verb).clicked() || entered {
                 let saved = self.library.save(self.new_name.trim(), settings);
-                self.conclude(ui, saved.map(|preset| Some(preset.name)));
+                self.conclude(ui, saved.map(Some));
             }
             self.show_failure(ui);
         });
@@ -240,7 +245,7 @@ impl PresetBar {
     }
 
     /// Closes a dialog with the preset that is now current, or keeps it open to say what failed.
-    fn conclude(&mut self, ui: &Ui, outcome: Result<Option<String>, impl ToString>) {
+    fn conclude(&mut self, ui: &Ui, outcome: Result<Option<Preset>, impl ToString>) {
         match outcome {
             Ok(current) => {
                 self.current = current;

@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
-use nice_plug::context::gui::GuiContextInner;
-use nice_plug::prelude::{GuiContext, ParamPtr, Params, PluginApi, PluginState};
+use nice_plug::context::gui::{GuiContext, GuiContextInner};
+use nice_plug::prelude::{ParamPtr, Params, PluginApi, PluginState};
 use tempfile::TempDir;
 use xtask::singer::steady_vowel;
 

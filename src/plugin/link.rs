@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::*;
 
 use super::Parameters;

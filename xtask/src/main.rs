@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::Parser;
 
-use tasks::{bench, bundle, demo, install};
+use tasks::{bench, bundle, demo, editor, install};
 
 #[derive(Parser)]
 #[command(
@@ -30,6 +30,10 @@ enum Task {
         /// A mono or stereo WAV file [default: a synthetic singer]
         file: Option<PathBuf>,
     },
+    /// Remakes the picture of the editor in docs/images
+    Screenshot(editor::Options),
+    /// Opens the VST3's editor in a host, works it by mouse, and saves pictures in target/editor
+    CheckEditor(editor::Options),
     /// Times the engine against Sonic and SoundTouch
     Bench {
         /// WAV files of voices, here or in speech/ and singing/ below [default: ../shared/corpus]
@@ -54,6 +58,8 @@ fn run(task: Task) -> Result<()> {
     match task {
         Task::Bundle { cargo_args } => bundle::run(&cargo_args).map(drop),
         Task::Install => install::run(),
+        Task::Screenshot(options) => editor::screenshot(&options, &here),
+        Task::CheckEditor(options) => editor::check(&options, &here),
         Task::Demo { file } => demo::run(file.map(|file| here.join(file)).as_deref()),
         Task::Bench { folder } => {
             bench::run(&folder.map_or("../shared/corpus".into(), |folder| here.join(folder)))

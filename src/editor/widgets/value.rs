@@ -2,7 +2,7 @@
 
 use egui::text::{CCursor, CCursorRange};
 use egui::text_edit::TextEditState;
-use egui::{Align, Align2, CursorIcon, Id, Key, Rect, Role, Sense, TextEdit, Ui, WidgetInfo};
+use egui::{Align2, CursorIcon, Id, Key, Rect, Role, Sense, TextEdit, Ui, WidgetInfo};
 
 use crate::editor::{Gestures, theme};
 use crate::engine::controls::Control;
@@ -60,8 +60,7 @@ pub fn value(ui: &mut Ui, rect: Rect, control: Control, unit: &str, gestures: &m
         .id(field)
         .font(font)
         .text_color(ink)
-        .horizontal_align(Align::Center)
-        .vertical_align(Align::Center);
+        .align(Align2::CENTER_CENTER);
     let response = ui.place(rect, edit).accessible_name(name);
     let parsed = control.parse(&text);
     if ui.memory(|memory| memory.has_focus(field)) {

@@ -3,4 +3,5 @@
 pub mod bench;
 pub mod bundle;
 pub mod demo;
+pub mod editor;
 pub mod install;

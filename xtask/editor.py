@@ -1,0 +1,199 @@
+"""Opens the built VST3's editor in pedalboard, on a display of its own, and works it by mouse."""
+
+import argparse
+import ctypes
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pedalboard
+from pedalboard.io import AudioFile
+
+RATE = 48_000
+BLOCK = 960
+REOPENINGS = 20
+# These follow src/editor/layout.rs. Places are in points, in a window of the default size.
+DEFAULT, SMALLEST, LARGEST = (980, 630), (860, 560), (1500, 960)
+PITCH_KNOB, STRETCH_KNOB, ZOOM_IN, HOLD = (120, 510), (350, 510), (629, 83), (684, 83)
+WAVE_LANE = "600x140+100+130"
+VOICE_COLOUR = "#42dcc8"
+POINTS_PER_SEMITONE = 5
+
+# pedalboard leaves Xlib's handler in place, which ends the process on a harmless error.
+IGNORE_X_ERROR = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p)(lambda *_: 0)
+
+
+def run(*command: object) -> str:
+    return subprocess.check_output([str(word) for word in command], text=True, timeout=60)
+
+
+def require(condition: object, promise: str) -> None:
+    if not condition:
+        sys.exit(f"FAILED: {promise}")
+    print(f"ok: {promise}", flush=True)
+
+
+@contextmanager
+def display(scale: int) -> Iterator[None]:
+    screen = f"{1600 * scale}x{1100 * scale}x24"
+    command = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", screen]
+    server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+    try:
+        assert server.stdout
+        os.environ["DISPLAY"] = f":{int(server.stdout.readline())}"
+        dpi = f"Xft.dpi: {96 * scale}"
+        run("xprop", "-root", "-f", "RESOURCE_MANAGER", "8s", "-set", "RESOURCE_MANAGER", dpi)
+        # It ends with the server.
+        subprocess.Popen(["openbox"], stderr=subprocess.DEVNULL)
+        time.sleep(1)
+        ctypes.CDLL("libX11.so.6").XSetErrorHandler(IGNORE_X_ERROR)
+        yield
+    finally:
+        server.terminate()
+
+
+class Window:
+    """The editor's own window, inside the host's."""
+
+    def __init__(self, scale: int) -> None:
+        self.scale = scale
+        self.id = run("xdotool", "search", "--sync", "--onlyvisible", "--name", "^ESOLA$").split()[
+            -1
+        ]
+
+    def size(self) -> tuple[int, int]:
+        lines = run("xdotool", "getwindowgeometry", "--shell", self.id).split()
+        fields = dict(line.split("=") for line in lines)
+        return int(fields["WIDTH"]) // self.scale, int(fields["HEIGHT"]) // self.scale
+
+    def point(self, x: float, y: float) -> None:
+        run("xdotool", "mousemove", "--window", self.id, int(x * self.scale), int(y * self.scale))
+        time.sleep(0.3)
+
+    def click(self, place: tuple[int, int]) -> None:
+        self.point(*place)
+        run("xdotool", "click", 1)
+
+    def drag(self, start: tuple[int, int], right: int, down: int) -> None:
+        self.point(*start)
+        run("xdotool", "mousedown", 1, "sleep", 0.4)
+        for share in (0.5, 0.75, 1):
+            self.point(start[0] + right * share, start[1] + down * share)
+        run("xdotool", "sleep", 0.3, "mouseup", 1, "sleep", 0.5)
+
+    def resize(self, size: tuple[int, int]) -> None:
+        width, height = self.size()
+        self.drag((width - 9, height - 9), size[0] - width, size[1] - height)
+        time.sleep(1)
+
+    def photograph(self, path: Path) -> None:
+        # Off every control, so that no tooltip shows.
+        self.point(150, 27)
+        run("import", "-window", self.id, "-strip", path)
+
+
+class Session:
+    """The plugin, with a voice playing through it in a loop."""
+
+    def __init__(self, bundle: Path, voice: Path, scale: int) -> None:
+        self.plugin = pedalboard.VST3Plugin(str(bundle))
+        self.scale = scale
+        with AudioFile(str(voice)).resampled_to(RATE) as file:
+            self.voice = file.read(file.frames)[0]
+        self.plugin.process(np.zeros((2, BLOCK), np.float32), RATE, BLOCK, reset=False)
+
+    def play(self, stop: threading.Event) -> None:
+        start, played = time.monotonic(), 0
+        while not stop.wait(max(0, start + played / RATE - time.monotonic())):
+            block = self.voice.take(range(played, played + BLOCK), mode="wrap")
+            self.plugin.process(np.stack([block, block]), RATE, BLOCK, reset=False)
+            played += BLOCK
+
+    def edit(self, work: Callable[[Window], object]) -> None:
+        """Keeps the editor open for as long as `work` takes."""
+        done = threading.Event()
+
+        def user() -> None:
+            try:
+                work(Window(self.scale))
+            finally:
+                done.set()
+
+        with ThreadPoolExecutor() as threads:
+            jobs = [threads.submit(user), threads.submit(self.play, done)]
+            self.plugin.show_editor(done)
+            for job in jobs:
+                job.result()
+
+    def semitones(self) -> float:
+        return 48 * float(self.plugin.parameters["pitch"].raw_value) - 24
+
+
+def screenshot(session: Session, path: Path) -> None:
+    def pose(window: Window) -> None:
+        time.sleep(2)
+        window.drag(PITCH_KNOB, 0, -7 * POINTS_PER_SEMITONE)
+        window.drag(STRETCH_KNOB, 0, -20)
+        for _ in range(5):
+            window.click(ZOOM_IN)
+        window.photograph(path)
+
+    session.edit(pose)
+
+
+def check(session: Session, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+
+    def use(window: Window) -> None:
+        time.sleep(3)
+        require(window.size() == DEFAULT, "the editor opens at its default size")
+        window.drag(PITCH_KNOB, 0, -7 * POINTS_PER_SEMITONE)
+        require(abs(session.semitones() - 7) < 0.01, "Pitch follows a drag to +7 st")
+        picture = folder / "default.png"
+        window.photograph(picture)
+        mask = ["-fuzz", "25%", "-fill", "black", "+opaque", VOICE_COLOUR, "-threshold", "1%"]
+        lane = ["-resize", f"{DEFAULT[0]}x", "-crop", WAVE_LANE]
+        share = float(run("convert", picture, *lane, *mask, "-format", "%[fx:mean]", "info:"))
+        require(share > 0.02, f"the display shows the voice, over {share:.0%} of its lane")
+        for name, size in (("largest", LARGEST), ("smallest", SMALLEST)):
+            window.resize(size)
+            window.photograph(folder / f"{name}.png")
+            require(window.size() == size, f"the corner drags to the {name} size")
+
+    session.edit(use)
+    sizes = []
+
+    def glance(window: Window) -> None:
+        time.sleep(0.4)
+        sizes.append(window.size())
+
+    for _ in range(REOPENINGS):
+        session.edit(glance)
+    require(sizes == [SMALLEST] * REOPENINGS, f"it reopens {REOPENINGS} times at the same size")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("task", choices=["screenshot", "check"])
+    parser.add_argument("bundle", type=Path)
+    parser.add_argument("voice", type=Path)
+    parser.add_argument("output", type=Path, help="the screenshot, or a folder for the check's")
+    parser.add_argument("--scale", type=int, default=1, help="pixels per point")
+    args = parser.parse_args()
+    # An empty config folder keeps the user's own presets out of the picture.
+    with tempfile.TemporaryDirectory() as config, display(args.scale):
+        os.environ["XDG_CONFIG_HOME"] = config
+        task = screenshot if args.task == "screenshot" else check
+        task(Session(args.bundle, args.voice, args.scale), args.output)
+
+
+if __name__ == "__main__":
+    main()
