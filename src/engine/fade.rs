@@ -37,6 +37,7 @@ impl Fade {
     }
 
     /// Blends `old` into `new`, which start `offset` frames into the tick.
+    #[inline(always)]
     pub fn apply(&self, offset: usize, old: &[f32], new: &mut [f32]) {
         for (index, (new, old)) in new.iter_mut().zip(old).enumerate() {
             let frame = (offset as i32 + index as i32) as f32;

@@ -57,7 +57,7 @@ impl EpochFinder {
 
     /// Takes interleaved samples, and appends the epochs that are now certain, in order.
     pub fn push(&mut self, input: &[f32], epochs: &mut Vec<Epoch>) {
-        let Format { rate, channels } = self.format;
+        let Format { rate, channels, .. } = self.format;
         self.partial.extend_from_slice(input);
         self.input.write_interleaved(&self.partial, |closure| {
             epochs.push(Epoch::of(closure, rate))

@@ -9,6 +9,9 @@ const CHANNELS: RangeInclusive<usize> = 1..=256;
 /// The longest [`Format::tick`].
 pub(crate) const MAX_TICK: usize = 256;
 
+/// Room for one tick of one channel.
+pub(crate) type Block = [f32; MAX_TICK];
+
 /// A sample rate or a channel count that the engine cannot work with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -47,6 +50,7 @@ impl std::error::Error for FormatError {}
 pub(crate) struct Format {
     pub rate: f64,
     pub channels: usize,
+    tick: usize,
 }
 
 impl Format {
@@ -60,17 +64,23 @@ impl Format {
         Ok(Self {
             rate: f64::from(sample_rate),
             channels,
+            tick: (sample_rate as usize * 9 / 10_000).next_power_of_two(),
         })
     }
 
     /// The frames between two rounds of analysis and planning: about a millisecond, and a power of
     /// two, so that hosts' usual blocks hold a whole number of them.
     pub fn tick(self) -> usize {
-        self.frames(0.000_9).next_power_of_two()
+        self.tick
+    }
+
+    /// A silent block for each channel.
+    pub fn blocks(self) -> Box<[Block]> {
+        vec![[0.0; MAX_TICK]; self.channels].into()
     }
 
     /// The whole frames that fit in `seconds`.
     pub fn frames(self, seconds: f64) -> usize {
-        (seconds * self.rate) as usize
+        (seconds * self.rate) as u32 as usize
     }
 }

@@ -25,6 +25,9 @@ pub struct Engine {
     /// The settings last given, and those in force, which Look-ahead holds back.
     requested: Settings,
     settings: Settings,
+    /// The two parts of the latency, in frames.
+    base_latency: usize,
+    look_ahead: usize,
     schedule: Schedule,
     song: Song,
     input: Input,
@@ -38,7 +41,6 @@ pub struct Engine {
     kept: bool,
     /// What has been gathered of this tick for a monitor.
     status: Status,
-    wet: Box<[f32; MAX_TICK]>,
 }
 
 impl Engine {
@@ -49,6 +51,8 @@ impl Engine {
             format,
             requested: Settings::default(),
             settings: Settings::default(),
+            base_latency: format.frames(Settings::default().latency.seconds()),
+            look_ahead: 0,
             schedule: Schedule::new(format),
             song: Song::new(format, MAX_LATENCY_S),
             input: Input::new(format, MAX_LAG_S + MAX_LATENCY_S + MARGIN_S),
@@ -59,7 +63,6 @@ impl Engine {
             played: None,
             kept: false,
             status: Status::default(),
-            wet: Box::new([0.0; MAX_TICK]),
         };
         engine.reset();
         Ok(engine)
@@ -75,7 +78,9 @@ impl Engine {
         }
         let latency = self.latency();
         self.requested = settings.in_range();
-        let wait = self.format.frames(self.requested.look_ahead.seconds()) as i64;
+        self.base_latency = self.format.frames(self.requested.latency.seconds());
+        self.look_ahead = self.format.frames(self.requested.look_ahead.seconds());
+        let wait = self.look_ahead as i64;
         if self.latency() != latency || wait == 0 || self.now() == 0 {
             self.schedule.clear();
             self.apply(self.requested);
@@ -134,8 +139,7 @@ impl Engine {
 
     /// The delay from input to output, in frames.
     pub fn latency(&self) -> usize {
-        self.format.frames(self.requested.latency.seconds())
-            + self.format.frames(self.requested.look_ahead.seconds())
+        self.base_latency + self.look_ahead
     }
 
     /// The most frames for which sound can go on after the input has ended, at the present Stretch
@@ -177,23 +181,27 @@ impl Engine {
                 .min(frames - done)
                 .min(self.schedule.frames_to_next(now));
             self.mixer.advance(len);
-            for (index, channel) in channels.iter_mut().enumerate() {
-                let samples = &mut channel.as_mut()[done..done + len];
+            for index in 0..self.format.channels {
+                let samples = channels
+                    .get_mut(index)
+                    .map_or(&[0.0; MAX_TICK][..len], |channel| {
+                        &channel.as_mut()[done..done + len]
+                    });
                 self.input.history.write(index, samples);
-                self.shifter
-                    .render(&self.input, index, offset, len, &mut self.wet);
-                let dry = self
-                    .dry
-                    .read(&self.input.history.channels()[index], now, len);
-                self.mixer.mix(&self.wet[..len], dry, samples);
-                if monitor.is_some() {
-                    let input = self.input.history.channels()[index].slice(now, len);
-                    self.status.input_peak = self.status.input_peak.max(peak(input));
-                    self.status.output_peak = self.status.output_peak.max(peak(samples));
-                }
             }
-            for missing in count..self.format.channels {
-                self.input.history.write(missing, &[0.0; MAX_TICK][..len]);
+            let wet = self.shifter.render(&self.input, offset, len);
+            for ((channel, wet), ring) in channels
+                .iter_mut()
+                .zip(wet)
+                .zip(self.input.history.channels())
+            {
+                let out = &mut channel.as_mut()[done..done + len];
+                self.mixer
+                    .mix(&wet[..len], self.dry.read(ring, now, len), out);
+                if monitor.is_some() {
+                    self.status.input_peak = self.status.input_peak.max(peak(ring.slice(now, len)));
+                    self.status.output_peak = self.status.output_peak.max(peak(out));
+                }
             }
             self.input.analyse(monitor, |closure| {
                 monitor
@@ -255,7 +263,6 @@ impl Engine {
             freeze,
             bypass,
             stretch,
-            latency,
             ..
         } = self.settings;
         let present = self.present() as f64;
@@ -276,7 +283,7 @@ impl Engine {
         let position = self.playhead.position(present) as i64;
         Cue {
             present,
-            newest: (self.now() - self.format.frames(latency.seconds()) as i64) as f64,
+            newest: (self.now() - self.base_latency as i64) as f64,
             speed: if held {
                 1.0
             } else if freeze {

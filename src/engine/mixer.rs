@@ -81,6 +81,7 @@ impl Mixer {
     }
 
     /// `dry` is read only if [`Self::needs_dry`].
+    #[inline]
     pub fn mix(&self, wet: &[f32], dry: &[f32], out: &mut [f32]) {
         let gains = [self.wet.target as f32, self.dry.target as f32];
         let frames = out.iter_mut().zip(wet);

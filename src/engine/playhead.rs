@@ -66,14 +66,14 @@ impl Playhead {
             position = position.max(cue.present.min(pause.end as f64 - RUN_UP_S * self.rate));
             (speed, furthest) = (1.0, cue.present);
         }
-        if speed > 0.0 {
+        if speed > 0.0 && position + (speed - 1.0) * cue.frames as f64 > furthest {
             speed = speed
                 .min(1.0 + (furthest - position) / cue.frames as f64)
                 .max(0.0);
         }
         if (speed - 1.0).abs() < 1e-6 {
             // On a whole frame, the audio passes untouched.
-            (position, speed) = (position.round(), 1.0);
+            (position, speed) = ((position + 0.5f64.copysign(position)) as i64 as f64, 1.0);
         }
         (self.position, self.speed) = (Some(position), speed);
         Aim {

@@ -121,16 +121,22 @@ impl Renderer {
 
         let start = output.len();
         output.resize(start + tick * channels, 0.0);
-        let [mut wet, mut dry, mut mixed] = [[0.0; MAX_TICK]; 3];
         self.mixer.advance(tick);
-        for channel in 0..channels {
-            self.wet.render(&self.input, channel, 0, tick, &mut wet);
-            if let Some(shifter) = &mut self.dry {
-                shifter.render(&self.input, channel, 0, tick, &mut dry);
-            }
-            self.mixer.mix(&wet, &dry, &mut mixed[..tick]);
-            for (frame, &sample) in output[start..].chunks_exact_mut(channels).zip(&mixed) {
-                frame[channel] = sample;
+        let wet = self.wet.render(&self.input, 0, tick);
+        let dry = self
+            .dry
+            .as_mut()
+            .map_or(wet, |shifter| shifter.render(&self.input, 0, tick));
+        if channels == 1 {
+            self.mixer.mix(&wet[0], &dry[0], &mut output[start..]);
+        } else {
+            let mut mixed = [0.0; MAX_TICK];
+            for channel in 0..channels {
+                self.mixer
+                    .mix(&wet[channel], &dry[channel], &mut mixed[..tick]);
+                for (frame, &sample) in output[start..].chunks_exact_mut(channels).zip(&mixed) {
+                    frame[channel] = sample;
+                }
             }
         }
         for shifter in std::iter::once(&mut self.wet).chain(&mut self.dry) {

@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use super::format::Format;
-use super::kernels::{Kernels, PHASE_BITS, Walk, padded};
+use super::format::{Block, Format};
+use super::kernels::{Kernels, LANES, Line, PHASE_BITS, Walk, padded, phase};
 use super::ring::Ring;
 
 const PHASES: usize = 1 << PHASE_BITS;
@@ -38,7 +38,7 @@ impl Path {
 }
 
 pub(crate) struct Resampler {
-    kernels: Kernels,
+    pub kernels: Kernels,
     /// One for each semitone of upward shift, each with a lower cut-off than the one before.
     filters: Box<[Filter]>,
     chosen: usize,
@@ -49,7 +49,7 @@ impl Resampler {
         // The lower the rate, the nearer the voice comes to its limit, and the steeper the filter.
         let base_taps = match format.rate as u32 {
             ..=32_000 => 32.0,
-            32_001..=64_000 => 24.0,
+            32_001..=64_000 => 19.0,
             _ => 16.0,
         };
         // Half a filter lies in the future, and must leave room within the shortest latency.
@@ -60,7 +60,7 @@ impl Resampler {
             Filter::new(
                 &shape,
                 ratio,
-                padded((base_taps * ratio * 0.95) as usize).min(max_taps),
+                (LANES * (base_taps * ratio / LANES as f64).round() as usize).min(max_taps),
             )
         };
         Self {
@@ -85,44 +85,69 @@ impl Resampler {
         }
     }
 
-    /// Reads `len` frames of `path`, from its frame `offset`, into `out`, which has room to be
-    /// [`padded`].
-    pub fn read(&self, ring: &Ring<f32>, path: &Path, offset: usize, len: usize, out: &mut [f32]) {
+    /// Reads `len` frames of `path`, from its frame `offset`, out of each ring into its block.
+    pub fn read(
+        &self,
+        rings: &[Ring<f32>],
+        path: &Path,
+        offset: usize,
+        len: usize,
+        blocks: &mut [Block],
+    ) {
         let Filter { table, taps, .. } = &self.filters[self.chosen];
-        let mut walk = path.walk.after(offset as i64);
-        let out = &mut out[..padded(len)];
+        let (mut walk, len) = (path.walk.after(offset as i64), padded(len));
         let ends = [
             walk.position >> 32,
-            walk.after(out.len() as i64 - 1).position >> 32,
+            walk.after(len as i64 - 1).position >> 32,
         ];
         let (first, last) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
         walk.position -= first << 32;
         let centre = taps / 2 - 1;
-        let signal = ring.slice(
-            path.origin + first - centre as i64,
-            (last - first) as usize + taps,
-        );
+        let mut signals = rings.iter().map(|ring| {
+            ring.slice(
+                path.origin + first - centre as i64,
+                (last - first) as usize + taps,
+            )
+        });
+        let mut outs = blocks.iter_mut().map(|block| &mut block[..len]);
 
         if walk.step != Walk::FRAME || walk.acceleration != 0 {
-            self.kernels.interpolate(table, signal, walk, out);
+            while let Some((signal, out)) = signals.next().zip(outs.next()) {
+                match signals.next().zip(outs.next()) {
+                    Some((second, second_out)) => self.kernels.interpolate_pair(
+                        table,
+                        [signal, second],
+                        walk,
+                        [out, second_out],
+                    ),
+                    None => self.kernels.interpolate(table, signal, walk, out),
+                }
+            }
         } else if walk.position == 0 {
-            out.copy_from_slice(&signal[centre..centre + out.len()]);
+            signals
+                .zip(outs)
+                .for_each(|(signal, out)| out.copy_from_slice(&signal[centre..centre + len]));
         } else {
             // At the input's own speed the phase stands still, so one filter serves every frame.
-            let (phase, between) = walk.phase();
-            let (weights, slopes) = table[2 * taps * phase..][..2 * taps].split_at(*taps);
-            let mut filter = [0.0; MAX_TAPS];
-            for ((tap, weight), slope) in filter.iter_mut().zip(weights).zip(slopes) {
-                *tap = weight + slope * between;
+            let ((phase, between), lines) = (phase(walk.position), taps / LANES);
+            let mut filter = [[0.0; LANES]; MAX_TAPS / LANES];
+            for (taps, line) in filter
+                .iter_mut()
+                .zip(&table[lines * phase as usize..][..lines])
+            {
+                *taps = std::array::from_fn(|tap| line.weights[tap] + line.slopes[tap] * between);
             }
-            self.kernels.correlate(&filter[..*taps], signal, out);
+            signals.zip(outs).for_each(|(signal, out)| {
+                self.kernels
+                    .correlate(filter[..lines].as_flattened(), signal, out)
+            });
         }
     }
 }
 
 /// A Kaiser-windowed sinc, laid out for [`Kernels::interpolate`].
 struct Filter {
-    table: Box<[f32]>,
+    table: Box<[Line]>,
     taps: usize,
     max_step: f64,
 }
@@ -141,10 +166,20 @@ impl Filter {
             weights.iter().map(|weight| (weight / sum) as f32).collect()
         };
         let rows: Vec<Vec<f32>> = (0..=PHASES).map(row).collect();
-        let mut table = Vec::with_capacity(2 * taps * PHASES);
+        let mut table = Vec::with_capacity(taps / LANES * PHASES);
         for pair in rows.windows(2) {
-            table.extend(&pair[0]);
-            table.extend(pair[1].iter().zip(&pair[0]).map(|(next, this)| next - this));
+            let line = |(&weights, next): (&[f32; LANES], &[f32; LANES])| Line {
+                weights,
+                slopes: std::array::from_fn(|tap| next[tap] - weights[tap]),
+            };
+            table.extend(
+                pair[0]
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .zip(pair[1].as_chunks().0)
+                    .map(line),
+            );
         }
         Self {
             table: table.into(),

@@ -93,9 +93,11 @@ impl<T: Copy + Default> Ring<T> {
     #[inline]
     pub fn slice(&self, start: i64, len: usize) -> &[T] {
         debug_assert!(len <= self.window);
-        let offset = start - self.kept_start;
-        if (0..self.kept.len() as i64 - len as i64).contains(&offset) {
-            return &self.kept[offset as usize..][..len];
+        let offset = (start - self.kept_start) as u64;
+        if offset < self.kept.len() as u64
+            && let Some(kept) = self.kept[offset as usize..].get(..len)
+        {
+            return kept;
         }
         let slot = self.slot(start.max(-(self.window as i64)));
         &self.slots[slot..slot + len.min(self.window)]
@@ -103,7 +105,10 @@ impl<T: Copy + Default> Ring<T> {
 
     #[inline]
     pub fn at(&self, position: i64) -> T {
-        self.slice(position, 1)[0]
+        match self.kept.get((position - self.kept_start) as usize) {
+            Some(&value) => value,
+            None => self.slots[self.slot(position.max(-1))],
+        }
     }
 }
 

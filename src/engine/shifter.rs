@@ -1,7 +1,7 @@
 //! Synthesis and resampling: turns the history into sound at a pitch, following a playhead.
 
 use super::controls::Settings;
-use super::format::{Format, MAX_TICK};
+use super::format::{Block, Format};
 use super::input::Input;
 use super::monitor::Monitor;
 use super::playhead::Aim;
@@ -19,6 +19,7 @@ pub(crate) struct Shifter {
     /// None until the first tick, which starts on the target.
     ratio: Option<f64>,
     ratio_slope: f64,
+    blocks: Box<[Block]>,
 }
 
 impl Shifter {
@@ -30,6 +31,7 @@ impl Shifter {
             target_ratio: 1.0,
             ratio: None,
             ratio_slope: 0.0,
+            blocks: format.blocks(),
         }
     }
 
@@ -71,22 +73,16 @@ impl Shifter {
         });
     }
 
-    /// Renders `len` frames of one channel, from `offset` into the plan.
-    pub fn render(
-        &mut self,
-        input: &Input,
-        channel: usize,
-        offset: usize,
-        len: usize,
-        out: &mut [f32; MAX_TICK],
-    ) {
+    /// Renders `len` frames, from `offset` into the plan, as a block for each channel.
+    pub fn render(&mut self, input: &Input, offset: usize, len: usize) -> &[Block] {
         self.splicer.render(
             &self.resampler,
-            &input.history.channels()[channel],
+            input.history.channels(),
             offset,
             len,
-            out,
+            &mut self.blocks,
         );
+        &self.blocks
     }
 
     /// Ends the plan after `frames` of it were played.

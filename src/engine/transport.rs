@@ -157,6 +157,9 @@ impl Song {
 
     /// Whether the playhead has to be at `present` now. Called each tick, with the input at `now`.
     pub fn resyncs(&mut self, now: i64, present: i64, mode: Resync, frozen: bool) -> bool {
+        if self.marks.is_empty() && matches!(mode, Resync::Phrase | Resync::Manual) {
+            return false;
+        }
         let frames = |seconds| self.format.frames(seconds) as i64;
         let (window, gap, fade, recapture) = (
             frames(LINE_WINDOW_S),

@@ -76,7 +76,7 @@ impl Guide {
         let stride = self.stride as i64;
         let first = (self.samples.end() - 2) * stride;
         let available = history.end() - first - self.low_pass.len() as i64;
-        let count = (available + stride).max(0) as usize / self.stride;
+        let count = ((available + stride).max(0) as u32 / self.stride as u32) as usize;
         let signal = history.channels()[self.lead].slice(first, (history.end() - first) as usize);
         let mut smooth = [0.0; MAX_GUIDE_PER_TICK];
         self.kernels.decimate(
@@ -119,7 +119,7 @@ impl Guide {
     }
 
     fn choose_lead(&mut self, history: &History) -> f32 {
-        let mut loudest = 0.0f32;
+        let (mut loudest, per_frame) = (0.0f32, 1.0 / self.tick as f32);
         for ((channel, slow), dc) in history
             .channels()
             .iter()
@@ -127,8 +127,10 @@ impl Guide {
             .zip(&mut self.means)
         {
             let tick = channel.slice(history.end() - self.tick as i64, self.tick);
-            let [whole, mean] = [tick, &[1.0; MAX_TICK]]
-                .map(|other| self.kernels.dot(tick, other) / self.tick as f32);
+            let [sum, energy] = self
+                .kernels
+                .dot_and_energy(&[1.0; MAX_TICK][..self.tick], tick);
+            let (mean, whole) = (sum * per_frame, energy * per_frame);
             // A DC offset would hide every pause.
             let power = (whole - *dc * (2.0 * mean - *dc))
                 .max(whole * 1e-7)

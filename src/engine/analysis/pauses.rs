@@ -58,6 +58,9 @@ impl Pauses {
     }
 
     pub fn containing(&self, frame: i64) -> Option<Range<i64>> {
+        if self.spans.back()?.end <= frame {
+            return None;
+        }
         let span = self
             .spans
             .get(self.spans.partition_point(|span| span.end <= frame))?;

@@ -87,7 +87,7 @@ impl PitchEstimator {
             let mut estimate = self.choose();
             // Under a fricative, the guide's band holds next to nothing, and what it holds is no voice.
             let window = self.hop * HOPS;
-            let share = self.energies[self.energies.len() - 1].powi(2)
+            let share = self.energies[self.energies.len() - 1]
                 / (window as f32 * power((window * guide.stride) as f64));
             estimate.clarity *= (share / LEAST_VOICED_SHARE).min(1.0);
             if estimate.clarity > CLEAR_VOICE {
@@ -105,16 +105,9 @@ impl PitchEstimator {
             .slice(end - (hop + lags - 1) as i64, hop + lags - 1);
         let newest = &mut self.products[self.estimates.end() as usize % HOPS];
         self.kernels.correlate(&signal[lags - 1..], signal, newest);
-        self.likeness.copy_from_slice(&self.products[0]);
-        for row in &self.products[1..] {
-            self.likeness
-                .iter_mut()
-                .zip(row)
-                .for_each(|(sum, product)| *sum += product);
-        }
 
         // Slid back from an exact sum at lag 0, so that rounding errors cannot build up.
-        let now = self.likeness[lags - 1];
+        let now: f32 = self.products.iter().map(|row| row[lags - 1]).sum();
         let entering = guide.samples.slice(end - (hop * (HOPS + 1)) as i64, hop);
         self.energies.copy_within(hop.., 0);
         let mut energy = now;
@@ -124,14 +117,25 @@ impl PitchEstimator {
             .zip(entering)
             .rev()
         {
-            *slot = energy.max(0.0).sqrt();
+            *slot = energy;
             energy += entering * entering - leaving * leaving;
         }
-        let scale = now.sqrt();
+        let [a, b, c, d] = self.products.each_ref().map(|row| &row[..lags]);
+        let (likeness, energies) = (&mut self.likeness[..lags], &self.energies[..lags]);
         // Just after an onset, a few faint samples would match by chance.
-        for (likeness, root) in self.likeness.iter_mut().zip(&self.energies) {
-            *likeness /= scale * root.max(scale * 0.3) + 1e-20;
-        }
+        let least = 0.09 * now;
+        self.kernels.widely(move || {
+            let scale = 1.0 / (now.sqrt() + 1e-10);
+            for lag in 0..lags {
+                let energy = if energies[lag] > least {
+                    energies[lag]
+                } else {
+                    least
+                };
+                likeness[lag] =
+                    ((a[lag] + b[lag]) + (c[lag] + d[lag])) * scale / (energy.sqrt() + 1e-10);
+            }
+        });
     }
 
     /// Every multiple of the period repeats too, so a longer lag has to be clearly better.

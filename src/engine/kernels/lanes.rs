@@ -116,8 +116,17 @@ mod x86 {
         #[inline(always)]
         fn sums([a, b, c, d, e, f, g, h]: [Self; LANES]) -> Self {
             unsafe {
-                let first = _mm256_hadd_ps(_mm256_hadd_ps(a.0, b.0), _mm256_hadd_ps(c.0, d.0));
-                let last = _mm256_hadd_ps(_mm256_hadd_ps(e.0, f.0), _mm256_hadd_ps(g.0, h.0));
+                // Shuffles and plain adds, because the horizontal add is slow on most processors.
+                let two = |a: Self, b: Self| {
+                    _mm256_add_ps(_mm256_unpacklo_ps(a.0, b.0), _mm256_unpackhi_ps(a.0, b.0))
+                };
+                let four = |ab, cd| {
+                    _mm256_add_ps(
+                        _mm256_shuffle_ps::<0x44>(ab, cd),
+                        _mm256_shuffle_ps::<0xEE>(ab, cd),
+                    )
+                };
+                let (first, last) = (four(two(a, b), two(c, d)), four(two(e, f), two(g, h)));
                 let low = _mm256_permute2f128_ps::<0x20>(first, last);
                 let high = _mm256_permute2f128_ps::<0x31>(first, last);
                 Self(_mm256_add_ps(low, high))

@@ -4,7 +4,7 @@
 //! output is computed the same way wherever it falls, so that results do not depend on block size.
 
 use super::lanes::{LANES, Lanes};
-use super::{PHASE_BITS, Walk};
+use super::{Line, PHASE_BITS, Walk, phase};
 
 #[inline(always)]
 pub(super) fn dot<V: Lanes>(a: &[f32], b: &[f32]) -> f32 {
@@ -153,49 +153,81 @@ pub(super) fn peaks<V: Lanes>(values: &[f32], floor: f32, out: &mut [u16]) -> us
 }
 
 #[inline(always)]
-pub(super) fn interpolate<V: Lanes>(table: &[f32], signal: &[f32], walk: Walk, out: &mut [f32]) {
+pub(super) fn interpolate<V: Lanes>(table: &[Line], signal: &[f32], walk: Walk, out: &mut [f32]) {
+    interpolate_channels::<V, 1>(table, [signal], walk, [out]);
+}
+
+#[inline(always)]
+pub(super) fn interpolate_pair<V: Lanes>(
+    table: &[Line],
+    signals: [&[f32]; 2],
+    walk: Walk,
+    outs: [&mut [f32]; 2],
+) {
+    interpolate_channels::<V, 2>(table, signals, walk, outs);
+}
+
+#[inline(always)]
+fn interpolate_channels<V: Lanes, const CHANNELS: usize>(
+    table: &[Line],
+    signals: [&[f32]; CHANNELS],
+    walk: Walk,
+    outs: [&mut [f32]; CHANNELS],
+) {
     // A constant length lets the compiler unroll the filter.
-    match table.len() >> (PHASE_BITS + 1) {
-        16 => interpolate_with::<V, 16>(table, signal, walk, out),
-        24 => interpolate_with::<V, 24>(table, signal, walk, out),
-        32 => interpolate_with::<V, 32>(table, signal, walk, out),
-        40 => interpolate_with::<V, 40>(table, signal, walk, out),
-        48 => interpolate_with::<V, 48>(table, signal, walk, out),
-        56 => interpolate_with::<V, 56>(table, signal, walk, out),
-        64 => interpolate_with::<V, 64>(table, signal, walk, out),
-        taps => debug_assert!(false, "no kernel has {taps} taps"),
+    match table.len() >> PHASE_BITS {
+        2 => interpolate_lines::<V, CHANNELS, 2>(table, signals, walk, outs),
+        3 => interpolate_lines::<V, CHANNELS, 3>(table, signals, walk, outs),
+        4 => interpolate_lines::<V, CHANNELS, 4>(table, signals, walk, outs),
+        5 => interpolate_lines::<V, CHANNELS, 5>(table, signals, walk, outs),
+        6 => interpolate_lines::<V, CHANNELS, 6>(table, signals, walk, outs),
+        7 => interpolate_lines::<V, CHANNELS, 7>(table, signals, walk, outs),
+        8 => interpolate_lines::<V, CHANNELS, 8>(table, signals, walk, outs),
+        lines => debug_assert!(false, "no filter has {lines} lines"),
     }
 }
 
 #[inline(always)]
-fn interpolate_with<V: Lanes, const TAPS: usize>(
-    table: &[f32],
-    signal: &[f32],
+fn interpolate_lines<V: Lanes, const CHANNELS: usize, const LINES: usize>(
+    table: &[Line],
+    signals: [&[f32]; CHANNELS],
     mut walk: Walk,
-    out: &mut [f32],
+    mut outs: [&mut [f32]; CHANNELS],
 ) {
-    let Some(last) = signal.len().checked_sub(TAPS) else {
+    let shortest = signals
+        .iter()
+        .fold(usize::MAX, |len, signal| len.min(signal.len()));
+    let Some(last) = shortest.checked_sub(LINES * LANES) else {
         return;
     };
-    for out in out.as_chunks_mut().0 {
-        let mut rows = [V::splat(0.0); LANES];
-        for sum in &mut rows {
-            let start = walk.frame().min(last);
-            let (phase, between) = walk.phase();
-            for tap in (0..TAPS).step_by(LANES) {
-                // SAFETY: `signal` holds TAPS values from any start up to `last`, and `interpolate`
-                // chose TAPS so that the table has 2 TAPS values for each phase.
-                let (values, weights, slopes) = unsafe {
-                    (
-                        V::load_at(signal, start + tap),
-                        V::load_at(table, 2 * TAPS * phase + tap),
-                        V::load_at(table, 2 * TAPS * phase + TAPS + tap),
-                    )
-                };
-                *sum = sum.add_product(weights.add_product(slopes, V::splat(between)), values);
+    let Some(filters) = table
+        .as_chunks::<LINES>()
+        .0
+        .first_chunk::<{ 1 << PHASE_BITS }>()
+    else {
+        return;
+    };
+    for group in 0..outs.iter().fold(usize::MAX, |len, out| len.min(out.len())) / LANES {
+        let mut rows = [[V::splat(0.0); LANES]; CHANNELS];
+        for row in 0..LANES {
+            let (start, (phase, between)) = (
+                ((walk.position >> 32) as usize).min(last),
+                phase(walk.position),
+            );
+            for (index, line) in filters[phase as usize].iter().enumerate() {
+                let weights =
+                    V::load(&line.weights).add_product(V::load(&line.slopes), V::splat(between));
+                for (rows, signal) in rows.iter_mut().zip(signals) {
+                    // SAFETY: each signal holds a whole filter from any start up to `last`.
+                    rows[row] = rows[row].add_product(weights, unsafe {
+                        V::load_at(signal, start + index * LANES)
+                    });
+                }
             }
             walk = walk.after(1);
         }
-        *out = V::sums(rows).to_array();
+        for (out, rows) in outs.iter_mut().zip(rows) {
+            out.as_chunks_mut().0[group] = V::sums(rows).to_array();
+        }
     }
 }

@@ -16,6 +16,15 @@ pub(crate) const fn padded(len: usize) -> usize {
     len.next_multiple_of(LANES)
 }
 
+/// Eight taps of an interpolation filter, and how they change up to the next phase. It fills one
+/// cache line.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(64))]
+pub(crate) struct Line {
+    pub weights: [f32; LANES],
+    pub slopes: [f32; LANES],
+}
+
 /// A steadily accelerating read position, in 2^-32 of a frame. Whole numbers make it come out the
 /// same whether it is walked in one go or in pieces.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,23 +47,15 @@ impl Walk {
             acceleration: self.acceleration,
         }
     }
+}
 
-    #[inline(always)]
-    fn frame(self) -> usize {
-        (self.position >> 32) as usize
-    }
-
-    /// The table's row, and the share of the way to the next.
-    #[inline(always)]
-    pub fn phase(self) -> (usize, f32) {
-        const REST_BITS: u32 = 32 - PHASE_BITS;
-        let fraction = self.position as u32;
-        let rest = (fraction & ((1 << REST_BITS) - 1)) as i32;
-        (
-            (fraction >> REST_BITS) as usize,
-            rest as f32 / (1 << REST_BITS) as f32,
-        )
-    }
+/// The table's filter for a [`Walk`]'s position, and the share of the way to the next.
+#[inline(always)]
+pub(crate) fn phase(position: i64) -> (u32, f32) {
+    const REST_BITS: u32 = 32 - PHASE_BITS;
+    let fraction = position as u32;
+    let rest = (fraction & ((1 << REST_BITS) - 1)) as i32;
+    (fraction >> REST_BITS, rest as f32 / (1 << REST_BITS) as f32)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -69,6 +70,22 @@ impl Kernels {
             #[cfg(target_arch = "x86_64")]
             avx2: is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
         }
+    }
+
+    /// Runs a plain loop, which the compiler may vectorise with the widest registers that there
+    /// are. Rust never reorders or fuses arithmetic, so the result is the same on any.
+    #[inline(always)]
+    pub fn widely<R>(self, plain: impl FnOnce() -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            #[target_feature(enable = "avx2,fma")]
+            fn wide<R>(plain: impl FnOnce() -> R) -> R {
+                plain()
+            }
+            // SAFETY: the flag is set only where both features were detected.
+            return unsafe { wide(plain) };
+        }
+        plain()
     }
 }
 
@@ -106,7 +123,9 @@ kernels! {
     /// Lists the index of each value over `floor` that is higher than the next and no lower than the
     /// one before, as far as `out` has room, and returns their number.
     fn peaks(values: &[f32], floor: f32, out: &mut [u16]) -> usize;
-    /// Filters `signal` at each step of `walk`. For each phase, `table` has a filter and then its
-    /// difference from the next. `out` is [`padded`].
-    fn interpolate(table: &[f32], signal: &[f32], walk: Walk, out: &mut [f32]);
+    /// Filters `signal` at each step of `walk`. `table` has a filter for each phase, and `out` is
+/// [`padded`] .
+    fn interpolate(table: &[Line], signal: &[f32], walk: Walk, out: &mut [f32]);
+    /// The same for two channels, which share the work of finding each filter.
+    fn interpolate_pair(table: &[Line], signals: [&[f32]; 2], walk: Walk, outs: [&mut [f32]; 2]);
 }

@@ -94,24 +94,37 @@ fn peaks_are_the_local_maxima_over_the_floor() {
 #[test]
 fn interpolate_blends_the_two_nearest_filters() {
     for kernels in builds() {
-        for taps in (16..=64).step_by(8) {
-            let (table, signal, mut out) =
-                (noise(taps << (PHASE_BITS + 1), 1), noise(200, 2), [0.0; 32]);
+        for lines in 2..=8 {
+            let line = |seed| Line {
+                weights: noise(8, seed).try_into().unwrap(),
+                slopes: noise(8, !seed).try_into().unwrap(),
+            };
+            let table: Vec<Line> = (0..(lines as u64) << PHASE_BITS).map(line).collect();
+            let (signal, other) = (noise(200, 2), noise(200, 3));
             let walk = Walk {
                 position: 12_345_678_901,
                 step: 5_555_555_555,
                 acceleration: 7_777_777,
             };
-            kernels.interpolate(&table, &signal, walk, &mut out);
+            let [mut alone, mut left, mut right] = [[0.0; 32]; 3];
+            kernels.interpolate(&table, &signal, walk, &mut alone);
+            kernels.interpolate_pair(&table, [&signal, &other], walk, [&mut left, &mut right]);
+            assert_eq!(left, alone);
             let (mut position, mut step) = (walk.position as f64, walk.step as f64);
-            for got in out {
+            for (left, right) in left.into_iter().zip(right) {
                 let frames = position / Walk::FRAME as f64;
                 let phase = frames.fract() * f64::from(1 << PHASE_BITS);
-                let row = &table[2 * taps * phase as usize..];
-                let filter: Vec<f32> = (0..taps)
-                    .map(|k| row[k] + phase.fract() as f32 * row[taps + k])
+                let blend = |line: &Line| {
+                    std::array::from_fn::<_, 8, _>(|k| {
+                        line.weights[k] + phase.fract() as f32 * line.slopes[k]
+                    })
+                };
+                let filter: Vec<f32> = table[lines * phase as usize..][..lines]
+                    .iter()
+                    .flat_map(blend)
                     .collect();
-                assert_is_dot(got, &filter, &signal[frames as usize..]);
+                assert_is_dot(left, &filter, &signal[frames as usize..]);
+                assert_is_dot(right, &filter, &other[frames as usize..]);
                 position += step;
                 step += walk.acceleration as f64;
             }

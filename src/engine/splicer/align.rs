@@ -171,7 +171,7 @@ impl Aligner<'_> {
             (product / (own * level), level)
         };
 
-        let mut three = [lag - step, lag, lag + step].map(compare);
+        let mut three = [compare(lag - step), compare(lag), compare(lag + step)];
         for _ in 0..MAX_STEPS {
             let [before, at, after] = three;
             if before.0 > at.0.max(after.0) {

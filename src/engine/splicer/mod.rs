@@ -10,7 +10,7 @@ mod scene;
 pub(crate) use scene::Scene;
 
 use super::fade::Fade;
-use super::format::{Format, MAX_TICK};
+use super::format::{Block, Format};
 use super::monitor::Event;
 use super::resampler::{Path, Resampler};
 use super::ring::Ring;
@@ -36,7 +36,7 @@ pub(crate) struct Splicer {
     reader: Option<Reader>,
     path: Path,
     leaving: Option<Leaving>,
-    scratch: Box<[f32; MAX_TICK]>,
+    scratch: Box<[Block]>,
 }
 
 impl Splicer {
@@ -47,7 +47,7 @@ impl Splicer {
             reader: None,
             path: Path::default(),
             leaving: None,
-            scratch: Box::new([0.0; MAX_TICK]),
+            scratch: format.blocks(),
         }
     }
 
@@ -123,21 +123,23 @@ impl Splicer {
                 .all(|&power| power < SILENCE)
     }
 
-    /// Renders `len` frames of one channel, from `offset` into the plan.
+    /// Renders `len` frames, from `offset` into the plan.
     pub fn render(
         &mut self,
         resampler: &Resampler,
-        ring: &Ring<f32>,
+        rings: &[Ring<f32>],
         offset: usize,
         len: usize,
-        out: &mut [f32; MAX_TICK],
+        blocks: &mut [Block],
     ) {
-        resampler.read(ring, &self.path, offset, len, out);
-        if let Some(leaving) = &self.leaving {
-            resampler.read(ring, &leaving.path, offset, len, &mut self.scratch[..]);
-            leaving
-                .fade
-                .apply(offset, &self.scratch[..len], &mut out[..len]);
+        resampler.read(rings, &self.path, offset, len, blocks);
+        if let Some(Leaving { path, fade, .. }) = &self.leaving {
+            resampler.read(rings, path, offset, len, &mut self.scratch);
+            resampler.kernels.widely(|| {
+                for (new, old) in blocks.iter_mut().zip(&self.scratch) {
+                    fade.apply(offset, &old[..len], &mut new[..len]);
+                }
+            });
         }
     }
 
