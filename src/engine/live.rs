@@ -196,8 +196,12 @@ impl Engine {
                 .zip(self.input.history.channels())
             {
                 let out = &mut channel.as_mut()[done..done + len];
-                self.mixer
-                    .mix(&wet[..len], self.dry.read(ring, now, len), out);
+                let dry = if self.mixer.needs_dry() {
+                    self.dry.read(ring, now, len)
+                } else {
+                    &[]
+                };
+                self.mixer.mix(&wet[..len], dry, out);
                 if monitor.is_some() {
                     self.status.input_peak = self.status.input_peak.max(peak(ring.slice(now, len)));
                     self.status.output_peak = self.status.output_peak.max(peak(out));

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::format::{Block, Format};
-use super::kernels::{Kernels, LANES, Line, PHASE_BITS, Walk, padded, phase};
+use super::kernels::{Kernels, LANES, Line, PHASE_BITS, UNITS_PER_PHASE, Walk, padded, phase};
 use super::ring::Ring;
 
 const PHASES: usize = 1 << PHASE_BITS;
@@ -129,13 +129,11 @@ impl Resampler {
                 .for_each(|(signal, out)| out.copy_from_slice(&signal[centre..centre + len]));
         } else {
             // At the input's own speed the phase stands still, so one filter serves every frame.
-            let ((phase, between), lines) = (phase(walk.position), taps / LANES);
+            let ((phase, past), lines) = (phase(walk.position), taps / LANES);
             let mut filter = [[0.0; LANES]; MAX_TAPS / LANES];
-            for (taps, line) in filter
-                .iter_mut()
-                .zip(&table[lines * phase as usize..][..lines])
-            {
-                *taps = std::array::from_fn(|tap| line.weights[tap] + line.slopes[tap] * between);
+            for (taps, line) in filter.iter_mut().zip(&table[lines * phase..][..lines]) {
+                *taps =
+                    std::array::from_fn(|tap| line.weights[tap] + line.slopes[tap] * past as f32);
             }
             signals.zip(outs).for_each(|(signal, out)| {
                 self.kernels
@@ -170,7 +168,9 @@ impl Filter {
         for pair in rows.windows(2) {
             let line = |(&weights, next): (&[f32; LANES], &[f32; LANES])| Line {
                 weights,
-                slopes: std::array::from_fn(|tap| next[tap] - weights[tap]),
+                slopes: std::array::from_fn(|tap| {
+                    (next[tap] - weights[tap]) / UNITS_PER_PHASE as f32
+                }),
             };
             table.extend(
                 pair[0]

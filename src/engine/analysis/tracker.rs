@@ -14,6 +14,7 @@ const USUAL_CLARITY: f32 = 0.6;
 const USUAL_SPEED: f32 = 0.08;
 /// How far each crossing moves the polarity, which so remembers some hundred periods.
 const POLARITY_SPEED: f32 = 0.005;
+const PLAIN_POLARITY: f32 = 0.05;
 /// Until a voice has been heard, one between a man's and a woman's is expected.
 const FIRST_GUESS_HZ: f64 = 150.0;
 
@@ -43,8 +44,8 @@ struct Walk {
     usual_period: f32,
     /// Evidence that closures are the rising crossings; negative if they are the falling ones.
     polarity: f32,
-    /// The last rising and the last falling crossing.
-    crossings: [Crossing; 2],
+    /// The last crossing that was weighed for polarity.
+    crossing: Crossing,
     last_epoch: f64,
 }
 
@@ -64,8 +65,28 @@ impl Walk {
             window: 0,
             usual_period: (guide.rate / FIRST_GUESS_HZ) as f32,
             polarity: 0.0,
-            crossings: [Crossing::default(); 2],
+            crossing: Crossing::default(),
             last_epoch: 0.0,
+        }
+    }
+
+    /// The vocal tract rings just after a closure, and is quietest half a period later.
+    fn weigh_polarity(&mut self, guide: &Guide, at: f64, rising: bool) {
+        let Estimate { period, clarity } = self.voice;
+        // Once the polarity is plain, a quarter of the time is enough to notice a change.
+        if clarity < USUAL_CLARITY || self.polarity.abs() > PLAIN_POLARITY && self.at & 0x600 != 0 {
+            return;
+        }
+        let this = Crossing {
+            at,
+            excitation: excitation(guide, at, period),
+        };
+        let last = std::mem::replace(&mut self.crossing, this);
+        if at - last.at < f64::from(period) {
+            let contrast =
+                (this.excitation - last.excitation) / (this.excitation + last.excitation + 1e-20);
+            let vote = contrast * clarity.powi(8);
+            self.polarity += (if rising { vote } else { -vote } - self.polarity) * POLARITY_SPEED;
         }
     }
 }
@@ -117,22 +138,9 @@ impl Tracker {
                 });
             }
             if (before < 0.0) != (output < 0.0) && walk.voice.clarity > FAINT_VOICE {
-                let mut at =
-                    from as f64 + (next - from) as f64 * f64::from(before / (before - output));
-                // A straight line between steps this long would miss by a hundredth of a period.
-                let middle = (at.round() as i64).clamp(from, next);
-                if let Some(value) = self.zff.output(guide, walk.window, middle) {
-                    let (end, end_value) = if (value < 0.0) == (before < 0.0) {
-                        (next, output)
-                    } else {
-                        (from, before)
-                    };
-                    at = middle as f64
-                        + (end - middle) as f64 * f64::from(value / (value - end_value));
-                }
-                if let Some(closure) = self.cross(guide, at - 0.5, before < 0.0) {
-                    report(closure);
-                }
+                self.cross(guide, [(from, before), (next, output)])
+                    .into_iter()
+                    .for_each(&mut report);
             }
         }
     }
@@ -185,30 +193,30 @@ impl Tracker {
         }
     }
 
-    fn cross(&mut self, guide: &Guide, at: f64, rising: bool) -> Option<Closure> {
-        let walk = &mut self.walk;
-        let period = walk.voice.period;
-        let crossing = Crossing {
-            at,
-            excitation: excitation(guide, at, period),
+    /// Takes the two steps on either side of a crossing.
+    fn cross(&mut self, guide: &Guide, [before, after]: [(i64, f32); 2]) -> Option<Closure> {
+        let zero = |(from, a): (i64, f32), (to, b): (i64, f32)| {
+            from as f64 + (to - from) as f64 * f64::from(a / (a - b))
         };
-        let previous = std::mem::replace(&mut walk.crossings[usize::from(rising)], crossing);
-
-        // The vocal tract rings just after a closure, and is quietest half a period later.
-        let other = walk.crossings[usize::from(!rising)];
-        if at - other.at < f64::from(period) {
-            let contrast = (crossing.excitation - other.excitation)
-                / (crossing.excitation + other.excitation + 1e-20);
-            let vote = contrast * walk.voice.clarity.powi(8);
-            walk.polarity += (if rising { vote } else { -vote } - walk.polarity) * POLARITY_SPEED;
-        }
-
-        let too_soon = at - walk.last_epoch < 0.5 * f64::from(period);
-        if rising != (walk.polarity >= 0.0) || too_soon {
+        let (walk, rising, rough) = (&mut self.walk, before.1 < 0.0, zero(before, after));
+        walk.weigh_polarity(guide, rough - 0.5, rising);
+        let period = walk.voice.period;
+        if rising != (walk.polarity >= 0.0) || rough - walk.last_epoch < 0.5 * f64::from(period) {
             return None;
         }
-        walk.last_epoch = at;
-        let interval = (at - previous.at) as f32;
+        // A straight line between steps this long would miss by a hundredth of a period.
+        let nearest = (rough + 0.5) as i64;
+        let middle = (nearest, self.zff.output(guide, walk.window, nearest)?);
+        let at = zero(
+            middle,
+            if (middle.1 < 0.0) == rising {
+                after
+            } else {
+                before
+            },
+        ) - 0.5;
+
+        let interval = (at - std::mem::replace(&mut walk.last_epoch, at)) as f32;
         let period = if (0.6 * period..1.6 * period).contains(&interval) {
             interval
         } else {

@@ -4,6 +4,7 @@ pub(crate) const LANES: usize = 8;
 
 pub(super) trait Lanes: Copy {
     fn splat(value: f32) -> Self;
+    fn splat_whole(value: i32) -> Self;
     fn load(values: &[f32; LANES]) -> Self;
     fn to_array(self) -> [f32; LANES];
     fn add(self, other: Self) -> Self;
@@ -37,6 +38,11 @@ impl Lanes for Portable {
     #[inline(always)]
     fn load(values: &[f32; LANES]) -> Self {
         Self(*values)
+    }
+
+    #[inline(always)]
+    fn splat_whole(value: i32) -> Self {
+        Self::splat(value as f32)
     }
 
     #[inline(always)]
@@ -91,6 +97,11 @@ mod x86 {
         #[inline(always)]
         fn load(values: &[f32; LANES]) -> Self {
             Self(unsafe { _mm256_loadu_ps(values.as_ptr()) })
+        }
+
+        #[inline(always)]
+        fn splat_whole(value: i32) -> Self {
+            Self(unsafe { _mm256_cvtepi32_ps(_mm256_set1_epi32(value)) })
         }
 
         #[inline(always)]

@@ -191,7 +191,7 @@ fn interpolate_channels<V: Lanes, const CHANNELS: usize>(
 fn interpolate_lines<V: Lanes, const CHANNELS: usize, const LINES: usize>(
     table: &[Line],
     signals: [&[f32]; CHANNELS],
-    mut walk: Walk,
+    walk: Walk,
     mut outs: [&mut [f32]; CHANNELS],
 ) {
     let shortest = signals
@@ -207,16 +207,18 @@ fn interpolate_lines<V: Lanes, const CHANNELS: usize, const LINES: usize>(
     else {
         return;
     };
+    let Walk {
+        mut position,
+        mut step,
+        ..
+    } = walk;
     for group in 0..outs.iter().fold(usize::MAX, |len, out| len.min(out.len())) / LANES {
         let mut rows = [[V::splat(0.0); LANES]; CHANNELS];
         for row in 0..LANES {
-            let (start, (phase, between)) = (
-                ((walk.position >> 32) as usize).min(last),
-                phase(walk.position),
-            );
-            for (index, line) in filters[phase as usize].iter().enumerate() {
+            let (start, (phase, past)) = (((position >> 32) as usize).min(last), phase(position));
+            for (index, line) in filters[phase].iter().enumerate() {
                 let weights =
-                    V::load(&line.weights).add_product(V::load(&line.slopes), V::splat(between));
+                    V::load(&line.weights).add_product(V::load(&line.slopes), V::splat_whole(past));
                 for (rows, signal) in rows.iter_mut().zip(signals) {
                     // SAFETY: each signal holds a whole filter from any start up to `last`.
                     rows[row] = rows[row].add_product(weights, unsafe {
@@ -224,7 +226,7 @@ fn interpolate_lines<V: Lanes, const CHANNELS: usize, const LINES: usize>(
                     });
                 }
             }
-            walk = walk.after(1);
+            (position, step) = (position + step, step + walk.acceleration);
         }
         for (out, rows) in outs.iter_mut().zip(rows) {
             out.as_chunks_mut().0[group] = V::sums(rows).to_array();

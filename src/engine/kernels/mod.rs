@@ -11,13 +11,15 @@ pub(crate) use lanes::LANES;
 /// An interpolation table has a filter for each 2^-PHASE_BITS of a frame.
 pub(crate) const PHASE_BITS: u32 = 6;
 
+pub(crate) const UNITS_PER_PHASE: u32 = 1 << (32 - PHASE_BITS);
+
 /// The length to give a kernel's output so that it covers `len` values.
 pub(crate) const fn padded(len: usize) -> usize {
     len.next_multiple_of(LANES)
 }
 
-/// Eight taps of an interpolation filter, and how they change up to the next phase. It fills one
-/// cache line.
+/// Eight taps of an interpolation filter, and how they change per unit of a [`Walk`] up to the
+/// next phase. It fills one cache line.
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(64))]
 pub(crate) struct Line {
@@ -49,13 +51,14 @@ impl Walk {
     }
 }
 
-/// The table's filter for a [`Walk`]'s position, and the share of the way to the next.
+/// The table's filter for a [`Walk`]'s position, and the units by which the position is past it.
 #[inline(always)]
-pub(crate) fn phase(position: i64) -> (u32, f32) {
-    const REST_BITS: u32 = 32 - PHASE_BITS;
+pub(crate) fn phase(position: i64) -> (usize, i32) {
     let fraction = position as u32;
-    let rest = (fraction & ((1 << REST_BITS) - 1)) as i32;
-    (fraction >> REST_BITS, rest as f32 / (1 << REST_BITS) as f32)
+    (
+        (fraction / UNITS_PER_PHASE) as usize,
+        (fraction % UNITS_PER_PHASE) as i32,
+    )
 }
 
 #[derive(Clone, Copy, Debug)]

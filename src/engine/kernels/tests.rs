@@ -97,7 +97,7 @@ fn interpolate_blends_the_two_nearest_filters() {
         for lines in 2..=8 {
             let line = |seed| Line {
                 weights: noise(8, seed).try_into().unwrap(),
-                slopes: noise(8, !seed).try_into().unwrap(),
+                slopes: std::array::from_fn(|k| noise(8, !seed)[k] / UNITS_PER_PHASE as f32),
             };
             let table: Vec<Line> = (0..(lines as u64) << PHASE_BITS).map(line).collect();
             let (signal, other) = (noise(200, 2), noise(200, 3));
@@ -116,7 +116,8 @@ fn interpolate_blends_the_two_nearest_filters() {
                 let phase = frames.fract() * f64::from(1 << PHASE_BITS);
                 let blend = |line: &Line| {
                     std::array::from_fn::<_, 8, _>(|k| {
-                        line.weights[k] + phase.fract() as f32 * line.slopes[k]
+                        line.weights[k]
+                            + phase.fract() as f32 * UNITS_PER_PHASE as f32 * line.slopes[k]
                     })
                 };
                 let filter: Vec<f32> = table[lines * phase as usize..][..lines]
