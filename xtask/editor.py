@@ -2,15 +2,15 @@
 
 import argparse
 import ctypes
+import faulthandler
 import os
 import subprocess
 import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -20,9 +20,10 @@ from pedalboard.io import AudioFile
 RATE = 48_000
 BLOCK = 960
 REOPENINGS = 20
+PATIENCE_S = 240
 # These follow src/editor/layout.rs. Places are in points, in a window of the default size.
 DEFAULT, SMALLEST, LARGEST = (980, 630), (860, 560), (1500, 960)
-PITCH_KNOB, STRETCH_KNOB, ZOOM_IN, HOLD = (120, 510), (350, 510), (629, 83), (684, 83)
+PITCH_KNOB, ZOOM_IN = (120, 510), (629, 83)
 WAVE_LANE = "600x140+100+130"
 VOICE_COLOUR = "#42dcc8"
 POINTS_PER_SEMITONE = 5
@@ -41,23 +42,18 @@ def require(condition: object, promise: str) -> None:
     print(f"ok: {promise}", flush=True)
 
 
-@contextmanager
-def display(scale: int) -> Iterator[None]:
+def start_display(scale: int) -> None:
+    """The server ends with this process, and no sooner: Xlib would take that for a failure."""
     screen = f"{1600 * scale}x{1100 * scale}x24"
     command = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", screen]
-    server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
-    try:
-        assert server.stdout
-        os.environ["DISPLAY"] = f":{int(server.stdout.readline())}"
-        dpi = f"Xft.dpi: {96 * scale}"
-        run("xprop", "-root", "-f", "RESOURCE_MANAGER", "8s", "-set", "RESOURCE_MANAGER", dpi)
-        # It ends with the server.
-        subprocess.Popen(["openbox"], stderr=subprocess.DEVNULL)
-        time.sleep(1)
-        ctypes.CDLL("libX11.so.6").XSetErrorHandler(IGNORE_X_ERROR)
-        yield
-    finally:
-        server.terminate()
+    server = subprocess.Popen(["setpriv", "--pdeathsig", "TERM", *command], stdout=subprocess.PIPE)
+    assert server.stdout
+    os.environ["DISPLAY"] = f":{int(server.stdout.readline())}"
+    dpi = f"Xft.dpi: {96 * scale}"
+    run("xprop", "-root", "-f", "RESOURCE_MANAGER", "8s", "-set", "RESOURCE_MANAGER", dpi)
+    subprocess.Popen(["openbox"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    time.sleep(1)
+    ctypes.CDLL("libX11.so.6").XSetErrorHandler(IGNORE_X_ERROR)
 
 
 class Window:
@@ -90,9 +86,10 @@ class Window:
         run("xdotool", "sleep", 0.3, "mouseup", 1, "sleep", 0.5)
 
     def resize(self, size: tuple[int, int]) -> None:
-        width, height = self.size()
-        self.drag((width - 9, height - 9), size[0] - width, size[1] - height)
-        time.sleep(1)
+        """By the host's frame."""
+        frame = run("xdotool", "search", "--onlyvisible", "--name", "^Pedalboard$").split()[-1]
+        run("xdotool", "windowsize", frame, *(length * self.scale for length in size))
+        time.sleep(2)
 
     def photograph(self, path: Path) -> None:
         # Off every control, so that no tooltip shows.
@@ -107,7 +104,11 @@ class Session:
         self.plugin = pedalboard.VST3Plugin(str(bundle))
         self.scale = scale
         with AudioFile(str(voice)).resampled_to(RATE) as file:
-            self.voice = file.read(file.frames)[0]
+            voice = file.read(file.frames)[0]
+        # The loudest three seconds, so that no picture falls in a long pause.
+        starts = range(0, max(1, len(voice) - 3 * RATE), RATE // 4)
+        parts = (voice[start : start + 3 * RATE] for start in starts)
+        self.voice = max(parts, key=lambda part: float(np.abs(part).mean()))
         self.plugin.process(np.zeros((2, BLOCK), np.float32), RATE, BLOCK, reset=False)
 
     def play(self, stop: threading.Event) -> None:
@@ -120,28 +121,33 @@ class Session:
     def edit(self, work: Callable[[Window], object]) -> None:
         """Keeps the editor open for as long as `work` takes."""
         done = threading.Event()
+        jobs: list[Future[None]] = []
 
         def user() -> None:
             try:
-                work(Window(self.scale))
+                window = Window(self.scale)
+                # Not sooner, so that audio does not race the host's opening of the window.
+                jobs.append(threads.submit(self.play, done))
+                work(window)
             finally:
                 done.set()
 
         with ThreadPoolExecutor() as threads:
-            jobs = [threads.submit(user), threads.submit(self.play, done)]
+            jobs.append(threads.submit(user))
             self.plugin.show_editor(done)
             for job in jobs:
                 job.result()
 
     def semitones(self) -> float:
-        return 48 * float(self.plugin.parameters["pitch"].raw_value) - 24
+        # pedalboard adds this attribute at run time, so its stubs lack it.
+        pitch = self.plugin.parameters["pitch"]  # type: ignore[attr-defined]
+        return 48 * float(pitch.raw_value) - 24
 
 
 def screenshot(session: Session, path: Path) -> None:
     def pose(window: Window) -> None:
         time.sleep(2)
         window.drag(PITCH_KNOB, 0, -7 * POINTS_PER_SEMITONE)
-        window.drag(STRETCH_KNOB, 0, -20)
         for _ in range(5):
             window.click(ZOOM_IN)
         window.photograph(path)
@@ -166,7 +172,7 @@ def check(session: Session, folder: Path) -> None:
         for name, size in (("largest", LARGEST), ("smallest", SMALLEST)):
             window.resize(size)
             window.photograph(folder / f"{name}.png")
-            require(window.size() == size, f"the corner drags to the {name} size")
+            require(window.size() == size, f"it follows the host to the {name} size")
 
     session.edit(use)
     sizes = []
@@ -188,8 +194,11 @@ def main() -> None:
     parser.add_argument("output", type=Path, help="the screenshot, or a folder for the check's")
     parser.add_argument("--scale", type=int, default=1, help="pixels per point")
     args = parser.parse_args()
+    # A plugin that hangs must fail the check, and show where.
+    faulthandler.dump_traceback_later(PATIENCE_S, exit=True)
+    start_display(args.scale)
     # An empty config folder keeps the user's own presets out of the picture.
-    with tempfile.TemporaryDirectory() as config, display(args.scale):
+    with tempfile.TemporaryDirectory() as config:
         os.environ["XDG_CONFIG_HOME"] = config
         task = screenshot if args.task == "screenshot" else check
         task(Session(args.bundle, args.voice, args.scale), args.output)

@@ -22,6 +22,9 @@ struct Section {
     lines: &'static [&'static [Control]],
 }
 
+/// The controls with large knobs.
+pub const LEADING: &[Control] = &[Control::Pitch, Control::Stretch];
+
 /// Bypass is in the header.
 const ROWS: &[Row] = &[Row {
     height: 224.0,

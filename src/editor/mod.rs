@@ -1,6 +1,7 @@
 //! The editor. [`View`] draws it into any egui `Ui`, and [`Window`] gives a host a window for it.
 
 mod activity;
+mod capture;
 mod feed;
 mod gestures;
 mod layout;
@@ -36,6 +37,12 @@ struct View {
     readouts: Readouts,
 }
 
+/// Must come before a context's first frame.
+fn prepare(context: &egui::Context) {
+    theme::install(context);
+    context.add_plugin(capture::Capture::default());
+}
+
 impl View {
     fn new(library: Library) -> Self {
         Self {
@@ -47,7 +54,7 @@ impl View {
 
     /// Catches up with what happened while there was no window.
     fn open(&mut self, context: &egui::Context) {
-        theme::install(context);
+        prepare(context);
         self.presets.reload();
         self.activity.clear();
         // Their times are those of the old window's clock.

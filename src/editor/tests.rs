@@ -88,7 +88,7 @@ impl Rig {
             .with_size(DEFAULT_SIZE)
             .with_step_dt(FRAME_S)
             .with_max_steps(200)
-            .with_context_setup(super::theme::install)
+            .with_context_setup(super::prepare)
             .build_ui(move |ui| view.show(ui, &mut gestures, &feed, &shown.editor));
         let engine = Engine::new(RATE, 1).unwrap();
         Self {
@@ -213,6 +213,20 @@ fn a_drag_is_one_gesture_and_a_fine_drag_a_tenth_as_far() {
     rig.drag("Pitch", PointerButton::Primary, 60.0);
     assert_eq!(rig.settings().pitch, 12.0);
     rig.assert_gestures(&["Pitch"; 3]);
+}
+
+#[test]
+fn a_drag_goes_on_outside_the_window() {
+    let mut rig = Rig::new();
+    let inside = rig.pull("Pitch", PointerButton::Primary, -60.0);
+    rig.ui.event(Event::PointerGone);
+    rig.ui.run_steps(3);
+    let outside = inside + vec2(0.0, 60.0);
+    rig.ui.hover_at(outside);
+    rig.button(outside, PointerButton::Primary, false);
+    rig.wait();
+    assert_eq!(rig.settings().pitch, -24.0);
+    rig.assert_gestures(&["Pitch"]);
 }
 
 #[test]

@@ -57,7 +57,7 @@ pub fn paint(painter: &Painter, rect: Rect, trace: &Trace, span: Range<f64>) {
 
     if trace
         .waves
-        .during(lanes.span.clone())
+        .during(f64::MIN..f64::MAX)
         .all(|(_, wave)| wave.high - wave.low < 0.001)
     {
         let at = pos2(plot.center().x, wave.center() - 16.0);
@@ -240,7 +240,7 @@ impl Lanes<'_> {
             let (x, top) = (self.x(*at_s), lane.max - lane.span() * epoch.strength);
             let ink = theme::TEXT.gamma_multiply(0.3 + 0.5 * epoch.strength);
             self.painter.vline(x, top..=lane.max, (1.0, ink));
-            if epoch.period_s > 2.5 * slot_s {
+            if self.length_s() <= CLOSE_UP_S && epoch.period_s > 2.0 * slot_s {
                 self.painter.circle_filled(pos2(x, top), 2.2, theme::TEXT);
                 self.painter
                     .vline(x, guide, (1.0, theme::TEXT.gamma_multiply(0.07)));

@@ -5,18 +5,49 @@ use egui::{CursorIcon, Id, Rect, Role, Sense, Ui, Vec2, ViewportCommand, WidgetI
 use crate::editor::layout::{LARGEST_SIZE, SMALLEST_SIZE};
 use crate::editor::theme;
 
+const CHECKS: u32 = 12;
+const CHECK_EVERY_S: f64 = 0.15;
+
+/// A size that is asked for again until it holds. On X11 a JUCE host puts the old size back if it
+/// sees the window change before the request reaches it.
+#[derive(Clone, Copy)]
+struct Request {
+    size: Vec2,
+    due_s: f64,
+    checks_left: u32,
+}
+
 pub fn corner(ui: &Ui, window: Rect) {
     let rect = Rect::from_min_max(window.max - Vec2::splat(18.0), window.max);
     let response = ui
         .interact(rect, Id::unique("corner"), Sense::drag())
         .on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
     response.widget_info(|| WidgetInfo::labeled(Role::Splitter, true, "Resize"));
+    let now_s = ui.input(|input| input.time);
     if let Some(pointer) = response.interact_pointer_pos()
         && response.drag_delta() != Vec2::ZERO
     {
         let size = (pointer - window.min + rect.size() / 2.0).clamp(SMALLEST_SIZE, LARGEST_SIZE);
-        ui.ctx()
-            .send_viewport_cmd(ViewportCommand::InnerSize(size.round()));
+        let request = Request {
+            size: size.round(),
+            due_s: now_s,
+            checks_left: CHECKS,
+        };
+        ui.data_mut(|data| data.insert_temp(response.id, request));
+    }
+    if let Some(mut request) = ui.data(|data| data.get_temp::<Request>(response.id))
+        && request.checks_left > 0
+    {
+        if now_s >= request.due_s {
+            if (window.size() - request.size).length() > 1.0 {
+                ui.ctx()
+                    .send_viewport_cmd(ViewportCommand::InnerSize(request.size));
+            }
+            request.due_s = now_s + CHECK_EVERY_S;
+            request.checks_left -= 1;
+            ui.data_mut(|data| data.insert_temp(response.id, request));
+        }
+        ui.ctx().request_repaint_after_secs(CHECK_EVERY_S as f32);
     }
     let tip = window.max - Vec2::splat(2.0);
     for length in [4.0, 8.0] {

@@ -19,6 +19,7 @@ const FINE: f32 = 0.1;
 const NOTCHES: f32 = 48.0;
 /// Notches closer together than this are one gesture, and so one step of undo.
 const WHEEL_GESTURE_S: f64 = 0.4;
+const LARGEST_MINOR_DIAL: f32 = 124.0;
 const SWEEP: f32 = 1.5 * PI;
 const HINT: &str = "Shift or the right button drags finely. Double-click resets.";
 
@@ -27,14 +28,21 @@ pub struct Knob {
     pub unit: &'static str,
     pub colour: Color32,
     pub snap: bool,
+    /// Whether it is one of the large ones, with a scale around it.
+    pub leads: bool,
 }
 
 impl Knob {
     pub fn show(&self, ui: &mut Ui, rect: Rect, gestures: &mut Gestures) {
         let (control, name) = (self.control, self.control.spec().name);
-        let large = rect.size().min_elem() > 150.0;
+        let large = self.leads;
         let (name_height, value_height) = if large { (22.0, 28.0) } else { (18.0, 20.0) };
         let side = rect.width().min(rect.height() - name_height - value_height);
+        let side = if large {
+            side
+        } else {
+            side.min(LARGEST_MINOR_DIAL)
+        };
         let centre = rect.center() + vec2(0.0, (name_height - value_height) / 2.0);
         let dial = Rect::from_center_size(centre, Vec2::splat(side));
 

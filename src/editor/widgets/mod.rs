@@ -33,6 +33,7 @@ pub fn control(
                 unit,
                 colour,
                 snap,
+                leads: super::layout::LEADING.contains(&control),
             }
             .show(ui, rect, gestures);
         }
