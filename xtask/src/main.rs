@@ -34,9 +34,12 @@ enum Task {
     Screenshot(editor::Options),
     /// Opens the VST3's editor in a host, works it by mouse, and saves pictures in target/editor
     CheckEditor(editor::Options),
-    /// Times the engine against Sonic and SoundTouch
+    /// Times the engine against its peers and the paper's baselines
     Bench {
+        /// Any of speed, blocks, rates, stream, paper, resamplers and memory [default: all]
+        sections: Vec<String>,
         /// WAV files of voices, here or in speech/ and singing/ below [default: ../shared/corpus]
+        #[arg(long)]
         folder: Option<PathBuf>,
     },
 }
@@ -61,8 +64,9 @@ fn run(task: Task) -> Result<()> {
         Task::Screenshot(options) => editor::screenshot(&options, &here),
         Task::CheckEditor(options) => editor::check(&options, &here),
         Task::Demo { file } => demo::run(file.map(|file| here.join(file)).as_deref()),
-        Task::Bench { folder } => {
-            bench::run(&folder.map_or("../shared/corpus".into(), |folder| here.join(folder)))
-        }
+        Task::Bench { sections, folder } => bench::run(
+            &folder.map_or("../shared/corpus".into(), |folder| here.join(folder)),
+            &sections,
+        ),
     }
 }

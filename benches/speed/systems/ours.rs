@@ -4,14 +4,20 @@
 use anyhow::Result;
 use esola::{Engine, Renderer, Settings};
 
-use crate::{BLOCK_FRAMES, DRAIN_FRAMES, RATE, Stream, Task};
+use super::{BLOCK_FRAMES, Case, DRAIN_FRAMES, Stream, Task, deinterleave};
 
-pub fn open(task: Task, channels: usize) -> Result<Box<dyn Stream>> {
+pub fn open(
+    Case {
+        task,
+        channels,
+        rate,
+    }: Case,
+) -> Result<Box<dyn Stream>> {
     let mut settings = Settings::default();
     Ok(match task {
         Task::Stretch(stretch) => {
             settings.stretch = stretch;
-            let renderer = Renderer::new(RATE, channels, &settings)?;
+            let renderer = Renderer::new(rate, channels, &settings)?;
             Box::new(Stretcher {
                 renderer,
                 output: Vec::with_capacity(DRAIN_FRAMES * channels),
@@ -19,7 +25,7 @@ pub fn open(task: Task, channels: usize) -> Result<Box<dyn Stream>> {
         }
         Task::Pitch(semitones) => {
             settings.pitch = semitones;
-            let engine = Engine::new(RATE, channels)?;
+            let engine = Engine::new(rate, channels)?;
             Box::new(Shifter {
                 engine,
                 settings,
@@ -50,12 +56,7 @@ struct Shifter {
 
 impl Stream for Shifter {
     fn feed(&mut self, block: &[f32]) -> &[f32] {
-        let count = self.channels.len();
-        for (index, channel) in self.channels.iter_mut().enumerate() {
-            for (sample, frame) in channel.iter_mut().zip(block.chunks_exact(count)) {
-                *sample = frame[index];
-            }
-        }
+        deinterleave(block, &mut self.channels);
         // The plugin does this before every block.
         self.engine.set(&self.settings);
         self.engine.process(&mut self.channels);

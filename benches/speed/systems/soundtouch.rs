@@ -5,7 +5,7 @@ use std::ffi::{c_int, c_uint, c_void};
 use anyhow::{Context, Result, ensure};
 use libloading::{Library, library_filename};
 
-use crate::{DRAIN_FRAMES, RATE, Stream, Task};
+use super::{Case, DRAIN_FRAMES, Stream, Task};
 
 type Handle = *mut c_void;
 
@@ -24,20 +24,26 @@ struct SoundTouch {
     _library: Library,
 }
 
-pub fn open(task: Task, channels: usize) -> Result<Box<dyn Stream>> {
-    open_with(task, channels, &[])
+pub fn open(case: Case) -> Result<Box<dyn Stream>> {
+    open_with(case, &[])
 }
 
 /// With the shorter frames that suit a voice.
-pub fn open_for_speech(task: Task, channels: usize) -> Result<Box<dyn Stream>> {
+pub fn open_for_speech(case: Case) -> Result<Box<dyn Stream>> {
     open_with(
-        task,
-        channels,
+        case,
         &[(SEQUENCE_MS, 40), (SEEK_WINDOW_MS, 15), (OVERLAP_MS, 8)],
     )
 }
 
-fn open_with(task: Task, channels: usize, settings: &[(c_int, c_int)]) -> Result<Box<dyn Stream>> {
+fn open_with(
+    Case {
+        task,
+        channels,
+        rate,
+    }: Case,
+    settings: &[(c_int, c_int)],
+) -> Result<Box<dyn Stream>> {
     type SetCount = unsafe extern "C" fn(Handle, c_uint) -> c_int;
     type SetSetting = unsafe extern "C" fn(Handle, c_int, c_int) -> c_int;
     let (setter, value): (&[u8], _) = match task {
@@ -51,7 +57,7 @@ fn open_with(task: Task, channels: usize, settings: &[(c_int, c_int)]) -> Result
         let handle =
             library.get::<unsafe extern "C" fn() -> Handle>(b"soundtouch_createInstance")?();
         ensure!(!handle.is_null(), "no stream was made");
-        library.get::<SetCount>(b"soundtouch_setSampleRate")?(handle, RATE);
+        library.get::<SetCount>(b"soundtouch_setSampleRate")?(handle, rate);
         library.get::<SetCount>(b"soundtouch_setChannels")?(handle, channels as c_uint);
         library.get::<unsafe extern "C" fn(Handle, f32)>(setter)?(handle, value);
         for &(setting, value) in settings {

@@ -13,8 +13,12 @@ use rubato::{
 };
 use xtask::probe::level_db;
 
-use crate::{BLOCK_FRAMES, RATE, ROUNDS, Task, ours, speed};
+use crate::systems::{BLOCK_FRAMES, Case, OURS, RATE, Task};
+use crate::table;
+use crate::timing::{ROUNDS, speed};
+use crate::voice::Voices;
 
+const SECONDS: f64 = 20.0;
 const TIMED_SEMITONES: f32 = 4.0;
 /// An octave up this is out of the band, so all that comes out is alias.
 const ALIAS_TONE_HZ: f64 = 17_000.0;
@@ -65,25 +69,32 @@ const SYSTEMS: [(&str, System); 6] = [
     ),
 ];
 
-pub fn report(voice: &[f32]) -> Result<()> {
-    println!(
-        "\nResampling, mono. Each is made at Pitch 0 and then moved. The alias target is -70 dB.\n"
-    );
-    println!(
-        "{:24}{:>16}{:>12}{:>20}{:>20}",
-        "", "speed at +4", "delay", "17 kHz at +12", "15 kHz at -5"
+pub fn report(voices: &Voices) -> Result<()> {
+    println!("Mono. Each is made at Pitch 0 and then moved. The alias target is -70 dB.\n");
+    let voice = voices.excerpts(SECONDS, RATE, 1)?;
+    table::head(
+        "Resampler",
+        ["Speed at +4", "Delay", "17 kHz at +12", "15 kHz at -5"],
     );
     let mut best = [0.0f64; SYSTEMS.len()];
     for _ in 0..ROUNDS {
         for (best, (_, system)) in best.iter_mut().zip(SYSTEMS) {
-            *best = best.max(system.speed(voice)?);
+            *best = best.max(system.speed(&voice)?);
         }
     }
     for (speed, (name, system)) in best.into_iter().zip(SYSTEMS) {
         let delay_ms = 1e3 * system.delay_frames()? as f64 / f64::from(RATE);
         let alias = system.gain_db(ALIAS_TONE_HZ, 12.0)?;
         let treble = system.gain_db(TREBLE_TONE_HZ, TREBLE_SEMITONES)?;
-        println!("{name:24}{speed:16.0}{delay_ms:9.2} ms{alias:17.1} dB{treble:17.1} dB");
+        table::row(
+            name,
+            [
+                format!("{speed:.0}"),
+                format!("{delay_ms:.2} ms"),
+                format!("{alias:.1} dB"),
+                format!("{treble:.1} dB"),
+            ],
+        );
     }
     Ok(())
 }
@@ -124,7 +135,7 @@ impl System {
 
     fn speed(self, voice: &[f32]) -> Result<f64> {
         let Some(mut resampler) = self.rubato()? else {
-            return speed(ours::open, Task::Pitch(TIMED_SEMITONES), 1, voice);
+            return speed(OURS, Case::new(Task::Pitch(TIMED_SEMITONES), 1), voice);
         };
         let mut frames = 0;
         let clock = ThreadTime::try_now()?;

@@ -5,7 +5,7 @@ use std::ffi::{c_int, c_void};
 use anyhow::{Context, Result, ensure};
 use libloading::{Library, library_filename};
 
-use crate::{DRAIN_FRAMES, RATE, Stream, Task};
+use super::{Case, DRAIN_FRAMES, Stream, Task};
 
 type Handle = *mut c_void;
 
@@ -19,7 +19,13 @@ struct Sonic {
     _library: Library,
 }
 
-pub fn open(task: Task, channels: usize) -> Result<Box<dyn Stream>> {
+pub fn open(
+    Case {
+        task,
+        channels,
+        rate,
+    }: Case,
+) -> Result<Box<dyn Stream>> {
     let (setter, factor): (&[u8], _) = match task {
         Task::Stretch(stretch) => (b"sonicSetSpeed", stretch.recip()),
         Task::Pitch(semitones) => (b"sonicSetPitch", (semitones / 12.0).exp2()),
@@ -29,7 +35,7 @@ pub fn open(task: Task, channels: usize) -> Result<Box<dyn Stream>> {
         let library = Library::new(library_filename("sonic")).context("install libsonic-dev")?;
         let create =
             library.get::<unsafe extern "C" fn(c_int, c_int) -> Handle>(b"sonicCreateStream")?;
-        let handle = create(RATE as c_int, channels as c_int);
+        let handle = create(rate as c_int, channels as c_int);
         ensure!(!handle.is_null(), "no stream was made");
         library.get::<unsafe extern "C" fn(Handle, f32)>(setter)?(handle, factor);
         Ok(Box::new(Sonic {

@@ -1,0 +1,33 @@
+//! The time stretchers that the ESOLA paper compares, written to test its claims. They are offline
+//! and mono, and share their frames, their overlap-add and their kernels, so that a difference in
+//! time is a difference in method.
+
+mod esola;
+mod frames;
+mod kernels;
+mod solafs;
+#[cfg(test)]
+mod tests;
+mod wsola;
+mod zff;
+
+pub use esola::stretch_on_epochs;
+pub use zff::epochs;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Method {
+    Esola,
+    Solafs,
+    Wsola,
+}
+
+impl Method {
+    /// Gives exactly round(length × `factor`) samples.
+    pub fn stretch(self, input: &[f32], rate: u32, factor: f64) -> Vec<f32> {
+        match self {
+            Self::Esola => stretch_on_epochs(input, &epochs(input, rate), rate, factor),
+            Self::Solafs => solafs::stretch(input, rate, factor),
+            Self::Wsola => wsola::stretch(input, rate, factor),
+        }
+    }
+}

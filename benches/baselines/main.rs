@@ -1,0 +1,43 @@
+//! Stretches a WAV file with one of the baselines, so that eval/ can score it.
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, bail, ensure};
+use baselines::Method;
+use xtask::wav::Recording;
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("baseline: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run() -> Result<()> {
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    let [method, factor, from, to] = &arguments[..] else {
+        bail!("usage: baseline esola|solafs|wsola STRETCH IN OUT");
+    };
+    let method = match method.to_str() {
+        Some("esola") => Method::Esola,
+        Some("solafs") => Method::Solafs,
+        Some("wsola") => Method::Wsola,
+        _ => bail!("{} is not esola, solafs or wsola", method.display()),
+    };
+    let factor = factor
+        .to_str()
+        .and_then(|text| text.parse().ok())
+        .filter(|factor| (0.25..=4.0).contains(factor))
+        .context("the stretch must be a number from 0.25 to 4")?;
+    let Recording { rate, channels } = Recording::read(Path::new(from))?;
+    ensure!(
+        channels.len() == 1 && rate >= 8_000,
+        "the baselines take mono at 8 kHz or more"
+    );
+    let channels = vec![method.stretch(&channels[0], rate, factor)];
+    Recording { rate, channels }.write(Path::new(to))
+}

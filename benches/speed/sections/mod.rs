@@ -1,0 +1,26 @@
+//! The benchmark's sections, each of which can be run alone by name.
+
+mod memory;
+mod paper;
+mod peers;
+mod resamplers;
+mod scaling;
+
+use anyhow::Result;
+
+use crate::systems::{Task, VOICE};
+use crate::voice::Voices;
+
+type Report = fn(&Voices) -> Result<()>;
+
+const TASKS: [Task; 3] = [Task::Stretch(1.5), Task::Pitch(4.0), Task::Pitch(-5.0)];
+
+pub const SECTIONS: [(&str, Report); 7] = [
+    ("speed", |voices| peers::speed(voices, &VOICE, &TASKS)),
+    ("blocks", |voices| peers::blocks(voices, &VOICE, &TASKS)),
+    ("rates", |voices| scaling::rates(voices, &TASKS)),
+    ("stream", |voices| scaling::stream(voices, &TASKS[..2])),
+    ("paper", paper::report),
+    ("resamplers", resamplers::report),
+    ("memory", |_| memory::report()),
+];

@@ -1,0 +1,106 @@
+//! What is timed, behind one interface.
+
+mod ours;
+mod rubber_band;
+mod signalsmith;
+mod sonic;
+mod soundtouch;
+
+use std::fmt;
+
+use anyhow::{Context, Result};
+
+pub const RATE: u32 = 48_000;
+pub const BLOCK_FRAMES: usize = 64;
+/// Room for the largest burst that a peer hands over at once.
+const DRAIN_FRAMES: usize = 8_192;
+
+#[derive(Clone, Copy)]
+pub enum Task {
+    Stretch(f32),
+    Pitch(f32),
+}
+
+#[derive(Clone, Copy)]
+pub struct Case {
+    pub task: Task,
+    pub channels: usize,
+    pub rate: u32,
+}
+
+impl Case {
+    pub const fn new(task: Task, channels: usize) -> Self {
+        Self {
+            task,
+            channels,
+            rate: RATE,
+        }
+    }
+}
+
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let layout = if self.channels == 1 { "mono" } else { "stereo" };
+        match self.task {
+            Task::Stretch(stretch) => write!(f, "Stretch {stretch}, {layout}"),
+            Task::Pitch(semitones) => write!(f, "Pitch {semitones:+}, {layout}"),
+        }
+    }
+}
+
+pub trait Stream {
+    /// Takes a block of interleaved frames, and collects all the output that is ready.
+    fn feed(&mut self, block: &[f32]) -> &[f32];
+}
+
+/// How a system works, which decides how much audio is a fair sample of it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Family {
+    /// Its work follows the voice's pitch and pauses.
+    Splicer,
+    /// It does the same transforms at every hop, and is far slower.
+    Vocoder,
+}
+
+#[derive(Clone, Copy)]
+pub struct System {
+    pub name: &'static str,
+    pub family: Family,
+    open: fn(Case) -> Result<Box<dyn Stream>>,
+}
+
+impl System {
+    const fn new(
+        name: &'static str,
+        family: Family,
+        open: fn(Case) -> Result<Box<dyn Stream>>,
+    ) -> Self {
+        Self { name, family, open }
+    }
+
+    pub fn start(self, case: Case) -> Result<Box<dyn Stream>> {
+        (self.open)(case).context(self.name)
+    }
+}
+
+pub const OURS: System = System::new("ESOLA", Family::Splicer, ours::open);
+
+/// Ours comes first.
+pub const VOICE: [System; 7] = [
+    OURS,
+    System::new("Sonic", Family::Splicer, sonic::open),
+    System::new("SoundTouch", Family::Splicer, soundtouch::open),
+    System::new("ST -speech", Family::Splicer, soundtouch::open_for_speech),
+    System::new("RB R2", Family::Vocoder, rubber_band::open_r2),
+    System::new("RB R3", Family::Vocoder, rubber_band::open_r3),
+    System::new("Signalsmith", Family::Vocoder, signalsmith::open),
+];
+
+fn deinterleave(block: &[f32], channels: &mut [[f32; BLOCK_FRAMES]]) {
+    let count = channels.len();
+    for (index, channel) in channels.iter_mut().enumerate() {
+        for (sample, frame) in channel.iter_mut().zip(block.chunks_exact(count)) {
+            *sample = frame[index];
+        }
+    }
+}

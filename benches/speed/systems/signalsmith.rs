@@ -1,0 +1,49 @@
+//! Signalsmith Stretch, with its default preset.
+
+use anyhow::Result;
+use signalsmith_stretch::Stretch;
+
+use super::{BLOCK_FRAMES, Case, DRAIN_FRAMES, Stream, Task};
+
+struct Signalsmith {
+    stretcher: Stretch,
+    /// It stretches by being asked for more or fewer frames than it is given.
+    frames_per_block: f64,
+    frames_owed: f64,
+    channels: usize,
+    output: Vec<f32>,
+}
+
+pub fn open(
+    Case {
+        task,
+        channels,
+        rate,
+    }: Case,
+) -> Result<Box<dyn Stream>> {
+    let mut stretcher = Stretch::preset_default(channels as u32, rate);
+    let stretch = match task {
+        Task::Stretch(stretch) => stretch,
+        Task::Pitch(semitones) => {
+            stretcher.set_transpose_factor_semitones(semitones, None);
+            1.0
+        }
+    };
+    Ok(Box::new(Signalsmith {
+        stretcher,
+        frames_per_block: f64::from(stretch) * BLOCK_FRAMES as f64,
+        frames_owed: 0.0,
+        channels,
+        output: vec![0.0; DRAIN_FRAMES * channels],
+    }))
+}
+
+impl Stream for Signalsmith {
+    fn feed(&mut self, block: &[f32]) -> &[f32] {
+        self.frames_owed += self.frames_per_block;
+        let output = &mut self.output[..self.frames_owed as usize * self.channels];
+        self.frames_owed = self.frames_owed.fract();
+        self.stretcher.process(block, &mut *output);
+        output
+    }
+}
