@@ -1,0 +1,43 @@
+"""The comparisons: which tasks, on which recordings, against which peers."""
+
+from dataclasses import dataclass
+
+import clips
+from systems import PRAAT, R2, R3, SIGNALSMITH, SONIC, SOUNDTOUCH, SOUNDTOUCH_SPEECH, WORLD, System
+from tasks import Task
+
+STRETCHES = tuple(Task(stretch=a) for a in (0.5, 0.75, 1.25, 1.5, 2))
+SHIFTS = tuple(Task(semitones=s) for s in (-12, -5, 4, 12))
+DEGRADED_TASKS = (Task(stretch=0.75), Task(stretch=1.5), Task(semitones=-5), Task(semitones=4))
+VOICE_PEERS = (SONIC, SOUNDTOUCH_SPEECH, R3, R2, SIGNALSMITH)
+
+
+@dataclass(frozen=True)
+class Job:
+    tasks: tuple[Task, ...]
+    peers: tuple[System, ...]
+    measures: tuple[str, ...] = ("pitch", "rough", "spectrum", "buzz", "pulse")
+    flags: tuple[str, ...] = ()
+    kinds: tuple[str, ...] = clips.VOICE
+    with_baselines: bool = False
+
+
+JOBS = {
+    "stretch": Job(STRETCHES, (*VOICE_PEERS, PRAAT), with_baselines=True),
+    "pitch": Job(SHIFTS, VOICE_PEERS, with_baselines=True),
+    "live": Job(SHIFTS, VOICE_PEERS, flags=("--latency=live",)),
+    # Sonic, SoundTouch and Signalsmith's Python binding have no formant control.
+    "formants": Job(
+        tuple(Task(semitones=task.semitones, keep_formants=True) for task in SHIFTS),
+        (R3, R2, PRAAT, WORLD),
+        measures=("pitch", "rough", "spectrum", "buzz"),
+    ),
+    # The other measures assume a single voice.
+    "music": Job(
+        (*(Task(stretch=a) for a in (0.75, 1.25, 2)), Task(semitones=-5), Task(semitones=4)),
+        (SOUNDTOUCH, R3, R2, SIGNALSMITH),
+        measures=("spectrum",),
+        flags=("--engine=poly",),
+        kinds=clips.MUSIC,
+    ),
+}
