@@ -43,6 +43,7 @@ impl Fade {
             let frame = (offset as i32 + index as i32) as f32;
             let x = self.progress + frame * self.speed;
             let x = if x < 1.0 { x } else { 1.0 };
+            let x = if x > 0.0 { x } else { 0.0 };
             let smooth = x * x * (3.0 - 2.0 * x);
             let rise = smooth + (x - smooth) * self.straightness;
             let lift = self.lift * rise * (1.0 - rise);

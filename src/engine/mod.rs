@@ -5,6 +5,7 @@ pub(crate) mod controls;
 mod dry;
 mod fade;
 mod finder;
+mod formants;
 mod format;
 mod history;
 mod input;

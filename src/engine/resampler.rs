@@ -9,6 +9,7 @@ use super::ring::Ring;
 const PHASES: usize = 1 << PHASE_BITS;
 const MAX_TAPS: usize = 64;
 const MAX_SEMITONES: i32 = 24;
+const CHOICES_PER_UNIT: f64 = 64.0;
 /// Gives a stop band 76 dB down.
 const KAISER_BETA: f64 = 7.6;
 
@@ -41,7 +42,8 @@ pub(crate) struct Resampler {
     pub kernels: Kernels,
     /// One for each semitone of upward shift, each with a lower cut-off than the one before.
     filters: Box<[Filter]>,
-    chosen: usize,
+    /// The nearest filter for each step of speed.
+    choices: Box<[u8]>,
 }
 
 impl Resampler {
@@ -54,6 +56,8 @@ impl Resampler {
         };
         // Half a filter lies in the future, and must leave room within the shortest latency.
         let max_taps = padded(format.frames(0.004)).min(MAX_TAPS);
+        let nearest =
+            |step: u32| (12.0 * (f64::from(step) / CHOICES_PER_UNIT).log2()).round() as u8;
         let shape = Shape::new();
         let filter = |semitones| {
             let ratio = (f64::from(semitones) / 12.0).exp2();
@@ -66,7 +70,7 @@ impl Resampler {
         Self {
             kernels: Kernels::fastest(),
             filters: (0..=MAX_SEMITONES).map(filter).collect(),
-            chosen: 0,
+            choices: (0..4 * CHOICES_PER_UNIT as u32).map(nearest).collect(),
         }
     }
 
@@ -75,14 +79,24 @@ impl Resampler {
         self.filters[self.filters.len() - 1].taps / 2
     }
 
-    /// Chooses the filter that keeps a read at about `step` from aliasing.
-    pub fn band_limit(&mut self, step: f64) {
-        while self.chosen + 1 < self.filters.len() && step > self.filters[self.chosen].max_step {
-            self.chosen += 1;
-        }
-        while self.chosen > 0 && step <= self.filters[self.chosen - 1].max_step {
-            self.chosen -= 1;
-        }
+    /// The filter that keeps a read at `speed` from aliasing.
+    fn filter(&self, speed: f64) -> &Filter {
+        &self.filters[usize::from(
+            self.choices[((speed * CHOICES_PER_UNIT) as usize).min(self.choices.len() - 1)],
+        )]
+    }
+
+    /// Reads `signal` at `origin` plus each of `positions`, which are in a [`Walk`]'s units and
+    /// about a frame apart. `out` is [`padded`].
+    pub fn read_at(&self, signal: &[f32], origin: i64, positions: &[i64], out: &mut [f32]) {
+        let Filter { table, taps } = self.filter(1.0);
+        self.kernels.interpolate_at(
+            table,
+            signal,
+            origin - (*taps as i64 / 2 - 1) * Walk::FRAME,
+            positions,
+            out,
+        );
     }
 
     /// Reads `len` frames of `path`, from its frame `offset`, out of each ring into its block.
@@ -94,7 +108,7 @@ impl Resampler {
         len: usize,
         blocks: &mut [Block],
     ) {
-        let Filter { table, taps, .. } = &self.filters[self.chosen];
+        let Filter { table, taps } = self.filter(path.walk.step.abs() as f64 / Walk::FRAME as f64);
         let (mut walk, len) = (path.walk.after(offset as i64), padded(len));
         let ends = [
             walk.position >> 32,
@@ -147,7 +161,6 @@ impl Resampler {
 struct Filter {
     table: Box<[Line]>,
     taps: usize,
-    max_step: f64,
 }
 
 impl Filter {
@@ -184,7 +197,6 @@ impl Filter {
         Self {
             table: table.into(),
             taps,
-            max_step: ratio * (0.5f64 / 12.0).exp2(),
         }
     }
 }

@@ -2,6 +2,7 @@
 //! is brought up to date once a tick.
 
 mod guide;
+mod marks;
 mod onsets;
 mod pauses;
 mod pitch;
@@ -9,6 +10,7 @@ mod tracker;
 mod zff;
 
 pub(crate) use guide::{Guide, MAX_GUIDE_PER_TICK};
+pub(crate) use marks::Marks;
 pub(crate) use pauses::Pauses;
 pub(crate) use tracker::Closure;
 
@@ -45,6 +47,8 @@ impl Voice {
 pub(crate) struct Analysis {
     pub guide: Guide,
     pub pauses: Pauses,
+    /// If there are any, the tracker is not run.
+    pub marks: Option<Marks>,
     pitch: PitchEstimator,
     tracker: Tracker,
     tick: usize,
@@ -66,7 +70,8 @@ impl Analysis {
         let ticks = format.frames(seconds) / format.tick();
         Self {
             pauses: Pauses::new(format, seconds),
-            pitch: PitchEstimator::new(&guide),
+            marks: None,
+            pitch: PitchEstimator::new(&guide, seconds),
             tracker: Tracker::new(&guide),
             guide,
             tick: format.tick(),
@@ -121,17 +126,20 @@ impl Analysis {
             let fill = |closures: &mut Ring<Closure>, newest: Closure, until: i64| {
                 (closures.end()..until >> shift).for_each(|_| closures.push(newest));
             };
-            self.tracker
-                .update(&self.guide, &self.pitch, monitor, |closure| {
-                    fill(&mut self.closures, self.newest, closure.at as i64);
-                    self.newest = closure;
-                    report(closure);
-                });
-            fill(
-                &mut self.closures,
-                self.newest,
-                self.tracker.settled(&self.guide),
-            );
+            let found = |closure: Closure| {
+                fill(&mut self.closures, self.newest, closure.at as i64);
+                self.newest = closure;
+                report(closure);
+            };
+            let settled = if let Some(marks) = &mut self.marks {
+                marks.update(&self.guide, &self.pitch, found);
+                self.pitch.settled() * self.guide.stride as i64
+            } else {
+                self.tracker
+                    .update(&self.guide, &self.pitch, monitor, found);
+                self.tracker.settled(&self.guide)
+            };
+            fill(&mut self.closures, self.newest, settled);
         }
         self.pauses
             .update(history.end(), power, self.pitch.newest().clarity > 0.9);
@@ -140,6 +148,7 @@ impl Analysis {
     /// Keeps what is known around `frame` for ever.
     pub fn keep(&mut self, frame: i64) {
         self.guide.samples.keep(frame / self.guide.stride as i64);
+        self.pitch.keep(frame / self.guide.stride as i64);
         self.powers.keep(self.tick_of(frame as f64));
         self.last_onsets.keep(self.tick_of(frame as f64));
         self.closures.keep(self.tick_of(frame as f64));
@@ -196,6 +205,21 @@ impl Analysis {
         (is_recent && period > 0.0)
             .then_some(Voice { period, strength })
             .or(fresh)
+    }
+
+    /// From 0 to 1: how periodic the sound is right at `frame`. A [`Voice`]'s strength is the most
+    /// that this is anywhere near.
+    pub fn clarity_at(&self, frame: f64) -> f32 {
+        self.pitch
+            .centred_on(frame as i64 / self.guide.stride as i64)
+            .clarity
+    }
+
+    /// The last epoch that is known before `frame`.
+    pub fn epoch_before(&self, frame: f64) -> f64 {
+        self.closures
+            .at(self.tick_of(frame).min(self.closures.end() - 1))
+            .at
     }
 
     /// The period of a clear voice at `frame`.

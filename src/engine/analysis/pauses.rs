@@ -57,6 +57,11 @@ impl Pauses {
         self.unvoiced_s = LONGEST_CONSONANT_S;
     }
 
+    /// The power of the singer's recent loudest notes.
+    pub fn peak(&self) -> f32 {
+        self.peak.unwrap_or(INAUDIBLE)
+    }
+
     pub fn containing(&self, frame: i64) -> Option<Range<i64>> {
         if self.spans.back()?.end <= frame {
             return None;

@@ -39,14 +39,14 @@ pub(crate) struct PitchEstimator {
 }
 
 impl PitchEstimator {
-    pub fn new(guide: &Guide) -> Self {
+    pub fn new(guide: &Guide, seconds: f64) -> Self {
         let lags = padded((guide.rate / LOWEST_PITCH_HZ) as usize + 4);
         let row = || vec![0.0; lags].into_boxed_slice();
         Self {
             kernels: Kernels::fastest(),
             hop: (HOP_S * guide.rate) as usize,
             shortest: (guide.rate / HIGHEST_PITCH_HZ) as usize - 1,
-            estimates: Ring::new(64, 32),
+            estimates: Ring::new((seconds / HOP_S * 1.05) as usize, 32),
             products: std::array::from_fn(|_| row()),
             energies: row(),
             likeness: row(),
@@ -64,6 +64,22 @@ impl PitchEstimator {
 
     pub fn newest(&self) -> Estimate {
         self.estimates.at(self.estimates.end() - 1)
+    }
+
+    /// The estimate whose window is centred on guide sample `at`, or the newest before it.
+    pub fn centred_on(&self, at: i64) -> Estimate {
+        self.estimates
+            .at((at / self.hop as i64 + HOPS as i64 / 2).min(self.estimates.end() - 1))
+    }
+
+    /// The guide sample up to which [`Self::around`] has an answer.
+    pub fn settled(&self) -> i64 {
+        (self.estimates.end() - HOPS as i64) * self.hop as i64
+    }
+
+    /// Keeps the estimates around guide sample `at` for ever.
+    pub fn keep(&mut self, at: i64) {
+        self.estimates.keep(at / self.hop as i64);
     }
 
     /// The estimates whose windows hold guide sample `at`, once they have all been made, and the

@@ -59,4 +59,24 @@ controls! {
     /// Holds the current sound for as long as it is on. Pitch still works.
     Freeze => freeze: bool = false,
         Spec::switch("Freeze").live_only();
+
+    /// Keeps the voice's own timbre while Pitch moves, so that it turns into no chipmunk or giant.
+    KeepFormants => keep_formants: bool = false,
+        Spec::switch("Keep Formants");
+
+    /// Moves the timbre without the pitch, in semitones: up is a smaller singer, down a larger one.
+    Formant => formant: f32 = 0.0,
+        Spec::number("Formant", -12.0, 12.0, "st");
+
+    /// How long the vocal folds stay open: below 1 is pressed, above 1 is breathy.
+    OpenQuotient => open_quotient: f32 = 1.0,
+        Spec::factor("Open Quotient", 0.5, 2.0);
+
+    /// How much faster the vocal folds close than they open: above 1 is bright, below 1 is soft.
+    SpeedQuotient => speed_quotient: f32 = 1.0,
+        Spec::factor("Speed Quotient", 0.5, 2.0);
+
+    /// How gently the vocal folds meet: above 1 is soft, below 1 is bright and hard.
+    ReturnQuotient => return_quotient: f32 = 1.0,
+        Spec::factor("Return Quotient", 0.5, 2.0);
 }

@@ -112,6 +112,53 @@ pub(super) fn decimate<V: Lanes>(filter: &[f32], signal: &[f32], stride: usize, 
 }
 
 #[inline(always)]
+pub(super) fn all_pole<V: Lanes>(inverse: &[f32], samples: &mut [f32]) {
+    let Some(order) = inverse.len().checked_sub(1 + LANES) else {
+        return;
+    };
+    // The negated impulse response, after seven zeros.
+    let mut response = [0.0; 2 * LANES - 1];
+    response[LANES - 1] = -1.0;
+    for n in 1..LANES {
+        response[LANES - 1 + n] = -(1..=n)
+            .map(|k| inverse[k] * response[LANES - 1 + n - k])
+            .sum::<f32>();
+    }
+    // Eight frames at once: first what the past adds to each, then what they add to each other.
+    for start in (order..(samples.len() + 1).saturating_sub(LANES)).step_by(LANES) {
+        let (past, rest) = samples.split_at_mut(start);
+        let out = &mut rest.as_chunks_mut().0[0];
+        let mut sums = [
+            V::load(&out.map(|x| -x)),
+            V::splat(0.0),
+            V::splat(0.0),
+            V::splat(0.0),
+        ];
+        let (odd, fours) = past[start - order..].as_rchunks::<4>();
+        // SAFETY: `back` is from 1 to `order`, and `inverse` goes on for eight values past that.
+        let term = |sum: V, x: f32, back: usize| {
+            sum.add_product(V::splat(x), unsafe { V::load_at(inverse, back) })
+        };
+        for (index, &x) in odd.iter().enumerate() {
+            sums[0] = term(sums[0], x, order - index);
+        }
+        for (index, four) in fours.iter().enumerate() {
+            for turn in 0..4 {
+                sums[turn] = term(sums[turn], four[turn], order - odd.len() - 4 * index - turn);
+            }
+        }
+        let drive = sums[0].add(sums[1]).add(sums[2].add(sums[3])).to_array();
+        let mut halves = [V::splat(0.0); 2];
+        for (n, x) in drive.into_iter().enumerate() {
+            // SAFETY: `response` has eight values from any index up to seven.
+            halves[n % 2] = halves[n % 2]
+                .add_product(V::splat(x), unsafe { V::load_at(&response, LANES - 1 - n) });
+        }
+        *out = halves[0].add(halves[1]).to_array();
+    }
+}
+
+#[inline(always)]
 pub(super) fn peaks<V: Lanes>(values: &[f32], floor: f32, out: &mut [u16]) -> usize {
     let mut count = 0;
     let mut list = |start: usize, mut found: u64| {
@@ -154,7 +201,7 @@ pub(super) fn peaks<V: Lanes>(values: &[f32], floor: f32, out: &mut [u16]) -> us
 
 #[inline(always)]
 pub(super) fn interpolate<V: Lanes>(table: &[Line], signal: &[f32], walk: Walk, out: &mut [f32]) {
-    interpolate_channels::<V, 1>(table, [signal], walk, [out]);
+    interpolate_channels::<V, 1>(table, [signal], steps(walk), [out]);
 }
 
 #[inline(always)]
@@ -164,25 +211,57 @@ pub(super) fn interpolate_pair<V: Lanes>(
     walk: Walk,
     outs: [&mut [f32]; 2],
 ) {
-    interpolate_channels::<V, 2>(table, signals, walk, outs);
+    interpolate_channels::<V, 2>(table, signals, steps(walk), outs);
+}
+
+#[inline(always)]
+pub(super) fn interpolate_at<V: Lanes>(
+    table: &[Line],
+    signal: &[f32],
+    origin: i64,
+    positions: &[i64],
+    out: &mut [f32],
+) {
+    let mut positions = positions.iter();
+    interpolate_channels::<V, 1>(
+        table,
+        [signal],
+        || origin + positions.next().unwrap_or(&0),
+        [out],
+    );
+}
+
+#[inline(always)]
+fn steps(
+    Walk {
+        mut position,
+        mut step,
+        acceleration,
+    }: Walk,
+) -> impl FnMut() -> i64 {
+    move || {
+        let now = position;
+        (position, step) = (position + step, step + acceleration);
+        now
+    }
 }
 
 #[inline(always)]
 fn interpolate_channels<V: Lanes, const CHANNELS: usize>(
     table: &[Line],
     signals: [&[f32]; CHANNELS],
-    walk: Walk,
+    next: impl FnMut() -> i64,
     outs: [&mut [f32]; CHANNELS],
 ) {
     // A constant length lets the compiler unroll the filter.
     match table.len() >> PHASE_BITS {
-        2 => interpolate_lines::<V, CHANNELS, 2>(table, signals, walk, outs),
-        3 => interpolate_lines::<V, CHANNELS, 3>(table, signals, walk, outs),
-        4 => interpolate_lines::<V, CHANNELS, 4>(table, signals, walk, outs),
-        5 => interpolate_lines::<V, CHANNELS, 5>(table, signals, walk, outs),
-        6 => interpolate_lines::<V, CHANNELS, 6>(table, signals, walk, outs),
-        7 => interpolate_lines::<V, CHANNELS, 7>(table, signals, walk, outs),
-        8 => interpolate_lines::<V, CHANNELS, 8>(table, signals, walk, outs),
+        2 => interpolate_lines::<V, CHANNELS, 2>(table, signals, next, outs),
+        3 => interpolate_lines::<V, CHANNELS, 3>(table, signals, next, outs),
+        4 => interpolate_lines::<V, CHANNELS, 4>(table, signals, next, outs),
+        5 => interpolate_lines::<V, CHANNELS, 5>(table, signals, next, outs),
+        6 => interpolate_lines::<V, CHANNELS, 6>(table, signals, next, outs),
+        7 => interpolate_lines::<V, CHANNELS, 7>(table, signals, next, outs),
+        8 => interpolate_lines::<V, CHANNELS, 8>(table, signals, next, outs),
         lines => debug_assert!(false, "no filter has {lines} lines"),
     }
 }
@@ -191,7 +270,7 @@ fn interpolate_channels<V: Lanes, const CHANNELS: usize>(
 fn interpolate_lines<V: Lanes, const CHANNELS: usize, const LINES: usize>(
     table: &[Line],
     signals: [&[f32]; CHANNELS],
-    walk: Walk,
+    mut next: impl FnMut() -> i64,
     mut outs: [&mut [f32]; CHANNELS],
 ) {
     let shortest = signals
@@ -207,14 +286,11 @@ fn interpolate_lines<V: Lanes, const CHANNELS: usize, const LINES: usize>(
     else {
         return;
     };
-    let Walk {
-        mut position,
-        mut step,
-        ..
-    } = walk;
+
     for group in 0..outs.iter().fold(usize::MAX, |len, out| len.min(out.len())) / LANES {
         let mut rows = [[V::splat(0.0); LANES]; CHANNELS];
         for row in 0..LANES {
+            let position = next();
             let (start, (phase, past)) = (((position >> 32) as usize).min(last), phase(position));
             for (index, line) in filters[phase].iter().enumerate() {
                 let weights =
@@ -226,7 +302,6 @@ fn interpolate_lines<V: Lanes, const CHANNELS: usize, const LINES: usize>(
                     });
                 }
             }
-            (position, step) = (position + step, step + walk.acceleration);
         }
         for (out, rows) in outs.iter_mut().zip(rows) {
             out.as_chunks_mut().0[group] = V::sums(rows).to_array();

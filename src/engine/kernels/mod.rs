@@ -131,4 +131,10 @@ kernels! {
     fn interpolate(table: &[Line], signal: &[f32], walk: Walk, out: &mut [f32]);
     /// The same for two channels, which share the work of finding each filter.
     fn interpolate_pair(table: &[Line], signals: [&[f32]; 2], walk: Walk, outs: [&mut [f32]; 2]);
+
+    /// The same at `origin` plus each of `positions`, which are in a [`Walk`]'s units.
+    fn interpolate_at(table: &[Line], signal: &[f32], origin: i64, positions: &[i64], out: &mut [f32]);
+    /// Filters by 1 / `inverse`, in place. `inverse` is 1, then a value for each pole, then eight
+    /// zeros. `samples` is an earlier output for each pole, and then a [`padded`] input.
+    fn all_pole(inverse: &[f32], samples: &mut [f32]);
 }

@@ -74,6 +74,23 @@ fn decimate_is_a_dot_at_each_stride() {
 }
 
 #[test]
+fn all_pole_is_undone_by_its_inverse() {
+    for kernels in builds() {
+        for order in [1, 7, 12, 53] {
+            let poles = noise(order, 1).into_iter().map(|x| x / order as f32);
+            let inverse: Vec<f32> = [1.0].into_iter().chain(poles).chain([0.0; 8]).collect();
+            let input = noise(order + 64, 2);
+            let mut output = input.clone();
+            kernels.all_pole(&inverse, &mut output);
+            let reversed: Vec<f32> = inverse[..=order].iter().rev().copied().collect();
+            for n in order..input.len() {
+                assert_is_dot(input[n], &reversed, &output[n - order..]);
+            }
+        }
+    }
+}
+
+#[test]
 fn peaks_are_the_local_maxima_over_the_floor() {
     for kernels in builds() {
         for len in 0..200 {
@@ -109,6 +126,9 @@ fn interpolate_blends_the_two_nearest_filters() {
             let [mut alone, mut left, mut right] = [[0.0; 32]; 3];
             kernels.interpolate(&table, &signal, walk, &mut alone);
             kernels.interpolate_pair(&table, [&signal, &other], walk, [&mut left, &mut right]);
+            assert_eq!(left, alone);
+            let positions: Vec<i64> = (0..32).map(|n| walk.after(n).position - 99).collect();
+            kernels.interpolate_at(&table, &signal, 99, &positions, &mut alone);
             assert_eq!(left, alone);
             let (mut position, mut step) = (walk.position as f64, walk.step as f64);
             for (left, right) in left.into_iter().zip(right) {

@@ -16,7 +16,7 @@ const JUMP_PULL: f32 = 0.000_12;
 const TURN_PULL: f32 = 0.004;
 
 #[derive(Clone, Debug)]
-pub(super) struct Match {
+pub(crate) struct Match {
     pub jump: f64,
     /// The correlation of the two sides, from -1 to 1.
     pub likeness: f32,
@@ -28,7 +28,7 @@ pub(super) struct Match {
 }
 
 impl Match {
-    pub fn splice(&self, from: Reader, fade: f64) -> Splice {
+    pub(super) fn splice(&self, from: Reader, fade: f64) -> Splice {
         Splice {
             to: Reader::forwards(from.position + self.jump),
             fade,
@@ -37,7 +37,7 @@ impl Match {
     }
 }
 
-pub(super) struct Aligner<'a> {
+pub(crate) struct Aligner<'a> {
     pub guide: &'a Guide,
     pub audio: &'a Ring<f32>,
 }
@@ -68,7 +68,7 @@ impl Aligner<'_> {
 
     /// Where in `landings` a reader that goes the other way best continues `from` for `span`
     /// frames; how alike the two are in the guide's band; and the power in that band.
-    pub fn mirror(
+    pub(super) fn mirror(
         &self,
         from: Reader,
         span: f64,

@@ -55,8 +55,8 @@ impl Splicer {
         (self.planner, self.reader, self.leaving) = (Planner::new(), None, None);
     }
 
-    /// Plans the next `scene.tick` frames.
-    pub fn plan(&mut self, scene: &Scene) {
+    /// Plans the next `scene.tick` frames, and returns where they are read from.
+    pub fn plan(&mut self, scene: &Scene) -> f64 {
         let mut reader = self.reader.unwrap_or(Reader::forwards(scene.aim.position));
         let mut bend = 0.0;
         if let Some(Leaving {
@@ -102,6 +102,7 @@ impl Splicer {
             leaving.path = leaving.reader.path(scene, 0.0);
         }
         (self.reader, self.path) = (Some(reader), reader.path(scene, bend));
+        reader.position
     }
 
     /// Where the reader waits for an onset. A slow one falls behind during the attack, so it gets a start.

@@ -74,7 +74,13 @@ impl Scene<'_> {
             .max(self.shortest_fade())
     }
 
-    pub(super) fn aligner(&self) -> Aligner<'_> {
+    /// The frames from `position` to an epoch, counting on in periods from the nearest one known.
+    pub fn to_epoch(&self, position: f64, period: f64) -> Option<f64> {
+        let offset = self.analysis.epoch_before(position) - position;
+        (offset.abs() < (4.0 * period).max(25.0 * self.ms)).then_some(offset)
+    }
+
+    pub fn aligner(&self) -> Aligner<'_> {
         let guide = &self.analysis.guide;
         Aligner {
             guide,

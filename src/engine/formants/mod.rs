@@ -1,0 +1,154 @@
+//! Keep Formants, Formant and the quotients. Where there is a voice, a new one is made period by
+//! period with the input's formants, and resampled to move them. Elsewhere the splicer is heard.
+
+mod glottis;
+mod periods;
+mod tract;
+mod warp;
+
+pub(crate) use glottis::Quotients;
+
+use std::ops::Range;
+
+use super::analysis::Voice;
+use super::fade::Fade;
+use super::format::{Block, Format};
+use super::resampler::{Path, Resampler};
+use super::splicer::Scene;
+use periods::Periods;
+
+/// The fade between the splicer and the new voice.
+const GATE_MS: f64 = 5.0;
+/// A voice has to be clearer to take over than to go on. Far below the singer's peaks, hum and the
+/// room's ring look like one, so over this range of levels each limit rises from its start to its end.
+const FAINT_DB: Range<f32> = 18.0..30.0;
+const CLARITY_TO_START: Range<f32> = 0.68..0.96;
+const CLARITY_TO_GO_ON: Range<f32> = 0.52..0.9;
+
+/// What is to become of the voice. Pitch and envelope are ratios of frequency.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub pitch: f64,
+    pub envelope: f64,
+    pub envelope_slope: f64,
+    pub quotients: Quotients,
+    /// False where the splicer alone gives this shape.
+    pub is_needed: bool,
+}
+
+pub(crate) struct Reshaper {
+    periods: Periods,
+    /// Its progress is the new voice's share of the output.
+    gate: Fade,
+    /// Where the new voice is read, while it is heard.
+    position: Option<f64>,
+    path: Path,
+    blocks: Box<[Block]>,
+}
+
+impl Reshaper {
+    pub fn new(format: Format) -> Self {
+        Self {
+            periods: Periods::new(format),
+            gate: Fade::default(),
+            position: None,
+            path: Path::default(),
+            blocks: format.blocks(),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.periods.clear();
+        self.position = None;
+    }
+
+    /// Plans a tick. `reader` is where the splicer is.
+    pub fn plan(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {
+        if !shape.is_needed && self.position.is_none() {
+            return;
+        }
+        let is_open = self.position.is_some() && self.gate.speed > 0.0;
+        let voice = shape.is_needed.then(|| voice(scene, is_open)).flatten();
+        if let (None, Some(voice)) = (self.position, voice) {
+            self.position = Some(self.periods.start(scene, reader, voice.period));
+            self.gate = Fade::new(GATE_MS * scene.ms, 0.5);
+        }
+        let Some(position) = self.position else {
+            return;
+        };
+        self.gate.speed = self.gate.speed.abs() * if voice.is_some() { 1.0 } else { -1.0 };
+
+        self.path = Path::new(position, shape.envelope, shape.envelope_slope);
+
+        let needed = self.path.position_after(scene.tick as usize) + resampler.reach() as f64 + 2.0;
+        // Under Freeze the splicer wanders through the steady part of the note, so follow that.
+        let (source, speed) = if scene.aim.speed == 0.0 {
+            (reader, 0.0)
+        } else {
+            (scene.aim.position, scene.aim.speed)
+        };
+        while self.periods.made_to() < needed {
+            self.periods.extend(scene, resampler, shape, |made| {
+                source + speed * (made - position) / shape.envelope
+            });
+        }
+    }
+
+    /// Whether the splicer is not heard at all during this plan.
+    pub fn covers(&self) -> bool {
+        self.position.is_some() && self.gate.progress >= 1.0 && self.gate.speed > 0.0
+    }
+
+    /// Lays `len` frames, from `offset` into the plan, over the splicer's `blocks`.
+    pub fn render(
+        &mut self,
+        resampler: &Resampler,
+        offset: usize,
+        len: usize,
+        blocks: &mut [Block],
+    ) {
+        if self.covers() {
+            resampler.read(&self.periods.made, &self.path, offset, len, blocks);
+        } else if self.position.is_some() {
+            resampler.read(
+                &self.periods.made,
+                &self.path,
+                offset,
+                len,
+                &mut self.blocks,
+            );
+            for (new, out) in self.blocks.iter_mut().zip(blocks) {
+                self.gate.apply(offset, &out[..len], &mut new[..len]);
+                out[..len].copy_from_slice(&new[..len]);
+            }
+        }
+    }
+
+    /// Ends the plan after `frames` of it were played.
+    pub fn advance(&mut self, frames: usize) {
+        if self.position.is_some() {
+            self.gate.progress = (self.gate.progress + self.gate.speed * frames as f32).min(1.0);
+            self.position = (self.gate.progress > 0.0).then(|| self.path.position_after(frames));
+        }
+    }
+}
+
+/// The voice at the playhead, if it is clear enough to be made anew.
+fn voice(scene: &Scene, is_open: bool) -> Option<Voice> {
+    let (analysis, at) = (scene.analysis, scene.aim.position);
+    let power = analysis.mean_power(at - GATE_MS * scene.ms, at + 2.0 * GATE_MS * scene.ms);
+    let below_peak_db = -10.0 * (power / analysis.pauses.peak()).log10();
+    let faintness =
+        ((below_peak_db - FAINT_DB.start) / (FAINT_DB.end - FAINT_DB.start)).clamp(0.0, 1.0);
+    let least = if is_open {
+        CLARITY_TO_GO_ON
+    } else {
+        CLARITY_TO_START
+    };
+    let clarity = analysis
+        .clarity_at(at)
+        .max(analysis.clarity_at(at + GATE_MS * scene.ms));
+    analysis
+        .voice_near(at)
+        .filter(|_| clarity > least.start + (least.end - least.start) * faintness)
+}

@@ -1,0 +1,164 @@
+//! The vocal tract as an all-pole filter, fitted by linear prediction.
+
+use std::f64::consts::{PI, TAU};
+
+use crate::engine::analysis::LOWEST_PITCH_HZ;
+use crate::engine::format::Format;
+use crate::engine::kernels::{Kernels, LANES, padded};
+use crate::engine::ring::Ring;
+
+/// Three periods under a Hann window have the same power wherever the pulses fall.
+const WINDOW_PERIODS: f64 = 3.0;
+const SHORTEST_WINDOW_S: f64 = 0.01;
+/// The most rounds of first-order prediction that take the source's slope out before the fit.
+const TILT_ROUNDS: usize = 2;
+const EMPHASIS_HZ: f64 = 50.0;
+/// The spectrum is blurred by this share of the gap between two harmonics.
+const SMOOTHING_HARMONICS: f64 = 0.5;
+/// -50 dB
+const NOISE_FLOOR: f64 = 1e-5;
+const EXTRA_BANDWIDTH_HZ: f64 = 15.0;
+
+pub(super) struct Tract {
+    kernels: Kernels,
+    rate: f64,
+    pub order: usize,
+    is_flat: bool,
+    /// The prediction-error filter from 1 on, followed by zeros; and the same from its end to 1.
+    inverse: Box<[f32]>,
+    reversed: Box<[f32]>,
+    windowed: Box<[f32]>,
+    products: Box<[f32]>,
+    correlation: Box<[f64]>,
+    predictor: Box<[f64]>,
+}
+
+impl Tract {
+    pub fn new(format: Format) -> Self {
+        // Two poles for each formant, of which there is one per kilohertz, and some to spare.
+        let order = (format.rate / 1000.0 + 4.0) as usize;
+        let lags = padded(order + 1 + TILT_ROUNDS);
+        Self {
+            kernels: Kernels::fastest(),
+            rate: format.rate,
+            order,
+            is_flat: true,
+            inverse: vec![0.0; order + 1 + LANES].into(),
+            reversed: vec![0.0; order + 1].into(),
+            windowed: vec![0.0; format.frames(WINDOW_PERIODS / LOWEST_PITCH_HZ) + lags].into(),
+            products: vec![0.0; lags].into(),
+            correlation: vec![0.0; lags].into(),
+            predictor: vec![0.0; order + 1].into(),
+        }
+    }
+
+    /// Makes the filter pass everything, at no cost.
+    pub fn flatten(&mut self) {
+        self.is_flat = true;
+    }
+
+    /// Fits the sound around `centre`, or the newest if that is not all there yet. With
+    /// `whole_source`, the filter is kept level, so that the residual has the glottal pulse's shape.
+    pub fn fit(&mut self, audio: &Ring<f32>, centre: f64, period: f64, whole_source: bool) {
+        let lags = self.products.len();
+        let len = ((WINDOW_PERIODS * period).max(SHORTEST_WINDOW_S * self.rate) as usize)
+            .min(self.windowed.len() - lags);
+        let start = (centre as i64 - len as i64 / 2).min(audio.end() - len as i64);
+        let (samples, windowed) = (
+            audio.slice(start - 1, len + 1),
+            &mut self.windowed[..len + lags],
+        );
+        let emphasis = (-TAU * EMPHASIS_HZ / self.rate).exp() as f32;
+        self.kernels.widely(|| {
+            let scale = 2.0 / len as f32;
+            for (n, ((out, before), x)) in
+                (0..).zip(windowed.iter_mut().zip(samples).zip(&samples[1..]))
+            {
+                let from_middle = (n as f32 + 0.5) * scale - 1.0;
+                let arch = 1.0 - from_middle * from_middle;
+                // Within a thousandth of a Hann window.
+                let root = arch * (1.0 - 0.224 * from_middle * from_middle);
+                *out = (x - emphasis * before) * root * root;
+            }
+            windowed[len..].fill(0.0);
+        });
+        self.kernels
+            .correlate(&windowed[..len], windowed, &mut self.products);
+
+        // Tapering the lags smooths the spectrum over the gap between two harmonics. Without it, the
+        // poles of a high voice would sit on single harmonics.
+        let step = (-2.0 * (PI * SMOOTHING_HARMONICS / period).powi(2)).exp();
+        let (mut taper, mut factor) = (1.0, step);
+        for (out, &product) in self.correlation.iter_mut().zip(&self.products) {
+            *out = f64::from(product) * taper;
+            (taper, factor) = (taper * factor, factor * step * step);
+        }
+        // A floor keeps the fit well-conditioned where a band is empty.
+        self.correlation[0] = self.correlation[0] * (1.0 + NOISE_FLOOR) + 1e-30;
+        for round in 0..if whole_source { TILT_ROUNDS } else { 0 } {
+            self.level(lags - round - 1);
+        }
+        self.solve();
+        self.is_flat = false;
+    }
+
+    /// Takes the spectrum's overall slope out of the first `lags` of the correlation.
+    fn level(&mut self, lags: usize) {
+        let r = &mut self.correlation;
+        let (pole, mut before) = ((r[1] / r[0]).max(0.0), r[1]);
+        for lag in 0..lags {
+            let next = (1.0 + pole * pole) * r[lag] - pole * (before + r[lag + 1]);
+            before = std::mem::replace(&mut r[lag], next);
+        }
+    }
+
+    /// Levinson's recursion. It stops short of any stage that would be unstable.
+    fn solve(&mut self) {
+        let (r, a) = (&self.correlation, &mut self.predictor);
+        a.fill(0.0);
+        a[0] = 1.0;
+        let mut error = r[0];
+        for stage in 1..=self.order {
+            let mut sums = [0.0; 4];
+            for (index, (a, r)) in a[..stage].iter().zip(r[1..=stage].iter().rev()).enumerate() {
+                sums[index % 4] += a * r;
+            }
+            let reflection = -sums.iter().sum::<f64>() / error;
+            if reflection.is_nan() || reflection.abs() > 0.9999 {
+                break;
+            }
+            for low in 0..=stage / 2 {
+                let (x, y) = (a[low], a[stage - low]);
+                (a[low], a[stage - low]) = (x + reflection * y, y + reflection * x);
+            }
+            error *= 1.0 - reflection * reflection;
+        }
+        // Every pole is drawn in a little, so that rounding cannot push one out.
+        let (shrink, mut scale) = ((-PI * EXTRA_BANDWIDTH_HZ / self.rate).exp(), 1.0);
+        for (index, a) in a.iter().enumerate() {
+            self.inverse[index] = (a * scale) as f32;
+            self.reversed[self.order - index] = self.inverse[index];
+            scale *= shrink;
+        }
+    }
+
+    /// The residual of `audio` from `start`. `out` is [`padded`].
+    pub fn whiten(&self, audio: &Ring<f32>, start: i64, out: &mut [f32]) {
+        if self.is_flat {
+            return out.copy_from_slice(audio.slice(start, out.len()));
+        }
+        self.kernels.correlate(
+            &self.reversed,
+            audio.slice(start - self.order as i64, out.len() + self.order),
+            out,
+        );
+    }
+
+    /// Turns a residual into sound, in place. It follows `order` samples of the sound before it,
+    /// and is [`padded`].
+    pub fn colour(&self, samples: &mut [f32]) {
+        if !self.is_flat {
+            self.kernels.all_pole(&self.inverse, samples);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! The time map that takes one period of the residual to its new length and shape.
+
+use crate::engine::kernels::Walk;
+
+const MAX_KNOTS: usize = 5;
+
+/// A rising, piecewise straight map from (0, 0) to (1, 1): from the share of the output's period
+/// that has passed to that of the input's.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Warp {
+    knots: [(f64, f64); MAX_KNOTS],
+    len: usize,
+}
+
+impl Warp {
+    /// Through these knots, which lie between the two ends, in order.
+    pub fn through(inner: &[(f64, f64)]) -> Self {
+        let mut knots = [(1.0, 1.0); MAX_KNOTS];
+        knots[0] = (0.0, 0.0);
+        knots[1..=inner.len()].copy_from_slice(inner);
+        Self {
+            knots,
+            len: inner.len() + 2,
+        }
+    }
+
+    /// The knots at the ends of each straight part that has a length.
+    fn parts(&self) -> impl Iterator<Item = ((f64, f64), (f64, f64))> + Clone {
+        self.knots[..self.len]
+            .windows(2)
+            .map(|pair| (pair[0], pair[1]))
+            .filter(|(from, to)| to.0 - from.0 > 1e-6)
+    }
+
+    /// The position in an input `span` long, in a [`Walk`]'s units, for each frame of an output
+    /// `len` long, the first of which is `offset` in. Corners are rounded over `soften` frames on
+    /// each side, because a sudden change of speed is a faint click.
+    pub fn positions(&self, offset: f64, len: f64, span: f64, soften: f64, out: &mut [i64]) {
+        let (count, scale) = (out.len(), span * Walk::FRAME as f64);
+        let index = |frame: f64| ((frame - offset + 1.0).max(0.0) as usize).min(count);
+        let slope =
+            |(from, to): ((f64, f64), (f64, f64))| (to.1 - from.1) / (to.0 - from.0) * scale / len;
+        let mut start = 0;
+        for part @ (from, to) in self.parts() {
+            let end = if to.0 > 1.0 - 1e-5 {
+                count
+            } else {
+                index(to.0 * len).max(start)
+            };
+            let (first, step) = (
+                (from.1 * scale + (start as f64 + offset - from.0 * len) * slope(part)) as i64,
+                slope(part) as i64,
+            );
+            for (n, out) in (0..).zip(&mut out[start..end]) {
+                *out = first + n * step;
+            }
+            start = end;
+        }
+        // The periods before and after are taken to have the same shape.
+        let mut before = self.parts().last().map_or(0.0, slope);
+        let wrap = self.parts().next().map(|part| (1.0, slope(part)));
+        for (x, after) in self.parts().map(|part| (part.0.0, slope(part))).chain(wrap) {
+            let (corner, height) = (x * len, (after - before) * soften / 6.0);
+            for n in index(corner - soften)..index(corner + soften) {
+                out[n] +=
+                    (height * (1.0 - (n as f64 + offset - corner).abs() / soften).powi(3)) as i64;
+            }
+            before = after;
+        }
+    }
+}
