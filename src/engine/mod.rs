@@ -1,6 +1,7 @@
 //! The engine, which knows no host, window or file. docs/architecture.md has the signal flow.
 
 mod analysis;
+pub(crate) mod automation;
 pub(crate) mod controls;
 mod dry;
 mod fade;
@@ -21,6 +22,7 @@ mod ring;
 mod schedule;
 mod shifter;
 mod splicer;
+pub(crate) mod time_map;
 pub(crate) mod transport;
 
 pub use controls::{Latency, LookAhead, Resync, Settings};

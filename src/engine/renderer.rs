@@ -1,12 +1,13 @@
 //! The engine for recordings, where the output may be longer or shorter than the input.
 
-use super::controls::Settings;
+use super::automation::Automation;
+use super::controls::{Control, Settings};
 use super::format::{Format, FormatError, MAX_TICK};
 use super::input::Input;
-
 use super::mixer::Mixer;
 use super::playhead::Aim;
 use super::shifter::Shifter;
+use super::time_map::TimeMap;
 
 /// The playhead never falls behind here, so the history only has to cover the splices.
 const HISTORY_S: f64 = 0.5;
@@ -19,7 +20,9 @@ const HISTORY_S: f64 = 0.5;
 /// Look-ahead and Resync belong to live use, and are ignored.
 pub struct Renderer {
     format: Format,
-    stretch: f64,
+    settings: Settings,
+    automation: Automation,
+    time_map: TimeMap,
     latency: i64,
     input: Input,
     wet: Shifter,
@@ -37,31 +40,53 @@ impl Renderer {
         channels: usize,
         settings: &Settings,
     ) -> Result<Self, FormatError> {
+        Self::automated(sample_rate, channels, settings, Automation::default())
+    }
+
+    /// Makes a renderer whose controls follow their curves, and `settings` where they have none.
+    pub(crate) fn automated(
+        sample_rate: u32,
+        channels: usize,
+        settings: &Settings,
+        automation: Automation,
+    ) -> Result<Self, FormatError> {
         let format = Format::new(sample_rate, channels)?;
-        let settings = Settings {
+        let mut settings = Settings {
             bypass: false,
             ..settings.in_range()
         };
+        automation.apply(0.0, &mut settings);
         let (mut wet, mut mixer) = (Shifter::new(format), Mixer::new(format));
         wet.set(&settings);
         mixer.set(&settings);
         mixer.settle();
+        let needs_dry = mixer.needs_dry() || automation.curve(Control::Mix).is_some();
         Ok(Self {
             format,
-            // An f32's 1.1 is 1.10000002, which would make an hour four frames too long.
-            stretch: settings
-                .stretch
-                .to_string()
-                .parse()
-                .unwrap_or(f64::from(settings.stretch)),
+            time_map: TimeMap::new(format.rate, &settings, &automation),
             latency: format.frames(settings.latency.seconds()) as i64,
             input: Input::new(format, HISTORY_S),
             wet,
-            dry: mixer.needs_dry().then(|| Shifter::new(format)),
+            dry: needs_dry.then(|| Shifter::new(format)),
             mixer,
+            settings,
+            automation,
             waiting: Vec::new(),
             frames_out: 0,
         })
+    }
+
+    /// Skips the tracker from now on, and takes these frames as epochs. They come in order, and
+    /// before their audio is pushed.
+    #[cfg(feature = "cli")]
+    pub(crate) fn mark_epochs(&mut self, frames: impl Iterator<Item = i64>) {
+        let marks = self.input.analysis.marks.get_or_insert_default();
+        frames.for_each(|frame| marks.add(frame));
+    }
+
+    /// The frames of output that a recording of `frames_in` comes to.
+    pub(crate) fn length(&self, frames_in: u64) -> u64 {
+        self.time_map.output_at(frames_in as f64).round() as u64
     }
 
     /// Takes interleaved samples, and appends the interleaved output that they complete.
@@ -83,7 +108,7 @@ impl Renderer {
         self.waiting
             .truncate(self.waiting.len() / channels * channels);
         let frames_in = self.input.history.end() as usize + self.waiting.len() / channels;
-        let frames_out = (frames_in as f64 * self.stretch).round() as u64;
+        let frames_out = self.length(frames_in as u64);
         let len = output.len() + frames_out.saturating_sub(self.frames_out) as usize * channels;
         let silence = vec![0.0; MAX_TICK * channels];
         while output.len() < len {
@@ -94,7 +119,7 @@ impl Renderer {
 
     /// The frames of input that have been seen when this frame of output is made.
     fn horizon(&self, frame_out: u64) -> i64 {
-        (frame_out as f64 / self.stretch) as i64 + self.latency
+        self.time_map.input_at(frame_out as f64).0 as i64 + self.latency
     }
 
     fn feed(&mut self, frame_out: u64, samples: &mut &[f32]) {
@@ -106,9 +131,15 @@ impl Renderer {
 
     fn render_tick(&mut self, samples: &mut &[f32], output: &mut Vec<f32>) {
         let (tick, channels) = (self.format.tick(), self.format.channels);
-        let speed = 1.0 / self.stretch;
+        let (position, stretch) = self.time_map.input_at(self.frames_out as f64);
+        let time_s = position / self.format.rate;
+        if self.automation.apply(time_s, &mut self.settings) {
+            self.wet.set(&self.settings);
+            self.mixer.set(&self.settings);
+        }
+        let speed = 1.0 / stretch;
         let aim = Aim {
-            position: self.frames_out as f64 / self.stretch,
+            position,
             speed,
             input_speed: speed,
         };

@@ -10,7 +10,6 @@ mod declare;
 mod text;
 
 pub use choices::{Latency, LookAhead, Resync};
-#[cfg(any(feature = "plugin", feature = "cli"))]
 pub(crate) use declare::Kind;
 pub(crate) use declare::Spec;
 #[cfg(feature = "plugin")]
