@@ -55,10 +55,11 @@ const ROWS: &[Row] = &[Row {
             title: "Master",
             colour: theme::LEVEL,
             weight: 1.05,
-            lines: &[&[Control::Mix, Control::Output], &[Control::Latency]],
-        },
-    ],
-}];
+            lines: &[&[Control::Mix, Control::Output], &[Control::Latency]], }, ], },
+Row { height: 132.0, sections: &[
+Section { title: "Formants", colour: theme::VOICE, weight: 1.0, lines: &[&[Control::KeepFormants, Control::Formant]] },
+Section { title: "Voice quality", colour: theme::VOICE, weight: 1.3, lines: &[&[Control::OpenQuotient, Control::SpeedQuotient, Control::ReturnQuotient]] },
+] }];
 
 const ROWS_HEIGHT: f32 = {
     let (mut sum, mut index) = (-GAP, 0);

@@ -38,7 +38,7 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "Half Time",
     "Slow Tape",
     "Syllable Smear",
-    "Fast Talker",
+    "Fast Talker","Natural Third Above","Natural Fourth Down","Lower Voice","Higher Voice","Giant","Breathy","Pressed",
 ];
 
 #[derive(Clone, Debug, PartialEq)]

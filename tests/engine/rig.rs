@@ -1,9 +1,14 @@
 //! Ways to drive the engine, and to compare what comes out.
 
 use std::f64::consts::TAU;
+use std::io::Write;
 use std::ops::Range;
+use std::path::Path;
+use std::{env, fs, io};
 
+use anyhow::{Result, ensure};
 use esola::{Engine, Epoch, EpochFinder, Renderer, Settings};
+use xtask::wav::Recording;
 
 pub const RATE: u32 = 48_000;
 pub const RATES: [u32; 8] = [
@@ -149,4 +154,38 @@ pub fn difference(a: &[f32], b: &[f32]) -> Vec<f32> {
 pub fn first_difference(a: &[f32], b: &[f32]) -> Option<usize> {
     assert_eq!(a.len(), b.len());
     a.iter().zip(b).position(|(a, b)| a != b)
+}
+
+/// Of the sine at `hz`, under a Hann window.
+pub fn amplitude(samples: &[f32], rate: u32, hz: f64) -> f64 {
+    let (mut real, mut imaginary, len) = (0.0, 0.0, samples.len() as f64);
+    for (n, &x) in samples.iter().enumerate() {
+        let weighted = f64::from(x) * (1.0 - (TAU * n as f64 / len).cos());
+        let (sin, cos) = (TAU * hz * n as f64 / f64::from(rate)).sin_cos();
+        (real, imaginary) = (real + weighted * cos, imaginary + weighted * sin);
+    }
+    2.0 * real.hypot(imaginary) / len
+}
+
+/// The path and sound of each recording in these folders of the corpus. Without a corpus there are
+/// none, and it says so; in CI that is an error.
+pub fn corpus(folders: &[&str]) -> Result<Vec<(String, Recording)>> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus");
+    if !root.is_dir() {
+        ensure!(env::var_os("CI").is_none(), "{} is missing", root.display());
+        // The harness would hide what `eprintln!` writes in a test that passes.
+        writeln!(io::stderr(), "skipped a test on real voices: {} is missing", root.display())?;
+        return Ok(Vec::new());
+    }
+    let mut recordings = Vec::new();
+    for folder in folders {
+        for entry in fs::read_dir(root.join(folder))? {
+            let path = entry?.path();
+            if path.extension().is_some_and(|extension| extension == "wav") {
+                recordings.push((path.display().to_string(), Recording::read(&path)?));
+            }
+        }
+    }
+    ensure!(!recordings.is_empty(), "{folders:?} hold no recordings");
+    Ok(recordings)
 }

@@ -1,13 +1,13 @@
 //! Makes a voice one period at a time, from grains that are centred on the input's epochs.
 //!
-//! Grains keep their own speed, and so their formants and their treble, wherever they can. To close
-//! a gap between grains or to reshape the glottal pulse, a grain's residual is scaled in time and
-//! filtered back through the vocal tract, as in PSTS.
+//! Grains are cut from the residual, and filtered back through the vocal tract. They keep their own
+//! speed, and so their treble, wherever they can. They are scaled in time, as in PSTS, only to close
+//! a gap between them or to reshape the glottal pulse.
 
 use super::Shape;
-use super::glottis::{Glottis, Quotients};
+use super::glottis::{Glottis, Opening, Quotients};
 use super::tract::Tract;
-use super::warp::Warp;
+use super::warp::{Warp, ease_in};
 use crate::engine::analysis::LOWEST_PITCH_HZ;
 use crate::engine::format::Format;
 use crate::engine::kernels::{Kernels, Walk, padded};
@@ -23,10 +23,14 @@ const MARGIN: usize = 48;
 /// The furthest apart that grains two periods long are set, in periods.
 const WIDEST_SPACING: f64 = 2.0;
 const REFIT_MS: f64 = 4.0;
-const SOFTEN_MS: f64 = 0.2;
+const SOFTEN_MS: f64 = 0.1;
 /// How much of its distance from the closure an epoch moves each period.
 const CENTRING_SPEED: f64 = 0.25;
+/// A grain is centred a little before the tracker's crossing, which trails the closure.
+const LEAD_PERIODS: f64 = 0.1;
 const SEARCH_PERIODS: f64 = 0.2;
+const EASE_MS: f64 = 1.0;
+const LEVELLING_MS: f64 = 100.0;
 const LEVEL_MS: f64 = 15.0;
 
 /// The chain of periods made so far.
@@ -37,7 +41,11 @@ struct Chain {
     made_to: f64,
     /// The input's period there.
     period: f64,
-    since_fit: f64,
+    /// How fast the residual was being read there.
+speed: f64,
+since_fit: f64,
+/// From 0 to 1: how much of the glottal pulse's shape is left in the residual.
+levelling: f64,
     /// The slow powers of the input and of what has been made, and the gain that matches them.
     powers: [f32; 2],
     gain: f32,
@@ -50,6 +58,7 @@ struct Grains {
     period: f64,
     /// Each is read through this, to be this long.
     warp: Warp,
+opening: Opening,
     width: f64,
 }
 
@@ -75,7 +84,7 @@ impl Periods {
             epoch: 0.0,
             made_to: 0.0,
             period: 1.0,
-            since_fit: 0.0,
+            speed: 1.0, since_fit: 0.0, levelling: 0.0,
             powers: [0.0; 2],
             gain: 1.0,
             glottis: Glottis::new(),
@@ -133,10 +142,9 @@ impl Periods {
             epoch,
             made_to: epoch + offset,
             period,
-            since_fit: f64::INFINITY,
+            speed: 1.0, since_fit: f64::INFINITY,
             powers: [0.0; 2],
-            gain: 1.0,
-            ..self.chain
+            gain: 1.0, glottis: self.chain.glottis.doubted(), ..self.chain
         };
         position + offset
     }
@@ -175,45 +183,42 @@ impl Periods {
         );
         // Where grains would no longer overlap well, they are lengthened to close the gap.
         let widening = (scale / WIDEST_SPACING).max(1.0);
-        if !reshapes && widening == 1.0 {
-            self.tract.flatten();
-            self.chain.since_fit = f64::INFINITY;
-        } else if self.chain.since_fit >= REFIT_MS * scene.ms {
-            self.tract.fit(lead, to - period / 2.0, period, reshapes);
+        if self.chain.since_fit >= REFIT_MS * scene.ms {
+            // A filter that changed its kind all at once would click.
+            let step = (self.chain.since_fit / (LEVELLING_MS * scene.ms)).min(1.0);
+            self.chain.levelling = (self.chain.levelling + if reshapes { step } else { -step }).clamp(0.0, 1.0);
+            self.tract.fit(lead, to - period / 2.0, period, self.chain.levelling);
             self.chain.since_fit = 0.0;
         }
         let off_centre = if reshapes {
             let (start, len) = ((to - period).round() as i64, period.round() as usize);
             self.tract
                 .whiten(lead, start, &mut self.residual[..padded(len)]);
-            let seconds = period * scale / (1000.0 * scene.ms);
-            let closure = self.chain.glottis.observe(
-                &self.residual[..len],
-                seconds,
-                scene.analysis.period_near(to).is_some(),
+            
+let seconds = period * scale / (1000.0 * scene.ms);
+            let closure = self.chain.glottis.observe(&self.residual[..len], seconds,
+                self.chain.levelling == 1.0 && scene.analysis.period_near(to).is_some(),
             );
             (start + closure as i64) as f64 - to
         } else {
-            scene.to_epoch(to, period).unwrap_or(0.0)
+            self.chain.glottis = self.chain.glottis.doubted();
+            scene.to_epoch(to, period).map_or(0.0, |offset| offset - LEAD_PERIODS * period)
         };
         // Moving an epoch in both the input and the output changes nothing but where grains are cut.
         let off_centre = (off_centre + period / 2.0).rem_euclid(period) - period / 2.0;
-        let nudge = (CENTRING_SPEED * scale.min(1.0) * off_centre).min((scene.limit - to).max(0.0));
+        
+        let most = if reshapes { self.chain.glottis.freedom() * period } else { period };
+        let nudge = (CENTRING_SPEED * scale.min(1.0) * off_centre).clamp(-most, most).min((scene.limit - to).max(0.0));
         let (to, len) = (
             to + nudge,
             (period * scale + nudge * widening).clamp(2.0, LONGEST_SCALE * self.longest_period),
         );
 
-        let warp = if reshapes {
-            self.chain.glottis.warp(shape.quotients)
-        } else {
-            Warp::through(&[])
-        };
+        let (warp, opening) = if reshapes { self.chain.glottis.reshaped(shape.quotients) } else { (Warp::through(&[]), Opening::default()) };
         let count = self.synthesise(
             scene,
             resampler,
-            &Grains {
-                warp,
+            &Grains { warp, opening,
                 starts: [from, to - period],
                 period,
                 width: period * widening,
@@ -282,8 +287,7 @@ impl Periods {
         grains: &Grains,
         len: f64,
     ) -> usize {
-        let Grains {
-            warp,
+        let Grains { warp, opening,
             starts,
             period,
             width,
@@ -297,7 +301,8 @@ impl Periods {
         self.work
             .iter_mut()
             .for_each(|work| work[order..order + padded(count)].fill(0.0));
-        // Where each grain starts, which frames of it are heard, and where it is at full level.
+        let speed = warp.slope_at_ends() * period / width;
+// Where each grain starts, which frames of it are heard, and where it is at full level.
         let grains = [
             (0.0, 0..frames(fade), 0.0),
             (len - width, frames(len - fade)..count, len),
@@ -314,11 +319,15 @@ impl Periods {
                 (SOFTEN_MS * scene.ms).min(width / 2.0),
                 positions,
             );
+            if centre == 0.0 {
+                ease_in(positions, offset, std::mem::replace(&mut self.chain.speed, speed) - speed, (EASE_MS * scene.ms).min(fade));
+            }
             let (first, residual) = (
                 start.floor() as i64 - MARGIN as i64,
                 &mut self.residual[..padded(period as usize + 2 * MARGIN)],
             );
             let grain = &mut self.grain[..positions.len()];
+
             for (work, audio) in self.work.iter_mut().zip(scene.history.channels()) {
                 self.tract.whiten(audio, first, residual);
                 // What lies past the input's end is stale, and differs with the block size.
@@ -330,6 +339,7 @@ impl Periods {
                     positions,
                     grain,
                 );
+                opening.apply(into_grain - begins, width, grain);
                 let (out, from_centre, step) = (
                     &mut work[order..][heard.clone()],
                     (into_grain - centre) as f32,

@@ -10,20 +10,23 @@ use crate::engine::ring::Ring;
 /// Three periods under a Hann window have the same power wherever the pulses fall.
 const WINDOW_PERIODS: f64 = 3.0;
 const SHORTEST_WINDOW_S: f64 = 0.01;
-/// The most rounds of first-order prediction that take the source's slope out before the fit.
-const TILT_ROUNDS: usize = 2;
+
 const EMPHASIS_HZ: f64 = 50.0;
-/// The spectrum is blurred by this share of the gap between two harmonics.
-const SMOOTHING_HARMONICS: f64 = 0.5;
+/// The spectrum is blurred by this share of the gap between two harmonics, and by more and more
+/// above this pitch, where the harmonics are too sparse to show a formant.
+const LEAST_BLUR: f64 = 0.1;
+
+const BLUR_FROM_HZ: f64 = 260.0;
 /// -50 dB
 const NOISE_FLOOR: f64 = 1e-5;
 const EXTRA_BANDWIDTH_HZ: f64 = 15.0;
+const DOUBTFUL_BANDWIDTH_HZ: f64 = 8_000.0;
 
 pub(super) struct Tract {
     kernels: Kernels,
     rate: f64,
     pub order: usize,
-    is_flat: bool,
+    
     /// The prediction-error filter from 1 on, followed by zeros; and the same from its end to 1.
     inverse: Box<[f32]>,
     reversed: Box<[f32]>,
@@ -37,12 +40,12 @@ impl Tract {
     pub fn new(format: Format) -> Self {
         // Two poles for each formant, of which there is one per kilohertz, and some to spare.
         let order = (format.rate / 1000.0 + 4.0) as usize;
-        let lags = padded(order + 1 + TILT_ROUNDS);
+        let lags = padded(order + 2);
         Self {
             kernels: Kernels::fastest(),
             rate: format.rate,
             order,
-            is_flat: true,
+            
             inverse: vec![0.0; order + 1 + LANES].into(),
             reversed: vec![0.0; order + 1].into(),
             windowed: vec![0.0; format.frames(WINDOW_PERIODS / LOWEST_PITCH_HZ) + lags].into(),
@@ -52,14 +55,11 @@ impl Tract {
         }
     }
 
-    /// Makes the filter pass everything, at no cost.
-    pub fn flatten(&mut self) {
-        self.is_flat = true;
-    }
+    
 
     /// Fits the sound around `centre`, or the newest if that is not all there yet. With
-    /// `whole_source`, the filter is kept level, so that the residual has the glottal pulse's shape.
-    pub fn fit(&mut self, audio: &Ring<f32>, centre: f64, period: f64, whole_source: bool) {
+/// `levelling` at 1, the filter is kept level, so that the residual has the glottal pulse's shape.
+    pub fn fit(&mut self, audio: &Ring<f32>, centre: f64, period: f64, levelling: f64) {
         let lags = self.products.len();
         let len = ((WINDOW_PERIODS * period).max(SHORTEST_WINDOW_S * self.rate) as usize)
             .min(self.windowed.len() - lags);
@@ -87,26 +87,28 @@ impl Tract {
 
         // Tapering the lags smooths the spectrum over the gap between two harmonics. Without it, the
         // poles of a high voice would sit on single harmonics.
-        let step = (-2.0 * (PI * SMOOTHING_HARMONICS / period).powi(2)).exp();
+        let blur = LEAST_BLUR +  (self.rate / period / BLUR_FROM_HZ - 1.0).max(0.0) * 1.5;
+let step = (-2.0 * (PI * blur / period).powi(2)).exp();
         let (mut taper, mut factor) = (1.0, step);
         for (out, &product) in self.correlation.iter_mut().zip(&self.products) {
             *out = f64::from(product) * taper;
             (taper, factor) = (taper * factor, factor * step * step);
         }
-        // A floor keeps the fit well-conditioned where a band is empty.
-        self.correlation[0] = self.correlation[0] * (1.0 + NOISE_FLOOR) + 1e-30;
-        for round in 0..if whole_source { TILT_ROUNDS } else { 0 } {
-            self.level(lags - round - 1);
+        let floor = NOISE_FLOOR * (self.rate / 48_000.0).max(1.0).powi(2);
+if levelling > 0.0 { self.correlation[0] = self.correlation[0] * (1.0 + 0.1 * floor) + 1e-30;
+            self.level(levelling);
         }
+        // A floor keeps the fit well-conditioned where a band is empty. Longer sums need a higher one.
+self.correlation[0] = self.correlation[0] * (1.0 + floor) + 1e-30;
         self.solve();
-        self.is_flat = false;
+        
     }
 
-    /// Takes the spectrum's overall slope out of the first `lags` of the correlation.
-    fn level(&mut self, lags: usize) {
+    /// Takes this share of the spectrum's overall slope out of  the correlation.
+    fn level(&mut self, share: f64) {
         let r = &mut self.correlation;
-        let (pole, mut before) = ((r[1] / r[0]).max(0.0), r[1]);
-        for lag in 0..lags {
+        let (pole, mut before) = (1.0 - (1.0 - (r[1] / r[0]).clamp(0.0, 1.0)).powf(share), r[1]);
+        for lag in 0..=self.order {
             let next = (1.0 + pole * pole) * r[lag] - pole * (before + r[lag + 1]);
             before = std::mem::replace(&mut r[lag], next);
         }
@@ -134,7 +136,10 @@ impl Tract {
             error *= 1.0 - reflection * reflection;
         }
         // Every pole is drawn in a little, so that rounding cannot push one out.
-        let (shrink, mut scale) = ((-PI * EXTRA_BANDWIDTH_HZ / self.rate).exp(), 1.0);
+        // A fit that predicts next to nothing has found no resonance, only the pulse's own shape, and
+        // is drawn in much further.
+        let doubt = (error / r[0]).powi(4);
+        let (shrink, mut scale) = ((-PI * (EXTRA_BANDWIDTH_HZ + doubt * DOUBTFUL_BANDWIDTH_HZ) / self.rate).exp(), 1.0);
         for (index, a) in a.iter().enumerate() {
             self.inverse[index] = (a * scale) as f32;
             self.reversed[self.order - index] = self.inverse[index];
@@ -144,9 +149,7 @@ impl Tract {
 
     /// The residual of `audio` from `start`. `out` is [`padded`].
     pub fn whiten(&self, audio: &Ring<f32>, start: i64, out: &mut [f32]) {
-        if self.is_flat {
-            return out.copy_from_slice(audio.slice(start, out.len()));
-        }
+        
         self.kernels.correlate(
             &self.reversed,
             audio.slice(start - self.order as i64, out.len() + self.order),
@@ -157,8 +160,6 @@ impl Tract {
     /// Turns a residual into sound, in place. It follows `order` samples of the sound before it,
     /// and is [`padded`].
     pub fn colour(&self, samples: &mut [f32]) {
-        if !self.is_flat {
-            self.kernels.all_pole(&self.inverse, samples);
-        }
+        self.kernels.all_pole(&self.inverse, samples);
     }
 }

@@ -24,12 +24,20 @@ impl Warp {
         }
     }
 
-    /// The knots at the ends of each straight part that has a length.
+    
+
+/// The knots at the ends of each straight part that has a length.
     fn parts(&self) -> impl Iterator<Item = ((f64, f64), (f64, f64))> + Clone {
         self.knots[..self.len]
             .windows(2)
             .map(|pair| (pair[0], pair[1]))
             .filter(|(from, to)| to.0 - from.0 > 1e-6)
+    }
+
+    /// The slope at both ends, once the corner there is rounded.
+    pub fn slope_at_ends(&self) -> f64 {
+        let slopes = self.parts().map(|(from, to)| (to.1 - from.1) / (to.0 - from.0));
+        0.5 * (slopes.clone().next().unwrap_or(1.0) + slopes.last().unwrap_or(1.0))
     }
 
     /// The position in an input `span` long, in a [`Walk`]'s units, for each frame of an output
@@ -57,15 +65,26 @@ impl Warp {
             start = end;
         }
         // The periods before and after are taken to have the same shape.
-        let mut before = self.parts().last().map_or(0.0, slope);
-        let wrap = self.parts().next().map(|part| (1.0, slope(part)));
-        for (x, after) in self.parts().map(|part| (part.0.0, slope(part))).chain(wrap) {
-            let (corner, height) = (x * len, (after - before) * soften / 6.0);
-            for n in index(corner - soften)..index(corner + soften) {
-                out[n] +=
-                    (height * (1.0 - (n as f64 + offset - corner).abs() / soften).powi(3)) as i64;
+        let (mut before, mut at_epoch) = (self.parts().last().map_or(0.0, slope), 0.0);
+        for (x, after) in self.parts().map(|part| (part.0.0, slope(part))) {
+            let height = (after - std::mem::replace(&mut before, after)) * soften / 6.0;
+            for corner in [x - 1.0, x, x + 1.0].map(|x| x * len).into_iter().filter(|_| height != 0.0) {
+                let rounding = |frame: f64| height * (1.0 - (frame - corner).abs() / soften).max(0.0).powi(3);
+                for n in index(corner - soften)..index(corner + soften) {
+                    out[n] += rounding(n as f64 + offset) as i64;
+                }
+                at_epoch += rounding(0.0);
             }
-            before = after;
         }
+        // Each period has to start exactly where the last one ended, whatever their shapes.
+        out.iter_mut().for_each(|position| *position -= at_epoch as i64);
+    }
+}
+
+/// Makes `positions` start faster by `extra`, and come back to their course within `frames`.
+pub(super) fn ease_in(positions: &mut [i64], offset: f64, extra: f64, frames: f64) {
+    for (position, n) in positions.iter_mut().zip(0..(frames - offset).ceil() as u32) {
+        let frame = f64::from(n) + offset;
+        *position += (extra * frame * (1.0 - frame / frames).powi(3) * Walk::FRAME as f64) as i64;
     }
 }
