@@ -26,40 +26,62 @@ struct Section {
 pub const LEADING: &[Control] = &[Control::Pitch, Control::Stretch];
 
 /// Bypass is in the header.
-const ROWS: &[Row] = &[Row {
-    height: 224.0,
-    sections: &[
-        Section {
-            title: "Voice",
-            colour: theme::VOICE,
-            weight: 1.0,
-            lines: &[&[Control::Pitch]],
-        },
-        Section {
-            title: "Speed",
-            colour: theme::TIME,
-            weight: 1.0,
-            lines: &[&[Control::Stretch]],
-        },
-        Section {
-            title: "Playhead",
-            colour: theme::TIME,
-            weight: 1.2,
-            lines: &[
-                &[Control::Resync],
-                &[Control::LookAhead],
-                &[Control::ResyncNow, Control::Freeze],
-            ],
-        },
-        Section {
-            title: "Master",
-            colour: theme::LEVEL,
-            weight: 1.05,
-            lines: &[&[Control::Mix, Control::Output], &[Control::Latency]], }, ], },
-Row { height: 132.0, sections: &[
-Section { title: "Formants", colour: theme::VOICE, weight: 1.0, lines: &[&[Control::KeepFormants, Control::Formant]] },
-Section { title: "Voice quality", colour: theme::VOICE, weight: 1.3, lines: &[&[Control::OpenQuotient, Control::SpeedQuotient, Control::ReturnQuotient]] },
-] }];
+const ROWS: &[Row] = &[
+    Row {
+        height: 224.0,
+        sections: &[
+            Section {
+                title: "Voice",
+                colour: theme::VOICE,
+                weight: 1.0,
+                lines: &[&[Control::Pitch]],
+            },
+            Section {
+                title: "Speed",
+                colour: theme::TIME,
+                weight: 1.0,
+                lines: &[&[Control::Stretch]],
+            },
+            Section {
+                title: "Playhead",
+                colour: theme::TIME,
+                weight: 1.2,
+                lines: &[
+                    &[Control::Resync],
+                    &[Control::LookAhead],
+                    &[Control::ResyncNow, Control::Freeze],
+                ],
+            },
+            Section {
+                title: "Master",
+                colour: theme::LEVEL,
+                weight: 1.05,
+                lines: &[&[Control::Mix, Control::Output], &[Control::Latency]],
+            },
+        ],
+    },
+    Row {
+        height: 132.0,
+        sections: &[
+            Section {
+                title: "Formants",
+                colour: theme::VOICE,
+                weight: 1.0,
+                lines: &[&[Control::KeepFormants, Control::Formant]],
+            },
+            Section {
+                title: "Voice quality",
+                colour: theme::VOICE,
+                weight: 1.3,
+                lines: &[&[
+                    Control::OpenQuotient,
+                    Control::SpeedQuotient,
+                    Control::ReturnQuotient,
+                ]],
+            },
+        ],
+    },
+];
 
 const ROWS_HEIGHT: f32 = {
     let (mut sum, mut index) = (-GAP, 0);

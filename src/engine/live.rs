@@ -232,6 +232,11 @@ impl Engine {
                 .analysis
                 .period_near(now)
                 .map(|period| (rate / period) as f32),
+            heard_hz: self
+                .input
+                .analysis
+                .period_near(self.playhead.position(present))
+                .map(|period| (rate / period) as f32),
             ratio: self.shifter.ratio() as f32,
             ..std::mem::take(&mut self.status)
         }

@@ -2,6 +2,7 @@
 
 mod analysis;
 pub(crate) mod automation;
+pub(crate) mod contour;
 pub(crate) mod controls;
 mod dry;
 mod fade;
@@ -25,7 +26,7 @@ mod splicer;
 pub(crate) mod time_map;
 pub(crate) mod transport;
 
-pub use controls::{Latency, LookAhead, Resync, Settings};
+pub use controls::{Key, Latency, LookAhead, Resync, Scale, Settings, Tune};
 pub use finder::{Epoch, EpochFinder};
 pub use format::FormatError;
 pub use live::Engine;

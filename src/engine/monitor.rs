@@ -51,6 +51,8 @@ pub(crate) struct Status {
     pub starved: bool,
     /// Of the input; None where there is no voice.
     pub pitch_hz: Option<f32>,
+    /// Of the input at the playhead, which is what is heard now.
+    pub heard_hz: Option<f32>,
     /// The pitch of the output over that of the input.
     pub ratio: f32,
     /// The highest sample of the tick, in any channel.

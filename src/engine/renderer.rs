@@ -1,7 +1,8 @@
 //! The engine for recordings, where the output may be longer or shorter than the input.
 
 use super::automation::Automation;
-use super::controls::{Control, Settings};
+use super::contour::{Contour, FORESIGHT_S};
+use super::controls::{Control, Latency, Settings};
 use super::format::{Format, FormatError, MAX_TICK};
 use super::input::Input;
 use super::mixer::Mixer;
@@ -9,14 +10,14 @@ use super::playhead::Aim;
 use super::shifter::Shifter;
 use super::time_map::TimeMap;
 
-/// The playhead never falls behind here, so the history only has to cover the splices.
-const HISTORY_S: f64 = 0.5;
+/// The playhead never falls behind here, so the history only has to cover the splices and the vibrato.
+const HISTORY_S: f64 = 1.0;
 
 /// Shifts and stretches a recording, in pieces of any size and in constant memory.
 ///
 /// The output has no latency and is exactly round(frames × stretch) frames long. It looks no
-/// further ahead than [`Engine`](super::Engine) does, so the two sound the same. Below a Mix of
-/// 100 %, the dry voice is stretched too, so that the two stay together. Bypass, Freeze,
+/// further ahead than [`Engine`](super::Engine) does, so the two sound the same, except that it sees
+/// a vibrato coming. Below a Mix of 100 %, the dry voice is stretched too, so that the two stay together. Bypass, Freeze,
 /// Look-ahead and Resync belong to live use, and are ignored.
 pub struct Renderer {
     format: Format,
@@ -60,11 +61,20 @@ impl Renderer {
         wet.set(&settings);
         mixer.set(&settings);
         mixer.settle();
+        let shapes_vibrato = Contour::shapes_vibrato(&settings)
+            || [Control::KeepVibrato, Control::VibratoDepth]
+                .into_iter()
+                .any(|control| automation.curve(control).is_some());
+        let foresees = shapes_vibrato && settings.latency == Latency::Studio;
         let needs_dry = mixer.needs_dry() || automation.curve(Control::Mix).is_some();
         Ok(Self {
             format,
             time_map: TimeMap::new(format.rate, &settings, &automation),
-            latency: format.frames(settings.latency.seconds()) as i64,
+            latency: format.frames(if foresees {
+                FORESIGHT_S
+            } else {
+                settings.latency.seconds()
+            }) as i64,
             input: Input::new(format, HISTORY_S),
             wet,
             dry: needs_dry.then(|| Shifter::new(format)),

@@ -38,7 +38,20 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "Half Time",
     "Slow Tape",
     "Syllable Smear",
-    "Fast Talker","Natural Third Above","Natural Fourth Down","Lower Voice","Higher Voice","Giant","Breathy","Pressed",
+    "Fast Talker",
+    "Natural Third Above",
+    "Natural Fourth Down",
+    "Lower Voice",
+    "Higher Voice",
+    "Giant",
+    "Breathy",
+    "Pressed",
+    "Hard Tune",
+    "Gentle Tune",
+    "Robot",
+    "Keyboard Voice",
+    "Long Notes",
+    "Straight Tone",
 ];
 
 #[derive(Clone, Debug, PartialEq)]

@@ -215,6 +215,19 @@ impl Analysis {
             .clarity
     }
 
+    /// The period at `frame`, smoothed over a few, where there is a clear voice.
+    pub fn contour_period(&self, frame: f64) -> Option<f64> {
+        let stride = self.guide.stride as f64;
+        self.pitch
+            .period_at(frame / stride)
+            .map(|period| f64::from(period) * stride)
+    }
+
+    /// The frame up to which [`Self::contour_period`] is known.
+    pub fn contour_end(&self) -> f64 {
+        self.pitch.settled() as f64 * self.guide.stride as f64 + 0.007 * self.format.rate
+    }
+
     /// The last epoch that is known before `frame`.
     pub fn epoch_before(&self, frame: f64) -> f64 {
         self.closures

@@ -77,6 +77,21 @@ impl PitchEstimator {
         (self.estimates.end() - HOPS as i64) * self.hop as i64
     }
 
+    /// The period at guide sample `at`, between the two nearest estimates, if both are clear.
+    pub fn period_at(&self, at: f64) -> Option<f32> {
+        let between = |at: f64| {
+            let place = at / self.hop as f64 + (HOPS / 2 - 1) as f64;
+            let [a, b] = [0, 1].map(|next| {
+                self.estimates
+                    .at((place as i64 + next).min(self.estimates.end() - 1))
+            });
+            (a.clarity.min(b.clarity) > CLEAR_VOICE)
+                .then(|| a.period + (b.period - a.period) * place.fract() as f32)
+        };
+        // A window is compared with the sound a period before it.
+        between(at + f64::from(between(at)?) / 2.0)
+    }
+
     /// Keeps the estimates around guide sample `at` for ever.
     pub fn keep(&mut self, at: i64) {
         self.estimates.keep(at / self.hop as i64);

@@ -64,3 +64,90 @@ choice! {
         Manual = "Manual",
     }
 }
+
+choice! {
+    /// What decides the note that comes out.
+    Tune {
+        /// The singer.
+        Off = "Off",
+        /// The nearest note of the Key and Scale, after Pitch.
+        Scale = "Scale",
+        /// One note: the Key's, in the octave below middle C, plus Pitch.
+        Robot = "Robot",
+        /// The key that is held, plus Pitch.
+        MidiNote = "MIDI Note",
+        /// The singer, shifted by the held key's distance from middle C.
+        MidiTranspose = "MIDI Transpose",
+    }
+}
+
+choice! {
+    /// The first note of a scale.
+    Key {
+        /// C
+        C = "C",
+        /// C sharp or D flat
+        CSharp = "C#",
+        /// D
+        D = "D",
+        /// D sharp or E flat
+        DSharp = "D#",
+        /// E
+        E = "E",
+        /// F
+        F = "F",
+        /// F sharp or G flat
+        FSharp = "F#",
+        /// G
+        G = "G",
+        /// G sharp or A flat
+        GSharp = "G#",
+        /// A
+        A = "A",
+        /// A sharp or B flat
+        ASharp = "A#",
+        /// B
+        B = "B",
+    }
+}
+
+choice! {
+    /// The notes that a voice is tuned to.
+    Scale {
+        /// All twelve.
+        Chromatic = "Chromatic",
+        /// C D E F G A B
+        Major = "Major",
+        /// C D E♭ F G A♭ B♭
+        Minor = "Minor",
+        /// C D E♭ F G A♭ B
+        HarmonicMinor = "Harmonic Minor",
+        /// C D E♭ F G A B♭
+        Dorian = "Dorian",
+        /// C D E F G A B♭
+        Mixolydian = "Mixolydian",
+        /// C D E G A
+        MajorPentatonic = "Major Pentatonic",
+        /// C E♭ F G B♭
+        MinorPentatonic = "Minor Pentatonic",
+        /// C E♭ F G♭ G B♭
+        Blues = "Blues",
+    }
+}
+
+impl Scale {
+    /// In semitones above the key.
+    pub(crate) fn degrees(self) -> &'static [u8] {
+        match self {
+            Self::Chromatic => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
+            Self::Major => &[0, 2, 4, 5, 7, 9, 11],
+            Self::Minor => &[0, 2, 3, 5, 7, 8, 10],
+            Self::HarmonicMinor => &[0, 2, 3, 5, 7, 8, 11],
+            Self::Dorian => &[0, 2, 3, 5, 7, 9, 10],
+            Self::Mixolydian => &[0, 2, 4, 5, 7, 9, 10],
+            Self::MajorPentatonic => &[0, 2, 4, 7, 9],
+            Self::MinorPentatonic => &[0, 3, 5, 7, 10],
+            Self::Blues => &[0, 3, 5, 6, 7, 10],
+        }
+    }
+}

@@ -163,11 +163,13 @@ macro_rules! controls {
         #[non_exhaustive]
         pub struct Settings {
             $($(#[doc = $help])+ pub $field: $type,)+
+            /// The key that is held, for Tune's MIDI modes. Middle C is 60.
+            pub midi_note: Option<u8>,
         }
 
         impl Default for Settings {
             fn default() -> Self {
-                Self { $($field: $default,)+ }
+                Self { $($field: $default,)+ midi_note: None }
             }
         }
 

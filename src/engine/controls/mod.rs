@@ -9,7 +9,7 @@ mod declare;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod text;
 
-pub use choices::{Latency, LookAhead, Resync};
+pub use choices::{Key, Latency, LookAhead, Resync, Scale, Tune};
 pub(crate) use declare::Kind;
 pub(crate) use declare::Spec;
 #[cfg(feature = "plugin")]
@@ -78,4 +78,28 @@ controls! {
     /// How gently the vocal folds meet: above 1 is soft, below 1 is bright and hard.
     ReturnQuotient => return_quotient: f32 = 1.0,
         Spec::factor("Return Quotient", 0.5, 2.0);
+
+    /// Keeps the singer's own vibrato rate under Stretch and Freeze.
+    KeepVibrato => keep_vibrato: bool = false,
+        Spec::switch("Keep Vibrato");
+
+    /// How deep the singer's vibrato is, in percent: 0 flattens it and 200 doubles it.
+    VibratoDepth => vibrato_depth: f32 = 100.0,
+        Spec::number("Vibrato Depth", 0.0, 200.0, "%");
+
+    /// Pulls the voice to a scale, to one note, or to a MIDI keyboard.
+    Tune => tune: Tune = Tune::Off,
+        Spec::choice("Tune", Tune::LABELS);
+
+    /// The first note of the scale, and the note that Robot sings.
+    Key => key: Key = Key::C,
+        Spec::choice("Key", Key::LABELS);
+
+    /// The notes that Tune may choose from.
+    Scale => scale: Scale = Scale::Chromatic,
+        Spec::choice("Scale", Scale::LABELS);
+
+    /// How long Tune takes to reach a note, in milliseconds: 0 snaps, and more lets slides and vibrato through.
+    Glide => glide: f32 = 20.0,
+        Spec::number("Glide", 0.0, 500.0, "ms");
 }

@@ -66,6 +66,15 @@ impl Control {
                 "off" | "false" | "no" | "0" => Some(0.0),
                 _ => None,
             },
+            Kind::Choice(options)
+                if self == Self::Key && word.len() == 2 && word.ends_with('b') =>
+            {
+                // A flat is the key below the natural.
+                let natural = options
+                    .iter()
+                    .position(|option| folded(option) == word[..1]);
+                natural.map(|index| ((index + 11) % 12) as f32)
+            }
             Kind::Choice(options) => options
                 .iter()
                 .position(|option| folded(option) == word)
@@ -120,6 +129,7 @@ mod tests {
         assert_eq!(Control::Pitch.parse(" -5 ST"), Ok(-5.0));
         assert_eq!(Control::Stretch.parse("1.5×"), Ok(1.5));
         assert_eq!(Control::Output.parse("+3dB"), Ok(3.0));
+        assert_eq!(Control::Key.parse("Bb"), Control::Key.parse("a#"));
         assert_eq!(Control::Bypass.parse("TRUE"), Ok(1.0));
     }
 

@@ -59,18 +59,28 @@ impl Glottis {
 
     /// Takes in one period of the residual, from a closure, `seconds` after the last. Returns the
     /// index of its sharpest peak, which is where the closure really is.
-    pub fn observe(&mut self, residual: &[f32],  seconds: f64, is_clear: bool) -> usize {
+    pub fn observe(&mut self, residual: &[f32], seconds: f64, is_clear: bool) -> usize {
         let speed = (seconds / SMOOTHING_S).min(1.0);
         let mean = residual.iter().sum::<f32>() / residual.len() as f32;
-        let flow = residual.iter().scan(0.0, |flow, x| { *flow += x - mean; Some(*flow) });
-        let (low, high, sum) = flow.fold((0f32, 0f32, 0.0), |(low, high, sum), x| (low.min(x), high.max(x), sum + x));
+        let flow = residual.iter().scan(0.0, |flow, x| {
+            *flow += x - mean;
+            Some(*flow)
+        });
+        let (low, high, sum) = flow.fold((0f32, 0f32, 0.0), |(low, high, sum), x| {
+            (low.min(x), high.max(x), sum + x)
+        });
         let skew = (2.0 * sum / residual.len() as f32 - high - low) / (high - low + 1e-20);
         self.skew += (f64::from(skew) - self.skew) * speed / 4.0;
         let sign = if self.skew > 0.0 { -1.0 } else { 1.0 };
         let slopes = residual.iter().map(move |x| sign * (x - mean));
         // A peak further from the last closure has to be sharper, or two would take turns.
         let nearness = |index: usize| 0.5 + (index as f32 / residual.len() as f32 - 0.5).abs();
-        let closure = slopes.clone().enumerate().map(|(index, slope)| (index, slope * nearness(index).powf(1.0 + self.trust as f32))).min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index);
+        let closure = slopes
+            .clone()
+            .enumerate()
+            .map(|(index, slope)| (index, slope * nearness(index).powf(1.0 + self.trust as f32)))
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .map_or(0, |(index, _)| index);
 
         let found = phase_ends(
             slopes.cycle().skip(closure).take(residual.len()),
@@ -82,7 +92,7 @@ impl Glottis {
             self.ends
                 .iter_mut()
                 .zip(ends)
-                .for_each(|(slow, end)| *slow += (end  - *slow) * speed);
+                .for_each(|(slow, end)| *slow += (end - *slow) * speed);
         }
         self.trust += (f64::from(found.is_some()) - self.trust) * speed;
         closure
@@ -102,7 +112,14 @@ impl Glottis {
         let new_closing = (all_open - new_return) * closing / (closing + speed * opening);
         let (start, end) = (1.0 - all_open + new_return, 1.0 - new_closing);
         let warp = Warp::through(&[(new_return, returned), (start, opens), (end, peaks)]);
-        (warp, Opening { start, end, swell: -speed.ln() })
+        (
+            warp,
+            Opening {
+                start,
+                end,
+                swell: -speed.ln(),
+            },
+        )
     }
 }
 
@@ -122,7 +139,11 @@ impl Opening {
     pub fn apply(self, offset: f64, len: f64, samples: &mut [f32]) {
         if self.swell != 0.0 {
             let step = 1.0 / ((self.end - self.start) * len);
-            let (first, step, extra) = (((offset - self.start * len) * step) as f32, step as f32, self.swell.exp_m1() as f32);
+            let (first, step, extra) = (
+                ((offset - self.start * len) * step) as f32,
+                step as f32,
+                self.swell.exp_m1() as f32,
+            );
             for (n, sample) in samples.iter_mut().enumerate() {
                 let x = first + n as f32 * step;
                 let edge = (8.0 * x.min(1.0 - x) + 0.5).clamp(0.0, 1.0);

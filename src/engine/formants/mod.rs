@@ -29,6 +29,8 @@ const CLARITY_TO_GO_ON: Range<f32> = 0.52..0.9;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shape {
     pub pitch: f64,
+    /// The period of the input that `pitch` was worked out for, if it depends on one.
+    pub period: Option<f64>,
     pub envelope: f64,
     pub envelope_slope: f64,
     pub quotients: Quotients,

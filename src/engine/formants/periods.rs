@@ -42,10 +42,10 @@ struct Chain {
     /// The input's period there.
     period: f64,
     /// How fast the residual was being read there.
-speed: f64,
-since_fit: f64,
-/// From 0 to 1: how much of the glottal pulse's shape is left in the residual.
-levelling: f64,
+    speed: f64,
+    since_fit: f64,
+    /// From 0 to 1: how much of the glottal pulse's shape is left in the residual.
+    levelling: f64,
     /// The slow powers of the input and of what has been made, and the gain that matches them.
     powers: [f32; 2],
     gain: f32,
@@ -58,7 +58,7 @@ struct Grains {
     period: f64,
     /// Each is read through this, to be this long.
     warp: Warp,
-opening: Opening,
+    opening: Opening,
     width: f64,
 }
 
@@ -84,7 +84,9 @@ impl Periods {
             epoch: 0.0,
             made_to: 0.0,
             period: 1.0,
-            speed: 1.0, since_fit: 0.0, levelling: 0.0,
+            speed: 1.0,
+            since_fit: 0.0,
+            levelling: 0.0,
             powers: [0.0; 2],
             gain: 1.0,
             glottis: Glottis::new(),
@@ -142,9 +144,12 @@ impl Periods {
             epoch,
             made_to: epoch + offset,
             period,
-            speed: 1.0, since_fit: f64::INFINITY,
+            speed: 1.0,
+            since_fit: f64::INFINITY,
             powers: [0.0; 2],
-            gain: 1.0, glottis: self.chain.glottis.doubted(), ..self.chain
+            gain: 1.0,
+            glottis: self.chain.glottis.doubted(),
+            ..self.chain
         };
         position + offset
     }
@@ -170,6 +175,12 @@ impl Periods {
             ..
         } = self.chain;
         let (to, period) = self.next_epoch(scene, target(made_to + old_period * scale));
+        // Tuning has a note in mind, which must not move with the pitch of a slightly later period.
+        let drift = shape
+            .period
+            .map(|meant| meant / period)
+            .filter(|drift| (0.9..1.1).contains(drift));
+        let scale = (scale * drift.unwrap_or(1.0)).min(LONGEST_SCALE);
         // A period that has not all arrived yet is taken to be like the one before.
         let from = if from + period > scene.limit - 2.0 {
             from - old_period * ((from + period - scene.limit + 2.0) / old_period).ceil()
@@ -186,39 +197,57 @@ impl Periods {
         if self.chain.since_fit >= REFIT_MS * scene.ms {
             // A filter that changed its kind all at once would click.
             let step = (self.chain.since_fit / (LEVELLING_MS * scene.ms)).min(1.0);
-            self.chain.levelling = (self.chain.levelling + if reshapes { step } else { -step }).clamp(0.0, 1.0);
-            self.tract.fit(lead, to - period / 2.0, period, self.chain.levelling);
+            self.chain.levelling =
+                (self.chain.levelling + if reshapes { step } else { -step }).clamp(0.0, 1.0);
+            self.tract
+                .fit(lead, to - period / 2.0, period, self.chain.levelling);
             self.chain.since_fit = 0.0;
         }
         let off_centre = if reshapes {
             let (start, len) = ((to - period).round() as i64, period.round() as usize);
             self.tract
                 .whiten(lead, start, &mut self.residual[..padded(len)]);
-            
-let seconds = period * scale / (1000.0 * scene.ms);
-            let closure = self.chain.glottis.observe(&self.residual[..len], seconds,
+
+            let seconds = period * scale / (1000.0 * scene.ms);
+            let closure = self.chain.glottis.observe(
+                &self.residual[..len],
+                seconds,
                 self.chain.levelling == 1.0 && scene.analysis.period_near(to).is_some(),
             );
             (start + closure as i64) as f64 - to
         } else {
             self.chain.glottis = self.chain.glottis.doubted();
-            scene.to_epoch(to, period).map_or(0.0, |offset| offset - LEAD_PERIODS * period)
+            scene
+                .to_epoch(to, period)
+                .map_or(0.0, |offset| offset - LEAD_PERIODS * period)
         };
         // Moving an epoch in both the input and the output changes nothing but where grains are cut.
         let off_centre = (off_centre + period / 2.0).rem_euclid(period) - period / 2.0;
-        
-        let most = if reshapes { self.chain.glottis.freedom() * period } else { period };
-        let nudge = (CENTRING_SPEED * scale.min(1.0) * off_centre).clamp(-most, most).min((scene.limit - to).max(0.0));
+
+        let most = if reshapes {
+            self.chain.glottis.freedom() * period
+        } else {
+            period
+        };
+        let nudge = (CENTRING_SPEED * scale.min(1.0) * off_centre)
+            .clamp(-most, most)
+            .min((scene.limit - to).max(0.0));
         let (to, len) = (
             to + nudge,
             (period * scale + nudge * widening).clamp(2.0, LONGEST_SCALE * self.longest_period),
         );
 
-        let (warp, opening) = if reshapes { self.chain.glottis.reshaped(shape.quotients) } else { (Warp::through(&[]), Opening::default()) };
+        let (warp, opening) = if reshapes {
+            self.chain.glottis.reshaped(shape.quotients)
+        } else {
+            (Warp::through(&[]), Opening::default())
+        };
         let count = self.synthesise(
             scene,
             resampler,
-            &Grains { warp, opening,
+            &Grains {
+                warp,
+                opening,
                 starts: [from, to - period],
                 period,
                 width: period * widening,
@@ -287,7 +316,9 @@ let seconds = period * scale / (1000.0 * scene.ms);
         grains: &Grains,
         len: f64,
     ) -> usize {
-        let Grains { warp, opening,
+        let Grains {
+            warp,
+            opening,
             starts,
             period,
             width,
@@ -302,7 +333,7 @@ let seconds = period * scale / (1000.0 * scene.ms);
             .iter_mut()
             .for_each(|work| work[order..order + padded(count)].fill(0.0));
         let speed = warp.slope_at_ends() * period / width;
-// Where each grain starts, which frames of it are heard, and where it is at full level.
+        // Where each grain starts, which frames of it are heard, and where it is at full level.
         let grains = [
             (0.0, 0..frames(fade), 0.0),
             (len - width, frames(len - fade)..count, len),
@@ -320,7 +351,12 @@ let seconds = period * scale / (1000.0 * scene.ms);
                 positions,
             );
             if centre == 0.0 {
-                ease_in(positions, offset, std::mem::replace(&mut self.chain.speed, speed) - speed, (EASE_MS * scene.ms).min(fade));
+                ease_in(
+                    positions,
+                    offset,
+                    std::mem::replace(&mut self.chain.speed, speed) - speed,
+                    (EASE_MS * scene.ms).min(fade),
+                );
             }
             let (first, residual) = (
                 start.floor() as i64 - MARGIN as i64,

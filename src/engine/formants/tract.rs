@@ -26,7 +26,7 @@ pub(super) struct Tract {
     kernels: Kernels,
     rate: f64,
     pub order: usize,
-    
+
     /// The prediction-error filter from 1 on, followed by zeros; and the same from its end to 1.
     inverse: Box<[f32]>,
     reversed: Box<[f32]>,
@@ -45,7 +45,7 @@ impl Tract {
             kernels: Kernels::fastest(),
             rate: format.rate,
             order,
-            
+
             inverse: vec![0.0; order + 1 + LANES].into(),
             reversed: vec![0.0; order + 1].into(),
             windowed: vec![0.0; format.frames(WINDOW_PERIODS / LOWEST_PITCH_HZ) + lags].into(),
@@ -55,10 +55,8 @@ impl Tract {
         }
     }
 
-    
-
     /// Fits the sound around `centre`, or the newest if that is not all there yet. With
-/// `levelling` at 1, the filter is kept level, so that the residual has the glottal pulse's shape.
+    /// `levelling` at 1, the filter is kept level, so that the residual has the glottal pulse's shape.
     pub fn fit(&mut self, audio: &Ring<f32>, centre: f64, period: f64, levelling: f64) {
         let lags = self.products.len();
         let len = ((WINDOW_PERIODS * period).max(SHORTEST_WINDOW_S * self.rate) as usize)
@@ -87,27 +85,30 @@ impl Tract {
 
         // Tapering the lags smooths the spectrum over the gap between two harmonics. Without it, the
         // poles of a high voice would sit on single harmonics.
-        let blur = LEAST_BLUR +  (self.rate / period / BLUR_FROM_HZ - 1.0).max(0.0) * 1.5;
-let step = (-2.0 * (PI * blur / period).powi(2)).exp();
+        let blur = LEAST_BLUR + (self.rate / period / BLUR_FROM_HZ - 1.0).max(0.0) * 1.5;
+        let step = (-2.0 * (PI * blur / period).powi(2)).exp();
         let (mut taper, mut factor) = (1.0, step);
         for (out, &product) in self.correlation.iter_mut().zip(&self.products) {
             *out = f64::from(product) * taper;
             (taper, factor) = (taper * factor, factor * step * step);
         }
         let floor = NOISE_FLOOR * (self.rate / 48_000.0).max(1.0).powi(2);
-if levelling > 0.0 { self.correlation[0] = self.correlation[0] * (1.0 + 0.1 * floor) + 1e-30;
+        if levelling > 0.0 {
+            self.correlation[0] = self.correlation[0] * (1.0 + 0.1 * floor) + 1e-30;
             self.level(levelling);
         }
         // A floor keeps the fit well-conditioned where a band is empty. Longer sums need a higher one.
-self.correlation[0] = self.correlation[0] * (1.0 + floor) + 1e-30;
+        self.correlation[0] = self.correlation[0] * (1.0 + floor) + 1e-30;
         self.solve();
-        
     }
 
     /// Takes this share of the spectrum's overall slope out of  the correlation.
     fn level(&mut self, share: f64) {
         let r = &mut self.correlation;
-        let (pole, mut before) = (1.0 - (1.0 - (r[1] / r[0]).clamp(0.0, 1.0)).powf(share), r[1]);
+        let (pole, mut before) = (
+            1.0 - (1.0 - (r[1] / r[0]).clamp(0.0, 1.0)).powf(share),
+            r[1],
+        );
         for lag in 0..=self.order {
             let next = (1.0 + pole * pole) * r[lag] - pole * (before + r[lag + 1]);
             before = std::mem::replace(&mut r[lag], next);
@@ -139,7 +140,10 @@ self.correlation[0] = self.correlation[0] * (1.0 + floor) + 1e-30;
         // A fit that predicts next to nothing has found no resonance, only the pulse's own shape, and
         // is drawn in much further.
         let doubt = (error / r[0]).powi(4);
-        let (shrink, mut scale) = ((-PI * (EXTRA_BANDWIDTH_HZ + doubt * DOUBTFUL_BANDWIDTH_HZ) / self.rate).exp(), 1.0);
+        let (shrink, mut scale) = (
+            (-PI * (EXTRA_BANDWIDTH_HZ + doubt * DOUBTFUL_BANDWIDTH_HZ) / self.rate).exp(),
+            1.0,
+        );
         for (index, a) in a.iter().enumerate() {
             self.inverse[index] = (a * scale) as f32;
             self.reversed[self.order - index] = self.inverse[index];
@@ -149,7 +153,6 @@ self.correlation[0] = self.correlation[0] * (1.0 + floor) + 1e-30;
 
     /// The residual of `audio` from `start`. `out` is [`padded`].
     pub fn whiten(&self, audio: &Ring<f32>, start: i64, out: &mut [f32]) {
-        
         self.kernels.correlate(
             &self.reversed,
             audio.slice(start - self.order as i64, out.len() + self.order),

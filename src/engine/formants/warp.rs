@@ -24,9 +24,7 @@ impl Warp {
         }
     }
 
-    
-
-/// The knots at the ends of each straight part that has a length.
+    /// The knots at the ends of each straight part that has a length.
     fn parts(&self) -> impl Iterator<Item = ((f64, f64), (f64, f64))> + Clone {
         self.knots[..self.len]
             .windows(2)
@@ -36,7 +34,9 @@ impl Warp {
 
     /// The slope at both ends, once the corner there is rounded.
     pub fn slope_at_ends(&self) -> f64 {
-        let slopes = self.parts().map(|(from, to)| (to.1 - from.1) / (to.0 - from.0));
+        let slopes = self
+            .parts()
+            .map(|(from, to)| (to.1 - from.1) / (to.0 - from.0));
         0.5 * (slopes.clone().next().unwrap_or(1.0) + slopes.last().unwrap_or(1.0))
     }
 
@@ -68,8 +68,13 @@ impl Warp {
         let (mut before, mut at_epoch) = (self.parts().last().map_or(0.0, slope), 0.0);
         for (x, after) in self.parts().map(|part| (part.0.0, slope(part))) {
             let height = (after - std::mem::replace(&mut before, after)) * soften / 6.0;
-            for corner in [x - 1.0, x, x + 1.0].map(|x| x * len).into_iter().filter(|_| height != 0.0) {
-                let rounding = |frame: f64| height * (1.0 - (frame - corner).abs() / soften).max(0.0).powi(3);
+            for corner in [x - 1.0, x, x + 1.0]
+                .map(|x| x * len)
+                .into_iter()
+                .filter(|_| height != 0.0)
+            {
+                let rounding =
+                    |frame: f64| height * (1.0 - (frame - corner).abs() / soften).max(0.0).powi(3);
                 for n in index(corner - soften)..index(corner + soften) {
                     out[n] += rounding(n as f64 + offset) as i64;
                 }
@@ -77,7 +82,8 @@ impl Warp {
             }
         }
         // Each period has to start exactly where the last one ended, whatever their shapes.
-        out.iter_mut().for_each(|position| *position -= at_epoch as i64);
+        out.iter_mut()
+            .for_each(|position| *position -= at_epoch as i64);
     }
 }
 

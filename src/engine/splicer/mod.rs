@@ -55,6 +55,24 @@ impl Splicer {
         (self.planner, self.reader, self.leaving) = (Planner::new(), None, None);
     }
 
+    /// Where the sound comes from.
+    pub fn position(&self) -> Option<f64> {
+        let leaving = self.leaving.as_ref().map(|leaving| {
+            (
+                leaving.reader.position,
+                1.0 - f64::from(leaving.fade.progress),
+            )
+        });
+        let position = self.reader?.position;
+        // Between two readers a few periods apart, the pitch is that of the place between them.
+        let is_near = |&(old, _): &(f64, f64)| (old - position).abs() < 0.03 * self.format.rate;
+        Some(
+            leaving
+                .filter(is_near)
+                .map_or(position, |(old, share)| position + (old - position) * share),
+        )
+    }
+
     /// Plans the next `scene.tick` frames, and returns where they are read from.
     pub fn plan(&mut self, scene: &Scene) -> f64 {
         let mut reader = self.reader.unwrap_or(Reader::forwards(scene.aim.position));

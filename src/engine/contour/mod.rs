@@ -1,0 +1,88 @@
+//! Turns the pitch that is sung into the pitch that should be heard: vibrato first, then tuning.
+//!
+//! Pitches are MIDI note numbers, so that a difference of 1 is a semitone.
+
+mod fit;
+mod sung;
+mod tuner;
+mod vibrato;
+
+use super::controls::{Settings, Tune};
+use super::splicer::Scene;
+use sung::Sung;
+use tuner::Tuner;
+use vibrato::Vibrato;
+
+/// How far past the playhead the contour is used, if it is known.
+pub(crate) const FORESIGHT_S: f64 = 0.3;
+
+pub(crate) fn note_of(hz: f64) -> f64 {
+    69.0 + 12.0 * (hz / 440.0).log2()
+}
+
+/// A shift on top of Pitch.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Bend {
+    pub semitones: f64,
+    /// The input's period that it was worked out for, in frames.
+    pub period: Option<f64>,
+}
+
+pub(crate) struct Contour {
+    sung: Sung,
+    vibrato: Vibrato,
+    tuner: Tuner,
+    /// The frames played since the last bend.
+    elapsed: usize,
+    is_active: bool,
+}
+
+impl Contour {
+    pub fn new() -> Self {
+        Self {
+            sung: Sung::default(),
+            vibrato: Vibrato::new(),
+            tuner: Tuner::default(),
+            elapsed: 0,
+            is_active: false,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        (self.sung, self.tuner, self.elapsed, self.is_active) = Default::default();
+        self.vibrato.clear();
+    }
+
+    pub fn shapes_vibrato(settings: &Settings) -> bool {
+        settings.keep_vibrato || settings.vibrato_depth != 100.0
+    }
+
+    /// The bend for the sound at `position`. None, at no cost, if these settings never bend.
+    pub fn bend(&mut self, scene: &Scene, position: f64, settings: &Settings) -> Option<Bend> {
+        if settings.tune == Tune::Off && !Self::shapes_vibrato(settings) {
+            if std::mem::take(&mut self.is_active) {
+                self.clear();
+            }
+            return None;
+        }
+        let was_active = std::mem::replace(&mut self.is_active, true);
+        let seconds = (std::mem::take(&mut self.elapsed) * usize::from(was_active)) as f64
+            / (1000.0 * scene.ms);
+        let period = self.sung.period(scene, position, seconds);
+        let sung = period.map(|period| note_of(1000.0 * scene.ms / period));
+        let swing = self.vibrato.follow(scene, sung, settings, seconds);
+        let shifted = sung.map(|sung| sung + f64::from(settings.pitch));
+        let line = shifted.map(|shifted| tuner::Line {
+            centre: shifted - swing.sung,
+            pitch: shifted + swing.change,
+        });
+        Some(Bend {
+            semitones: swing.change + self.tuner.correction(line, settings, seconds),
+            period,
+        })
+    }
+
+    pub fn advance(&mut self, frames: usize) {
+        self.elapsed += frames;
+    }
+}

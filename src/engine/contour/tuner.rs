@@ -1,0 +1,112 @@
+//! Pulls the voice to a scale, a fixed note or a keyboard.
+
+use crate::engine::controls::{Settings, Tune};
+
+const MIDDLE_C: f64 = 60.0;
+/// Another note has to be this much nearer to take over, so that a pitch between two does not warble.
+const HYSTERESIS: f64 = 0.3;
+/// A correction outlasts a moment without voice, and then lets the consonant go.
+const HOLD_S: f64 = 0.03;
+const RELEASE_S: f64 = 0.03;
+/// The first moments of a note are still finding their pitch, so they do not bind the choice.
+const SETTLING_S: f64 = 0.04;
+
+/// The voice, after Pitch.
+#[derive(Clone, Copy)]
+pub(super) struct Line {
+    /// Without its vibrato, where that is known.
+    pub centre: f64,
+    pub pitch: f64,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tuner {
+    /// The note of the scale that the voice is on, or the note that a glide has got to.
+    note: Option<f64>,
+    correction: f64,
+    voiced_s: f64,
+    unvoiced_s: f64,
+}
+
+impl Tuner {
+    /// The semitones to add to the voice, `seconds` after the last call.
+    pub fn correction(&mut self, line: Option<Line>, settings: &Settings, seconds: f64) -> f64 {
+        // Glide is the time to go 95 % of the way.
+        let glide_s = f64::from(settings.glide) / 1000.0;
+        let pull = if glide_s > 0.0 {
+            -(-3.0 * seconds / glide_s).exp_m1()
+        } else {
+            1.0
+        };
+        let (key, held) = (
+            f64::from(settings.key as u8),
+            settings.midi_note.map(f64::from),
+        );
+        (self.voiced_s, self.unvoiced_s) = if line.is_some() {
+            (self.voiced_s + seconds, 0.0)
+        } else {
+            (self.voiced_s, self.unvoiced_s + seconds)
+        };
+        let fixed = match settings.tune {
+            Tune::Robot => Some(MIDDLE_C - 12.0 + key),
+            Tune::MidiNote => held,
+            _ => None,
+        };
+        match (settings.tune, line, fixed) {
+            (Tune::MidiTranspose, ..) => {
+                self.pull_to(held.map_or(0.0, |held| held - MIDDLE_C), pull)
+            }
+            (_, None, _) if self.unvoiced_s > HOLD_S => {
+                (self.note, self.voiced_s) = (None, 0.0);
+                self.pull_to(0.0, (seconds / RELEASE_S).min(1.0));
+            }
+            (_, None, _) => {}
+            (_, Some(line), Some(fixed)) => {
+                let target = fixed + f64::from(settings.pitch);
+                let note = self
+                    .note
+                    .map_or(target, |note| note + (target - note) * pull);
+                (self.note, self.correction) = (Some(note), note - line.pitch);
+            }
+            (Tune::Scale, Some(line), _) => {
+                let note = self.choose(line.centre - key, settings.scale.degrees(), key) + key;
+                self.note = Some(note);
+                self.pull_to(note - line.pitch, pull);
+            }
+            (_, Some(line), None) => {
+                // The next key then glides from the singer's own note.
+                self.pull_to(0.0, pull);
+                self.note = Some(line.pitch + self.correction);
+            }
+        }
+        self.correction
+    }
+
+    fn pull_to(&mut self, target: f64, share: f64) {
+        let left = (self.correction - target) * (1.0 - share);
+        self.correction = target + if left.abs() < 1e-4 { 0.0 } else { left };
+    }
+
+    /// The note of the scale for `pitch`, both counted from the key.
+    fn choose(&self, pitch: f64, degrees: &[u8], key: f64) -> f64 {
+        let nearest_octave =
+            |&degree: &u8| f64::from(degree) + 12.0 * ((pitch - f64::from(degree)) / 12.0).round();
+        let current = self
+            .note
+            .filter(|_| self.voiced_s > SETTLING_S)
+            .map(|note| note - key);
+        let distance = |note: &f64| {
+            (note - pitch).abs()
+                - if Some(*note) == current {
+                    HYSTERESIS
+                } else {
+                    0.0
+                }
+        };
+        degrees
+            .iter()
+            .map(nearest_octave)
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .unwrap_or(pitch)
+    }
+}
