@@ -27,4 +27,19 @@ impl Peak {
             height: at + 0.25 * (after - before) * offset / bluntness,
         }
     }
+
+    /// The same with one more sample on each side, which gets the height of a sharp peak right.
+    pub fn through_five(first: f32, [before, at, after]: [f32; 3], last: f32) -> Self {
+        let Self { offset: x, .. } = Self::through(before, at, after);
+        let (slope, curve) = (0.5 * (after - before), before + after - 2.0 * at);
+        let (third, fourth) = (
+            0.5 * (last - first) - 2.0 * slope,
+            first + last - 2.0 * at - 4.0 * curve,
+        );
+        let beyond = (x * x - 1.0) * (third / 6.0 + x * fourth / 24.0);
+        Self {
+            offset: x,
+            height: at + x * (slope + 0.5 * x * curve + beyond),
+        }
+    }
 }

@@ -14,8 +14,14 @@ fn epochs_of_real_speech_are_found_in_either_polarity() -> Result<()> {
         let mut score = Score::default();
         for (path, speech) in &recordings {
             let marks = fs::read_to_string(path.replace(".wav", ".gci.txt"))?;
-            let marks_s: Vec<f64> = marks.split_whitespace().map(str::parse).collect::<Result<_, _>>()?;
-            score.add(&find_epochs(speech.rate, 1, &scaled(&speech.channels[0], gain), 512), &marks_s);
+            let marks_s: Vec<f64> = marks
+                .split_whitespace()
+                .map(str::parse)
+                .collect::<Result<_, _>>()?;
+            score.add(
+                &find_epochs(speech.rate, 1, &scaled(&speech.channels[0], gain), 512),
+                &marks_s,
+            );
         }
         score.assert_good(&format!("gain {gain}"));
     }

@@ -16,46 +16,90 @@ fn kept(pitch: f32, formant: f32) -> Settings {
 
 /// The gain in nepers and the phase, at `hz`, of a source that falls 6 dB an octave through formants.
 fn response(hz: f64, formants_hz: [f64; 4], widening: f64) -> (f64, f64) {
-    formants_hz.into_iter().zip(BANDWIDTHS_HZ).fold((-hz.ln(), -TAU / 4.0), |(gain, phase), (centre, width)| {
-        let (real, imaginary) = (1.0 - (hz / centre).powi(2), hz * width * widening / centre.powi(2));
-        (gain - real.hypot(imaginary).ln(), phase - imaginary.atan2(real))
-    })
+    formants_hz.into_iter().zip(BANDWIDTHS_HZ).fold(
+        (-hz.ln(), -TAU / 4.0),
+        |(gain, phase), (centre, width)| {
+            let (real, imaginary) = (
+                1.0 - (hz / centre).powi(2),
+                hz * width * widening / centre.powi(2),
+            );
+            (
+                gain - real.hypot(imaginary).ln(),
+                phase - imaginary.atan2(real),
+            )
+        },
+    )
 }
 
 fn vowel(f0_hz: f64, formants_hz: [f64; 4]) -> Vec<f32> {
-    let harmonics: Vec<_> = (1..(5_000.0 / f0_hz) as u32).map(|k| f64::from(k) * f0_hz).map(|hz| (hz, response(hz, formants_hz, 1.0))).collect();
-    let at = |s: f64| harmonics.iter().map(|(hz, (gain, phase))| gain.exp() * (TAU * hz * s + phase).cos()).sum::<f64>();
-    (0..frames(RATE, 0.5)).map(|n| 10.0 * at(n as f64 / f64::from(RATE)) as f32).collect()
+    let harmonics: Vec<_> = (1..(5_000.0 / f0_hz) as u32)
+        .map(|k| f64::from(k) * f0_hz)
+        .map(|hz| (hz, response(hz, formants_hz, 1.0)))
+        .collect();
+    let at = |s: f64| {
+        harmonics
+            .iter()
+            .map(|(hz, (gain, phase))| gain.exp() * (TAU * hz * s + phase).cos())
+            .sum::<f64>()
+    };
+    (0..frames(RATE, 0.5))
+        .map(|n| 10.0 * at(n as f64 / f64::from(RATE)) as f32)
+        .collect()
 }
 
 /// The F1 and F2, within 25 % of `near_hz`, that best explain the sound's harmonics.
 fn fitted_formants(sound: &[f32], f0_hz: f64, near_hz: [f64; 4]) -> [f64; 2] {
-    let levels: Vec<(f64, f64)> = (1..(near_hz[2] / f0_hz) as u32 + 2).map(|k| f64::from(k) * f0_hz).map(|hz| (hz, amplitude(sound, RATE, hz).ln())).collect();
+    let levels: Vec<(f64, f64)> = (1..(near_hz[2] / f0_hz) as u32 + 2)
+        .map(|k| f64::from(k) * f0_hz)
+        .map(|hz| (hz, amplitude(sound, RATE, hz).ln()))
+        .collect();
     let misfit = |&([f1, f2], widening): &([f64; 2], f64)| {
-        let errors: Vec<f64> = levels.iter().map(|&(hz, level)| level - response(hz, [f1, f2, near_hz[2], near_hz[3]], widening).0).collect();
+        let errors: Vec<f64> = levels
+            .iter()
+            .map(|&(hz, level)| level - response(hz, [f1, f2, near_hz[2], near_hz[3]], widening).0)
+            .collect();
         let gain = errors.iter().sum::<f64>() / errors.len() as f64;
         (1e6 * errors.iter().map(|error| (error - gain).abs()).sum::<f64>()) as u64
     };
     let around = |hz: f64| (-25..=25).map(move |percent| hz * (1.0 + f64::from(percent) / 100.0));
     let pairs = around(near_hz[0]).flat_map(|f1| around(near_hz[1]).map(move |f2| [f1, f2]));
-    pairs.flat_map(|pair| [1.0, 1.5, 2.2].map(|widening| (pair, widening))).min_by_key(misfit).unwrap().0
+    pairs
+        .flat_map(|pair| [1.0, 1.5, 2.2].map(|widening| (pair, widening)))
+        .min_by_key(misfit)
+        .unwrap()
+        .0
 }
 
 #[test]
 fn f1_and_f2_stay_under_pitch_and_follow_formant() {
     let mut faults = Vec::new();
-    for formants_hz in [[720.0, 1_180.0, 2_550.0, 3_400.0], [530.0, 1_840.0, 2_480.0, 3_500.0], [450.0, 900.0, 2_400.0, 3_300.0]] {
+    for formants_hz in [
+        [720.0, 1_180.0, 2_550.0, 3_400.0],
+        [530.0, 1_840.0, 2_480.0, 3_500.0],
+        [450.0, 900.0, 2_400.0, 3_300.0],
+    ] {
         for f0_hz in [100.0, 140.0, 190.0, 250.0] {
             let input = vowel(f0_hz, formants_hz);
-            for (pitch, formant) in [(7.0, 0.0), (-7.0, 0.0), (0.0, 5.0), (0.0, -5.0), (4.0, 12.0), (-7.0, -12.0)] {
+            for (pitch, formant) in [
+                (7.0, 0.0),
+                (-7.0, 0.0),
+                (0.0, 5.0),
+                (0.0, -5.0),
+                (4.0, 12.0),
+                (-7.0, -12.0),
+            ] {
                 let output = play(RATE, &input, kept(pitch, formant));
                 let (heard, new_hz) = (during(&output, RATE, 0.15..0.5), f0_hz * ratio(pitch));
                 let want = formants_hz.map(|hz| hz * ratio(formant));
                 // Harmonics this far apart cannot show two formants this close.
-if new_hz > 0.8 * (want[1] - want[0]) { continue; }
-let got = fitted_formants(heard, new_hz, want);
+                if new_hz > 0.8 * (want[1] - want[0]) {
+                    continue;
+                }
+                let got = fitted_formants(heard, new_hz, want);
                 if (0..2).any(|n| (got[n] / want[n] - 1.0).abs() > 0.0501) {
-                    faults.push(format!("{f0_hz} Hz, {pitch} st, formant {formant}: {got:.0?} for {want:.0?}"));
+                    faults.push(format!(
+                        "{f0_hz} Hz, {pitch} st, formant {formant}: {got:.0?} for {want:.0?}"
+                    ));
                 }
             }
         }
@@ -65,36 +109,85 @@ let got = fitted_formants(heard, new_hz, want);
 
 #[test]
 fn the_pitch_is_right_for_any_voice_rate_and_latency() {
-    for (rate, hz, latency) in [(48_000, 82.0, Latency::Live), (44_100, 220.0, Latency::Live), (48_000, 880.0, Latency::Studio), (8_000, 150.0, Latency::Studio), (192_000, 150.0, Latency::Studio)] {
+    for (rate, hz, latency) in [
+        (48_000, 82.0, Latency::Live),
+        (44_100, 220.0, Latency::Live),
+        (48_000, 880.0, Latency::Studio),
+        (8_000, 150.0, Latency::Studio),
+        (192_000, 150.0, Latency::Studio),
+    ] {
         let input = steady_vowel(rate, hz, 1.0);
-        for (pitch, formant, stretch) in [(-12.0, 0.0, 1.0), (5.0, 0.0, 1.5), (0.0, 4.0, 1.0), (-5.0, 9.0, 2.0)] {
+        for (pitch, formant, stretch) in [
+            (-12.0, 0.0, 1.0),
+            (5.0, 0.0, 1.5),
+            (0.0, 4.0, 1.0),
+            (-5.0, 9.0, 2.0),
+        ] {
             let mut settings = kept(pitch, formant);
             (settings.latency, settings.stretch) = (latency, stretch);
             let output = play(rate, &input, settings);
             let heard = during(&output, rate, 0.3..1.0);
-let (cents, db) = (cents_off(heard, rate, hz * ratio(pitch)), level_db(heard) - level_db(&input));
-assert!(cents < 2.0 && db.abs() < 1.5, "{cents} cents, {db} dB, {hz} Hz at {rate} Hz: {settings:?}");
+            let (cents, db) = (
+                cents_off(heard, rate, hz * ratio(pitch)),
+                level_db(heard) - level_db(&input),
+            );
+            assert!(
+                cents < 2.0 && db.abs() < 1.5,
+                "{cents} cents, {db} dB, {hz} Hz at {rate} Hz: {settings:?}"
+            );
         }
     }
 }
 
 #[test]
 fn neutral_still_nulls_and_hiss_is_untouched() {
-    for (input, settings) in [(phrase(RATE, 1).samples, kept(0.0, 0.0)), (Singer::new(RATE, 1).fricative(1.0).finish().samples, kept(7.0, 3.0))] {
-        assert_eq!(first_difference(&play(RATE, &input, settings), &delayed(&input, latency(RATE))), None);
+    for (input, settings) in [
+        (phrase(RATE, 1).samples, kept(0.0, 0.0)),
+        (
+            Singer::new(RATE, 1).fricative(1.0).finish().samples,
+            kept(7.0, 3.0),
+        ),
+    ] {
+        assert_eq!(
+            first_difference(
+                &play(RATE, &input, settings),
+                &delayed(&input, latency(RATE))
+            ),
+            None
+        );
     }
 }
 
 #[test]
 fn switching_makes_no_click_and_blocks_do_not_matter() {
     let input = steady_vowel(RATE, 150.0, 2.0);
-    let states = [kept(0.0, 0.0), kept(5.0, 0.0), settings(5.0, 1.0), kept(-12.0, 4.0), with(|s| s.open_quotient = 1.5), kept(3.0, -6.0), with(|s| s.return_quotient = 2.0), kept(0.0, 0.0)];
-    let changes: Vec<Change> = states.into_iter().enumerate().map(|(n, settings)| (n * 11_111, settings)).collect();
+    let states = [
+        kept(0.0, 0.0),
+        kept(5.0, 0.0),
+        settings(5.0, 1.0),
+        kept(-12.0, 4.0),
+        with(|s| s.open_quotient = 1.5),
+        kept(3.0, -6.0),
+        with(|s| s.return_quotient = 2.0),
+        kept(0.0, 0.0),
+    ];
+    let changes: Vec<Change> = states
+        .into_iter()
+        .enumerate()
+        .map(|(n, settings)| (n * 11_111, settings))
+        .collect();
     let output = automate(RATE, &input, &changes);
-let click = click_db(during(&output, RATE, 0.1..2.0), RATE);
+    let click = click_db(during(&output, RATE, 0.1..2.0), RATE);
     assert!(click < -60.0, "{click}");
     for block in [1, 17, 4_096] {
-        assert_eq!(first_difference(&drive(&mut engine(RATE, 1), &[&input], &[block], &changes)[0], &output), None, "block {block}");
+        assert_eq!(
+            first_difference(
+                &drive(&mut engine(RATE, 1), &[&input], &[block], &changes)[0],
+                &output
+            ),
+            None,
+            "block {block}"
+        );
     }
 }
 
@@ -102,7 +195,8 @@ let click = click_db(during(&output, RATE, 0.1..2.0), RATE);
 fn real_voices_keep_their_loudness() -> anyhow::Result<()> {
     for (name, voice) in corpus(&["singing", "speech"])? {
         for pitch in [-12.0, -5.0, 4.0, 12.0] {
-            let change = level_db(&render(voice.rate, &voice.channels[0], kept(pitch, 0.0))) - level_db(&voice.channels[0]);
+            let change = level_db(&render(voice.rate, &voice.channels[0], kept(pitch, 0.0)))
+                - level_db(&voice.channels[0]);
             assert!(change.abs() < 1.5, "{name} at {pitch} st: {change} dB");
         }
     }

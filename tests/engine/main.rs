@@ -19,3 +19,5 @@ mod renderer;
 mod repeatability;
 mod rig;
 mod score;
+mod tuning;
+mod vibrato;

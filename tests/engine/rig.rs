@@ -174,7 +174,11 @@ pub fn corpus(folders: &[&str]) -> Result<Vec<(String, Recording)>> {
     if !root.is_dir() {
         ensure!(env::var_os("CI").is_none(), "{} is missing", root.display());
         // The harness would hide what `eprintln!` writes in a test that passes.
-        writeln!(io::stderr(), "skipped a test on real voices: {} is missing", root.display())?;
+        writeln!(
+            io::stderr(),
+            "skipped a test on real voices: {} is missing",
+            root.display()
+        )?;
         return Ok(Vec::new());
     }
     let mut recordings = Vec::new();
@@ -188,4 +192,46 @@ pub fn corpus(folders: &[&str]) -> Result<Vec<(String, Recording)>> {
     }
     ensure!(!recordings.is_empty(), "{folders:?} hold no recordings");
     Ok(recordings)
+}
+
+/// The pitch as a MIDI note, 100 times a second, by autocorrelation near the interval of the epochs.
+pub fn contour(sound: &[f32], rate: u32) -> Vec<Option<f64>> {
+    let epochs = find_epochs(rate, 1, sound, 4_096);
+    let note = |step: usize| {
+        let [first, end] = [-0.011, 0.011].map(|side| {
+            epochs.partition_point(|epoch| {
+                epoch.time_s - epoch.period_s / 2.0 < step as f64 / 100.0 + side
+            })
+        });
+        let near = Some(&epochs[first..end])
+            .filter(|near| !near.is_empty() && near.iter().all(|epoch| epoch.strength > 0.85))?;
+        let rough = near.iter().map(|epoch| epoch.period_s).sum::<f64>() / near.len() as f64;
+        let (periods, len) = ((0.004 / rough).ceil(), frames(rate, 0.02));
+        let mut lag = frames(rate, periods * rough);
+        let start = frames(rate, step as f64 / 100.0).checked_sub((len + lag) / 2)?;
+        let likeness = |lag: usize| {
+            let (a, b) = (
+                sound.get(start..start + len)?,
+                sound.get(start + lag..start + lag + len)?,
+            );
+            let (product, energy) = a
+                .iter()
+                .zip(b)
+                .fold((0.0, 0.0), |sums, (a, b)| (sums.0 + a * b, sums.1 + b * b));
+            Some(f64::from(product / energy.sqrt()))
+        };
+        loop {
+            let [before, at, after] = [
+                likeness(lag.checked_sub(1)?)?,
+                likeness(lag)?,
+                likeness(lag + 1)?,
+            ];
+            if at >= before.max(after) {
+                let exact = lag as f64 + 0.5 * (after - before) / (2.0 * at - before - after);
+                return Some(69.0 + 12.0 * (periods * f64::from(rate) / exact / 440.0).log2());
+            }
+            lag = if after > before { lag + 1 } else { lag - 1 };
+        }
+    };
+    (0..sound.len() * 100 / rate as usize).map(note).collect()
 }

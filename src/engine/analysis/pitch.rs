@@ -191,7 +191,8 @@ impl PitchEstimator {
             if at < 0.75 * to_beat {
                 continue;
             }
-            let peak = Peak::through(before, at, after);
+            let outer = [index.saturating_sub(2), index + 2].map(|index| self.likeness[index]);
+            let peak = Peak::through_five(outer[0], [before, at, after], outer[1]);
             let period = (longest - index) as f32 - peak.offset;
             let flaw = (1.0 - peak.height).max(0.0);
             // The note just sung is forgiven some of its flaw, but never enough to lock an error in.
@@ -217,7 +218,7 @@ impl PitchEstimator {
                 );
                 // A multiple has to halve the flaw. The height of a sharp peak is less certain.
                 let sharpness = 2.0 * at - before - after;
-                margin_for_multiples = (0.002 + 0.5 * flaw).min(0.1) + 0.02 * sharpness * sharpness;
+                margin_for_multiples = (0.002 + 0.5 * flaw).min(0.1) + 0.04 * sharpness * sharpness;
             }
         }
         best

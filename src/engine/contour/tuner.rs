@@ -4,12 +4,13 @@ use crate::engine::controls::{Settings, Tune};
 
 const MIDDLE_C: f64 = 60.0;
 /// Another note has to be this much nearer to take over, so that a pitch between two does not warble.
-const HYSTERESIS: f64 = 0.3;
+const HYSTERESIS: f64 = 0.5;
 /// A correction outlasts a moment without voice, and then lets the consonant go.
 const HOLD_S: f64 = 0.03;
 const RELEASE_S: f64 = 0.03;
-/// The first moments of a note are still finding their pitch, so they do not bind the choice.
-const SETTLING_S: f64 = 0.04;
+/// A note that has just been chosen holds on harder, so that a slide takes few steps.
+const FRESH_HYSTERESIS: f64 = 2.5;
+const FRESH_S: f64 = 0.08;
 
 /// The voice, after Pitch.
 #[derive(Clone, Copy)]
@@ -24,7 +25,7 @@ pub(super) struct Tuner {
     /// The note of the scale that the voice is on, or the note that a glide has got to.
     note: Option<f64>,
     correction: f64,
-    voiced_s: f64,
+    held_s: f64,
     unvoiced_s: f64,
 }
 
@@ -42,10 +43,10 @@ impl Tuner {
             f64::from(settings.key as u8),
             settings.midi_note.map(f64::from),
         );
-        (self.voiced_s, self.unvoiced_s) = if line.is_some() {
-            (self.voiced_s + seconds, 0.0)
+        self.unvoiced_s = if line.is_some() {
+            0.0
         } else {
-            (self.voiced_s, self.unvoiced_s + seconds)
+            self.unvoiced_s + seconds
         };
         let fixed = match settings.tune {
             Tune::Robot => Some(MIDDLE_C - 12.0 + key),
@@ -57,7 +58,7 @@ impl Tuner {
                 self.pull_to(held.map_or(0.0, |held| held - MIDDLE_C), pull)
             }
             (_, None, _) if self.unvoiced_s > HOLD_S => {
-                (self.note, self.voiced_s) = (None, 0.0);
+                self.note = None;
                 self.pull_to(0.0, (seconds / RELEASE_S).min(1.0));
             }
             (_, None, _) => {}
@@ -70,7 +71,11 @@ impl Tuner {
             }
             (Tune::Scale, Some(line), _) => {
                 let note = self.choose(line.centre - key, settings.scale.degrees(), key) + key;
-                self.note = Some(note);
+                self.held_s = if self.note.replace(note) == Some(note) {
+                    self.held_s + seconds
+                } else {
+                    0.0
+                };
                 self.pull_to(note - line.pitch, pull);
             }
             (_, Some(line), None) => {
@@ -91,14 +96,12 @@ impl Tuner {
     fn choose(&self, pitch: f64, degrees: &[u8], key: f64) -> f64 {
         let nearest_octave =
             |&degree: &u8| f64::from(degree) + 12.0 * ((pitch - f64::from(degree)) / 12.0).round();
-        let current = self
-            .note
-            .filter(|_| self.voiced_s > SETTLING_S)
-            .map(|note| note - key);
+        let current = self.note.map(|note| note - key);
+        let hysteresis = HYSTERESIS.max(FRESH_HYSTERESIS * (1.0 - self.held_s / FRESH_S));
         let distance = |note: &f64| {
             (note - pitch).abs()
                 - if Some(*note) == current {
-                    HYSTERESIS
+                    hysteresis
                 } else {
                     0.0
                 }
