@@ -44,6 +44,6 @@ mod text_file;
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use engine::{
-    Engine, Epoch, EpochFinder, FormatError, Key, Latency, LookAhead, Renderer, Resync, Scale,
-    Settings, Tune,
+    Engine, Epoch, EpochFinder, FormatError, Key, Latency, LookAhead, Method, Renderer, Resync,
+    Scale, Settings, Tune,
 };

@@ -51,7 +51,7 @@ impl Engine {
             format,
             requested: Settings::default(),
             settings: Settings::default(),
-            base_latency: format.frames(Settings::default().latency.seconds()),
+            base_latency: format.frames(Settings::default().base_latency_s()),
             look_ahead: 0,
             schedule: Schedule::new(format),
             song: Song::new(format, MAX_LATENCY_S),
@@ -78,7 +78,7 @@ impl Engine {
         }
         let latency = self.latency();
         self.requested = settings.in_range();
-        self.base_latency = self.format.frames(self.requested.latency.seconds());
+        self.base_latency = self.format.frames(self.requested.base_latency_s());
         self.look_ahead = self.format.frames(self.requested.look_ahead.seconds());
         let wait = self.look_ahead as i64;
         if self.latency() != latency || wait == 0 || self.now() == 0 {
@@ -238,6 +238,7 @@ impl Engine {
                 .period_near(self.playhead.position(present))
                 .map(|period| (rate / period) as f32),
             ratio: self.shifter.ratio() as f32,
+            pitchless_s: self.input.analysis.pauses.pitchless_s(),
             ..std::mem::take(&mut self.status)
         }
     }

@@ -1,5 +1,18 @@
 //! The engine, which knows no host, window or file. docs/architecture.md has the signal flow.
 
+macro_rules! tune {
+    ($name:literal, $default:expr) => {{
+        static VALUE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
+            std::env::var(concat!("T_", $name)).map_or($default as f64, |v| v.parse().unwrap())
+        });
+        if option_env!("TUNE").is_some() {
+            *VALUE
+        } else {
+            $default as f64
+        }
+    }};
+}
+
 mod analysis;
 pub(crate) mod automation;
 pub(crate) mod contour;
@@ -12,11 +25,13 @@ mod format;
 mod history;
 mod input;
 mod kernels;
+mod layer;
 mod live;
 mod mixer;
 pub(crate) mod monitor;
 mod peak;
 mod playhead;
+mod poly;
 mod renderer;
 mod resampler;
 mod ring;
@@ -26,7 +41,7 @@ mod splicer;
 pub(crate) mod time_map;
 pub(crate) mod transport;
 
-pub use controls::{Key, Latency, LookAhead, Resync, Scale, Settings, Tune};
+pub use controls::{Key, Latency, LookAhead, Method, Resync, Scale, Settings, Tune};
 pub use finder::{Epoch, EpochFinder};
 pub use format::FormatError;
 pub use live::Engine;

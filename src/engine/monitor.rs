@@ -53,6 +53,8 @@ pub(crate) struct Status {
     pub pitch_hz: Option<f32>,
     /// Of the input at the playhead, which is what is heard now.
     pub heard_hz: Option<f32>,
+    /// For how long the input has been mostly loud, but without a clear pitch.
+    pub pitchless_s: f32,
     /// The pitch of the output over that of the input.
     pub ratio: f32,
     /// The highest sample of the tick, in any channel.

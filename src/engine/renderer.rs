@@ -73,11 +73,18 @@ impl Renderer {
             latency: format.frames(if foresees {
                 FORESIGHT_S
             } else {
-                settings.latency.seconds()
+                settings.base_latency_s()
             }) as i64,
             input: Input::new(format, HISTORY_S),
             wet,
-            dry: needs_dry.then(|| Shifter::new(format)),
+            dry: needs_dry.then(|| {
+                let mut dry = Shifter::new(format);
+                dry.set(&Settings {
+                    engine: settings.engine,
+                    ..Settings::default()
+                });
+                dry
+            }),
             mixer,
             settings,
             automation,

@@ -1,12 +1,13 @@
 //! Synthesis and resampling: turns the history into sound at a pitch, following a playhead.
 
 use super::contour::Contour;
-use super::controls::Settings;
+use super::controls::{Method, Settings};
 use super::formants::{Quotients, Reshaper, Shape};
 use super::format::{Block, Format};
 use super::input::Input;
 use super::monitor::Monitor;
 use super::playhead::Aim;
+use super::poly::Poly;
 use super::resampler::Resampler;
 use super::splicer::{Scene, Splicer};
 
@@ -85,6 +86,7 @@ pub(crate) struct Shifter {
     contour: Contour,
     splicer: Splicer,
     reshaper: Reshaper,
+    poly: Poly,
     resampler: Resampler,
     /// Frames per millisecond, and per tick.
     ms: f64,
@@ -109,6 +111,7 @@ impl Shifter {
             contour: Contour::new(),
             splicer: Splicer::new(format),
             reshaper: Reshaper::new(format),
+            poly: Poly::new(format),
             resampler: Resampler::new(format),
             ms: format.rate / 1000.0,
             tick: format.tick() as f64,
@@ -127,12 +130,13 @@ impl Shifter {
         self.contour.clear();
         self.splicer.clear();
         self.reshaper.clear();
+        self.poly.clear();
         (self.pitch, self.formant, self.carried, self.bend) = Default::default();
         [self.shift, self.speed, self.envelope] = [Ratio::ONE; 3];
     }
 
     pub fn set(&mut self, settings: &Settings) {
-        self.settings = *settings;
+        self.settings = settings.in_effect();
     }
 
     /// The pitch of the output over that of the input.
@@ -162,7 +166,17 @@ impl Shifter {
         let top_speed = self.plan_ratios(bend.semitones + self.detune, frames as f64);
         (scene.ratio, scene.ratio_slope, scene.top_ratio) =
             (self.speed.value, self.speed.slope, top_speed);
+        if self.poly.layer.covers() {
+            // Unheard, it waits on the playhead.
+            self.splicer.clear();
+        }
         let reader = self.splicer.plan(&scene);
+        self.poly.plan(
+            &scene,
+            &self.resampler,
+            self.settings.engine == Method::Poly,
+            reader,
+        );
 
         let Settings {
             open_quotient,
@@ -225,7 +239,7 @@ impl Shifter {
 
     /// Renders `len` frames, from `offset` into the plan, as a block for each channel.
     pub fn render(&mut self, input: &Input, offset: usize, len: usize) -> &[Block] {
-        if !self.reshaper.covers() {
+        if !self.reshaper.layer.covers() && !self.poly.layer.covers() {
             self.splicer.render(
                 &self.resampler,
                 input.history.channels(),
@@ -236,6 +250,8 @@ impl Shifter {
         }
         self.reshaper
             .render(&self.resampler, offset, len, &mut self.blocks);
+        self.poly
+            .render(&self.resampler, offset, len, &mut self.blocks);
         &self.blocks
     }
 
@@ -243,7 +259,8 @@ impl Shifter {
     pub fn advance(&mut self, frames: usize) {
         self.contour.advance(frames);
         self.splicer.advance(frames);
-        self.reshaper.advance(frames);
+        self.reshaper.layer.advance(frames);
+        self.poly.layer.advance(frames);
         for eased in [&mut self.pitch, &mut self.formant, &mut self.carried] {
             eased.advance(frames);
         }

@@ -28,6 +28,7 @@ pub(crate) struct Pauses {
     /// None until the first sound.
     peak: Option<f32>,
     unvoiced_s: f32,
+    pitchless_s: f32,
     floor: f32,
     last_sound: i64,
 }
@@ -43,6 +44,7 @@ impl Pauses {
             power: 0.0,
             peak: None,
             unvoiced_s: 0.0,
+            pitchless_s: 0.0,
             floor: 0.0,
             last_sound: 0,
         };
@@ -54,7 +56,12 @@ impl Pauses {
         self.spans.clear();
         self.spans.push_back(i64::MIN..i64::MAX);
         (self.power, self.peak, self.floor, self.last_sound) = (0.0, None, 0.0, 0);
-        self.unvoiced_s = LONGEST_CONSONANT_S;
+        (self.unvoiced_s, self.pitchless_s) = (LONGEST_CONSONANT_S, 0.0);
+    }
+
+    /// The seconds of loud sound without a clear pitch, less twice those with one; at most 10.
+    pub fn pitchless_s(&self) -> f32 {
+        self.pitchless_s
     }
 
     /// The power of the singer's recent loudest notes.
@@ -77,6 +84,10 @@ impl Pauses {
         let open = self.spans.back().is_some_and(|span| span.end == i64::MAX);
         if self.is_sound(power, voiced) {
             self.last_sound = end;
+            // A singer is clear most of the time, which more than makes up for the consonants.
+            let is_loud = self.power > LOUDEST_ROOM.max(0.03 * self.peak());
+            let change = if voiced { -2.0 } else { f32::from(is_loud) };
+            self.pitchless_s = (self.pitchless_s + change * self.tick_s).clamp(0.0, 10.0);
             if let Some(span) = self.spans.back_mut().filter(|_| open) {
                 span.end = end - self.format.tick() as i64;
             }

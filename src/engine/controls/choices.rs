@@ -151,3 +151,13 @@ impl Scale {
         }
     }
 }
+
+choice! {
+    /// How the sound is stretched.
+    Method {
+        /// By the epochs of one voice.
+        Voice = "Voice",
+        /// Band by band, for choirs, doubles and mixes.
+        Poly = "Poly",
+    }
+}

@@ -9,7 +9,7 @@ mod declare;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod text;
 
-pub use choices::{Key, Latency, LookAhead, Resync, Scale, Tune};
+pub use choices::{Key, Latency, LookAhead, Method, Resync, Scale, Tune};
 pub(crate) use declare::Kind;
 pub(crate) use declare::Spec;
 #[cfg(feature = "plugin")]
@@ -102,4 +102,53 @@ controls! {
     /// How long Tune takes to reach a note, in milliseconds: 0 snaps, and more lets slides and vibrato through.
     Glide => glide: f32 = 20.0,
         Spec::number("Glide", 0.0, 500.0, "ms");
+
+    /// Voice is for one singer. Poly is for choirs, doubles and mixes, and has 64 ms of latency.
+    Engine => engine: Method = Method::Voice,
+        Spec::choice("Engine", Method::LABELS).sets_latency();
+}
+
+impl Control {
+    /// Whether it works on epochs, and so does nothing in Poly.
+    pub fn needs_one_voice(self) -> bool {
+        use Control::*;
+        matches!(
+            self,
+            Latency
+                | KeepFormants
+                | Formant
+                | OpenQuotient
+                | SpeedQuotient
+                | ReturnQuotient
+                | KeepVibrato
+                | VibratoDepth
+                | Tune
+                | Key
+                | Scale
+                | Glide
+        )
+    }
+}
+
+impl Settings {
+    /// The latency without Look-ahead.
+    pub(crate) fn base_latency_s(&self) -> f64 {
+        match self.engine {
+            Method::Voice => self.latency.seconds(),
+            Method::Poly => super::poly::LATENCY_S,
+        }
+    }
+
+    /// With the controls that the chosen engine ignores at their defaults.
+    pub(crate) fn in_effect(mut self) -> Self {
+        if self.engine == Method::Poly {
+            for &control in Control::ALL
+                .iter()
+                .filter(|control| control.needs_one_voice())
+            {
+                self.set(control, control.default());
+            }
+        }
+        self
+    }
 }

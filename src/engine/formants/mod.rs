@@ -11,14 +11,12 @@ pub(crate) use glottis::Quotients;
 use std::ops::Range;
 
 use super::analysis::Voice;
-use super::fade::Fade;
 use super::format::{Block, Format};
-use super::resampler::{Path, Resampler};
+use super::layer::{GATE_MS, Layer};
+use super::resampler::Resampler;
 use super::splicer::Scene;
 use periods::Periods;
 
-/// The fade between the splicer and the new voice.
-const GATE_MS: f64 = 5.0;
 /// A voice has to be clearer to take over than to go on. Far below the singer's peaks, hum and the
 /// room's ring look like one, so over this range of levels each limit rises from its start to its end.
 const FAINT_DB: Range<f32> = 18.0..30.0;
@@ -40,49 +38,42 @@ pub(crate) struct Shape {
 
 pub(crate) struct Reshaper {
     periods: Periods,
-    /// Its progress is the new voice's share of the output.
-    gate: Fade,
-    /// Where the new voice is read, while it is heard.
-    position: Option<f64>,
-    path: Path,
-    blocks: Box<[Block]>,
+    pub layer: Layer,
 }
 
 impl Reshaper {
     pub fn new(format: Format) -> Self {
         Self {
             periods: Periods::new(format),
-            gate: Fade::default(),
-            position: None,
-            path: Path::default(),
-            blocks: format.blocks(),
+            layer: Layer::new(format),
         }
     }
 
     pub fn clear(&mut self) {
         self.periods.clear();
-        self.position = None;
+        self.layer.clear();
     }
 
     /// Plans a tick. `reader` is where the splicer is.
     pub fn plan(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {
-        if !shape.is_needed && self.position.is_none() {
-            return;
+        let voice = shape
+            .is_needed
+            .then(|| voice(scene, self.layer.is_open()))
+            .flatten();
+        if let (None, Some(voice)) = (self.layer.position(), voice) {
+            self.layer
+                .start(self.periods.start(scene, reader, voice.period));
         }
-        let is_open = self.position.is_some() && self.gate.speed > 0.0;
-        let voice = shape.is_needed.then(|| voice(scene, is_open)).flatten();
-        if let (None, Some(voice)) = (self.position, voice) {
-            self.position = Some(self.periods.start(scene, reader, voice.period));
-            self.gate = Fade::new(GATE_MS * scene.ms, 0.5);
-        }
-        let Some(position) = self.position else {
+        let needed = self.layer.plan(
+            voice.is_some(),
+            shape.envelope,
+            shape.envelope_slope,
+            scene.tick,
+            resampler,
+        );
+        let Some((position, needed)) = self.layer.position().zip(needed) else {
             return;
         };
-        self.gate.speed = self.gate.speed.abs() * if voice.is_some() { 1.0 } else { -1.0 };
-
-        self.path = Path::new(position, shape.envelope, shape.envelope_slope);
-
-        let needed = self.path.position_after(scene.tick as usize) + resampler.reach() as f64 + 2.0;
         // Under Freeze the splicer wanders through the steady part of the note, so follow that.
         let (source, speed) = if scene.aim.speed == 0.0 {
             (reader, 0.0)
@@ -96,11 +87,6 @@ impl Reshaper {
         }
     }
 
-    /// Whether the splicer is not heard at all during this plan.
-    pub fn covers(&self) -> bool {
-        self.position.is_some() && self.gate.progress >= 1.0 && self.gate.speed > 0.0
-    }
-
     /// Lays `len` frames, from `offset` into the plan, over the splicer's `blocks`.
     pub fn render(
         &mut self,
@@ -109,29 +95,8 @@ impl Reshaper {
         len: usize,
         blocks: &mut [Block],
     ) {
-        if self.covers() {
-            resampler.read(&self.periods.made, &self.path, offset, len, blocks);
-        } else if self.position.is_some() {
-            resampler.read(
-                &self.periods.made,
-                &self.path,
-                offset,
-                len,
-                &mut self.blocks,
-            );
-            for (new, out) in self.blocks.iter_mut().zip(blocks) {
-                self.gate.apply(offset, &out[..len], &mut new[..len]);
-                out[..len].copy_from_slice(&new[..len]);
-            }
-        }
-    }
-
-    /// Ends the plan after `frames` of it were played.
-    pub fn advance(&mut self, frames: usize) {
-        if self.position.is_some() {
-            self.gate.progress = (self.gate.progress + self.gate.speed * frames as f32).min(1.0);
-            self.position = (self.gate.progress > 0.0).then(|| self.path.position_after(frames));
-        }
+        self.layer
+            .render(resampler, &self.periods.made, offset, len, blocks);
     }
 }
 
