@@ -22,9 +22,9 @@ BLOCK = 960
 REOPENINGS = 20
 PATIENCE_S = 240
 # These follow src/editor/layout.rs. Places are in points, in a window of the default size.
-DEFAULT, SMALLEST, LARGEST = (980, 630), (860, 560), (1500, 960)
-PITCH_KNOB, ZOOM_IN = (120, 510), (629, 83)
-WAVE_LANE = "600x140+100+130"
+DEFAULT, SMALLEST, LARGEST = (1080, 760), (960, 720), (1500, 1020)
+PITCH_KNOB, ZOOM_IN = (124, 482), (418, 83)
+WAVE_LANE = "400x130+90+125"
 VOICE_COLOUR = "#42dcc8"
 POINTS_PER_SEMITONE = 5
 
@@ -44,7 +44,7 @@ def require(condition: object, promise: str) -> None:
 
 def start_display(scale: int) -> None:
     """The server ends with this process, and no sooner: Xlib would take that for a failure."""
-    screen = f"{1600 * scale}x{1100 * scale}x24"
+    screen = f"{1600 * scale}x{1150 * scale}x24"
     command = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", screen]
     server = subprocess.Popen(["setpriv", "--pdeathsig", "TERM", *command], stdout=subprocess.PIPE)
     assert server.stdout

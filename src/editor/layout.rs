@@ -20,7 +20,20 @@ struct Section {
     weight: f32,
     /// From top to bottom. The controls of a line stand side by side.
     lines: &'static [&'static [Control]],
+    /// A switch across from the title.
+    chip: Option<Control>,
+    /// A knob to the right of all the lines.
+    beside: Option<Control>,
 }
+
+const PLAIN: Section = Section {
+    title: "",
+    colour: theme::VOICE,
+    weight: 1.0,
+    lines: &[],
+    chip: None,
+    beside: None,
+};
 
 /// The controls with large knobs.
 pub const LEADING: &[Control] = &[Control::Pitch, Control::Stretch];
@@ -32,15 +45,14 @@ const ROWS: &[Row] = &[
         sections: &[
             Section {
                 title: "Voice",
-                colour: theme::VOICE,
-                weight: 1.0,
                 lines: &[&[Control::Pitch]],
+                ..PLAIN
             },
             Section {
                 title: "Speed",
                 colour: theme::TIME,
-                weight: 1.0,
                 lines: &[&[Control::Stretch]],
+                ..PLAIN
             },
             Section {
                 title: "Playhead",
@@ -51,33 +63,44 @@ const ROWS: &[Row] = &[
                     &[Control::LookAhead],
                     &[Control::ResyncNow, Control::Freeze],
                 ],
+                ..PLAIN
             },
             Section {
                 title: "Master",
                 colour: theme::LEVEL,
-                weight: 1.05,
+                weight: 1.3,
                 lines: &[&[Control::Mix, Control::Output], &[Control::Latency]],
+                ..PLAIN
             },
         ],
     },
     Row {
-        height: 132.0,
+        height: 150.0,
         sections: &[
             Section {
-                title: "Formants",
-                colour: theme::VOICE,
-                weight: 1.0,
-                lines: &[&[Control::KeepFormants, Control::Formant]],
-            },
-            Section {
-                title: "Voice quality",
-                colour: theme::VOICE,
-                weight: 1.3,
+                title: "Timbre",
+                weight: 2.05,
                 lines: &[&[
+                    Control::Formant,
                     Control::OpenQuotient,
                     Control::SpeedQuotient,
                     Control::ReturnQuotient,
                 ]],
+                chip: Some(Control::KeepFormants),
+                ..PLAIN
+            },
+            Section {
+                title: "Vibrato",
+                lines: &[&[Control::VibratoDepth]],
+                chip: Some(Control::KeepVibrato),
+                ..PLAIN
+            },
+            Section {
+                title: "Tuning",
+                weight: 1.65,
+                lines: &[&[Control::Tune], &[Control::Key, Control::Scale]],
+                beside: Some(Control::Glide),
+                ..PLAIN
             },
         ],
     },
@@ -92,12 +115,14 @@ const ROWS_HEIGHT: f32 = {
     sum
 };
 
-pub const SMALLEST_SIZE: Vec2 = vec2(860.0, ROWS_HEIGHT + 336.0);
-pub const DEFAULT_SIZE: Vec2 = vec2(980.0, SMALLEST_SIZE.y + 70.0);
-pub const LARGEST_SIZE: Vec2 = vec2(1500.0, SMALLEST_SIZE.y + 400.0);
+pub const SMALLEST_SIZE: Vec2 = vec2(960.0, ROWS_HEIGHT + 336.0);
+pub const DEFAULT_SIZE: Vec2 = vec2(1080.0, SMALLEST_SIZE.y + 40.0);
+pub const LARGEST_SIZE: Vec2 = vec2(1500.0, SMALLEST_SIZE.y + 300.0);
 
 const TITLE_HEIGHT: f32 = 32.0;
 const PADDING: f32 = 12.0;
+const CHIP_SIZE: Vec2 = vec2(124.0, 28.0);
+const BESIDE_WIDTH: f32 = 76.0;
 
 /// The controls take a quarter of any spare height, and the display the rest.
 pub fn height(window: Vec2) -> f32 {
@@ -139,6 +164,15 @@ fn fixed_height(line: &[Control]) -> Option<f32> {
     })
 }
 
+/// A control's share of its line. Those with short words leave room for their neighbours.
+fn weight(control: &Control) -> f32 {
+    match control {
+        Control::Key => 0.42,
+        Control::Formant => 0.72,
+        _ => 1.0,
+    }
+}
+
 impl Section {
     fn show(&self, ui: &mut Ui, rect: Rect, gestures: &mut Gestures, memory: &Memory) {
         theme::panel(ui.painter(), rect, theme::PANEL);
@@ -149,7 +183,21 @@ impl Section {
             widgets::snap(ui, chip, memory);
         }
 
-        let inner = rect.shrink(PADDING).with_min_y(rect.top() + TITLE_HEIGHT);
+        let mut inner = rect.shrink(PADDING).with_min_y(rect.top() + TITLE_HEIGHT);
+        if let Some(control) = self.chip {
+            let chip =
+                Rect::from_min_size(rect.right_top() + vec2(-CHIP_SIZE.x - 6.0, 6.0), CHIP_SIZE);
+            widgets::control(ui, chip, control, self.colour, gestures, memory);
+            inner.min.y += GAP;
+        }
+        if let Some(control) = self.beside {
+            // As low as the knobs under a chip, so that a row's dials line up.
+            let cell = inner
+                .with_min_x(inner.right() - BESIDE_WIDTH)
+                .with_min_y(inner.top() + GAP);
+            widgets::control(ui, cell, control, self.colour, gestures, memory);
+            inner.max.x = cell.left() - GAP;
+        }
         let heights: Vec<_> = self.lines.iter().map(|line| fixed_height(line)).collect();
         let spare = inner.height() - heights.iter().flatten().sum::<f32>();
         let gaps = (heights.len() - 1) as f32;
@@ -162,7 +210,8 @@ impl Section {
             let strip = inner
                 .with_min_y(top)
                 .with_max_y(top + height.unwrap_or(knob_height));
-            for (&control, cell) in line.iter().zip(columns(strip, &vec![1.0; line.len()], 6.0)) {
+            let weights: Vec<f32> = line.iter().map(weight).collect();
+            for (&control, cell) in line.iter().zip(columns(strip, &weights, 6.0)) {
                 widgets::control(ui, cell, control, self.colour, gestures, memory);
             }
             top = (strip.bottom() + gap).round();

@@ -3,9 +3,12 @@
 mod activity;
 mod capture;
 mod feed;
+mod gate;
 mod gestures;
+mod idle;
 mod layout;
 mod memory;
+mod notes;
 mod preset_bar;
 mod readouts;
 #[cfg(test)]
@@ -20,6 +23,7 @@ use crate::engine::controls::Control;
 use crate::presets::Library;
 use activity::Activity;
 pub(crate) use feed::{Feed, Tap};
+use gate::Gate;
 use gestures::Gestures;
 pub(crate) use memory::Memory;
 use preset_bar::PresetBar;
@@ -33,6 +37,7 @@ const READOUTS_WIDTH: f32 = 232.0;
 /// What the editor shows. It outlives the window, so that A/B and the zoom survive a reopening.
 struct View {
     presets: PresetBar,
+    gate: Gate,
     activity: Activity,
     readouts: Readouts,
 }
@@ -47,6 +52,7 @@ impl View {
     fn new(library: Library) -> Self {
         Self {
             presets: PresetBar::new(library),
+            gate: Gate::default(),
             activity: Activity::default(),
             readouts: Readouts::default(),
         }
@@ -63,7 +69,11 @@ impl View {
 
     fn show(&mut self, ui: &mut Ui, gestures: &mut Gestures, feed: &Feed, memory: &Memory) {
         let now_s = ui.input(|input| input.time);
-        for event in feed.drain() {
+        let settings = gestures.settings();
+        for event in feed
+            .drain()
+            .filter_map(|event| self.gate.pass(event, settings.output_gain))
+        {
             self.activity.take(event);
             self.readouts.take(event, now_s);
         }
@@ -79,8 +89,8 @@ impl View {
 
         self.header(ui, header, gestures);
         self.activity
-            .show(ui, display.with_max_x(display.right() - GAP));
-        self.readouts.show(ui, side, &gestures.settings());
+            .show(ui, display.with_max_x(display.right() - GAP), &settings);
+        self.readouts.show(ui, side, &settings);
         layout::show(ui, lower, gestures, memory);
         widgets::corner(ui, window);
         gestures.end_frame(ui);
@@ -105,6 +115,6 @@ impl View {
         self.presets.show(ui, bar, gestures);
         let bypass =
             Rect::from_min_size(pos2(rect.right() - GAP - 92.0, y - 15.0), vec2(92.0, 30.0));
-        widgets::switch(ui, bypass, Control::Bypass, gestures);
+        widgets::switch(ui, bypass, Control::Bypass, theme::ALERT, gestures);
     }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use egui::{Align2, Id, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use super::theme;
+use super::{notes, theme};
 use crate::engine::monitor::{Event, Status};
 use crate::{LookAhead, Settings};
 
@@ -18,8 +18,8 @@ const FULL_LAG_S: f64 = 30.0;
 #[derive(Default)]
 pub struct Readouts {
     status: Status,
-    /// The last pitch, in Hz, and when it was heard.
-    pitch: Option<(f32, f64)>,
+    /// Input and output: the last pitch, in Hz, and when it was heard.
+    pitches: [Option<(f32, f64)>; 2],
     starved_s: Option<f64>,
     /// Input and output: the last peak, in dB, and when it came.
     peaks: [Option<(f32, f64)>; 2],
@@ -33,17 +33,11 @@ fn fallen_db(peak: Option<(f32, f64)>, now_s: f64) -> f32 {
 
 /// The nearest note, and how many cents above it the pitch is.
 fn note(hz: f32) -> (String, i32) {
-    const NAMES: [&str; 12] = [
-        "C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B",
-    ];
-    let exact = 69.0 + 12.0 * (hz / 440.0).log2();
-    let midi = exact.round() as i32;
-    let name = format!(
-        "{}{}",
-        NAMES[midi.rem_euclid(12) as usize],
-        midi.div_euclid(12) - 1
-    );
-    (name, ((exact - exact.round()) * 100.0).round() as i32)
+    let exact = notes::of_hz(hz);
+    (
+        notes::name(exact.round() as i32),
+        ((exact - exact.round()) * 100.0).round() as i32,
+    )
 }
 
 /// Gives painted figures to a screen reader.
@@ -56,7 +50,11 @@ impl Readouts {
     pub fn take(&mut self, event: Event, now_s: f64) {
         let Event::Status(status) = event else { return };
         self.status = status;
-        self.pitch = status.pitch_hz.map(|hz| (hz, now_s)).or(self.pitch);
+        // With lag, the ratio belongs to an older note than the one coming in.
+        let shifted_hz = status.heard_hz.map(|hz| hz * status.ratio);
+        for (pitch, hz) in self.pitches.iter_mut().zip([status.pitch_hz, shifted_hz]) {
+            *pitch = hz.map(|hz| (hz, now_s)).or(*pitch);
+        }
         self.starved_s = status.starved.then_some(now_s).or(self.starved_s);
         for (peak, level) in self
             .peaks
@@ -72,15 +70,16 @@ impl Readouts {
 
     pub fn show(&mut self, ui: &Ui, rect: Rect, settings: &Settings) {
         let now_s = ui.input(|input| input.time);
-        self.pitch
-            .take_if(|(_, at_s)| now_s - *at_s > NOTE_LINGERS_S);
+        for pitch in &mut self.pitches {
+            pitch.take_if(|(_, at_s)| now_s - *at_s > NOTE_LINGERS_S);
+        }
         self.starved_s
             .take_if(|at_s| now_s - *at_s > WARNING_LINGERS_S || settings.stretch >= 1.0);
         for peak in &mut self.peaks {
             peak.take_if(|peak| fallen_db(Some(*peak), now_s) <= FLOOR_DB);
         }
         // A host that stops calling the plugin sends nothing more, and the meters must still fall.
-        if self.pitch.is_some() || self.starved_s.is_some() || self.peaks != [None; 2] {
+        if self.pitches != [None; 2] || self.starved_s.is_some() || self.peaks != [None; 2] {
             ui.ctx().request_repaint_after(Duration::from_millis(33));
         }
 
@@ -109,14 +108,14 @@ impl Readouts {
 
     fn notes(&self, ui: &Ui, rect: Rect) {
         let (painter, (left, right)) = (ui.painter(), rect.split_left_right_at_fraction(0.52));
-        for (name, rect, ratio, colour) in [
-            ("Detected", left, 1.0, theme::TEXT),
-            ("Shifted", right, self.status.ratio, theme::VOICE),
+        for (name, rect, pitch, colour) in [
+            ("Detected", left, self.pitches[0], theme::TEXT),
+            ("Shifted", right, self.pitches[1], theme::VOICE),
         ] {
-            let (big, small, colour) = match self.pitch {
+            let (big, small, colour) = match pitch {
                 Some((hz, _)) => {
-                    let (note, cents) = note(hz * ratio);
-                    (note, format!("{:.0} Hz  {cents:+} ct", hz * ratio), colour)
+                    let (note, cents) = note(hz);
+                    (note, format!("{hz:.0} Hz  {cents:+} ct"), colour)
                 }
                 None => ("\u{2013}".to_owned(), "No pitch".to_owned(), theme::MUTED),
             };

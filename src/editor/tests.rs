@@ -167,6 +167,13 @@ impl Rig {
             .unwrap()
     }
 
+    /// Whether a widget's tooltip holds `text`.
+    fn explains(&mut self, label: &str, text: &str) -> bool {
+        self.ui.get_by_label(label).hover();
+        self.ui.run_steps(60);
+        self.ui.query_by_label_contains(text).is_some()
+    }
+
     fn preset(&self) -> String {
         self.ui.get_by_label("Preset").value().unwrap()
     }
@@ -393,6 +400,54 @@ fn a_voice_shows_its_note_and_epochs_and_hold_keeps_them() {
     assert_eq!(rig.reading("Activity"), "Activity: 220 epochs in 1.0 s");
     rig.click("Hold");
     assert_eq!(rig.reading("Activity"), "Activity: 0 epochs in 1.0 s");
+}
+
+#[test]
+fn the_tuned_note_is_drawn_over_the_notes_of_the_scale() {
+    let mut rig = Rig::new();
+    rig.click("Scale");
+    rig.click("Major Pentatonic");
+    rig.click("Tune");
+    // The Scale control has the same label as this option, and a value too.
+    rig.ui
+        .get_all_by_label("Scale")
+        .find(|node| node.value().is_none())
+        .unwrap()
+        .click();
+    rig.wait();
+    rig.play(&steady_vowel(RATE, 233.0, 1.0));
+    let reading = rig.reading("Notes:");
+    assert!(reading.starts_with("Notes: A#3 to A3, over"), "{reading}");
+    assert!(reading.contains("G3 A3 C4 D4"), "{reading}");
+}
+
+#[test]
+fn the_hum_of_a_room_shows_no_pitch_and_a_soft_voice_does() {
+    for (gain, shows) in [(0.003, false), (0.03, true)] {
+        let mut rig = Rig::new();
+        let sound: Vec<f32> = steady_vowel(RATE, 110.0, 0.5)
+            .iter()
+            .map(|x| x * gain)
+            .collect();
+        rig.play(&sound);
+        assert_eq!(rig.reading("Detected").contains("A2"), shows);
+        assert_eq!(rig.reading("Shifted").contains("A2"), shows);
+        assert_eq!(rig.reading("Notes:") != "Notes: none", shows);
+        assert_eq!(!rig.reading("Activity").contains(" 0 epochs"), shows);
+    }
+}
+
+#[test]
+fn an_idle_control_says_why_until_it_has_work() {
+    let mut rig = Rig::new();
+    for label in ["Key", "Scale", "Glide"] {
+        assert!(rig.explains(label, "while Tune is Off"), "{label}");
+    }
+    rig.click("Tune");
+    rig.click("Robot");
+    for (label, idle) in [("Key", false), ("Scale", true), ("Glide", false)] {
+        assert_eq!(rig.explains(label, "Does nothing"), idle, "{label}");
+    }
 }
 
 #[test]

@@ -1,33 +1,64 @@
 //! The VST3 and CLAP plugin: glue between a host and the engine.
 
+mod keys;
 mod link;
 mod params;
 mod scale;
 mod state;
 mod timeline;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
 use crate::Engine;
 use crate::editor::{Tap, Window};
-use crate::engine::controls::Control;
+use crate::engine::controls::{Control, Tune};
 use crate::engine::monitor::Event;
+use keys::Keys;
 pub(crate) use link::Link;
 pub(crate) use params::Parameters;
 use timeline::Timeline;
 
 /// What a controller's eight knobs get.
-const PERFORM_PAGE: [Control; 8] = [
-    Control::Pitch,
-    Control::Stretch,
-    Control::Mix,
-    Control::Output,
-    Control::Resync,
-    Control::ResyncNow,
-    Control::Freeze,
-    Control::Bypass,
+const PAGES: [(&str, &[Control]); 3] = [
+    (
+        "Perform",
+        &[
+            Control::Pitch,
+            Control::Stretch,
+            Control::Mix,
+            Control::Output,
+            Control::Resync,
+            Control::ResyncNow,
+            Control::Freeze,
+            Control::Bypass,
+        ],
+    ),
+    (
+        "Formants",
+        &[
+            Control::Pitch,
+            Control::KeepFormants,
+            Control::Formant,
+            Control::OpenQuotient,
+            Control::SpeedQuotient,
+            Control::ReturnQuotient,
+        ],
+    ),
+    (
+        "Tuning",
+        &[
+            Control::Pitch,
+            Control::Tune,
+            Control::Key,
+            Control::Scale,
+            Control::Glide,
+            Control::KeepVibrato,
+            Control::VibratoDepth,
+        ],
+    ),
 ];
 
 #[derive(Default)]
@@ -37,6 +68,8 @@ pub(crate) struct Esola {
     /// because hosts answer a refused activation by muting it or by dropping the plugin.
     engine: Option<Engine>,
     timeline: Timeline,
+    keys: Keys,
+    was_playing: bool,
     tap: Tap,
     /// The latency that the host has, or has been asked to fetch.
     latency: u32,
@@ -59,6 +92,19 @@ fn report_latency(frames: u32, context: &mut impl ProcessContext<Esola>) {
     }
 }
 
+fn play(engine: &mut Engine, tap: &Tap, buffer: &mut Buffer, frames: Range<usize>) {
+    let send: &dyn Fn(Event) = &|event| tap.send(event);
+    let monitor = tap.is_watched().then_some(send);
+    match buffer.as_slice() {
+        [left, right, ..] => engine.process_monitored(
+            &mut [&mut left[frames.clone()], &mut right[frames]],
+            monitor,
+        ),
+        [mono] => engine.process_monitored(&mut [&mut mono[frames]], monitor),
+        [] => {}
+    }
+}
+
 impl Plugin for Esola {
     const NAME: &'static str = "ESOLA";
     const VENDOR: &'static str = "The ESOLA developers";
@@ -66,6 +112,8 @@ impl Plugin for Esola {
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
+    // `MidiCCs` would add 2,080 parameters to the VST3, and some hosts take a minute to load them.
+    const MIDI_INPUT: MidiConfig = MidiConfig::Basic;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
     type Editor = Window;
@@ -103,6 +151,7 @@ impl Plugin for Esola {
     }
 
     fn reset(&mut self) {
+        self.keys.clear();
         if let Some(engine) = &mut self.engine {
             engine.reset();
         }
@@ -117,17 +166,33 @@ impl Plugin for Esola {
         let Some(engine) = &mut self.engine else {
             return ProcessStatus::Normal;
         };
+        let frames = buffer.samples();
+        let transport = self.timeline.read(context.transport(), frames);
+        // A host that stops in mid-note may never send its end.
+        if std::mem::replace(&mut self.was_playing, transport.playing) && !transport.playing {
+            self.keys.clear();
+        }
         // The framework ends a block at each automation point, so once a block is sample-accurate.
-        let settings = self.params.settings();
+        let mut settings = self.params.settings();
+        let listens = matches!(settings.tune, Tune::MidiNote | Tune::MidiTranspose);
+        settings.midi_note = self.keys.newest().filter(|_| listens);
         engine.set(&settings);
-        engine.follow(&self.timeline.read(context.transport(), buffer.samples()));
+        engine.follow(&transport);
         // Checked here, because the framework does not follow a state load with an activation.
         let latency = engine.latency() as u32;
         if std::mem::replace(&mut self.latency, latency) != latency {
             report_latency(latency, context);
         }
-        let send: &dyn Fn(Event) = &|event| self.tap.send(event);
-        engine.process_monitored(buffer.as_slice(), self.tap.is_watched().then_some(send));
+        let mut done = 0;
+        while let Some(event) = context.next_event() {
+            let due = (event.timing() as usize).clamp(done, frames);
+            play(engine, &self.tap, buffer, done..due);
+            done = due;
+            self.keys.take(event);
+            settings.midi_note = self.keys.newest().filter(|_| listens);
+            engine.set(&settings);
+        }
+        play(engine, &self.tap, buffer, done..frames);
         if settings.freeze {
             ProcessStatus::KeepAlive
         } else {
@@ -155,7 +220,9 @@ impl ClapPlugin for Esola {
 
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
         context.add_section(Self::NAME, |section| {
-            section.add_page("Perform", |page| self.params.fill_page(&PERFORM_PAGE, page));
+            for (name, controls) in PAGES {
+                section.add_page(name, |page| self.params.fill_page(controls, page));
+            }
         });
     }
 }

@@ -1,7 +1,7 @@
 //! The controls as a host shows them.
 
 use anyhow::Result;
-use xtask::host::Action;
+use xtask::host::{Action, ParamInfoFlags, Parameter};
 
 use crate::rig::{RATE, open};
 
@@ -55,5 +55,19 @@ fn a_controller_gets_the_performance_controls() -> Result<()> {
             "Bypass"
         ]
     );
+    Ok(())
+}
+
+#[test]
+fn a_controller_reaches_every_automatable_control() -> Result<()> {
+    let mut track = open(RATE, 1, &[])?;
+    let reached = track.remote_pages()?.concat();
+    for Parameter { name, flags, .. } in track.parameters() {
+        assert_eq!(
+            reached.contains(name),
+            flags.contains(ParamInfoFlags::IS_AUTOMATABLE),
+            "{name}"
+        );
+    }
     Ok(())
 }

@@ -3,8 +3,10 @@
 mod automation;
 mod controls;
 mod latency;
+mod notes;
 mod resync;
 mod rig;
 mod state;
 mod tail;
 mod transport;
+mod vibrato;

@@ -1,12 +1,14 @@
 //! The epoch activity display: what the engine hears, and where it cuts.
 
 mod lanes;
+mod melody;
 mod trace;
 
 use egui::{Align2, Id, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use super::theme;
+use super::theme::{self, GAP};
 use super::widgets::{Button, Face, wheel_notches};
+use crate::Settings;
 use crate::engine::monitor::Event;
 use trace::Trace;
 
@@ -15,6 +17,9 @@ const SHORTEST_SPAN_S: f64 = 0.015625;
 pub const LONGEST_SPAN_S: f64 = 4.0;
 /// The right edge is this far in the past, because epochs are found late.
 const SETTLED_S: f64 = 0.045;
+/// The notes get this share of the width, if that leaves the lanes room for their toolbar.
+const MELODY_SHARE: f32 = 0.38;
+const NARROWEST_LANES: f32 = 480.0;
 
 pub struct Activity {
     live: Trace,
@@ -47,7 +52,15 @@ impl Activity {
         (self.live, self.held) = (Trace::default(), None);
     }
 
-    pub fn show(&mut self, ui: &Ui, rect: Rect) {
+    pub fn show(&mut self, ui: &Ui, rect: Rect, settings: &Settings) {
+        let width = (rect.width() * (1.0 - MELODY_SHARE)).max(NARROWEST_LANES);
+        let (left, right) = rect.split_left_right_at_x((rect.left() + width).round());
+        self.lanes(ui, left);
+        let trace = self.held.as_ref().map_or(&self.live, |held| &held.trace);
+        melody::show(ui, right.with_min_x(right.left() + GAP), trace, settings);
+    }
+
+    fn lanes(&mut self, ui: &Ui, rect: Rect) {
         theme::panel(ui.painter(), rect, theme::WELL);
         let (bar, body) = rect
             .shrink2(vec2(12.0, 8.0))

@@ -5,9 +5,12 @@ use std::ops::Range;
 
 use super::LONGEST_SPAN_S;
 use crate::Epoch;
+use crate::editor::notes;
 use crate::engine::monitor::{Event, Wave};
 
 const KEPT_S: f64 = LONGEST_SPAN_S + 0.1;
+/// About a point of the screen.
+const NOTE_STEP_S: f64 = 0.008;
 
 /// Items in the order of their times.
 #[derive(Clone)]
@@ -43,6 +46,8 @@ pub struct Trace {
     pub epochs: Series<Epoch>,
     /// Where each splice left from, with where it went.
     pub splices: Series<f64>,
+    /// The note that is being heard, before and after the shift.
+    pub notes: Series<[f32; 2]>,
     pub now_s: f64,
 }
 
@@ -59,6 +64,15 @@ impl Trace {
                     *self = Self::default();
                 }
                 self.now_s = status.now_s;
+                let is_due = self
+                    .notes
+                    .0
+                    .back()
+                    .is_none_or(|(at_s, _)| self.now_s - at_s >= NOTE_STEP_S);
+                if let Some(hz) = status.heard_hz.filter(|_| is_due) {
+                    self.notes
+                        .add(self.now_s, [hz, hz * status.ratio].map(notes::of_hz));
+                }
             }
         }
     }

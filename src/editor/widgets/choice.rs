@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, Popup, Rect, Ui};
 
-use super::{Button, Face};
+use super::{Button, Face, help};
 use crate::editor::{Gestures, layout, theme};
 use crate::engine::controls::Control;
 
@@ -34,7 +34,7 @@ pub fn choice(
             )
             .lit(index == chosen, colour)
             .show(ui, cell);
-            if response.on_hover_text(control.help()).clicked() {
+            if response.on_hover_text(help(control, gestures)).clicked() {
                 gestures.set(control, index as f32);
             }
         }
@@ -51,6 +51,6 @@ pub fn choice(
                     }
                 }
             });
-        response.on_hover_text(control.help());
+        response.on_hover_text(help(control, gestures));
     }
 }

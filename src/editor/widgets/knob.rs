@@ -8,7 +8,7 @@ use egui::{
     Response, Sense, Stroke, Ui, Vec2, WidgetInfo, lerp, pos2, vec2,
 };
 
-use super::{value::value, wheel_notches};
+use super::{help, value::value, wheel_notches};
 use crate::editor::{Gestures, theme};
 use crate::engine::controls::Control;
 
@@ -81,7 +81,7 @@ impl Knob {
         );
         response
             .on_hover_and_drag_cursor(CursorIcon::ResizeVertical)
-            .on_hover_text(format!("{}\n\n{HINT}", control.help()));
+            .on_hover_text(format!("{}\n\n{HINT}", help(control, gestures)));
     }
 
     fn turn(&self, ui: &Ui, response: &Response, gestures: &mut Gestures) {

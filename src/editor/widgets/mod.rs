@@ -9,14 +9,16 @@ mod value;
 
 use egui::{Color32, Rect, Ui};
 
-use super::{Gestures, Memory};
+use super::{Gestures, Memory, idle};
 use crate::engine::controls::{Control, Kind};
 pub use button::{Button, Face};
 pub use choice::HEIGHT as CHOICE_HEIGHT;
 pub use corner::corner;
 pub use switch::{snap, switch};
 
-/// The widget that suits a control's kind.
+const IDLE_OPACITY: f32 = 0.38;
+
+/// The widget that suits a control's kind. An idle one is dim, but can still be set up for later.
 pub fn control(
     ui: &mut Ui,
     rect: Rect,
@@ -25,6 +27,10 @@ pub fn control(
     gestures: &mut Gestures,
     memory: &Memory,
 ) {
+    let opacity = ui.opacity();
+    if idle::reason(control, &gestures.settings()).is_some() {
+        ui.multiply_opacity(IDLE_OPACITY);
+    }
     match control.spec().kind {
         Kind::Number { unit, .. } => {
             let snap = unit == "st" && memory.snaps();
@@ -40,8 +46,17 @@ pub fn control(
         Kind::Switch if control == Control::ResyncNow => {
             switch::momentary(ui, rect, control, gestures);
         }
-        Kind::Switch => switch(ui, rect, control, gestures),
+        Kind::Switch => switch(ui, rect, control, colour, gestures),
         Kind::Choice(options) => choice::choice(ui, rect, control, options, colour, gestures),
+    }
+    ui.set_opacity(opacity);
+}
+
+/// A control's tooltip.
+fn help(control: Control, gestures: &Gestures) -> String {
+    match idle::reason(control, &gestures.settings()) {
+        Some(reason) => format!("{reason}\n\n{}", control.help()),
+        None => control.help().to_owned(),
     }
 }
 

@@ -1,25 +1,20 @@
 //! Buttons that are on or off.
 
-use egui::{Rect, Ui};
+use egui::{Color32, Rect, Ui};
 
-use super::{Button, Face};
+use super::{Button, Face, help};
 use crate::editor::{Gestures, Memory, theme};
 use crate::engine::controls::Control;
 
 /// Longer than a host's block, so that the engine sees the switch on before it is off again.
 const SHORTEST_PRESS_S: f64 = 0.15;
 
-pub fn switch(ui: &Ui, rect: Rect, control: Control, gestures: &mut Gestures) {
+pub fn switch(ui: &Ui, rect: Rect, control: Control, colour: Color32, gestures: &mut Gestures) {
     let (name, on) = (control.spec().name, gestures.value(control) >= 0.5);
-    let colour = if control == Control::Bypass {
-        theme::ALERT
-    } else {
-        theme::TIME
-    };
     let button = Button::new(name, Face::Lamp(name)).lit(on, colour);
     if button
         .show(ui, rect)
-        .on_hover_text(control.help())
+        .on_hover_text(help(control, gestures))
         .clicked()
     {
         gestures.set(control, f32::from(!on));
@@ -30,7 +25,7 @@ pub fn switch(ui: &Ui, rect: Rect, control: Control, gestures: &mut Gestures) {
 pub fn momentary(ui: &Ui, rect: Rect, control: Control, gestures: &mut Gestures) {
     let (name, on) = (control.spec().name, gestures.value(control) >= 0.5);
     let button = Button::new(name, Face::Text(name)).lit(on, theme::TIME);
-    let response = button.show(ui, rect).on_hover_text(control.help());
+    let response = button.show(ui, rect).on_hover_text(help(control, gestures));
     if response.is_pointer_button_down_on() || response.clicked() {
         gestures.press(control, ui.input(|input| input.time) + SHORTEST_PRESS_S);
     }

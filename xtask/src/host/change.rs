@@ -1,6 +1,6 @@
 //! What can happen in the middle of a block.
 
-/// An automation point.
+/// An automation point or a note.
 #[derive(Clone, Debug)]
 pub struct Change {
     /// Counted from the start of the audio that it is played with.
@@ -15,6 +15,12 @@ pub enum Action {
     Set(String, f64),
     Modulate(String, f64),
     Tempo(f64),
+    /// Keys go by their MIDI numbers.
+    NoteOn(u8),
+    NoteOff(u8),
+    /// One key, or all of them.
+    Choke(Option<u8>),
+    Midi([u8; 3]),
 }
 
 impl Change {

@@ -19,7 +19,11 @@ use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPage
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
-use clack_host::events::event_types::{ParamModEvent, ParamValueEvent, TransportEvent};
+use clack_host::events::Match;
+use clack_host::events::event_types::{
+    MidiEvent, NoteChokeEvent, NoteOffEvent, NoteOnEvent, ParamModEvent, ParamValueEvent,
+    TransportEvent,
+};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
@@ -278,6 +282,14 @@ impl Track {
                     Action::Modulate(control, amount) => {
                         events.push(&ParamModEvent::new(offset, self.id(control)?, all, *amount))
                     }
+                    Action::NoteOn(key) => events.push(&NoteOnEvent::new(offset, note(*key), 0.8)),
+                    Action::NoteOff(key) => {
+                        events.push(&NoteOffEvent::new(offset, note(*key), 0.0))
+                    }
+                    Action::Choke(key) => {
+                        events.push(&NoteChokeEvent::new(offset, key.map_or(all, note)))
+                    }
+                    Action::Midi(bytes) => events.push(&MidiEvent::new(offset, 0, *bytes)),
                     Action::Tempo(bpm) => {
                         let mut song =
                             song_at(anchor, change.frame).context("a tempo needs a song")?;
@@ -332,6 +344,10 @@ impl Track {
 struct Cue {
     transport: Option<TransportEvent>,
     events: EventBuffer,
+}
+
+fn note(key: u8) -> Pckn {
+    Pckn::new(0u16, 0u16, u16::from(key), Match::All)
 }
 
 fn start(

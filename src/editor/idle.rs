@@ -1,0 +1,20 @@
+//! Which controls do nothing at present, and why.
+
+use crate::engine::controls::{Control, Scale, Settings, Tune};
+
+/// Only modes count. A control that waits for Pitch or Stretch to move would flicker in a performance.
+pub fn reason(control: Control, settings: &Settings) -> Option<&'static str> {
+    match (control, settings.tune) {
+        (Control::Key | Control::Scale | Control::Glide, Tune::Off) => {
+            Some("Does nothing while Tune is Off.")
+        }
+        (Control::Key, Tune::MidiNote | Tune::MidiTranspose) => {
+            Some("Does nothing while the keyboard chooses the note.")
+        }
+        (Control::Key, Tune::Scale) if settings.scale == Scale::Chromatic => {
+            Some("Does nothing while Scale is Chromatic.")
+        }
+        (Control::Scale, tune) if tune != Tune::Scale => Some("Does nothing unless Tune is Scale."),
+        _ => None,
+    }
+}

@@ -1,0 +1,16 @@
+//! Notes, by their MIDI numbers.
+
+use crate::engine::controls::Control;
+
+pub fn of_hz(hz: f32) -> f32 {
+    69.0 + 12.0 * (hz / 440.0).log2()
+}
+
+/// Middle C is C4.
+pub fn name(note: i32) -> String {
+    format!(
+        "{}{}",
+        Control::Key.format(note.rem_euclid(12) as f32),
+        note.div_euclid(12) - 1
+    )
+}
