@@ -1,10 +1,12 @@
 //! The time stretchers that the ESOLA paper compares, written to test its claims. They are offline
 //! and mono, and share their frames, their overlap-add and their kernels, so that a difference in
-//! time is a difference in method.
+//! time is a difference in method. LP-PSOLA, the PSTS paper's baseline, is here too.
 
 mod esola;
 mod frames;
 mod kernels;
+mod lp_psola;
+mod lpc;
 mod solafs;
 #[cfg(test)]
 mod tests;
@@ -12,6 +14,8 @@ mod wsola;
 mod zff;
 
 pub use esola::stretch_on_epochs;
+pub use lp_psola::lp_psola;
+pub use lpc::Tract;
 pub use zff::epochs;
 
 #[derive(Clone, Copy, Debug)]

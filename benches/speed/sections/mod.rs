@@ -4,22 +4,27 @@ mod memory;
 mod paper;
 mod peers;
 mod resamplers;
+mod residual;
 mod scaling;
 
 use anyhow::Result;
 
-use crate::systems::{Task, VOICE};
+use crate::systems::{FORMANTS, Task, VOICE};
 use crate::voice::Voices;
 
 type Report = fn(&Voices) -> Result<()>;
 
 const TASKS: [Task; 3] = [Task::Stretch(1.5), Task::Pitch(4.0), Task::Pitch(-5.0)];
 
-pub const SECTIONS: [(&str, Report); 7] = [
-    ("speed", |voices| peers::speed(voices, &VOICE, &TASKS)),
+pub const SECTIONS: [(&str, Report); 9] = [
+    ("speed", |voices| peers::speed(voices, &VOICE, &TASKS, 3)),
     ("blocks", |voices| peers::blocks(voices, &VOICE, &TASKS)),
     ("rates", |voices| scaling::rates(voices, &TASKS)),
     ("stream", |voices| scaling::stream(voices, &TASKS[..2])),
+    ("formants", |voices| {
+        peers::speed(voices, &FORMANTS, &TASKS[1..], 8)
+    }),
+    ("residual", residual::report),
     ("paper", paper::report),
     ("resamplers", resamplers::report),
     ("memory", |_| memory::report()),

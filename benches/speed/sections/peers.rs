@@ -12,9 +12,9 @@ const SPLICER_S: f64 = 20.0;
 const VOCODER_S: f64 = 4.0;
 const VOCODER_ROUNDS: usize = 2;
 
-pub fn speed(voices: &Voices, systems: &[System], tasks: &[Task]) -> Result<()> {
+pub fn speed(voices: &Voices, systems: &[System], tasks: &[Task], target: u32) -> Result<()> {
     println!(
-        "Seconds of output per second of CPU time, at {RATE} Hz in blocks of {BLOCK_FRAMES} frames. The target is 3 times the fastest peer.\n"
+        "Seconds of output per second of CPU time, at {RATE} Hz in blocks of {BLOCK_FRAMES} frames. The target is {target} times the fastest peer.\n"
     );
     head(systems);
     each_case(

@@ -96,6 +96,16 @@ pub const VOICE: [System; 7] = [
     System::new("Signalsmith", Family::Vocoder, signalsmith::open),
 ];
 
+/// Shifters that keep the formants. Ours comes first.
+pub const FORMANTS: [System; 2] = [
+    System::new("ESOLA", Family::Splicer, ours::open_keeping_formants),
+    System::new(
+        "RB R2",
+        Family::Vocoder,
+        rubber_band::open_r2_keeping_formants,
+    ),
+];
+
 fn deinterleave(block: &[f32], channels: &mut [[f32; BLOCK_FRAMES]]) {
     let count = channels.len();
     for (index, channel) in channels.iter_mut().enumerate() {

@@ -6,14 +6,24 @@ use esola::{Engine, Renderer, Settings};
 
 use super::{BLOCK_FRAMES, Case, DRAIN_FRAMES, Stream, Task, deinterleave};
 
-pub fn open(
+pub fn open(case: Case) -> Result<Box<dyn Stream>> {
+    open_with(case, Settings::default())
+}
+
+pub fn open_keeping_formants(case: Case) -> Result<Box<dyn Stream>> {
+    let mut settings = Settings::default();
+    settings.keep_formants = true;
+    open_with(case, settings)
+}
+
+fn open_with(
     Case {
         task,
         channels,
         rate,
     }: Case,
+    mut settings: Settings,
 ) -> Result<Box<dyn Stream>> {
-    let mut settings = Settings::default();
     Ok(match task {
         Task::Stretch(stretch) => {
             settings.stretch = stretch;

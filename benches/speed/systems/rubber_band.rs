@@ -12,6 +12,7 @@ type Handle = *mut c_void;
 // From rubberband-c.h.
 const REAL_TIME: c_int = 0x1;
 const THREADING_NEVER: c_int = 0x1_0000;
+const FORMANT_PRESERVED: c_int = 0x100_0000;
 const ENGINE_FASTER: c_int = 0;
 const ENGINE_FINER: c_int = 0x2000_0000;
 
@@ -33,6 +34,10 @@ pub fn open_r2(case: Case) -> Result<Box<dyn Stream>> {
     open(case, ENGINE_FASTER)
 }
 
+pub fn open_r2_keeping_formants(case: Case) -> Result<Box<dyn Stream>> {
+    open(case, ENGINE_FASTER | FORMANT_PRESERVED)
+}
+
 pub fn open_r3(case: Case) -> Result<Box<dyn Stream>> {
     open(case, ENGINE_FINER)
 }
@@ -43,7 +48,7 @@ fn open(
         channels,
         rate,
     }: Case,
-    engine: c_int,
+    options: c_int,
 ) -> Result<Box<dyn Stream>> {
     type New = unsafe extern "C" fn(c_uint, c_uint, c_int, f64, f64) -> Handle;
     type SetSize = unsafe extern "C" fn(Handle, c_uint);
@@ -51,7 +56,7 @@ fn open(
         Task::Stretch(stretch) => (f64::from(stretch), 1.0),
         Task::Pitch(semitones) => (1.0, (f64::from(semitones) / 12.0).exp2()),
     };
-    let options = REAL_TIME | THREADING_NEVER | engine;
+    let options = REAL_TIME | THREADING_NEVER | options;
     // SAFETY: the signatures are those of rubberband-c.h, and the library outlives the pointers into it.
     unsafe {
         let library =
