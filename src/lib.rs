@@ -6,6 +6,7 @@
 //! - [`Engine`] works in place on a live signal, and never allocates or locks.
 //! - [`Renderer`] turns a recording into a longer or shorter one.
 //! - [`EpochFinder`] lists a recording's epochs.
+//! - [`ContourFinder`] and [`ContourMap`] set the rate of a recording's vibrato apart from its length.
 //!
 //! With `default-features = false` the crate is these alone, without the plugin or command line.
 //!
@@ -44,6 +45,6 @@ mod text_file;
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use engine::{
-    Engine, Epoch, EpochFinder, FormatError, Key, Latency, LookAhead, Method, Renderer, Resync,
-    Scale, Settings, Tune,
+    ContourFinder, ContourMap, ContourMapError, Engine, Epoch, EpochFinder, FormatError, Key,
+    Latency, LookAhead, Method, Renderer, Resync, Scale, Settings, Tune,
 };

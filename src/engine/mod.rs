@@ -16,6 +16,7 @@ macro_rules! tune {
 mod analysis;
 pub(crate) mod automation;
 pub(crate) mod contour;
+mod contour_map;
 pub(crate) mod controls;
 mod dry;
 mod fade;
@@ -41,6 +42,7 @@ mod splicer;
 pub(crate) mod time_map;
 pub(crate) mod transport;
 
+pub use contour_map::{ContourFinder, ContourMap, ContourMapError};
 pub use controls::{Key, Latency, LookAhead, Method, Resync, Scale, Settings, Tune};
 pub use finder::{Epoch, EpochFinder};
 pub use format::FormatError;

@@ -2,6 +2,7 @@
 
 use super::automation::Automation;
 use super::contour::{Contour, FORESIGHT_S};
+use super::contour_map::{ContourMap, Detune};
 use super::controls::{Control, Latency, Settings};
 use super::format::{Format, FormatError, MAX_TICK};
 use super::input::Input;
@@ -24,6 +25,7 @@ pub struct Renderer {
     settings: Settings,
     automation: Automation,
     time_map: TimeMap,
+    detune: Option<Detune>,
     latency: i64,
     input: Input,
     wet: Shifter,
@@ -70,6 +72,7 @@ impl Renderer {
         Ok(Self {
             format,
             time_map: TimeMap::new(format.rate, &settings, &automation),
+            detune: None,
             latency: format.frames(if foresees {
                 FORESIGHT_S
             } else {
@@ -91,6 +94,14 @@ impl Renderer {
             waiting: Vec::new(),
             frames_out: 0,
         })
+    }
+
+    /// Makes the pitch move at the rates that `map` gives, whatever the stretch. Call it before the
+    /// first [`push`](Self::push), with the recording's contour from a
+    /// [`ContourFinder`](super::ContourFinder). Keep Vibrato, Vibrato Depth and Tune do not see the
+    /// change, so leave them at their defaults.
+    pub fn map_contour(&mut self, contour: &[Option<f32>], map: &ContourMap) {
+        self.detune = Some(Detune::new(contour, map, &self.time_map, self.format.rate));
     }
 
     /// Skips the tracker from now on, and takes these frames as epochs. They come in order, and
@@ -153,6 +164,10 @@ impl Renderer {
         if self.automation.apply(time_s, &mut self.settings) {
             self.wet.set(&self.settings);
             self.mixer.set(&self.settings);
+        }
+        if let Some(detune) = &self.detune {
+            // A plan says where the pitch is to be at the end of the tick.
+            self.wet.detune = detune.at((self.frames_out + tick as u64) as f64);
         }
         let speed = 1.0 / stretch;
         let aim = Aim {

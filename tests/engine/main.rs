@@ -7,6 +7,7 @@ mod allocation;
 mod automation;
 mod bad_input;
 mod channels;
+mod contour_map;
 mod corpus;
 mod epochs;
 mod formants;

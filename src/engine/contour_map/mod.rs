@@ -1,0 +1,25 @@
+//! Scales a whole pitch contour in time while a frequency map says how fast each of its movements
+//! should be. docs/contour-map.md has the method.
+//!
+//! A contour has 100 values a second, each a MIDI note number, or none where there is no voice.
+
+mod detune;
+mod finder;
+mod map;
+mod notes;
+mod resampler;
+mod vocoder;
+
+pub(crate) use detune::Detune;
+pub use finder::ContourFinder;
+pub use map::{ContourMap, ContourMapError};
+
+const CONTOUR_HZ: f64 = 100.0;
+
+/// The value between two samples, on a straight line. The ends are held.
+fn between<T: Copy + Into<f64>>(values: &[T], at: f64) -> f64 {
+    let last = values.len() - 1;
+    let at = at.clamp(0.0, last as f64);
+    let [before, after] = [at as usize, last.min(at as usize + 1)].map(|n| values[n].into());
+    before + (after - before) * at.fract()
+}
