@@ -31,11 +31,17 @@ fn synthetic(note: f64, ripple: impl Fn(f64) -> f64) -> Contour {
         .collect()
 }
 
+/// Leaves out the first second, in which a singer is mostly drawing breath.
 fn real(path: &Path) -> Result<Contour> {
     let recording = Recording::read(path)?;
     let mut finder = ContourFinder::new(recording.rate, 1)?;
     finder.push(&recording.channels[0]);
-    Ok(finder.finish().into_iter().take(VALUES).collect())
+    Ok(finder
+        .finish()
+        .into_iter()
+        .skip(VALUES / 3)
+        .take(VALUES)
+        .collect())
 }
 
 fn main() -> Result<()> {

@@ -7,8 +7,10 @@ pub(super) const CYCLE: usize = 25;
 const SHORTEST: usize = 30;
 /// Semitones between two values. No vibrato is this fast, so it is a leap or a tracking error.
 const LEAP: f64 = 1.2;
-/// Semitones between the centres of two cycles in a row, a little under the smallest interval.
+/// Semitones between the cycles on each side of a slide: under the smallest interval.
 const STEP: f64 = 0.7;
+/// A slide between notes takes about a tenth of a second.
+const HALF_SLIDE: usize = 5;
 /// Semitones by which an end must lie outside the rest of its note to be a scoop or a fall.
 const SCOOP: f64 = 0.3;
 
@@ -47,20 +49,28 @@ pub(super) fn centre(pitches: &[f64]) -> f64 {
 
 /// The slides from one note to the next.
 fn changes(run: &[f64]) -> Vec<Range<usize>> {
+    const REACH: usize = CYCLE + HALF_SLIDE;
     let mut steps = vec![0.0; run.len()];
-    for (step, cycles) in steps.iter_mut().skip(CYCLE).zip(run.windows(2 * CYCLE)) {
-        *step = centre(&cycles[CYCLE..]) - centre(&cycles[..CYCLE]);
+    for (step, around) in steps.iter_mut().skip(REACH).zip(run.windows(2 * REACH)) {
+        *step = centre(&around[REACH + HALF_SLIDE..]) - centre(&around[..CYCLE]);
     }
-    let is_greatest = |&n: &usize| {
-        let is_smaller = |step: &f64| step.abs() <= steps[n].abs();
-        steps[n].abs() > STEP && steps[n - CYCLE..n + CYCLE].iter().all(is_smaller)
+    let is_change = |&n: &usize| {
+        let size = steps[n].abs();
+        // A slow bend moves as far, but goes on moving on either side.
+        let stands_out = || size > 2.0 * steps[n - REACH].abs().max(steps[n + REACH - 1].abs());
+        size > STEP
+            && (size > LEAP || stands_out())
+            && steps[n - CYCLE..n + CYCLE]
+                .iter()
+                .all(|step| step.abs() <= size)
     };
     let slide = |n: usize| {
         let moves = |&k: &usize| (run[k] - run[k - 1]) * steps[n] > 0.0;
-        let back = (n + 1 - CYCLE..n).rev().take_while(moves).count();
-        n - back..n + (n..n + CYCLE).take_while(moves).count()
+        let (start, end) = (n - HALF_SLIDE, n + HALF_SLIDE);
+        let back = (n + 1 - CYCLE..start).rev().take_while(moves).count();
+        start - back..end + (end..n + CYCLE).take_while(moves).count()
     };
-    (0..run.len()).filter(is_greatest).map(slide).collect()
+    (0..run.len()).filter(is_change).map(slide).collect()
 }
 
 fn without_scoops(pitches: &[f64], Range { mut start, mut end }: Range<usize>) -> Range<usize> {
