@@ -8,6 +8,10 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Reads a file of at most `max_bytes`, with every kind of line ending made `\n`.
 pub(crate) fn read(path: &Path, max_bytes: u64) -> io::Result<String> {
+    Ok(decode(&read_bytes(path, max_bytes)?))
+}
+
+pub(crate) fn read_bytes(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)?
         .take(max_bytes + 1)
@@ -18,7 +22,7 @@ pub(crate) fn read(path: &Path, max_bytes: u64) -> io::Result<String> {
             max_bytes / 1024
         )));
     }
-    Ok(decode(&bytes))
+    Ok(bytes)
 }
 
 /// Keys and values are ASCII, so a wrong guess at a code page can only garble a comment or a title.

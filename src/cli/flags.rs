@@ -9,7 +9,7 @@ use super::presets;
 use crate::Settings;
 use crate::engine::controls::{Control, Kind};
 
-fn controls() -> impl Iterator<Item = Control> {
+pub(super) fn controls() -> impl Iterator<Item = Control> {
     Control::ALL
         .iter()
         .copied()

@@ -1,13 +1,22 @@
 //! The command line.
 
+pub(crate) mod audio;
+pub(crate) mod automation;
+mod completions;
+mod destination;
+mod embed;
 mod epochs;
 mod flags;
+mod interrupt;
 mod live;
+pub(crate) mod marks;
+mod output;
 mod presets;
+mod progress;
 mod render;
-mod staged;
-mod wav;
+pub(crate) mod time;
 
+use std::fmt;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -17,19 +26,45 @@ use clap::{Arg, ArgMatches, Command, value_parser};
 
 const USAGE_ERROR: u8 = 2;
 
-/// Runs the `esola` command with the process's arguments.
-pub fn run_command_line() -> ExitCode {
-    let command = Command::new("esola")
+const EXAMPLES: &str = "\
+Examples:
+  esola render take.wav up.wav --pitch 4
+  esola render talk.mp3 slow.flac --stretch 1.5
+  esola render --help
+
+Exit status: 0 for success, 1 if a file could not be read or written, 2 for a wrong command line.";
+
+/// A mistake in the command line that clap cannot see.
+#[derive(Debug)]
+struct UsageError(String);
+
+impl fmt::Display for UsageError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for UsageError {}
+
+fn command() -> Command {
+    Command::new("esola")
         .about("Shifts the pitch of a voice and stretches its length")
         .version(env!("CARGO_PKG_VERSION"))
         .subcommand_required(true)
         .subcommands([
             render::command(),
             epochs::command(),
+            embed::command(),
             presets::command(),
             live::command(),
-        ]);
-    let matches = match command.try_get_matches() {
+            completions::command(),
+        ])
+        .after_help(EXAMPLES)
+}
+
+/// Runs the `esola` command with the process's arguments.
+pub fn run_command_line() -> ExitCode {
+    let matches = match command().try_get_matches() {
         Ok(matches) => matches,
         Err(error) if !error.use_stderr() => error.exit(),
         Err(error) => {
@@ -40,6 +75,8 @@ pub fn run_command_line() -> ExitCode {
     let outcome = match matches.subcommand() {
         Some(("render", args)) => render::run(args),
         Some(("epochs", args)) => epochs::run(args),
+        Some(("embed", args)) => embed::run(args),
+        Some(("completions", args)) => completions::run(args),
         Some(("presets", _)) => presets::run(),
         Some(("live", args)) => live::run(args),
         _ => unreachable!("clap requires one of the subcommands"),
@@ -48,7 +85,11 @@ pub fn run_command_line() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             report(&format!("{error:#}"));
-            ExitCode::FAILURE
+            if error.is::<UsageError>() {
+                ExitCode::from(USAGE_ERROR)
+            } else {
+                ExitCode::FAILURE
+            }
         }
     }
 }
@@ -85,4 +126,28 @@ fn path_arg(name: &'static str, help: &'static str) -> Arg {
 fn path<'a>(args: &'a ArgMatches, name: &str) -> &'a Path {
     args.get_one::<PathBuf>(name)
         .expect("clap requires every path")
+}
+
+fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// A file's name for a message, or `stream` for a dash.
+fn shown(path: &Path, stream: &str) -> String {
+    if is_standard_stream(path) {
+        stream.to_owned()
+    } else {
+        path.display().to_string()
+    }
+}
+
+/// The same cases in every run, so that a failure repeats.
+#[cfg(test)]
+fn seeded() -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases: 2000,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    }
 }

@@ -1,0 +1,126 @@
+//! The automation file: a table of breakpoints, as spreadsheets and people save one.
+
+mod columns;
+mod decimals;
+mod table;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow};
+
+use super::time;
+use crate::engine::automation::{Automation, Breakpoint, as_typed};
+use crate::engine::controls::{Control, Kind};
+use crate::text_file;
+use columns::Column;
+use decimals::Decimals;
+use table::Table;
+
+const MOST_BYTES: u64 = 16 << 20;
+const MOST_BREAKPOINTS: usize = 1_000_000;
+
+/// What is wrong, and on which line, counted from 1.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Fault {
+    pub line: usize,
+    pub message: String,
+}
+
+pub(super) fn open(path: &Path) -> Result<Automation> {
+    let bytes = text_file::read_bytes(path, MOST_BYTES)
+        .with_context(|| format!("cannot read {}", path.display()))?;
+    parse(&bytes)
+        .map_err(|Fault { line, message }| anyhow!("{}, line {line}: {message}", path.display()))
+}
+
+pub(crate) fn parse(bytes: &[u8]) -> Result<Automation, Fault> {
+    let text = text_file::decode(bytes);
+    let table = Table::find(&text)?;
+    let mut decimals = Decimals::new(table.delimiter);
+    table.for_each_row(|cells| {
+        let mut numbers = table
+            .columns
+            .iter()
+            .zip(cells)
+            .filter(|(column, _)| match column {
+                Column::Time { .. } => true,
+                Column::Control(control) => is_number(*control),
+                Column::Notes | Column::Unnamed => false,
+            });
+        numbers.try_for_each(|(_, cell)| decimals.learn(cell))
+    })?;
+
+    let (mut automation, mut count, mut last_s) = (Automation::default(), 0, 0.0);
+    table.for_each_row(|cells| {
+        let (time_s, values) = read_row(&table.columns, cells, &decimals)?;
+        if time_s < last_s {
+            return Err(format!("the time goes back, from {last_s} s to {time_s} s"));
+        }
+        last_s = time_s;
+        count += values.len();
+        if count > MOST_BREAKPOINTS {
+            return Err(format!(
+                "there are more than {MOST_BREAKPOINTS} breakpoints"
+            ));
+        }
+        for (control, value) in values {
+            automation.add(control, Breakpoint { time_s, value });
+        }
+        Ok(())
+    })?;
+    if count == 0 {
+        return Err(Fault {
+            line: table.header_line,
+            message: "no breakpoints follow the header".to_owned(),
+        });
+    }
+    Ok(automation)
+}
+
+/// A row's time, and the value in each of its cells that has one.
+fn read_row(
+    columns: &[Column],
+    cells: &[&str],
+    decimals: &Decimals,
+) -> Result<(f64, Vec<(Control, f64)>), String> {
+    let (mut time_s, mut values) = (None, Vec::new());
+    for (index, &cell) in cells
+        .iter()
+        .enumerate()
+        .filter(|(_, cell)| !cell.is_empty())
+    {
+        match *columns.get(index).unwrap_or(&Column::Unnamed) {
+            Column::Time { per_second } => {
+                let text = decimals.time(cell)?;
+                time_s = Some(match text.parse::<f64>() {
+                    Ok(count) => time::seconds(&(count / per_second).to_string())?,
+                    Err(_) => time::seconds(&text)?,
+                });
+            }
+            Column::Control(control) if is_number(control) => {
+                values.push((control, exact_value(control, &cell.replace(',', "."))?));
+            }
+            Column::Control(control) => values.push((control, control.parse(cell)?.into())),
+            Column::Notes => {}
+            Column::Unnamed => {
+                return Err(format!(
+                    "{cell:?} is in a column with no name; decimal commas need semicolons or tabs \
+                     between the columns"
+                ));
+            }
+        }
+    }
+    Ok((time_s.ok_or("the row has no time")?, values))
+}
+
+fn is_number(control: Control) -> bool {
+    matches!(control.spec().kind, Kind::Number { .. })
+}
+
+/// A number with all the digits that were typed, since the output's length depends on them.
+pub(super) fn exact_value(control: Control, text: &str) -> Result<f64, String> {
+    let checked = control.parse(text)?;
+    Ok(text.trim().parse().unwrap_or_else(|_| as_typed(checked)))
+}

@@ -1,0 +1,125 @@
+//! Where output goes: a file that appears whole or not at all, or standard output.
+
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Seek};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use same_file::Handle;
+use tempfile::NamedTempFile;
+
+use super::{interrupt, is_standard_stream, shown};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Existing {
+    Keep,
+    Replace,
+}
+
+enum Route {
+    Staged(NamedTempFile, PathBuf, Existing),
+    Stream(File),
+    /// For standard output, in a format whose header is written last.
+    Spooled(File),
+}
+
+/// Dropped without a [`commit`](Self::commit), it leaves no file behind.
+pub(super) struct Destination {
+    route: Route,
+    /// "cannot write" and the file's name.
+    pub failure: String,
+}
+
+impl Destination {
+    pub fn create(path: &Path, input: &Path, existing: Existing) -> Result<Self> {
+        let failure = format!("cannot write {}", shown(path, "standard output"));
+        let route = route(path, input, existing).context(failure.clone())?;
+        Ok(Self { route, failure })
+    }
+
+    /// Holds standard output back until the commit, so that [`Self::can_seek`].
+    pub fn seekable(mut self) -> Result<Self> {
+        if !self.can_seek() {
+            self.route = Route::Spooled(tempfile::tempfile().context(self.failure.clone())?);
+        }
+        Ok(self)
+    }
+
+    pub fn can_seek(&self) -> bool {
+        !matches!(self.route, Route::Stream(_))
+    }
+
+    pub fn file(&self) -> &File {
+        match &self.route {
+            Route::Staged(temporary, ..) => temporary.as_file(),
+            Route::Stream(file) | Route::Spooled(file) => file,
+        }
+    }
+
+    pub fn commit(self) -> Result<()> {
+        match self.route {
+            Route::Staged(temporary, path, existing) => match existing {
+                Existing::Replace => temporary.persist(path),
+                Existing::Keep => temporary.persist_noclobber(path),
+            }
+            .map(drop)
+            .map_err(|failure| failure.error),
+            Route::Stream(_) => Ok(()),
+            Route::Spooled(mut file) => file
+                .rewind()
+                .and_then(|()| io::copy(&mut file, &mut standard_output()?))
+                .map(drop),
+        }
+        .context(self.failure)
+    }
+}
+
+fn route(path: &Path, input: &Path, existing: Existing) -> Result<Route> {
+    let is_input = identity(path, Handle::stdout)
+        .is_some_and(|output| identity(input, Handle::stdin) == Some(output));
+    ensure!(!is_input, "it is the input");
+    if is_standard_stream(path) {
+        ensure!(!io::stdout().is_terminal(), "it is a terminal");
+        return Ok(Route::Stream(standard_output()?));
+    }
+
+    // A rename would replace a link or a device, where the user means to write through it.
+    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let old = fs::metadata(&path).ok();
+    if let Some(old) = &old {
+        ensure!(old.is_file(), "it is not a regular file");
+        ensure!(
+            existing == Existing::Replace,
+            "it exists; --force replaces it"
+        );
+    }
+    // A rename is atomic only within one file system.
+    let folder = path.parent().unwrap_or(&path);
+    ensure!(folder.is_dir(), "its folder does not exist");
+    let temporary = interrupt::removing(|| {
+        // Opened as any new file is, since the usual temporary file is private to its owner.
+        tempfile::Builder::new()
+            .prefix(".esola-")
+            .make_in(folder, |path| File::create_new(path))
+    })?;
+    if let Some(old) = old {
+        // Some file systems have no permissions to keep.
+        let _ = temporary.as_file().set_permissions(old.permissions());
+    }
+    Ok(Route::Staged(temporary, path, existing))
+}
+
+/// Tells a regular file by any of its names. Opening anything else, such as a FIFO, could block.
+fn identity(path: &Path, stream: fn() -> io::Result<Handle>) -> Option<Handle> {
+    if is_standard_stream(path) {
+        let is_file = |handle: &Handle| handle.as_file().metadata().is_ok_and(|it| it.is_file());
+        stream().ok().filter(is_file)
+    } else {
+        path.is_file().then(|| Handle::from_path(path).ok())?
+    }
+}
+
+/// Without the line buffer of `io::stdout`, which would search all the audio for newlines.
+fn standard_output() -> io::Result<File> {
+    Handle::stdout()?.as_file().try_clone()
+}

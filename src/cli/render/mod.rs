@@ -1,0 +1,88 @@
+//! `esola render`: recordings in, shifted and stretched ones out.
+
+mod batch;
+mod file;
+mod recipe;
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf, is_separator};
+
+use anyhow::{Result, ensure};
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+
+use super::audio::FileType;
+use super::progress::Progress;
+use super::{UsageError, flags, is_standard_stream, marks, output, report};
+use recipe::Recipe;
+
+const EXAMPLES: &str = "\
+Examples:
+  esola render take.wav up.wav --pitch 4 --keep-formants
+  esola render advert.m4a advert.flac --duration 0:30
+  esola render loop.wav slow.wav --tempo 120:90
+  esola render take.wav bent.wav --automation curve.csv
+  esola render takes/*.wav lower/ --pitch -2
+  ffmpeg -i talk.mp4 -f wav - | esola render - - --stretch 0.8 | ffplay -";
+
+pub(super) fn command() -> Command {
+    // One list, since clap cannot tell the last of several names from the rest between flags.
+    let files = Arg::new("FILES")
+        .action(ArgAction::Append)
+        .value_parser(value_parser!(PathBuf))
+        .help(
+            "IN is WAV, AIFF, FLAC, MP3, Ogg Vorbis or M4A. OUT is a .wav or .flac file, or a \
+             folder. Either can be - for standard input or output",
+        );
+    Command::new("render")
+        .about("Shifts and stretches recordings, keeping their rate, channels and sample format")
+        .override_usage(
+            "esola render [OPTIONS] <IN> <OUT>\n       esola render [OPTIONS] <IN>... <FOLDER>/",
+        )
+        .arg(files)
+        .args(flags::args())
+        .args(recipe::args())
+        .arg(marks::arg())
+        .args(output::args())
+        .arg(
+            output::choice("file-type", "TYPE", &FileType::NAMES)
+                .help("The type of file for a folder or standard output")
+                .help_heading(output::HEADING),
+        )
+        .arg(
+            Arg::new("jobs")
+                .long("jobs")
+                .short('j')
+                .value_name("COUNT")
+                .value_parser(|text: &str| {
+                    text.parse::<NonZeroUsize>()
+                        .map_err(|_| format!("--jobs must be 1 or more, not {text:?}"))
+                })
+                .help("How many files to render at once [default: one for each core]"),
+        )
+        .after_help(EXAMPLES)
+}
+
+pub(super) fn run(args: &ArgMatches) -> Result<()> {
+    let files = args.get_many::<PathBuf>("FILES").into_iter().flatten();
+    let files: Vec<&Path> = files.map(PathBuf::as_path).collect();
+    let Some((to, inputs @ [from, ..])) = files.split_last() else {
+        return Err(UsageError("render needs an <IN> and an <OUT>".to_owned()).into());
+    };
+    let recipe = Recipe::new(args)?;
+
+    if to.to_string_lossy().ends_with(is_separator) || (to.is_dir() && !is_standard_stream(to)) {
+        return batch::run(inputs, to, &recipe, args.get_one("jobs").copied());
+    }
+    ensure!(
+        inputs.len() == 1,
+        UsageError(format!(
+            "several inputs go into a folder, and {} is not one; end a new folder's name with /",
+            to.display()
+        ))
+    );
+    let overs = file::render(from, to, &recipe, &Progress::new(1))?;
+    if let Some(overs) = overs {
+        report(&format!("warning: {overs}; lower --output-gain"));
+    }
+    Ok(())
+}
