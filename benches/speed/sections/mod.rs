@@ -1,5 +1,6 @@
 //! The benchmark's sections, each of which can be run alone by name.
 
+mod command;
 mod memory;
 mod paper;
 mod peers;
@@ -16,7 +17,7 @@ type Report = fn(&Voices) -> Result<()>;
 
 const TASKS: [Task; 3] = [Task::Stretch(1.5), Task::Pitch(4.0), Task::Pitch(-5.0)];
 
-pub const SECTIONS: [(&str, Report); 9] = [
+pub const SECTIONS: [(&str, Report); 10] = [
     ("speed", |voices| peers::speed(voices, &VOICE, &TASKS, 3)),
     ("blocks", |voices| peers::blocks(voices, &VOICE, &TASKS)),
     ("rates", |voices| scaling::rates(voices, &TASKS)),
@@ -25,6 +26,7 @@ pub const SECTIONS: [(&str, Report); 9] = [
         peers::speed(voices, &FORMANTS, &TASKS[1..], 8)
     }),
     ("residual", residual::report),
+    ("command", |voices| command::report(voices, &TASKS)),
     ("paper", paper::report),
     ("resamplers", resamplers::report),
     ("memory", |_| memory::report()),

@@ -2,13 +2,14 @@
 
 use crate::engine::controls::{Control, Kind, folded};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub(super) enum Column {
     Time {
         per_second: f64,
     },
     Control(Control),
     Notes,
+    Unknown(String),
     /// It has to stay empty.
     Unnamed,
 }
@@ -25,12 +26,12 @@ pub(super) fn parse(names: &[String]) -> Result<Vec<Column>, String> {
             Column::Unnamed if columns.is_empty() => Column::Notes,
             column => column,
         };
-        let repeats = |earlier: &Column| match (*earlier, column) {
+        let repeats = |earlier: &Column| match (earlier, &column) {
             (Column::Time { .. }, Column::Time { .. }) => true,
             (Column::Control(a), Column::Control(b)) => a == b,
             _ => false,
         };
-        if !matches!(column, Column::Notes | Column::Unnamed) && columns.iter().any(repeats) {
+        if columns.iter().any(repeats) {
             return Err(format!("the column {name:?} repeats an earlier one"));
         }
         columns.push(column);
@@ -53,18 +54,9 @@ fn column(text: &str) -> Result<Column, String> {
         _ => {}
     }
 
-    let can_move = |control: &Control| control.spec().renders && control.spec().automatable;
-    let control = Control::named(name).ok_or_else(|| {
-        let known: Vec<_> = Control::ALL
-            .iter()
-            .filter(|c| can_move(c))
-            .map(|c| c.id())
-            .collect();
-        format!(
-            "unknown column {text:?}; there are time, {} and notes",
-            known.join(", ")
-        )
-    })?;
+    let Some(control) = Control::named(name) else {
+        return Ok(Column::Unknown(text.to_owned()));
+    };
     let spec = control.spec();
     if !can_move(&control) {
         return Err(format!("{} cannot be automated in a render", spec.name));
@@ -78,4 +70,25 @@ fn column(text: &str) -> Result<Column, String> {
         ));
     }
     Ok(Column::Control(control))
+}
+
+fn can_move(control: &Control) -> bool {
+    control.spec().renders && control.spec().automatable
+}
+
+/// Prose under an unknown name is somebody's remarks, but a value means a misspelt control.
+pub(super) fn check_is_prose(name: &str, cell: &str) -> Result<(), String> {
+    let (number, known) = (
+        cell.replace(',', "."),
+        Control::ALL.iter().copied().filter(can_move),
+    );
+    if number.parse::<f64>().is_err()
+        && known.clone().all(|control| control.parse(&number).is_err())
+    {
+        return Ok(());
+    }
+    let known = known.map(Control::id).collect::<Vec<_>>().join(", ");
+    Err(format!(
+        "{cell:?} is in the unknown column {name:?}; there are time, {known} and notes"
+    ))
 }

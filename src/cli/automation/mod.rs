@@ -47,7 +47,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Automation, Fault> {
             .filter(|(column, _)| match column {
                 Column::Time { .. } => true,
                 Column::Control(control) => is_number(*control),
-                Column::Notes | Column::Unnamed => false,
+                Column::Notes | Column::Unknown(_) | Column::Unnamed => false,
             });
         numbers.try_for_each(|(_, cell)| decimals.learn(cell))
     })?;
@@ -104,6 +104,7 @@ fn read_row(
             }
             Column::Control(control) => values.push((control, control.parse(cell)?.into())),
             Column::Notes => {}
+            Column::Unknown(ref name) => columns::check_is_prose(name, cell)?,
             Column::Unnamed => {
                 return Err(format!(
                     "{cell:?} is in a column with no name; decimal commas need semicolons or tabs \

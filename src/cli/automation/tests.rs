@@ -21,7 +21,7 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
         ("", 1, "a header"),
         ("Title\n0,1\ntime,pitch\n1,2", 2, "a header"),
         ("time,pitch\n", 1, "no breakpoints"),
-        ("time,pich\n0,1", 1, "unknown column"),
+        ("time,remarks,pich\n0,soft,1", 2, "unknown column \"pich\""),
         ("time,pitch,Pitch\n0,1,2", 1, "repeats"),
         ("time,pitch (Hz)\n0,1", 1, "wrong unit"),
         ("time,pitch\n\n\n0,1\n\n0,5,1", 6, "decimal commas"),

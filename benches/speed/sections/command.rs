@@ -1,0 +1,132 @@
+//! Whole commands on a 16-bit WAV file, from start-up to the last byte written.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+use hound::{SampleFormat, WavSpec, WavWriter};
+use nix::sys::resource::{UsageWho, getrusage};
+use nix::sys::time::TimeValLike;
+
+use crate::systems::{RATE, Task};
+use crate::table;
+use crate::timing::ROUNDS;
+use crate::voice::Voices;
+
+const SECONDS: f64 = 60.0;
+
+pub fn report(voices: &Voices, tasks: &[Task]) -> Result<()> {
+    let (esola, folder) = (build()?, tempfile::tempdir()?);
+    let run = |program: &Path, args: &str| cpu_ms(program, args, folder.path());
+    let columns = [
+        "esola",
+        "sonic",
+        "soundstretch",
+        "of faster",
+        "embedded",
+        "saved",
+    ];
+    table::head(&format!("CPU ms for {SECONDS} s"), columns);
+    for channels in [1, 2] {
+        let samples = voices.excerpts(SECONDS, RATE, channels)?;
+        write(&folder.path().join("in.wav"), &samples, channels)?;
+        run(&esola, "embed in.wav marked.wav --force")?;
+        for task in tasks {
+            let (ours, sonic, soundstretch) = flags(*task);
+            let commands = [
+                (&*esola, format!("render in.wav out.wav {ours}")),
+                ("sonic".as_ref(), format!("{sonic} in.wav out.wav")),
+                (
+                    "soundstretch".as_ref(),
+                    format!("in.wav out.wav {soundstretch} -speech"),
+                ),
+                (
+                    &*esola,
+                    format!("render marked.wav out.wav {ours} --embedded-epochs"),
+                ),
+            ];
+            let mut best = [f64::INFINITY; 4];
+            for _ in 0..ROUNDS {
+                for ((program, args), best) in commands.iter().zip(&mut best) {
+                    *best = best.min(run(program, args)?);
+                    std::fs::remove_file(folder.path().join("out.wav"))?;
+                }
+            }
+            let [esola, sonic, soundstretch, embedded] = best;
+            let cells = [
+                format!("{esola:.1}"),
+                format!("{sonic:.1}"),
+                format!("{soundstretch:.1}"),
+                format!("{:.2}", esola / sonic.min(soundstretch)),
+                format!("{embedded:.1}"),
+                format!("{:.0} %", 100.0 * (1.0 - embedded / esola)),
+            ];
+            table::row(format!("{channels} ch, {ours}"), cells);
+        }
+    }
+    Ok(())
+}
+
+/// The same task for esola, sonic and soundstretch.
+fn flags(task: Task) -> (String, String, String) {
+    match task {
+        Task::Stretch(stretch) => (
+            format!("--stretch {stretch}"),
+            format!("-s {}", 1.0 / stretch),
+            format!("-tempo={}", 100.0 / stretch - 100.0),
+        ),
+        Task::Pitch(semitones) => (
+            format!("--pitch {semitones}"),
+            format!("-p {}", (semitones / 12.0).exp2()),
+            format!("-pitch={semitones}"),
+        ),
+    }
+}
+
+/// Builds the command, which lands beside this program.
+fn build() -> Result<PathBuf> {
+    let status = Command::new(env!("CARGO"))
+        .args(["build", "--quiet", "--release", "--package", "esola"])
+        .args([
+            "--bin",
+            "esola",
+            "--no-default-features",
+            "--features",
+            "cli",
+        ])
+        .status()?;
+    ensure!(status.success(), "esola did not build");
+    Ok(std::env::current_exe()?.with_file_name("esola"))
+}
+
+fn write(path: &Path, samples: &[f32], channels: usize) -> Result<()> {
+    let spec = WavSpec {
+        channels: channels as u16,
+        sample_rate: RATE,
+        bits_per_sample: 16,
+        sample_format: SampleFormat::Int,
+    };
+    let mut wav = WavWriter::create(path, spec)?;
+    for x in samples {
+        wav.write_sample((x * 32_768.0) as i16)?;
+    }
+    Ok(wav.finalize()?)
+}
+
+/// User and system time together.
+fn cpu_ms(program: &Path, args: &str, folder: &Path) -> Result<f64> {
+    let children_us = || {
+        getrusage(UsageWho::RUSAGE_CHILDREN)
+            .map(|usage| (usage.user_time() + usage.system_time()).num_microseconds())
+    };
+    let before = children_us()?;
+    let status = Command::new(program)
+        .args(args.split(' '))
+        .current_dir(folder)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .status()
+        .with_context(|| format!("cannot run {}", program.display()))?;
+    ensure!(status.success(), "{} {args} failed", program.display());
+    Ok((children_us()? - before) as f64 / 1000.0)
+}

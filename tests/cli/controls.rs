@@ -1,0 +1,73 @@
+//! The flags reach the sound.
+
+use xtask::probe::{cents_off, level_db};
+use xtask::singer::steady_vowel;
+
+use crate::rig::{Folder, RATE, float, pcm};
+
+#[test]
+fn the_length_is_the_input_times_the_stretch() {
+    let (folder, voice) = (Folder::new(), steady_vowel(RATE, 150.0, 0.5));
+    for frames in [0, 1, 10_001] {
+        folder.write("in.wav", pcm(16, 2), &voice[..frames]);
+        for stretch in [0.25, 0.73, 1.5, 4.0] {
+            folder.succeed(&format!(
+                "render in.wav out.wav --force --pitch 3 --stretch {stretch}"
+            ));
+            let want = (frames as f64 * stretch).round() as usize;
+            assert_eq!(
+                folder.read("out.wav")[0].len(),
+                want,
+                "{frames} frames times {stretch}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_negative_pitch_is_read_in_every_spelling() {
+    let folder = Folder::new();
+    folder.write("in.wav", float(1), &steady_vowel(RATE, 220.0, 1.0));
+    for flag in ["--pitch -5", "--pitch=-5", "--pitch -5st"] {
+        folder.succeed(&format!("render {flag} in.wav out.wav --force"));
+        let off = cents_off(
+            &folder.read("out.wav")[0],
+            RATE,
+            220.0 * (-5.0f64 / 12.0).exp2(),
+        );
+        assert!(off < 1.0, "{flag} is {off} cents off");
+    }
+}
+
+#[test]
+fn mix_and_output_gain_reach_the_engine() {
+    let (folder, voice) = (Folder::new(), steady_vowel(RATE, 220.0, 1.0));
+    folder.write("in.wav", float(1), &voice);
+    folder.succeed("render in.wav out.wav --force --pitch 7 --mix 0 --output-gain -6");
+    let output = &folder.read("out.wav")[0];
+    assert!(cents_off(output, RATE, 220.0) < 1.0);
+    assert!((level_db(output) - level_db(&voice) + 6.0).abs() < 0.01);
+}
+
+#[test]
+fn overs_are_reported_and_never_wrap() {
+    let (folder, voice) = (Folder::new(), steady_vowel(RATE, 220.0, 0.2));
+    for (spec, warning, most) in [
+        (pcm(16, 1), "were clipped", 1.0),
+        (float(1), "over full scale", f32::MAX),
+    ] {
+        folder.write("in.wav", spec, &voice);
+        let output = folder.run("render in.wav out.wav --force --output-gain 12");
+        assert!(output.status.success());
+        assert!(
+            String::from_utf8_lossy(&output.stderr).contains(warning),
+            "{output:?}"
+        );
+        for (got, x) in folder.read("out.wav")[0].iter().zip(&voice) {
+            assert!(
+                (got - (x * 3.981).clamp(-most, most)).abs() < 0.001,
+                "{x} became {got}"
+            );
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Whatever goes wrong, no file is half written or harmed.
+
+use std::fs;
+
+use hound::WavSpec;
+use xtask::singer::steady_vowel;
+
+use crate::rig::{Folder, RATE, pcm};
+
+#[test]
+fn a_failure_is_one_line_and_changes_no_file() {
+    let (folder, voice) = (Folder::new(), steady_vowel(RATE, 150.0, 1.0));
+    folder.write("in.wav", pcm(16, 1), &voice);
+    folder.write("old.wav", pcm(16, 1), &voice[..100]);
+    folder.write(
+        "slow.wav",
+        WavSpec {
+            sample_rate: 4_000,
+            ..pcm(16, 1)
+        },
+        &voice,
+    );
+    let bytes = fs::read(folder.path("in.wav")).unwrap();
+    fs::write(folder.path("cut.wav"), &bytes[..bytes.len() - 1_000]).unwrap();
+    let three_gib = (3u32 << 30).to_le_bytes();
+    fs::write(folder.path("huge.wav"), [&bytes[..40], &three_gib].concat()).unwrap();
+    fs::write(folder.path("text.wav"), "These are not the samples.").unwrap();
+    fs::write(folder.path("empty.wav"), "").unwrap();
+
+    for (args, status, cause) in [
+        ("", 2, "requires a subcommand"),
+        ("render in.wav", 2, "<OUT>"),
+        ("render in.wav out.wav --pich 3", 2, "--pitch"),
+        ("render in.wav out.wav --pitch", 2, "a value is required"),
+        (
+            "render in.wav out.wav --pitch 25",
+            2,
+            "Pitch must be from -24 to 24",
+        ),
+        (
+            "render in.wav out.wav --stretch NaN",
+            2,
+            "Stretch must be from 0.25 to 4",
+        ),
+        ("render in.wav out.wav --bypass", 2, "--bypass"),
+        ("render absent.wav out.wav", 1, "cannot read absent.wav"),
+        ("render text.wav out.wav", 1, "not a WAV"),
+        ("render empty.wav out.wav", 1, "it is empty"),
+        ("render cut.wav out.wav", 1, "cut short"),
+        ("render cut.wav old.wav --force", 1, "cut short"),
+        ("render slow.wav out.wav", 1, "4000 Hz"),
+        (
+            "render huge.wav out.wav --stretch 2",
+            1,
+            "promises 3221225472 bytes",
+        ),
+        ("render in.wav ./in.wav --force", 1, "it is the input"),
+        ("render in.wav absent/out.wav", 1, "folder does not exist"),
+        ("render in.wav . --force", 1, "it is an input"),
+        ("render in.wav old.wav", 1, "--force"),
+        ("render in.wav cut.wav old.wav --force", 2, "into a folder"),
+        (
+            "render in.wav out.flac --sample-format float",
+            1,
+            "FLAC holds only",
+        ),
+        (
+            "render in.wav out.wav --duration 10",
+            1,
+            "needs a stretch of 10.000",
+        ),
+        ("render in.wav out.wav --tempo 120", 2, "120:90"),
+        (
+            "render in.wav out.wav --tempo 120:90 --stretch 2",
+            2,
+            "cannot be used with",
+        ),
+        ("render in.wav out.mp3", 1, "must end in .wav"),
+        ("epochs cut.wav", 1, "cut short"),
+        ("epochs slow.wav", 1, "4000 Hz"),
+    ] {
+        folder.fail(args, status, cause);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_leaves_no_file() {
+    use std::io::Write;
+    use std::os::unix::process::ExitStatusExt;
+    use std::process::{Command, Stdio};
+
+    let folder = Folder::new();
+    folder.write("in.wav", pcm(16, 1), &vec![0.1; 500_000]);
+    fs::write(folder.path("old.wav"), "precious").unwrap();
+    let before = folder.contents();
+    for signal in [2, 15] {
+        let mut command = folder.command("render - old.wav --force");
+        let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
+        // More than a pipe holds, so the render is under way once this returns.
+        let mut stdin = child.stdin.take().unwrap();
+        stdin.write_all(&folder.bytes("in.wav")[..900_000]).unwrap();
+        assert_eq!(folder.contents().len(), before.len() + 1);
+        let kill = format!("kill -{signal} {}", child.id());
+        Command::new("sh").args(["-c", &kill]).status().unwrap();
+        assert_eq!(child.wait().unwrap().signal(), Some(signal));
+        assert!(folder.contents() == before);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_write_that_runs_out_of_room_leaves_no_file() {
+    let folder = Folder::new();
+    folder.write("in.wav", pcm(24, 1), &steady_vowel(RATE, 150.0, 2.0));
+    let before = folder.contents();
+    for out in ["out.wav", "out.flac"] {
+        let output = std::process::Command::new("sh")
+            .args(["-c", "ulimit -f 16; exec \"$0\" render in.wav $1"])
+            .args([env!("CARGO_BIN_EXE_esola"), out])
+            .current_dir(folder.path(""))
+            .output()
+            .unwrap();
+        assert_eq!(output.status.code(), Some(1), "{output:?}");
+        assert!(output.stderr.starts_with(b"esola: cannot write out."));
+        assert!(folder.contents() == before);
+    }
+}

@@ -1,0 +1,12 @@
+//! The `esola` command, run as a user runs it.
+
+mod automation;
+mod batch;
+mod controls;
+mod embedding;
+mod epochs;
+mod failures;
+mod formats;
+mod help;
+mod presets;
+mod rig;
