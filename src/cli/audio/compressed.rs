@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::ErrorKind;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use symphonia::core::audio::Channels;
+use symphonia::core::audio::{AudioSpec, Channels};
 use symphonia::core::codecs::audio::{
     AudioCodecParameters, AudioDecoder, AudioDecoderOptions, well_known as codec,
 };
@@ -16,7 +16,7 @@ use super::samples::Sample;
 use super::{CUT_SHORT, Layout, SampleFormat};
 
 const UNKNOWN: &str = "it is not a WAV, AIFF, FLAC, MP3, Ogg Vorbis or M4A file";
-/// A lossy file's stated length may or may not count its encoder's delay and padding.
+/// MP3 apart, a lossy file's stated length may or may not count its encoder's delay and padding.
 const LOSSY_SLACK_FRAMES: u64 = 4096;
 
 pub(super) struct Decoder {
@@ -25,7 +25,7 @@ pub(super) struct Decoder {
     track: u32,
     pub layout: Layout,
     pub stated_frames: Option<u64>,
-    is_lossless: bool,
+    is_length_exact: bool,
     frames: u64,
 }
 
@@ -62,8 +62,14 @@ impl Decoder {
             .make_audio_decoder(parameters, &options)
             .map_err(explain)?;
 
-        // The decoder's empty buffer knows the channels even where the container does not.
-        let spec = codec.last_decoded().spec().clone();
+        // An M4A's container can be wrong about the channels, and its decoder's empty buffer is
+        // right. MP3's decoder knows nothing until it has decoded a frame.
+        let spec = match (parameters.sample_rate, &parameters.channels) {
+            (Some(rate), Some(channels)) if parameters.codec == codec::CODEC_ID_MP3 => {
+                AudioSpec::new(rate, channels.clone())
+            }
+            _ => codec.last_decoded().spec().clone(),
+        };
         let lossless = lossless_format(parameters);
         let layout = Layout {
             rate: spec.rate(),
@@ -77,10 +83,10 @@ impl Decoder {
         Ok(Self {
             track: track.id,
             stated_frames: track.num_frames,
+            is_length_exact: lossless.is_some() || parameters.codec == codec::CODEC_ID_MP3,
             container,
             codec,
             layout,
-            is_lossless: lossless.is_some(),
             frames: 0,
         })
     }
@@ -108,7 +114,7 @@ impl Decoder {
     }
 
     fn check_whole(&mut self) -> Result<()> {
-        let slack = if self.is_lossless {
+        let slack = if self.is_length_exact {
             0
         } else {
             LOSSY_SLACK_FRAMES
