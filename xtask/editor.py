@@ -1,6 +1,7 @@
 """Opens the built VST3's editor in pedalboard, on a display of its own, and works it by mouse."""
 
 import argparse
+import contextlib
 import ctypes
 import faulthandler
 import os
@@ -20,6 +21,7 @@ from pedalboard.io import AudioFile
 RATE = 48_000
 BLOCK = 960
 REOPENINGS = 20
+SEARCHES = 5
 PATIENCE_S = 240
 # These follow src/editor/layout.rs. Places are in points, in a window of the default size.
 DEFAULT, SMALLEST, LARGEST = (1080, 760), (960, 720), (1500, 1020)
@@ -56,14 +58,21 @@ def start_display(scale: int) -> None:
     ctypes.CDLL("libX11.so.6").XSetErrorHandler(IGNORE_X_ERROR)
 
 
+def find_window(title: str) -> str:
+    """xdotool fails if any window closes while it searches, as the last editor's may."""
+    search = ["xdotool", "search", "--sync", "--onlyvisible", "--name", f"^{title}$"]
+    for _ in range(SEARCHES - 1):
+        with contextlib.suppress(subprocess.CalledProcessError):
+            return run(*search).split()[-1]
+    return run(*search).split()[-1]
+
+
 class Window:
     """The editor's own window, inside the host's."""
 
     def __init__(self, scale: int) -> None:
         self.scale = scale
-        self.id = run("xdotool", "search", "--sync", "--onlyvisible", "--name", "^ESOLA$").split()[
-            -1
-        ]
+        self.id = find_window("ESOLA")
 
     def size(self) -> tuple[int, int]:
         lines = run("xdotool", "getwindowgeometry", "--shell", self.id).split()
@@ -87,7 +96,7 @@ class Window:
 
     def resize(self, size: tuple[int, int]) -> None:
         """By the host's frame."""
-        frame = run("xdotool", "search", "--onlyvisible", "--name", "^Pedalboard$").split()[-1]
+        frame = find_window("Pedalboard")
         run("xdotool", "windowsize", frame, *(length * self.scale for length in size))
         time.sleep(2)
 
@@ -150,6 +159,8 @@ def screenshot(session: Session, path: Path) -> None:
         window.drag(PITCH_KNOB, 0, -7 * POINTS_PER_SEMITONE)
         for _ in range(5):
             window.click(ZOOM_IN)
+        # Until the drag has left the display of the notes.
+        time.sleep(2)
         window.photograph(path)
 
     session.edit(pose)

@@ -1,9 +1,12 @@
 //! Which controls do nothing at present, and why.
 
-use crate::engine::controls::{Control, Scale, Settings, Tune};
+use crate::engine::controls::{Control, Method, Scale, Settings, Tune};
 
 /// Only modes count. A control that waits for Pitch or Stretch to move would flicker in a performance.
 pub fn reason(control: Control, settings: &Settings) -> Option<&'static str> {
+    if settings.engine == Method::Poly && control.needs_one_voice() {
+        return Some("Does nothing in Poly: it needs the pitch of one voice. Set Engine to Voice.");
+    }
     match (control, settings.tune) {
         (Control::Key | Control::Scale | Control::Glide, Tune::Off) => {
             Some("Does nothing while Tune is Off.")

@@ -69,7 +69,10 @@ const ROWS: &[Row] = &[
                 title: "Master",
                 colour: theme::LEVEL,
                 weight: 1.3,
-                lines: &[&[Control::Mix, Control::Output], &[Control::Latency]],
+                lines: &[
+                    &[Control::Mix, Control::Output],
+                    &[Control::Engine, Control::Latency],
+                ],
                 ..PLAIN
             },
         ],

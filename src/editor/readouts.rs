@@ -5,6 +5,7 @@ use std::time::Duration;
 use egui::{Align2, Id, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
 use super::{notes, theme};
+use crate::engine::controls::Method;
 use crate::engine::monitor::{Event, Status};
 use crate::{LookAhead, Settings};
 
@@ -13,6 +14,8 @@ const FALL_DB_PER_S: f32 = 40.0;
 /// How long a note or a warning outlasts its cause, so that it can be read.
 const NOTE_LINGERS_S: f64 = 0.25;
 const WARNING_LINGERS_S: f64 = 1.0;
+/// Longer than a breath or a run of consonants.
+const PITCHLESS_S: f32 = 3.0;
 const FULL_LAG_S: f64 = 30.0;
 
 #[derive(Default)]
@@ -99,10 +102,14 @@ impl Readouts {
             top += height + gap;
             block
         });
-        self.notes(ui, notes);
+        if settings.engine == Method::Voice && self.status.pitchless_s > PITCHLESS_S {
+            suggest_poly(ui, notes);
+        } else {
+            self.notes(ui, notes);
+        }
         self.lag(ui, lag, settings);
         self.levels(ui, levels, now_s);
-        let ms = (settings.latency.seconds() + settings.look_ahead.seconds()) * 1000.0;
+        let ms = (settings.base_latency_s() + settings.look_ahead.seconds()) * 1000.0;
         figure(ui, latency, "Total latency", &format!("{ms:.0} ms"));
     }
 
@@ -209,6 +216,26 @@ impl Readouts {
             }
         }
     }
+}
+
+/// Takes the place of the notes, of which there are none to trust.
+fn suggest_poly(ui: &Ui, rect: Rect) {
+    let advice = "For a choir, a chord or a whole mix, set Engine to Poly.";
+    let painter = ui.painter();
+    theme::caption(
+        painter,
+        rect.min + vec2(0.0, 6.0),
+        "No single pitch",
+        theme::TIME,
+    );
+    let galley = painter.layout(
+        advice.to_owned(),
+        theme::font(13.0),
+        theme::TEXT,
+        rect.width(),
+    );
+    painter.galley(rect.min + vec2(0.0, 22.0), galley, theme::TEXT);
+    describe(ui, rect, "No single pitch", advice);
 }
 
 /// A name on the left and its figure on the right.

@@ -167,6 +167,17 @@ impl Rig {
             .unwrap()
     }
 
+    /// Of a control's widget, or of the first in its row of buttons.
+    fn label(&self, control: Control) -> String {
+        let name = control.spec().name;
+        match control.spec().kind {
+            Kind::Choice(options) if self.ui.query_by_label(name).is_none() => {
+                format!("{name}: {}", options[0])
+            }
+            _ => name.to_owned(),
+        }
+    }
+
     /// Whether a widget's tooltip holds `text`.
     fn explains(&mut self, label: &str, text: &str) -> bool {
         self.ui.get_by_label(label).hover();
@@ -194,14 +205,8 @@ fn every_control_has_a_labelled_widget_inside_the_window() {
     for size in [SMALLEST_SIZE, LARGEST_SIZE] {
         rig.ui.set_size(size).run();
         for control in Control::ALL {
-            let name = control.spec().name;
-            let widget = match control.spec().kind {
-                Kind::Choice(options) if rig.ui.query_by_label(name).is_none() => rig
-                    .ui
-                    .get_by_label(&format!("{name}: {}", options[0]))
-                    .rect(),
-                _ => rig.ui.get_by_label(name).rect(),
-            };
+            let name = rig.label(*control);
+            let widget = rig.ui.get_by_label(&name).rect();
             let window = egui::Rect::from_min_size(Pos2::ZERO, size);
             assert!(window.contains_rect(widget), "{name} is at {widget}");
             assert!(widget.size().min_elem() >= 28.0, "{name} is at {widget}");
@@ -448,6 +453,45 @@ fn an_idle_control_says_why_until_it_has_work() {
     for (label, idle) in [("Key", false), ("Scale", true), ("Glide", false)] {
         assert_eq!(rig.explains(label, "Does nothing"), idle, "{label}");
     }
+}
+
+#[test]
+fn poly_dims_what_needs_one_voice_and_shows_its_latency() {
+    let mut rig = Rig::new();
+    rig.click("Engine: Poly");
+    rig.assert_gestures(&["Engine"]);
+    rig.play(&[0.0; 960]);
+    let ms = rig.engine.latency() as f32 * 1000.0 / RATE as f32;
+    assert_eq!(
+        rig.reading("Total latency"),
+        format!("Total latency: {ms:.0} ms")
+    );
+    for &control in Control::ALL {
+        let label = rig.label(control);
+        assert_eq!(
+            rig.explains(&label, "nothing in Poly"),
+            control.needs_one_voice(),
+            "{label}"
+        );
+    }
+}
+
+#[test]
+fn voice_suggests_poly_after_three_seconds_without_a_pitch() {
+    let mut rig = Rig::new();
+    let suggests = |rig: &Rig| rig.ui.query_by_label_contains("Engine to Poly").is_some();
+    let mut random = fastrand::Rng::with_seed(1);
+    let noise: Vec<f32> = (0..2 * RATE).map(|_| random.f32() - 0.5).collect();
+    for expected in [false, true] {
+        rig.play(&noise);
+        assert_eq!(suggests(&rig), expected);
+    }
+    for (engine, expected) in [("Engine: Poly", false), ("Engine: Voice", true)] {
+        rig.click(engine);
+        assert_eq!(suggests(&rig), expected, "{engine}");
+    }
+    rig.play(&steady_vowel(RATE, 220.0, 1.0));
+    assert!(!suggests(&rig));
 }
 
 #[test]
