@@ -15,6 +15,7 @@ mod latency;
 mod phrase;
 mod pitch;
 mod playhead;
+mod poly;
 mod quotients;
 mod renderer;
 mod repeatability;

@@ -44,6 +44,9 @@ struct Walk {
     usual_period: f32,
     /// Evidence that closures are the rising crossings; negative if they are the falling ones.
     polarity: f32,
+    /// All the evidence, either way, and the verdict.
+    evidence: f32,
+    rises: bool,
     /// The last crossing that was weighed for polarity.
     crossing: Crossing,
     last_epoch: f64,
@@ -65,6 +68,8 @@ impl Walk {
             window: 0,
             usual_period: (guide.rate / FIRST_GUESS_HZ) as f32,
             polarity: 0.0,
+            evidence: 0.0,
+            rises: true,
             crossing: Crossing::default(),
             last_epoch: 0.0,
         }
@@ -87,6 +92,11 @@ impl Walk {
                 (this.excitation - last.excitation) / (this.excitation + last.excitation + 1e-20);
             let vote = contrast * clarity.powi(8);
             self.polarity += (if rising { vote } else { -vote } - self.polarity) * POLARITY_SPEED;
+            self.evidence += (vote.abs() + 1e-9 - self.evidence) * POLARITY_SPEED;
+            // A high voice rings all through its period, and must not flip back and forth.
+            if self.polarity.abs() > 0.2 * self.evidence {
+                self.rises = self.polarity > 0.0;
+            }
         }
     }
 }
@@ -134,7 +144,7 @@ impl Tracker {
             if let Some(monitor) = monitor {
                 monitor(Event::Zff {
                     at_s: (next as f64 - 0.5) / guide.rate,
-                    value: if walk.polarity < 0.0 { -output } else { output },
+                    value: if walk.rises { output } else { -output },
                 });
             }
             if (before < 0.0) != (output < 0.0) && walk.voice.clarity > FAINT_VOICE {
@@ -201,7 +211,7 @@ impl Tracker {
         let (walk, rising, rough) = (&mut self.walk, before.1 < 0.0, zero(before, after));
         walk.weigh_polarity(guide, rough - 0.5, rising);
         let period = walk.voice.period;
-        if rising != (walk.polarity >= 0.0) || rough - walk.last_epoch < 0.5 * f64::from(period) {
+        if rising != walk.rises || rough - walk.last_epoch < 0.5 * f64::from(period) {
             return None;
         }
         // A straight line between steps this long would miss by a hundredth of a period.
@@ -217,7 +227,7 @@ impl Tracker {
         ) - 0.5;
 
         let interval = (at - std::mem::replace(&mut walk.last_epoch, at)) as f32;
-        let period = if (0.6 * period..1.6 * period).contains(&interval) {
+        let period = if (0.8 * period..1.25 * period).contains(&interval) {
             interval
         } else {
             period

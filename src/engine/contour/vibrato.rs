@@ -93,7 +93,8 @@ impl Vibrato {
             *value += (target - *value) * (seconds / time_s).min(1.0)
         };
         let Some(sung) = sung else {
-            state.trust = 0.0;
+            ease(&mut state.trust, 0.0, STEP_S / 2.0);
+            state.trust *= f64::from(state.trust > 1e-4);
             return Swing::default();
         };
 

@@ -221,7 +221,7 @@ impl Vsola {
                 band,
                 &self.cross,
                 offsets,
-                tune!("PULL", 0.3) / reader.range,
+                tune!("PULL", 1.6) / reader.range,
             );
             let power: f32 = self.powers[band.bins.clone()]
                 .iter()
@@ -233,7 +233,7 @@ impl Vsola {
             *reader = Reader {
                 position: target + offset,
                 slipped: 0.0,
-                gain: 1.0 + tune!("LIFT", 0.2) as f32 * (1.0 - likeness),
+                gain: 1.0 + tune!("LIFT", 0.1) as f32 * (1.0 - likeness),
                 ..*reader
             };
         }
