@@ -7,16 +7,16 @@ mod vsola;
 use super::format::{Block, Format};
 use super::layer::Layer;
 use super::resampler::Resampler;
-use super::splicer::Scene;
+use super::splicer::{Scene, steady_span};
 use vsola::Vsola;
 
 /// A frame reaches about this far past the playhead.
 pub(crate) const LATENCY_S: f64 = 0.064;
 /// Once the settings have been neutral for this long, the input itself is heard again.
 const IDLE_MS: f64 = 200.0;
-/// A playhead that stands still is swayed over this much of the sound before it, since one frame,
-/// repeated, would buzz.
-const SWAY_MS: f64 = 60.0;
+/// A playhead that stands still is swayed over the steady sound before it, since one frame,
+/// repeated, would buzz. This much is left for the readers to stray into.
+const SWAY_MARGIN_MS: f64 = 30.0;
 
 pub(crate) struct Poly {
     vsola: Vsola,
@@ -69,7 +69,7 @@ impl Poly {
         let speed = scene.aim.speed / scene.ratio;
         while (self.vsola.made[0].end() as f64) < needed {
             let sway = if speed == 0.0 {
-                SWAY_MS * scene.ms * self.random.f64()
+                (steady_span(scene, None) - SWAY_MARGIN_MS * scene.ms).max(0.0) * self.random.f64()
             } else {
                 0.0
             };

@@ -178,7 +178,7 @@ impl Vsola {
         // splice. So they all meet a hop before it, at a place that brings it on time.
         let onset = scene.analysis.last_onset(target + 2.0 * hop + reach / 2.0);
         if onset != self.onset && onset > target && tune!("ON", 1) > 0.0 {
-            let to_go = ((onset - target) / speed.max(0.25)).clamp(hop, 2.0 * hop);
+            let to_go = ((onset - target) / speed.max(0.25)).max(hop);
             let position = (onset - to_go)
                 .clamp(target - reach, target + reach)
                 .floor();
@@ -221,7 +221,7 @@ impl Vsola {
                 band,
                 &self.cross,
                 offsets,
-                tune!("PULL", 1.6) / reader.range,
+                if band.bins.start < tune!("LB", 40) as usize { tune!("LP", 0.3) } else { tune!("PULL", 1.6) } / reader.range,
             );
             let power: f32 = self.powers[band.bins.clone()]
                 .iter()

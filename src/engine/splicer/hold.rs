@@ -32,7 +32,7 @@ pub(super) fn sustain(
 }
 
 /// How far back from the playhead the level, and the period if there is one, stay the same.
-pub(super) fn steady_span(scene: &Scene, period: Option<f64>) -> f64 {
+pub(crate) fn steady_span(scene: &Scene, period: Option<f64>) -> f64 {
     let (analysis, end, shortest) = (scene.analysis, scene.aim.position, 10.0 * scene.ms);
     let step = period.map_or(shortest, |period| period * (shortest / period).ceil());
     let power = |back: f64| analysis.mean_power(end - back - step, end - back);

@@ -7,6 +7,7 @@ mod hold;
 mod plan;
 mod scene;
 
+pub(crate) use hold::steady_span;
 pub(crate) use scene::Scene;
 
 use super::fade::Fade;
