@@ -2,6 +2,7 @@
 
 mod automation;
 mod batch;
+mod contour_map;
 mod controls;
 mod embedding;
 mod epochs;

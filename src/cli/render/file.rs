@@ -4,6 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
+use super::contour_map::read_contour;
 use super::recipe::Recipe;
 use crate::cli::audio::{FileType, Overs, Reader, SampleFormat, Writer};
 use crate::cli::destination::Destination;
@@ -17,11 +18,18 @@ pub(super) fn render(
     progress: &Progress,
 ) -> Result<Option<Overs>> {
     let mut progress = progress.file();
+    let mapping = match &recipe.contour_map {
+        Some(map) => Some((read_contour(from)?, map)),
+        None => None,
+    };
     let mut reader = match recipe.duration_s {
         Some(_) => Reader::open_measured(from)?,
         None => Reader::open(from)?,
     };
     let mut renderer = recipe.renderer(&reader)?;
+    if let Some((contour, map)) = mapping {
+        renderer.map_contour(&contour, map);
+    }
     let mut marks = recipe
         .uses_marks
         .then(|| MarkReader::new(&reader))

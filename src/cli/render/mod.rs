@@ -1,6 +1,7 @@
 //! `esola render`: recordings in, shifted and stretched ones out.
 
 mod batch;
+mod contour_map;
 mod file;
 mod recipe;
 
@@ -41,6 +42,7 @@ pub(super) fn command() -> Command {
         .arg(files)
         .args(flags::args())
         .args(recipe::args())
+        .arg(contour_map::arg())
         .arg(marks::arg())
         .args(output::args())
         .arg(

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::{Arg, ArgMatches, value_parser};
 
+use super::contour_map;
 use crate::cli::audio::{FileType, Reader, SampleFormat};
 use crate::cli::destination::Existing;
 use crate::cli::{UsageError, automation, flags, marks, output, time};
 use crate::engine::automation::Automation;
 use crate::engine::controls::Control;
 use crate::engine::time_map::TimeMap;
-use crate::{Renderer, Settings};
+use crate::{ContourMap, Renderer, Settings};
 
 pub(super) fn args() -> [Arg; 3] {
     let stretch = Control::Stretch.id();
@@ -41,6 +42,7 @@ pub(super) struct Recipe {
     settings: Settings,
     /// It always has a stretch curve, which is more precise than the setting.
     automation: Automation,
+    pub contour_map: Option<ContourMap>,
     pub duration_s: Option<f64>,
     pub uses_marks: bool,
     pub sample_format: Option<SampleFormat>,
@@ -74,6 +76,7 @@ impl Recipe {
             automation.scale_stretch(stretch);
         }
         Ok(Self {
+            contour_map: contour_map::map(args, &settings, &automation)?,
             settings,
             automation,
             duration_s: args.get_one("duration").copied(),
@@ -92,7 +95,10 @@ impl Recipe {
             latency: self.settings.latency,
             ..Settings::default()
         };
-        self.settings == neutral && self.automation == steady && self.duration_s.is_none()
+        self.settings == neutral
+            && self.automation == steady
+            && self.duration_s.is_none()
+            && self.contour_map.is_none()
     }
 
     pub fn renderer(&self, reader: &Reader) -> Result<Renderer> {
