@@ -1,18 +1,5 @@
 //! The engine, which knows no host, window or file. docs/architecture.md has the signal flow.
 
-macro_rules! tune {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
-            std::env::var(concat!("T_", $name)).map_or($default as f64, |v| v.parse().unwrap())
-        });
-        if option_env!("TUNE").is_some() {
-            *VALUE
-        } else {
-            $default as f64
-        }
-    }};
-}
-
 mod analysis;
 pub(crate) mod automation;
 pub(crate) mod contour;

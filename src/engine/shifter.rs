@@ -96,6 +96,8 @@ pub(crate) struct Shifter {
     /// From 0 to 1: how much of the shift the splicer makes.
     carried: Eased,
     bend: f64,
+    /// The bend at which every ratio has come to rest, so that none needs planning.
+    steady: Option<f64>,
     /// The whole shift, the speed of the splicer's readers, and that of the reshaper's.
     shift: Ratio,
     speed: Ratio,
@@ -119,6 +121,7 @@ impl Shifter {
             formant: Eased::default(),
             carried: Eased::default(),
             bend: 0.0,
+            steady: None,
             shift: Ratio::ONE,
             speed: Ratio::ONE,
             envelope: Ratio::ONE,
@@ -131,12 +134,18 @@ impl Shifter {
         self.splicer.clear();
         self.reshaper.clear();
         self.poly.clear();
-        (self.pitch, self.formant, self.carried, self.bend) = Default::default();
+        (
+            self.pitch,
+            self.formant,
+            self.carried,
+            self.bend,
+            self.steady,
+        ) = Default::default();
         [self.shift, self.speed, self.envelope] = [Ratio::ONE; 3];
     }
 
     pub fn set(&mut self, settings: &Settings) {
-        self.settings = settings.in_effect();
+        (self.settings, self.steady) = (settings.in_effect(), None);
     }
 
     /// The pitch of the output over that of the input.
@@ -158,7 +167,7 @@ impl Shifter {
             ms: self.ms,
             monitor,
         };
-        let position = self.splicer.position().unwrap_or(aim.position) + scene.ratio * self.tick;
+        let position = || self.splicer.position().unwrap_or(aim.position) + scene.ratio * self.tick;
         let bend = self
             .contour
             .bend(&scene, position, &self.settings)
@@ -207,6 +216,9 @@ impl Shifter {
     /// Returns the highest speed that the splicer's readers are heading for.
     fn plan_ratios(&mut self, bend: f64, frames: f64) -> f64 {
         let (settings, is_first) = (&self.settings, self.pitch.value.is_none());
+        if self.steady == Some(bend) {
+            return self.speed.value;
+        }
         let (per_frame, slew) = (1.0 / (SMOOTHING_MS * self.ms), BEND_SLEW * frames / self.ms);
         self.bend = if is_first || (bend - self.bend).abs() <= slew {
             bend
@@ -228,6 +240,15 @@ impl Shifter {
             is_first,
         );
 
+        let slopes = [
+            self.pitch.slope,
+            self.formant.slope,
+            self.carried.slope,
+            self.shift.slope,
+            self.speed.slope,
+            self.envelope.slope,
+        ];
+        self.steady = (slopes == [0.0; 6] && self.bend == bend).then_some(bend);
         let heading = carried * (f64::from(settings.pitch) + bend);
         let top = self.speed.value.max(self.speed.end.0);
         if heading > speed {
@@ -261,6 +282,9 @@ impl Shifter {
         self.splicer.advance(frames);
         self.reshaper.layer.advance(frames);
         self.poly.layer.advance(frames);
+        if self.steady.is_some() {
+            return;
+        }
         for eased in [&mut self.pitch, &mut self.formant, &mut self.carried] {
             eased.advance(frames);
         }

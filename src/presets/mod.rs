@@ -52,6 +52,8 @@ const BUILT_IN: &[(&str, &str)] = built_in![
     "Keyboard Voice",
     "Long Notes",
     "Straight Tone",
+    "Choir Up a Tone",
+    "Slow Mix",
 ];
 
 #[derive(Clone, Debug, PartialEq)]

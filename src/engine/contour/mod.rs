@@ -58,7 +58,13 @@ impl Contour {
     }
 
     /// The bend for the sound at `position`. None, at no cost, if these settings never bend.
-    pub fn bend(&mut self, scene: &Scene, position: f64, settings: &Settings) -> Option<Bend> {
+    #[inline]
+    pub fn bend(
+        &mut self,
+        scene: &Scene,
+        position: impl FnOnce() -> f64,
+        settings: &Settings,
+    ) -> Option<Bend> {
         if settings.tune == Tune::Off && !Self::shapes_vibrato(settings) {
             if std::mem::take(&mut self.is_active) {
                 self.clear();
@@ -68,7 +74,7 @@ impl Contour {
         let was_active = std::mem::replace(&mut self.is_active, true);
         let seconds = (std::mem::take(&mut self.elapsed) * usize::from(was_active)) as f64
             / (1000.0 * scene.ms);
-        let period = self.sung.period(scene, position, seconds);
+        let period = self.sung.period(scene, position(), seconds);
         let sung = period.map(|period| note_of(1000.0 * scene.ms / period));
         let swing = self.vibrato.follow(scene, sung, settings, seconds);
         let shifted = sung.map(|sung| sung + f64::from(settings.pitch));

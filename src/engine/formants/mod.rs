@@ -55,7 +55,11 @@ impl Reshaper {
     }
 
     /// Plans a tick. `reader` is where the splicer is.
+    #[inline]
     pub fn plan(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {
+        if !shape.is_needed && self.layer.position().is_none() {
+            return;
+        }
         let voice = shape
             .is_needed
             .then(|| voice(scene, self.layer.is_open()))

@@ -9,6 +9,7 @@ use super::glottis::{Glottis, Opening, Quotients};
 use super::tract::Tract;
 use super::warp::{Warp, ease_in};
 use crate::engine::analysis::LOWEST_PITCH_HZ;
+use crate::engine::fade::Fade;
 use crate::engine::format::Format;
 use crate::engine::kernels::{Kernels, Walk, padded};
 use crate::engine::resampler::Resampler;
@@ -31,6 +32,7 @@ const LEAD_PERIODS: f64 = 0.1;
 const SEARCH_PERIODS: f64 = 0.2;
 const EASE_MS: f64 = 1.0;
 const LEVELLING_MS: f64 = 100.0;
+const HANDOVER_MS: f64 = 2.0;
 const LEVEL_MS: f64 = 15.0;
 
 /// The chain of periods made so far.
@@ -62,12 +64,22 @@ struct Grains {
     width: f64,
 }
 
+impl Grains {
+    /// How fast the residual is read at an epoch.
+    fn speed(&self) -> f64 {
+        self.warp.slope_at_ends() * self.period / self.width
+    }
+}
+
 pub(super) struct Periods {
     /// For each channel, the new voice, with the formants of the input.
     pub made: Box<[Ring<f32>]>,
     chain: Chain,
     kernels: Kernels,
     tract: Tract,
+    /// The fit before, and for each channel the start of the period as that would make it.
+    old_tract: Tract,
+    heads: Box<[Box<[f32]>]>,
     longest_period: f64,
     /// For each channel, the tract's memory and then the period being made.
     work: Box<[Box<[f32]>]>,
@@ -101,6 +113,10 @@ impl Periods {
             chain,
             kernels: Kernels::fastest(),
             tract,
+            old_tract: Tract::new(format),
+            heads: (0..format.channels)
+                .map(|_| vec![0.0; format.frames(HANDOVER_MS / 1000.0)].into())
+                .collect(),
             longest_period,
             residual: vec![0.0; padded(longest_period as usize + 2 * MARGIN)].into(),
             grain: vec![0.0; most].into(),
@@ -194,7 +210,12 @@ impl Periods {
         );
         // Where grains would no longer overlap well, they are lengthened to close the gap.
         let widening = (scale / WIDEST_SPACING).max(1.0);
-        if self.chain.since_fit >= REFIT_MS * scene.ms {
+        let refits = self.chain.since_fit >= REFIT_MS * scene.ms;
+        // A level filter does not hide the step at a change of filter, as a sloping one does.
+        let hands_over =
+            refits && self.chain.since_fit.is_finite() && (reshapes || self.chain.levelling > 0.0);
+        if refits {
+            std::mem::swap(&mut self.tract, &mut self.old_tract);
             // A filter that changed its kind all at once would click.
             let step = (self.chain.since_fit / (LEVELLING_MS * scene.ms)).min(1.0);
             self.chain.levelling =
@@ -242,23 +263,24 @@ impl Periods {
         } else {
             (Warp::through(&[]), Opening::default())
         };
-        let count = self.synthesise(
-            scene,
-            resampler,
-            &Grains {
-                warp,
-                opening,
-                starts: [from, to - period],
-                period,
-                width: period * widening,
-            },
-            len,
-        );
+        let grains = Grains {
+            warp,
+            opening,
+            starts: [from, to - period],
+            period,
+            width: period * widening,
+        };
+        let count = if hands_over {
+            self.hand_over(scene, resampler, &grains, len)
+        } else {
+            self.synthesise(scene, resampler, &grains, len)
+        };
         self.append(scene, to, period, count);
         self.chain = Chain {
             epoch: to,
             made_to: made_to + len,
             period,
+            speed: grains.speed(),
             since_fit: self.chain.since_fit + len,
             ..self.chain
         };
@@ -307,6 +329,30 @@ impl Periods {
         )
     }
 
+    /// Makes the period with the old filter and with the new, and fades from one to the other.
+    fn hand_over(
+        &mut self,
+        scene: &Scene,
+        resampler: &Resampler,
+        grains: &Grains,
+        len: f64,
+    ) -> usize {
+        let order = self.tract.order;
+        std::mem::swap(&mut self.tract, &mut self.old_tract);
+        let fade = self
+            .synthesise(scene, resampler, grains, len)
+            .min(self.heads[0].len());
+        for (head, work) in self.heads.iter_mut().zip(&self.work) {
+            head[..fade].copy_from_slice(&work[order..order + fade]);
+        }
+        std::mem::swap(&mut self.tract, &mut self.old_tract);
+        let count = self.synthesise(scene, resampler, grains, len);
+        for (head, work) in self.heads.iter().zip(&mut self.work) {
+            Fade::new(fade as f64, 1.0).apply(0, &head[..fade], &mut work[order..order + fade]);
+        }
+        count
+    }
+
     /// Fades the first grain's residual out, and the second's in to end `len` later, and colours
     /// their sum. Returns the number of whole frames.
     fn synthesise(
@@ -332,7 +378,7 @@ impl Periods {
         self.work
             .iter_mut()
             .for_each(|work| work[order..order + padded(count)].fill(0.0));
-        let speed = warp.slope_at_ends() * period / width;
+        let speed = grains.speed();
         // Where each grain starts, which frames of it are heard, and where it is at full level.
         let grains = [
             (0.0, 0..frames(fade), 0.0),
@@ -354,7 +400,7 @@ impl Periods {
                 ease_in(
                     positions,
                     offset,
-                    std::mem::replace(&mut self.chain.speed, speed) - speed,
+                    self.chain.speed - speed,
                     (EASE_MS * scene.ms).min(fade),
                 );
             }

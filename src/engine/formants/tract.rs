@@ -94,7 +94,7 @@ impl Tract {
         }
         let floor = NOISE_FLOOR * (self.rate / 48_000.0).max(1.0).powi(2);
         if levelling > 0.0 {
-            self.correlation[0] = self.correlation[0] * (1.0 + 0.1 * floor) + 1e-30;
+            self.correlation[0] = self.correlation[0] * (1.0 + 0.4 * floor) + 1e-30;
             self.level(levelling);
         }
         // A floor keeps the fit well-conditioned where a band is empty. Longer sums need a higher one.

@@ -75,8 +75,9 @@ impl Warp {
             {
                 let rounding =
                     |frame: f64| height * (1.0 - (frame - corner).abs() / soften).max(0.0).powi(3);
-                for n in index(corner - soften)..index(corner + soften) {
-                    out[n] += rounding(n as f64 + offset) as i64;
+                let near = index(corner - soften)..index(corner + soften);
+                for (n, position) in near.clone().zip(&mut out[near]) {
+                    *position += rounding(n as f64 + offset) as i64;
                 }
                 at_epoch += rounding(0.0);
             }

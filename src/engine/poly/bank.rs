@@ -16,13 +16,13 @@ pub(super) const FRAME_MS: f64 = 85.0;
 pub(super) const TAPER_MS: f64 = 8.0;
 /// Bands are this share of their frequency wide, within these limits. Low notes lie close together,
 /// and each needs a band of its own to keep its pitch.
-const RELATIVE_WIDTH: f64 = 0.15;
-const NARROWEST_BINS: usize = 5;
-pub(super) const WIDEST_BINS: usize = 56;
+const RELATIVE_WIDTH: f64 = 0.35;
+const NARROWEST_BINS: usize = 4;
+const WIDEST_BINS: usize = 56;
+/// The bins on each side of an edge in which two bands share the sound, and can cancel.
+const SHARED_BINS: usize = 2;
 /// Everything above this is one band.
 const TOP_HZ: f64 = 20_000.0;
-/// The bins in which two bands share the sound.
-pub(super) const CROSSOVER_BINS: usize = 2;
 
 pub(super) struct Band {
     /// From the start of its lower crossover to the end of its upper one.
@@ -156,23 +156,18 @@ pub(super) fn rise(x: f64) -> f32 {
 
 /// Their shares of each bin add up to 1.
 fn bands(bins: usize, top: usize) -> Box<[Band]> {
-    let next = |&edge: &usize| {
-        let next = edge
-            + ((edge as f64 * tune!("RW", RELATIVE_WIDTH)) as usize).clamp(
-                tune!("NB", NARROWEST_BINS) as usize,
-                tune!("WB", WIDEST_BINS) as usize,
-            );
-        (next + NARROWEST_BINS < bins.min(top)).then_some(next)
-    };
+    let width =
+        |edge: usize| ((edge as f64 * RELATIVE_WIDTH) as usize).clamp(NARROWEST_BINS, WIDEST_BINS);
+    let next =
+        |&edge: &usize| Some(edge + width(edge)).filter(|&next| next + width(next) < bins.min(top));
     let edges: Vec<usize> = std::iter::successors(Some(0), next).chain([bins]).collect();
-    let cross = tune!("XB", CROSSOVER_BINS) as usize;
     let above = |edge: usize, bin: usize| match edge {
         0 => 1.0,
         _ if edge == bins => 0.0,
-        _ => rise((bin as f64 + 0.5 - edge as f64) / (cross + 1) as f64 + 0.5),
+        _ => rise((bin as f64 + 0.5 - edge as f64) / (2 * SHARED_BINS + 1) as f64 + 0.5),
     };
     let band = |edges: &[usize]| {
-        let bins = edges[0].saturating_sub(cross / 2)..(edges[1] + cross / 2).min(bins);
+        let bins = edges[0].saturating_sub(SHARED_BINS)..(edges[1] + SHARED_BINS).min(bins);
         Band {
             shares: bins
                 .clone()
@@ -210,7 +205,6 @@ mod tests {
                 });
                 let db = 10.0 * f32::log10(error / power);
                 assert!(db < -80.0, "{db} dB at {rate} Hz");
-                println!("{db}");
             }
         }
     }

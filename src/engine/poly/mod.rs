@@ -8,7 +8,7 @@ use super::format::{Block, Format};
 use super::layer::Layer;
 use super::resampler::Resampler;
 use super::splicer::{Scene, steady_span};
-use vsola::Vsola;
+use vsola::{HOP_MS, Vsola};
 
 /// A frame reaches about this far past the playhead.
 pub(crate) const LATENCY_S: f64 = 0.064;
@@ -75,11 +75,9 @@ impl Poly {
             };
             let target =
                 scene.aim.position + speed * (self.vsola.made[0].end() as f64 - position) - sway;
-            self.vsola.extend(
-                scene,
-                target + tune!("TO", 0.5) * (speed - 1.0).clamp(-1.0, 1.0) * 12.0 * scene.ms,
-                speed,
-            );
+            // It is the middle of the hop that should be on time.
+            let lead = 0.5 * (speed - 1.0).clamp(-1.0, 1.0) * HOP_MS * scene.ms;
+            self.vsola.extend(scene, target + lead, speed);
         }
     }
 

@@ -1,20 +1,22 @@
 //! Subband VSOLA (Dorran and Lawlor), a hop at a time.
 //!
 //! Each band has a reader of its own. The paper splices every Sa = (Lstat - SR) / |1 - a| frames of
-//! input, with Lstat = 5 SR / 3, and plays N = SR + a Sa frames from each place. That is the same as
+//! inputand plays N = SR + a Sa frames from each place. That is the same as
 //! splicing whenever the playhead has slipped by Lstat - SR, which is how it is done here, since it
 //! holds while the factor moves, and at a factor of 1 simply never splices.
 
+use std::ops::Range;
+
 use realfft::num_complex::Complex32;
 
-use super::bank::{Bank, TAPER_MS, rise};
+use super::bank::{Band, Bank, TAPER_MS, rise};
 use super::search::Search;
 use crate::engine::format::Format;
 use crate::engine::ring::Ring;
 use crate::engine::splicer::Scene;
 
 /// What is made at a time, which is also the length of each crossfade.
-const HOP_MS: f64 = 12.0;
+pub(super) const HOP_MS: f64 = 12.0;
 /// The furthest that a reader may be from the playhead.
 const REACH_MS: f64 = 17.0;
 /// The paper's search range SR, from each frequency up.
@@ -24,8 +26,17 @@ const SEARCH_MS: [(f64, f64); 4] = [
     (10_000.0, 10.0),
     (15_000.0, 5.0),
 ];
-/// Lstat - SR, as a share of SR.
-const SLIP_PER_SPLICE: f64 = 2.0 / 3.0;
+/// Lstat - SR, as a share of SR. The paper has 2/3; half of that keeps a mix closer to its timing.
+const SLIP_PER_SPLICE: f64 = 1.0 / 3.0;
+/// The share of its height that a match loses at SR from the playhead. Under 470 Hz, where a poor
+/// match puts a note out of tune, timing counts for less.
+const PULL: f64 = 2.2;
+const LOW_PULL: f64 = 0.2;
+const LOW_BINS: usize = 40;
+/// The window is on one side of a correlation, and on both sides of a power.
+const WINDOW_SHARE: f32 = 0.75;
+/// Makes up for some of what a fade between unlike sounds loses.
+const LIFT: f32 = 0.1;
 /// How long after its onset a transient is kept from being played again.
 const ATTACK_MS: f64 = 4.0;
 
@@ -65,13 +76,13 @@ pub(super) struct Vsola {
 impl Vsola {
     pub fn new(format: Format) -> Self {
         let (bank, ms) = (Bank::new(format), format.rate / 1000.0);
-        let hop = (tune!("HOP", HOP_MS) * ms / 2.0) as usize * 2;
-        let reader = |band: &super::bank::Band| {
+        let hop = (HOP_MS * ms / 2.0) as usize * 2;
+        let reader = |band: &Band| {
             let hz = band.bins.start as f64 * format.rate / bank.len as f64;
             let range = SEARCH_MS
                 .iter()
                 .rfind(|(from_hz, _)| hz >= *from_hz)
-                .map_or(0.0, |(_, range_ms)| range_ms * ms * tune!("SR", 1.0));
+                .map_or(0.0, |(_, range_ms)| range_ms * ms);
             Reader {
                 range,
                 position: 0.0,
@@ -91,10 +102,7 @@ impl Vsola {
                 .map(|n| rise((n as f64 + 0.5) / hop as f64))
                 .collect(),
             window: (0..2 * hop)
-                .map(|n| {
-                    rise(1.0 - ((n as f64 + 0.5) / hop as f64 - 1.0).abs())
-                        .powf(tune!("WPW", 1.0) as f32)
-                })
+                .map(|n| rise(1.0 - ((n as f64 + 0.5) / hop as f64 - 1.0).abs()).powf(0.6))
                 .collect(),
             spectra: (0..format.channels).map(|_| bank.spectrum()).collect(),
             tails: (0..format.channels)
@@ -123,14 +131,7 @@ impl Vsola {
             tail[known..].fill(0.0);
             made.append(half, |slots| slots.copy_from_slice(&tail[..half]));
         }
-        self.readers.iter_mut().for_each(|reader| {
-            *reader = Reader {
-                position: first as f64,
-                slipped: 0.0,
-                gain: 1.0,
-                ..*reader
-            }
-        });
+        self.gather(first as f64);
         (self.onset, self.target) = (
             scene.analysis.last_onset(position),
             first as f64 - self.hop as f64,
@@ -177,66 +178,72 @@ impl Vsola {
         // A transient would be smeared by bands that are out of step, and doubled or lost by a
         // splice. So they all meet a hop before it, at a place that brings it on time.
         let onset = scene.analysis.last_onset(target + 2.0 * hop + reach / 2.0);
-        if onset != self.onset && onset > target && tune!("ON", 1) > 0.0 {
+        if onset != self.onset && onset > target {
             let to_go = ((onset - target) / speed.max(0.25)).max(hop);
-            let position = (onset - to_go)
-                .clamp(target - reach, target + reach)
-                .floor();
-            self.readers.iter_mut().for_each(|reader| {
-                *reader = Reader {
-                    position,
-                    slipped: 0.0,
-                    gain: 1.0,
-                    ..*reader
-                }
-            });
+            self.gather(
+                (onset - to_go)
+                    .clamp(target - reach, target + reach)
+                    .floor(),
+            );
             self.onset = onset;
             return;
         }
-        let passed = self.onset + ATTACK_MS * scene.ms - target;
+        let past_attack = self.onset + ATTACK_MS * scene.ms - target;
         let mut is_compared = false;
         for index in 0..self.readers.len() {
             let reader = &mut self.readers[index];
+            (reader.slipped, reader.gain) = (reader.slipped + slip, 1.0);
             let offset = reader.position - target;
-            reader.slipped += slip;
-            reader.gain = 1.0;
-            let is_due =
-                reader.slipped >= tune!("SL", SLIP_PER_SPLICE) * reader.range && offset >= passed;
-            if !is_due && offset.abs() <= reach {
-                continue;
+            let is_due = reader.slipped >= SLIP_PER_SPLICE * reader.range && offset >= past_attack;
+            if is_due || offset.abs() > reach {
+                let earliest = if past_attack < reach {
+                    past_attack
+                } else {
+                    f64::MIN
+                }
+                .max(-reader.range / 2.0);
+                let offsets = earliest..(earliest + reader.range).min(reach);
+                if !std::mem::replace(&mut is_compared, true) {
+                    self.compare();
+                }
+                self.splice(index, target, offsets);
             }
-            if !std::mem::replace(&mut is_compared, true) {
-                self.compare();
-            }
-            let (reader, band) = (&mut self.readers[index], &self.bank.bands[index]);
-            // It starts on the side that it will drift from.
-            let lead = (tune!("LD", 0.0) * (speed - 1.0) * hop).clamp(-0.3 * reach, 0.3 * reach);
-            let earliest = if passed < reach {
-                (lead - reader.range / 2.0).max(passed)
-            } else {
-                -reader.range / 2.0
-            };
-            let offsets = earliest..(earliest + reader.range).min(reach);
-            let (offset, correlation) = self.search.best(
-                band,
-                &self.cross,
-                offsets,
-                if band.bins.start < tune!("LB", 40) as usize { tune!("LP", 0.3) } else { tune!("PULL", 1.6) } / reader.range,
-            );
-            let power: f32 = self.powers[band.bins.clone()]
-                .iter()
-                .zip(&band.shares)
-                .map(|(power, share)| power * share)
-                .sum();
-            let likeness =
-                (correlation * tune!("LK", 0.75) as f32 / (power + 1e-30)).clamp(0.0, 1.0);
-            *reader = Reader {
-                position: target + offset,
-                slipped: 0.0,
-                gain: 1.0 + tune!("LIFT", 0.1) as f32 * (1.0 - likeness),
-                ..*reader
-            };
         }
+    }
+
+    fn gather(&mut self, position: f64) {
+        self.readers.iter_mut().for_each(|reader| {
+            *reader = Reader {
+                position,
+                slipped: 0.0,
+                gain: 1.0,
+                ..*reader
+            }
+        });
+    }
+
+    fn splice(&mut self, index: usize, target: f64, offsets: Range<f64>) {
+        let (reader, band) = (&mut self.readers[index], &self.bank.bands[index]);
+        let pull = if band.bins.start < LOW_BINS {
+            LOW_PULL
+        } else {
+            PULL
+        };
+        let (offset, correlation) =
+            self.search
+                .best(band, &self.cross, offsets, pull / reader.range);
+        let power: f32 = self.powers[band.bins.clone()]
+            .iter()
+            .zip(&band.shares)
+            .map(|(power, share)| power * share)
+            .sum();
+        let likeness = (correlation * WINDOW_SHARE / (power + 1e-30)).clamp(0.0, 1.0);
+        *reader = Reader {
+            position: target + offset,
+            slipped: 0.0,
+            gain: 1.0 + LIFT * (1.0 - likeness),
+            ..*reader
+        };
     }
 
     /// Sums over the channels, so that they share their offsets.

@@ -98,7 +98,12 @@ impl Splicer {
                     to_s: splice.to.position / self.format.rate,
                 });
             }
-            let fade = Fade::new(splice.fade, splice.likeness).straightened(splice.likeness);
+            let fade = Fade::new(splice.fade, splice.likeness);
+            let fade = if scene.slip() < 0.0 {
+                fade.straightened(splice.likeness)
+            } else {
+                fade
+            };
             self.leaving = Some(Leaving {
                 reader,
                 path: Path::default(),

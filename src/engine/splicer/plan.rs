@@ -12,14 +12,15 @@ const LEAP_FADE_MS: f64 = 10.0;
 /// High voices jump several periods at once, since each splice blurs the sound a little. A repeat
 /// is kept shorter than a skip, because a long one is heard as a note an octave down.
 const SHORTEST_REPEAT_MS: f64 = 4.0;
-const SHORTEST_SKIP_MS: f64 = 6.0;
+const SHORTEST_SKIP_MS: f64 = 7.5;
 /// How far a jump may be from its epoch interval, in periods.
 const SEARCH_PERIODS: f64 = 0.3;
 /// An interval shorter than this may be half the period, where a formant lifts the second harmonic.
 const DOUBTFUL_PERIOD_MS: f64 = 4.0;
 /// The least that is compared to place a jump. Over less, noise looks periodic by chance.
-const SHORTEST_WINDOW_MS: f64 = 13.0;
-const WINDOW_JUMPS: f64 = 1.4;
+const REPEAT_WINDOW_MS: f64 = 15.0;
+const SKIP_WINDOW_MS: f64 = 11.0;
+const WINDOW_JUMPS: f64 = 1.25;
 const LONGEST_WINDOW_MS: f64 = 30.0;
 /// The most drift that is put up with to let an onset pass.
 const ONSET_PATIENCE_MS: f64 = 15.0;
@@ -224,8 +225,13 @@ fn by_periods(scene: &Scene, reader: Reader, period: f64, jump: f64, room: f64) 
         size - SEARCH_PERIODS * period,
         (size + SEARCH_PERIODS * period + further).min(room),
     );
+    let shortest_window_ms = if jump < 0.0 {
+        REPEAT_WINDOW_MS
+    } else {
+        SKIP_WINDOW_MS
+    };
     let len =
-        (WINDOW_JUMPS * size).clamp(SHORTEST_WINDOW_MS * scene.ms, LONGEST_WINDOW_MS * scene.ms);
+        (WINDOW_JUMPS * size).clamp(shortest_window_ms * scene.ms, LONGEST_WINDOW_MS * scene.ms);
     let start = reader.position + (scene.fade_for(size) * scene.ratio - len) / 2.0;
     let jumps = if jump < 0.0 {
         -longest..-shortest

@@ -11,6 +11,8 @@ use crate::engine::resampler::Path;
 const SHORTEST_FADE_MS: f64 = 1.5;
 /// The share of the time between two splices that a fade may take. The rest is for catching up.
 const FADE_DUTY: f64 = 0.9;
+/// A repeat fades over this share of its jump, which blurs fewer pulses.
+const REPEAT_FADE: f64 = 0.75;
 
 /// Positions and jumps are in frames of input; fades and times are in frames of output.
 pub(crate) struct Scene<'a> {
@@ -67,9 +69,9 @@ impl Scene<'_> {
         SHORTEST_FADE_MS * self.ms
     }
 
-    /// As long as the jump itself, if that lets it end before the next jump is due.
+    /// About as long as the jump itself, if that lets it end before the next jump is due.
     pub(super) fn fade_for(&self, jump: f64) -> f64 {
-        (jump / self.ratio)
+        (jump * if self.slip() > 0.0 { REPEAT_FADE } else { 1.0 } / self.ratio)
             .min(FADE_DUTY * jump / self.slip().abs() - self.tick)
             .max(self.shortest_fade())
     }
