@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::Parser;
 
-use tasks::{bench, bundle, demo, editor, install};
+use tasks::{bench, bundle, demo, editor, install, package};
 
 #[derive(Parser)]
 #[command(
@@ -25,6 +25,14 @@ enum Task {
     },
     /// Bundles, and copies the bundles into your VST3 and CLAP folders
     Install,
+    /// Removes the bundles from your VST3 and CLAP folders, and keeps your presets
+    Uninstall,
+    /// Makes an archive of the bundles, the command line, presets and licences in target/dist
+    Package {
+        /// Builds for both Intel and Apple silicon (macOS only)
+        #[arg(long)]
+        universal: bool,
+    },
     /// Bundles, and plays a voice through the CLAP with Pitch and Stretch automation
     Demo {
         /// A mono or stereo WAV file [default: a synthetic singer]
@@ -61,6 +69,9 @@ fn run(task: Task) -> Result<()> {
     match task {
         Task::Bundle { cargo_args } => bundle::run(&cargo_args).map(drop),
         Task::Install => install::run(),
+        Task::Uninstall => install::undo(),
+        Task::Package { universal: false } => package::native(),
+        Task::Package { universal: true } => package::universal(),
         Task::Screenshot(options) => editor::screenshot(&options, &here),
         Task::CheckEditor(options) => editor::check(&options, &here),
         Task::Demo { file } => demo::run(file.map(|file| here.join(file)).as_deref()),

@@ -5,7 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-const PACKAGE: &str = "esola";
+pub const PACKAGE: &str = "esola";
+pub const VST3: &str = "ESOLA.vst3";
+pub const CLAP: &str = "ESOLA.clap";
+pub const MAC_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 
 pub struct Bundles {
     pub vst3: PathBuf,
@@ -24,18 +27,35 @@ pub fn run(cargo_args: &[String]) -> Result<Bundles> {
     {
         args.push("--release".to_owned());
     }
-    let target = cargo_metadata::MetadataCommand::new()
-        .no_deps()
-        .exec()?
-        .target_directory
-        .into_std_path_buf();
+    let target = target_folder()?;
     nice_plug_xtask::build(&[PACKAGE.to_owned()], &args)?;
     nice_plug_xtask::bundle(&target, PACKAGE, &args, false)?;
+    collect(&target)
+}
+
+/// Builds macOS bundles that hold the code for both kinds of processor.
+pub fn universal() -> Result<Bundles> {
+    let release = "--release".to_owned();
+    for triple in MAC_TARGETS {
+        let args = [release.clone(), format!("--target={triple}")];
+        nice_plug_xtask::build(&[PACKAGE.to_owned()], &args)?;
+    }
+    let target = target_folder()?;
+    nice_plug_xtask::bundle(&target, PACKAGE, &[release], true)?;
+    collect(&target)
+}
+
+pub fn target_folder() -> Result<PathBuf> {
+    let metadata = cargo_metadata::MetadataCommand::new().no_deps().exec()?;
+    Ok(metadata.target_directory.into_std_path_buf())
+}
+
+fn collect(target: &Path) -> Result<Bundles> {
     let folder = target.join("bundled");
     remove_standalone(&folder)?;
     Ok(Bundles {
-        vst3: folder.join("ESOLA.vst3"),
-        clap: folder.join("ESOLA.clap"),
+        vst3: folder.join(VST3),
+        clap: folder.join(CLAP),
     })
 }
 

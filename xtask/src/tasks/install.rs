@@ -1,4 +1,4 @@
-//! Copies the bundles to where hosts look for one user's plugins.
+//! Copies the bundles to where hosts look for one user's plugins, and takes them away again.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -8,6 +8,31 @@ use anyhow::{Context, Result};
 use super::bundle;
 
 pub fn run() -> Result<()> {
+    let (vst3, clap) = plugin_folders()?;
+    let bundles = bundle::run(&[])?;
+    for (bundle, folder) in [(bundles.vst3, vst3), (bundles.clap, clap)] {
+        let installed = install(&bundle, &folder)
+            .with_context(|| format!("cannot install into {}", folder.display()))?;
+        println!("Installed {}", installed.display());
+    }
+    Ok(())
+}
+
+pub fn undo() -> Result<()> {
+    let (vst3, clap) = plugin_folders()?;
+    for bundle in [vst3.join(bundle::VST3), clap.join(bundle::CLAP)] {
+        let name = bundle.display();
+        if remove(&bundle).with_context(|| format!("cannot remove {name}"))? {
+            println!("Removed {name}");
+        } else {
+            println!("Nothing at {name}");
+        }
+    }
+    Ok(())
+}
+
+/// The user's VST3 folder and CLAP folder.
+fn plugin_folders() -> Result<(PathBuf, PathBuf)> {
     let (variable, vst3, clap) = match env::consts::OS {
         "macos" => (
             "HOME",
@@ -25,17 +50,7 @@ pub fn run() -> Result<()> {
         .map(PathBuf::from)
         .filter(|home| home.is_absolute());
     let home = home.with_context(|| format!("{variable} does not name a folder"))?;
-
-    let bundles = bundle::run(&[])?;
-    for (bundle, folder) in [
-        (bundles.vst3, home.join(vst3)),
-        (bundles.clap, home.join(clap)),
-    ] {
-        let installed = install(&bundle, &folder)
-            .with_context(|| format!("cannot install into {}", folder.display()))?;
-        println!("Installed {}", installed.display());
-    }
-    Ok(())
+    Ok((home.join(vst3), home.join(clap)))
 }
 
 /// Swaps a finished copy in by renaming. Writing over a library would crash a host that has it open.
@@ -70,6 +85,17 @@ fn copy(from: &Path, to: &Path) -> io::Result<()> {
     })
 }
 
+/// Says whether there was a bundle. A link to one is removed, and what it points to is kept.
+fn remove(bundle: &Path) -> io::Result<bool> {
+    match bundle.symlink_metadata() {
+        Ok(found) if found.is_dir() => fs::remove_dir_all(bundle)?,
+        Ok(_) => fs::remove_file(bundle)?,
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(false),
+        Err(error) => return Err(error),
+    }
+    Ok(true)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -93,6 +119,21 @@ mod tests {
         assert!(install(&bundle, &folder).is_err());
         assert_eq!(fs::read_to_string(installed.join("Contents/second"))?, "1");
         assert_eq!(fs::read_dir(&folder)?.count(), 1);
+        Ok(())
+    }
+
+    #[test]
+    fn an_uninstall_takes_the_bundle_and_leaves_its_neighbours() -> Result<()> {
+        let root = tempfile::tempdir()?;
+        let [folder, file, other] = ["A.vst3", "A.clap", "B.clap"].map(|n| root.path().join(n));
+        fs::create_dir_all(folder.join("Contents"))?;
+        fs::write(&file, "A")?;
+        fs::write(&other, "B")?;
+        for bundle in [folder, file] {
+            assert!(remove(&bundle)?);
+            assert!(!remove(&bundle)?);
+        }
+        assert!(other.exists());
         Ok(())
     }
 }

@@ -5,3 +5,4 @@ pub mod bundle;
 pub mod demo;
 pub mod editor;
 pub mod install;
+pub mod package;

@@ -1,0 +1,151 @@
+//! Checks the dependencies' licences, and gathers the notices that they ask for.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use cargo_metadata::Package;
+use spdx::{Expression, LicenseId, Licensee, ParseMode};
+
+/// The licences that let the binaries ship under ours, the most wanted first. A list of what is
+/// allowed stops the GPL, and also whatever nobody has yet read.
+const ACCEPTED: [&str; 15] = [
+    "MIT",
+    "Apache-2.0",
+    "ISC",
+    "0BSD",
+    "BSD-1-Clause",
+    "BSD-2-Clause",
+    "BSD-3-Clause",
+    "BSL-1.0",
+    "Zlib",
+    "Unlicense",
+    "CC0-1.0",
+    "Unicode-3.0",
+    "OFL-1.1",
+    "Ubuntu-font-1.0",
+    "MPL-2.0",
+];
+
+const PREFACE: &str = "\
+ESOLA is built from the Rust standard library (MIT OR Apache-2.0, copyright the Rust Project
+Contributors) and the crates below. Each is listed with the licence under which it is used here.
+The texts of the licences follow the list.
+
+Symphonia, and any other crate marked MPL-2.0, is used unchanged. Its source code is available
+under that licence, free of charge, from the address beside its name.
+";
+
+/// The licences under which we use a crate, out of those that it offers.
+pub fn terms_of(package: &Package) -> Result<Vec<LicenseId>> {
+    let offer = package.license.as_deref().context("it names no licence");
+    offer
+        .and_then(choose)
+        .with_context(|| format!("cannot ship {}", title(package)))
+}
+
+fn choose(offer: &str) -> Result<Vec<LicenseId>> {
+    let accepted = ACCEPTED.map(Licensee::parse);
+    let accepted = accepted.into_iter().collect::<Result<Vec<_>, _>>()?;
+    // Older crates write `MIT/Apache-2.0`.
+    let chosen = Expression::parse_mode(offer, ParseMode::LAX)?
+        .minimized_requirements(&accepted)
+        .with_context(|| format!("{offer} is not an accepted licence"))?;
+    Ok(chosen.iter().filter_map(|term| term.license.id()).collect())
+}
+
+/// A list of the crates, then each distinct text once, under the crates that it belongs to.
+pub fn notices(packages: &[Package]) -> Result<String> {
+    let mut page = PREFACE.to_owned();
+    let mut owners = BTreeMap::<String, Vec<String>>::new();
+    for package in packages {
+        let terms = terms_of(package)?;
+        let names: Vec<_> = terms.iter().map(|term| term.name).collect();
+        writeln!(page, "\n{}: {}", title(package), names.join(" AND "))?;
+        if !package.authors.is_empty() {
+            writeln!(page, "  By {}", package.authors.join(", "))?;
+        }
+        if let Some(repository) = &package.repository {
+            writeln!(page, "  Source: {repository}")?;
+        }
+        for text in texts(package, &terms)? {
+            owners.entry(text).or_default().push(title(package));
+        }
+    }
+    let rule = "=".repeat(80);
+    for (text, owners) in owners {
+        writeln!(page, "\n{rule}\n{}\n{rule}\n\n{text}", owners.join("\n"))?;
+    }
+    Ok(page)
+}
+
+fn texts(package: &Package, terms: &[LicenseId]) -> Result<Vec<String>> {
+    let root = package.manifest_path.with_file_name("").into_std_path_buf();
+    let mut texts = read(&root, |name| {
+        ["licen", "unlicen", "copying", "copyright", "notice"]
+            .iter()
+            .any(|start| name.starts_with(start))
+    })?;
+    // Crates from a workspace often leave its licence file behind.
+    if texts.is_empty() {
+        texts.extend(terms.iter().map(|term| term.text().trim().to_owned()));
+    }
+    // egui's fonts each have a licence of their own.
+    texts.extend(read(&root.join("fonts"), |name| name.ends_with(".txt"))?);
+    Ok(texts)
+}
+
+/// Reads the files in a folder whose names, in lower case, are wanted.
+fn read(folder: &Path, wanted: impl Fn(&str) -> bool) -> Result<Vec<String>> {
+    if !folder.is_dir() {
+        return Ok(Vec::new());
+    }
+    let mut texts = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let path = entry.path();
+        if path.is_file() && wanted(&entry.file_name().to_string_lossy().to_lowercase()) {
+            let text = String::from_utf8_lossy(&fs::read(path)?).replace('\r', "");
+            texts.push(text.trim().to_owned());
+        }
+    }
+    Ok(texts)
+}
+
+fn title(package: &Package) -> String {
+    format!("{} {}", package.name, package.version)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_crate_that_cannot_be_had_without_the_gpl_is_refused() {
+        for offer in [
+            "GPL-3.0-only",
+            "GPL-2.0+",
+            "LGPL-2.1-or-later",
+            "AGPL-3.0",
+            "MIT AND GPL-3.0-or-later",
+            "ask the author",
+        ] {
+            assert!(choose(offer).is_err(), "{offer}");
+        }
+    }
+
+    #[test]
+    fn the_most_wanted_licence_on_offer_is_taken() -> Result<()> {
+        for (offer, taken) in [
+            ("Apache-2.0 OR GPL-2.0-only", &["Apache-2.0"][..]),
+            ("Apache-2.0/MIT", &["MIT"]),
+            ("(MIT OR Apache-2.0) AND OFL-1.1", &["MIT", "OFL-1.1"]),
+        ] {
+            let names: Vec<_> = choose(offer)?.iter().map(|term| term.name).collect();
+            assert_eq!(names, taken, "{offer}");
+        }
+        Ok(())
+    }
+}
