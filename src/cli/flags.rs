@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Arg, ArgMatches, value_parser};
 
-use super::presets;
-use crate::Settings;
+use super::{UsageError, presets};
 use crate::engine::controls::{Control, Kind};
+use crate::{Method, Settings};
 
 pub(super) fn controls() -> impl Iterator<Item = Control> {
     Control::ALL
@@ -58,5 +58,23 @@ pub(super) fn settings(args: &ArgMatches) -> Result<Settings> {
             settings.set(control, plain);
         }
     }
+    refuse_what_poly_ignores(&settings, |control| {
+        args.contains_id(control.id()) || settings.get(control) != control.default()
+    })?;
     Ok(settings)
+}
+
+pub(super) fn refuse_what_poly_ignores(
+    settings: &Settings,
+    is_set: impl Fn(Control) -> bool,
+) -> Result<(), UsageError> {
+    match controls().find(|&control| {
+        settings.engine == Method::Poly && control.needs_one_voice() && is_set(control)
+    }) {
+        Some(control) => Err(UsageError(format!(
+            "{} needs a single voice, so it does not work with the Poly engine",
+            control.spec().name
+        ))),
+        None => Ok(()),
+    }
 }

@@ -71,3 +71,20 @@ fn overs_are_reported_and_never_wrap() {
         }
     }
 }
+
+#[test]
+fn a_control_that_would_do_nothing_is_refused() {
+    let folder = Folder::new();
+    folder.write("in.wav", float(1), &steady_vowel(RATE, 220.0, 0.2));
+    for (flags, cause) in [
+        (
+            "--engine poly --keep-formants",
+            "Keep Formants needs a single voice",
+        ),
+        ("--engine poly --preset robot", "needs a single voice"),
+        ("--tune midi-note", "need a keyboard"),
+    ] {
+        folder.fail(&format!("render in.wav out.wav {flags}"), 2, cause);
+    }
+    folder.succeed("render in.wav out.wav --engine poly --pitch 2");
+}

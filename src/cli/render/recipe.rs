@@ -67,6 +67,11 @@ impl Recipe {
                 ))
             );
         }
+        flags::refuse_what_poly_ignores(&settings, |control| automation.curve(control).is_some())?;
+        ensure!(
+            !matches!(settings.tune, crate::Tune::MidiNote | crate::Tune::MidiTranspose),
+            UsageError("Tune's MIDI modes need a keyboard, so they work only in the plugin and in `esola live`".to_owned())
+        );
         if let Some(&stretch) = args.get_one("tempo") {
             scale(&mut automation, stretch, "--tempo")?;
         } else if automation.curve(Control::Stretch).is_none() {
