@@ -58,7 +58,7 @@ pub(crate) fn parse(source: &mut impl Read, file_bytes: Option<u64>) -> Result<H
         let (id, size) = (&head[..4], number(&head[4..], is_big_endian));
         if id == b"data" {
             break long_data_bytes
-                .filter(|_| size == u32::MAX.into())
+                .filter(|_| size == u64::from(u32::MAX))
                 .unwrap_or(size);
         }
         position += size;
