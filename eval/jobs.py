@@ -9,7 +9,9 @@ from tasks import Task
 STRETCHES = tuple(Task(stretch=a) for a in (0.5, 0.75, 1.25, 1.5, 2))
 SHIFTS = tuple(Task(semitones=s) for s in (-12, -5, 4, 12))
 DEGRADED_TASKS = (Task(stretch=0.75), Task(stretch=1.5), Task(semitones=-5), Task(semitones=4))
+VSOLA_TASKS = tuple(Task(stretch=a) for a in (0.5, 0.75, 1.5, 2, 3))
 VOICE_PEERS = (SONIC, SOUNDTOUCH_SPEECH, R3, R2, SIGNALSMITH)
+VOICE_BASELINES = ("esola", "solafs", "wsola")
 
 
 @dataclass(frozen=True)
@@ -19,12 +21,12 @@ class Job:
     measures: tuple[str, ...] = ("pitch", "rough", "spectrum", "buzz", "pulse")
     flags: tuple[str, ...] = ()
     kinds: tuple[str, ...] = clips.VOICE
-    with_baselines: bool = False
+    baselines: tuple[str, ...] = ()
 
 
 JOBS = {
-    "stretch": Job(STRETCHES, (*VOICE_PEERS, PRAAT), with_baselines=True),
-    "pitch": Job(SHIFTS, VOICE_PEERS, with_baselines=True),
+    "stretch": Job(STRETCHES, (*VOICE_PEERS, PRAAT), baselines=VOICE_BASELINES),
+    "pitch": Job(SHIFTS, VOICE_PEERS, baselines=VOICE_BASELINES),
     "live": Job(SHIFTS, VOICE_PEERS, flags=("--latency=live",)),
     # Sonic, SoundTouch and Signalsmith's Python binding have no formant control.
     "formants": Job(
@@ -39,5 +41,6 @@ JOBS = {
         measures=("spectrum",),
         flags=("--engine=poly",),
         kinds=clips.MUSIC,
+        baselines=("vsola",),
     ),
 }

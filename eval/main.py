@@ -1,4 +1,4 @@
-"""Scores ESOLA, its peers and the paper's baselines on a folder of recordings."""
+"""Scores ESOLA, its peers and the papers' baselines on a folder of recordings."""
 
 import argparse
 import json
@@ -11,12 +11,12 @@ import spectrograms
 import systems
 import tables
 from conditions import CONDITIONS
-from jobs import DEGRADED_TASKS, JOBS, VOICE_PEERS
+from jobs import DEGRADED_TASKS, JOBS, VOICE_PEERS, VSOLA_TASKS
 from scoring import score_all
 from tasks import EvalError, Scores, Task
 
 ROOT = Path(__file__).resolve().parent.parent
-NAMES = [*JOBS, "degraded", "spectrograms"]
+NAMES = [*JOBS, "vsola", "degraded", "spectrograms"]
 DEFAULT_NAMES = ["stretch", "pitch", "live", "degraded", "spectrograms"]
 DRAWN = {"stretch": Task(stretch=2), "pitch": Task(semitones=4)}
 
@@ -32,8 +32,8 @@ def build(*arguments: str) -> Path:
     return Path(next(m["executable"] for m in messages if m.get("executable")))
 
 
-def baselines() -> list[systems.System]:
-    return systems.baselines(build("--package=esola-bench", "--bin=baseline"))
+def baselines(*methods: str) -> list[systems.System]:
+    return systems.baselines(build("--package=esola-bench", "--bin=baseline"), methods)
 
 
 def stored_scores(path: Path, name: str) -> dict[str, Scores]:
@@ -48,12 +48,21 @@ def quality(name: str, folder: Path, binary: Path, peers_file: Path | None) -> N
     job = JOBS[name]
     recordings = clips.find(folder, job.kinds)
     entrants = [systems.ours(binary, job.flags), *job.peers]
-    entrants += baselines() if job.with_baselines else []
+    entrants += baselines(*job.baselines) if job.baselines else []
     print(f"{len(recordings)} clips: {'; '.join(map(str, job.tasks))}.\n", flush=True)
     known = stored_scores(peers_file, name) if peers_file else {}
     known |= score_all([s for s in entrants if s.name not in known], job.tasks, recordings)
     results = {system.name: known[system.name] for system in entrants}
     tables.quality(name, results, [results[peer.name] for peer in job.peers], job.measures)
+
+
+def vsola(folder: Path) -> None:
+    recordings = clips.find(folder, clips.MUSIC)
+    entrants = baselines("saola", "vsola")
+    print(f"{len(recordings)} clips.\n", flush=True)
+    rows = {str(task): score_all(entrants, [task], recordings) for task in VSOLA_TASKS}
+    rows["The music job's tasks"] = score_all(entrants, JOBS["music"].tasks, recordings)
+    tables.by_task(rows, "spectrum")
 
 
 def degraded(folder: Path, binary: Path) -> None:
@@ -68,7 +77,7 @@ def degraded(folder: Path, binary: Path) -> None:
 
 
 def draw(clip: Path, binary: Path, images: Path) -> None:
-    entrants = [systems.ours(binary, ()), *VOICE_PEERS, baselines()[0]]
+    entrants = [systems.ours(binary, ()), *VOICE_PEERS, *baselines("esola")]
     for name, task in DRAWN.items():
         path = images / f"spectrograms-{name}.jpg"
         spectrograms.draw(clip, entrants, task, path)
@@ -100,8 +109,11 @@ def main() -> None:
     if args.esola and not args.esola.is_file():
         parser.error(f"{args.esola} is not a file")
 
-    binary = args.esola.resolve() if args.esola else build("--features=cli", "--bin=esola")
     for name in args.jobs:
+        if name == "vsola":  # It scores only baselines, so it need not wait for our build.
+            vsola(args.folder)
+            continue
+        binary = args.esola.resolve() if args.esola else build("--features=cli", "--bin=esola")
         if name == "degraded":
             degraded(args.folder, binary)
         elif name == "spectrograms":

@@ -17,6 +17,13 @@ from parselmouth.praat import call
 from tasks import Audio, EvalError, Task
 
 NEEDS = "the peers are Debian's rubberband-cli, soundstretch and sonic"
+BASELINES = {
+    "esola": "ESOLA as published",
+    "solafs": "SOLAFS",
+    "wsola": "WSOLA",
+    "saola": "SAOLA",
+    "vsola": "Single-band VSOLA",
+}
 
 
 @dataclass(frozen=True)
@@ -104,9 +111,8 @@ def ours(binary: Path, flags: tuple[str, ...]) -> System:
     return System("ESOLA", partial(esola, binary, flags), str(binary), flags)
 
 
-def baselines(binary: Path) -> list[System]:
-    methods = {"ESOLA as published": "esola", "SOLAFS": "solafs", "WSOLA": "wsola"}
-    return [System(name, partial(baseline, binary, m), str(binary)) for name, m in methods.items()]
+def baselines(binary: Path, methods: tuple[str, ...]) -> list[System]:
+    return [System(BASELINES[m], partial(baseline, binary, m), str(binary)) for m in methods]
 
 
 R3 = System("Rubber Band R3", partial(rubber_band, "--fine"), "rubberband")

@@ -22,6 +22,13 @@ def quality(
     table([title, *names, "Index"], rows)
 
 
+def by_task(results: dict[str, dict[str, Scores]], measure: str) -> None:
+    """Takes each system's scores, by task."""
+    names = list(next(iter(results.values())))
+    rows = [[task, *(f"{s[name][measure]:.2f}" for name in names)] for task, s in results.items()]
+    table([measure, *names], rows)
+
+
 def degraded(results: dict[str, tuple[Scores, Scores]], measures: Sequence[str]) -> None:
     """Takes our scores and Sonic's, by condition."""
     rows = []

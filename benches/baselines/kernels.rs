@@ -22,6 +22,19 @@ pub fn correlate(pattern: &[f32], signal: &[f32]) -> Vec<f32> {
     sums
 }
 
+/// The sum of `a[n] * b[n]` over two slices of one length, for a search whose overlap varies.
+pub fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LAGS>(), b.as_chunks::<LAGS>());
+    let mut lanes = [0.0; LAGS];
+    for (a, b) in a.iter().zip(b) {
+        for ((lane, a), b) in lanes.iter_mut().zip(a).zip(b) {
+            *lane += a * b;
+        }
+    }
+    let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * b);
+    lanes.into_iter().chain(rest).sum()
+}
+
 /// The lag with the highest normalised cross-correlation.
 pub fn best_match(pattern: &[f32], signal: &[f32]) -> usize {
     let square = |sample: &f32| f64::from(*sample).powi(2);

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
-use baselines::Method;
+use baselines::{Method, Sola};
 use xtask::wav::Recording;
 
 fn main() -> ExitCode {
@@ -20,13 +20,18 @@ fn main() -> ExitCode {
 fn run() -> Result<()> {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
     let [method, factor, from, to] = &arguments[..] else {
-        bail!("usage: baseline esola|solafs|wsola STRETCH IN OUT");
+        bail!("usage: baseline esola|saola|solafs|vsola|wsola STRETCH IN OUT");
     };
     let method = match method.to_str() {
         Some("esola") => Method::Esola,
+        Some("saola") => Method::Sola(Sola::Saola),
         Some("solafs") => Method::Solafs,
+        Some("vsola") => Method::Sola(Sola::Vsola),
         Some("wsola") => Method::Wsola,
-        _ => bail!("{} is not esola, solafs or wsola", method.display()),
+        _ => bail!(
+            "{} is not esola, saola, solafs, vsola or wsola",
+            method.display()
+        ),
     };
     let factor = factor
         .to_str()

@@ -1,9 +1,15 @@
 use std::f32::consts::TAU;
 
-use crate::{Method, kernels, zff};
+use crate::{Method, Sola, kernels, zff};
 
 const RATE: u32 = 16_000;
-const METHODS: [Method; 3] = [Method::Esola, Method::Solafs, Method::Wsola];
+const METHODS: [Method; 5] = [
+    Method::Sola(Sola::Saola),
+    Method::Sola(Sola::Vsola),
+    Method::Esola,
+    Method::Solafs,
+    Method::Wsola,
+];
 /// No hop is a multiple of it, so frames that are not aligned clash.
 const PERIOD: usize = 113;
 
@@ -33,6 +39,22 @@ fn the_length_is_exact_however_short_the_input() {
         for (len, factor, want) in [(0, 2.0, 0), (1, 4.0, 4), (161, 0.25, 40), (999, 1.5, 1499)] {
             assert_eq!(method.stretch(&tone(len), RATE, factor).len(), want);
         }
+    }
+}
+
+#[test]
+fn vsola_copies_at_a_factor_of_one() {
+    let (output, work) = Sola::Vsola.stretch(&tone(5_000), RATE, 1.0);
+    assert_eq!(output, tone(5_000));
+    assert_eq!(work.multiply_adds, 0);
+}
+
+#[test]
+fn the_joints_follow_the_papers_ratio() {
+    for (factor, want) in [(0.5, 2.0 / 3.0), (0.75, 2.0), (1.5, 2.0), (3.0, 1.0)] {
+        let joints = |variant: Sola| variant.stretch(&tone(48_000), RATE, factor).1.joints as f64;
+        let ratio = joints(Sola::Saola) / joints(Sola::Vsola);
+        assert!((ratio / want - 1.0).abs() < 0.03, "{ratio} at {factor}");
     }
 }
 

@@ -7,17 +7,19 @@ mod peers;
 mod resamplers;
 mod residual;
 mod scaling;
+mod vsola;
 
 use anyhow::Result;
 
-use crate::systems::{FORMANTS, Task, VOICE};
+use crate::systems::{FORMANTS, POLY, Task, VOICE};
 use crate::voice::Voices;
 
 type Report = fn(&Voices) -> Result<()>;
 
 const TASKS: [Task; 3] = [Task::Stretch(1.5), Task::Pitch(4.0), Task::Pitch(-5.0)];
+const POLY_TASKS: [Task; 2] = [Task::Stretch(1.25), Task::Pitch(4.0)];
 
-pub const SECTIONS: [(&str, Report); 10] = [
+pub const SECTIONS: [(&str, Report); 12] = [
     ("speed", |voices| peers::speed(voices, &VOICE, &TASKS, 3)),
     ("blocks", |voices| peers::blocks(voices, &VOICE, &TASKS)),
     ("rates", |voices| scaling::rates(voices, &TASKS)),
@@ -26,6 +28,8 @@ pub const SECTIONS: [(&str, Report); 10] = [
         peers::speed(voices, &FORMANTS, &TASKS[1..], 8)
     }),
     ("residual", residual::report),
+    ("poly", |voices| peers::speed(voices, &POLY, &POLY_TASKS, 5)),
+    ("vsola", vsola::report),
     ("command", |voices| command::report(voices, &TASKS)),
     ("paper", paper::report),
     ("resamplers", resamplers::report),

@@ -106,6 +106,12 @@ pub const FORMANTS: [System; 2] = [
     ),
 ];
 
+/// For more than one voice. Ours comes first.
+pub const POLY: [System; 2] = [
+    System::new("ESOLA Poly", Family::Splicer, ours::open_poly),
+    System::new("RB R3", Family::Vocoder, rubber_band::open_r3),
+];
+
 fn deinterleave(block: &[f32], channels: &mut [[f32; BLOCK_FRAMES]]) {
     let count = channels.len();
     for (index, channel) in channels.iter_mut().enumerate() {

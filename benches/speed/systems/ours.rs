@@ -2,7 +2,7 @@
 //! shift goes through the live engine.
 
 use anyhow::Result;
-use esola::{Engine, Renderer, Settings};
+use esola::{Engine, Method, Renderer, Settings};
 
 use super::{BLOCK_FRAMES, Case, DRAIN_FRAMES, Stream, Task, deinterleave};
 
@@ -13,6 +13,12 @@ pub fn open(case: Case) -> Result<Box<dyn Stream>> {
 pub fn open_keeping_formants(case: Case) -> Result<Box<dyn Stream>> {
     let mut settings = Settings::default();
     settings.keep_formants = true;
+    open_with(case, settings)
+}
+
+pub fn open_poly(case: Case) -> Result<Box<dyn Stream>> {
+    let mut settings = Settings::default();
+    settings.engine = Method::Poly;
     open_with(case, settings)
 }
 
