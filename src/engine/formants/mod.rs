@@ -2,6 +2,7 @@
 //! period with the input's formants, and resampled to move them. Elsewhere the splicer is heard.
 
 mod glottis;
+mod grains;
 mod periods;
 mod tract;
 mod warp;

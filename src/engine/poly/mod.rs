@@ -7,6 +7,7 @@ mod vsola;
 use super::format::{Block, Format};
 use super::layer::Layer;
 use super::resampler::Resampler;
+use super::ring::Ring;
 use super::splicer::{Scene, steady_span};
 use vsola::{HOP_MS, Vsola};
 
@@ -39,6 +40,7 @@ impl Poly {
 
     pub fn clear(&mut self) {
         self.layer.clear();
+        self.vsola.made.iter_mut().for_each(Ring::clear);
         self.random = fastrand::Rng::with_seed(0);
     }
 

@@ -6,6 +6,7 @@ use crate::engine::history::History;
 use crate::engine::monitor::Monitor;
 use crate::engine::playhead::Aim;
 use crate::engine::resampler::Path;
+use crate::engine::ring::Ring;
 
 /// The shortest crossfade that makes no click.
 const SHORTEST_FADE_MS: f64 = 1.5;
@@ -82,11 +83,15 @@ impl Scene<'_> {
         (offset.abs() < (4.0 * period).max(25.0 * self.ms)).then_some(offset)
     }
 
+    /// The channel that is analysed.
+    pub fn lead(&self) -> &Ring<f32> {
+        &self.history.channels()[self.analysis.guide.lead]
+    }
+
     pub fn aligner(&self) -> Aligner<'_> {
-        let guide = &self.analysis.guide;
         Aligner {
-            guide,
-            audio: &self.history.channels()[guide.lead],
+            guide: &self.analysis.guide,
+            audio: self.lead(),
         }
     }
 }
