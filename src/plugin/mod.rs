@@ -235,3 +235,14 @@ impl Vst3Plugin for Esola {
 
 nice_export_clap!(Esola);
 nice_export_vst3!(Esola);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_plugin_keeps_its_ids() {
+        assert_eq!(Esola::CLAP_ID, "esola.voice-shifter");
+        assert_eq!(&Esola::VST3_CLASS_ID, b"ESOLAVoiceShiftr");
+    }
+}

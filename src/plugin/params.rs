@@ -43,6 +43,18 @@ impl Parameters {
             .map(|(control, parameter)| (control.id(), parameter.stored()))
     }
 
+    /// Whether a stored value has the type and the range of the control's parameter.
+    pub(super) fn takes(&self, control: Control, value: &ParamValue) -> bool {
+        let (min, max) = control.spec().range();
+        let positions = self.position(control, min)..=self.position(control, max);
+        match (&self.all[control as usize], value) {
+            (Parameter::Number(..), ParamValue::F32(position)) => positions.contains(position),
+            (Parameter::Switch(_), ParamValue::Bool(_)) => true,
+            (Parameter::Choice(_), &ParamValue::I32(index)) => positions.contains(&(index as f32)),
+            _ => false,
+        }
+    }
+
     pub(super) fn pointer(&self, control: Control) -> ParamPtr {
         self.all[control as usize].as_ptr()
     }
@@ -92,7 +104,9 @@ unsafe impl Params for Parameters {
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        self.editor.restore(fields);
+        if !super::state::was_refused(fields) {
+            self.editor.restore(fields);
+        }
     }
 }
 

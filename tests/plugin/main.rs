@@ -2,6 +2,8 @@
 
 mod automation;
 mod controls;
+mod identity;
+mod instances;
 mod latency;
 mod notes;
 mod resync;

@@ -1,7 +1,5 @@
 //! The plugin on a track, and a voice that tells which instant of it is being heard.
 
-use std::env::{self, consts};
-
 use anyhow::Result;
 use xtask::host::Track;
 use xtask::probe::{click_db, level_db};
@@ -10,9 +8,7 @@ use xtask::singer::steady_vowel;
 pub const RATE: u32 = 48_000;
 
 pub fn open(rate: u32, channels: usize, controls: &[(&str, &str)]) -> Result<Track> {
-    // Cargo builds the plugin's library beside this test's executable.
-    let library = format!("{}esola{}", consts::DLL_PREFIX, consts::DLL_SUFFIX);
-    let mut track = Track::open(&env::current_exe()?.with_file_name(library), rate, channels)?;
+    let mut track = Track::open_beside_test(rate, channels)?;
     for (control, text) in controls {
         track.set(control, text)?;
     }

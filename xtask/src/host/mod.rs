@@ -4,6 +4,7 @@ mod change;
 mod requests;
 mod song;
 
+use std::env::{self, consts};
 use std::ffi::CString;
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -31,14 +32,15 @@ pub use change::{Action, Change};
 use requests::{Host, MainThread, Requests};
 pub use song::Song;
 
-const LARGEST_BLOCK: usize = 4096;
+pub const LARGEST_BLOCK: usize = 4096;
 
 #[derive(Clone, Debug)]
 pub struct Parameter {
     pub name: String,
     pub flags: ParamInfoFlags,
     pub range: RangeInclusive<f64>,
-    id: ClapId,
+    pub default: f64,
+    pub id: ClapId,
 }
 
 /// One running instance of a plugin.
@@ -93,6 +95,12 @@ impl Track {
         })
     }
 
+    /// Opens the library that Cargo builds beside a test's executable.
+    pub fn open_beside_test(rate: u32, channels: usize) -> Result<Self> {
+        let library = format!("{}esola{}", consts::DLL_PREFIX, consts::DLL_SUFFIX);
+        Self::open(&env::current_exe()?.with_file_name(library), rate, channels)
+    }
+
     /// Whether the plugin has asked for a restart, which is how CLAP changes latency.
     pub fn wants_restart(&self) -> bool {
         self.instance
@@ -112,6 +120,12 @@ impl Track {
             .access_shared_handler(|requests| requests.latency_changed.load(SeqCst));
         let latency = announced.then_some(self.latency()?);
         Ok((self, latency))
+    }
+
+    /// A [`restart`](Self::restart) at another sample rate.
+    pub fn restart_at(mut self, rate: u32) -> Result<Self> {
+        self.rate = rate;
+        Ok(self.restart()?.0)
     }
 
     /// Tells the plugin that what follows is an export.
@@ -210,12 +224,23 @@ impl Track {
     }
 
     /// Plays on from the last call, `block` frames at a time, and gives the output with the
-    /// latency still in it.
+    /// latency still in it. An empty input is one block of no frames.
     pub fn play(
         &mut self,
         input: &[impl AsRef<[f32]>],
         block: usize,
         automation: &[Change],
+    ) -> Result<Vec<Vec<f32>>> {
+        self.play_while_restoring(input, block, automation, &[])
+    }
+
+    /// [`play`](Self::play), while the main thread loads each of `states`.
+    pub fn play_while_restoring(
+        &mut self,
+        input: &[impl AsRef<[f32]>],
+        block: usize,
+        automation: &[Change],
+        states: &[&[u8]],
     ) -> Result<Vec<Vec<f32>>> {
         ensure!(
             input.len() == self.channels,
@@ -239,15 +264,16 @@ impl Track {
         let mut output = vec![vec![0.0; frames]; self.channels];
 
         let cues = self.cues(frames, block, automation)?;
-        let processor = &mut self.processor;
+        let loader = extension::<PluginState>(&self.instance)?;
+        let (processor, plugin) = (&mut self.processor, self.instance.plugin_handle());
         // On the main thread, the plugin would take short cuts that it cannot take in a DAW.
         thread::scope(|scope| {
-            scope
-                .spawn(|| process(processor, &mut input, &mut output, block, &cues))
-                .join()
-        })
-        .ok()
-        .context("the audio thread panicked")??;
+            let audio = scope.spawn(|| process(processor, &mut input, &mut output, block, &cues));
+            for mut state in states.iter().copied() {
+                loader.load(&plugin, &mut state)?;
+            }
+            audio.join().ok().context("the audio thread panicked")?
+        })?;
         self.instance.call_on_main_thread_callback();
         Ok(output)
     }
@@ -264,7 +290,7 @@ impl Track {
             anchor.map(|(from, song)| song.after((frame - from) as f64 / rate))
         };
         let mut cues = Vec::new();
-        for start in (0..frames).step_by(block) {
+        for start in (0..frames.max(1)).step_by(block) {
             let transport = song_at(anchor, start).map(|song| song.event(0));
             let mut events = EventBuffer::new();
             while let Some(change) =
@@ -376,7 +402,7 @@ fn process(
     let frames = input[0].len();
     let [mut input_ports, mut output_ports] =
         [(); 2].map(|()| AudioPorts::with_capacity(input.len(), 1));
-    for (start, cue) in (0..frames).step_by(block).zip(cues) {
+    for (start, cue) in (0..).step_by(block).zip(cues) {
         let end = frames.min(start + block);
         let from = input
             .iter_mut()
@@ -436,6 +462,7 @@ fn list_parameters(instance: &mut PluginInstance<Host>) -> Result<Vec<Parameter>
                 name: str::from_utf8(info.name)?.to_owned(),
                 flags: info.flags,
                 range: info.min_value..=info.max_value,
+                default: info.default_value,
                 id: info.id,
             })
         })
