@@ -2,11 +2,16 @@
 //! carries on with no sound or no window.
 
 use std::fmt::Debug;
+#[cfg(not(unix))]
+use std::process::exit;
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
 use nice_plug::util::permit_alloc;
+// Exit handlers would take the OpenGL driver apart while the window's thread draws with it.
+#[cfg(unix)]
+use signal_hook::low_level::exit;
 use tracing::field::Field;
 use tracing::{Event, Level, Metadata, Subscriber, span};
 
@@ -35,7 +40,7 @@ pub(super) fn watch() -> Result<()> {
         });
     }));
     // The wrapper's own handler would swallow Ctrl-C while the window is open.
-    ctrlc::set_handler(|| std::process::exit(0))?;
+    ctrlc::set_handler(|| exit(0))?;
     Ok(tracing::subscriber::set_global_default(Log)?)
 }
 
@@ -45,7 +50,7 @@ pub(super) fn quit(message: &str) {
     static FIRST: Once = Once::new();
     FIRST.call_once(|| {
         report(message);
-        std::process::exit(1);
+        exit(1);
     });
 }
 
