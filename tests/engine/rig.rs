@@ -203,9 +203,14 @@ pub fn contour(sound: &[f32], rate: u32) -> Vec<Option<f64>> {
                 epoch.time_s - epoch.period_s / 2.0 < step as f64 / 100.0 + side
             })
         });
-        let near = Some(&epochs[first..end])
+        Some(&epochs[first..end])
             .filter(|near| !near.is_empty() && near.iter().all(|epoch| epoch.strength > 0.85))?;
-        let rough = near.iter().map(|epoch| epoch.period_s).sum::<f64>() / near.len() as f64;
+        let mut periods_s: Vec<f64> = epochs[first.saturating_sub(4)..(end + 4).min(epochs.len())]
+            .iter()
+            .map(|epoch| epoch.period_s)
+            .collect();
+        periods_s.sort_by(f64::total_cmp);
+        let rough = periods_s[periods_s.len() / 2];
         let (periods, len) = ((0.004 / rough).ceil(), frames(rate, 0.02));
         let mut lag = frames(rate, periods * rough);
         let start = frames(rate, step as f64 / 100.0).checked_sub((len + lag) / 2)?;
