@@ -11,6 +11,7 @@ use super::warp::Warp;
 use crate::engine::analysis::LOWEST_PITCH_HZ;
 use crate::engine::format::Format;
 use crate::engine::kernels::padded;
+use crate::engine::monitor::peak;
 use crate::engine::resampler::Resampler;
 use crate::engine::ring::Ring;
 use crate::engine::splicer::Scene;
@@ -32,6 +33,8 @@ const SEARCH_PERIODS: f64 = 0.2;
 const LEVELLING_MS: f64 = 100.0;
 
 const LEVEL_MS: f64 = 15.0;
+/// A period peaks no more than 6 dB above full scale, or above an input that is higher still.
+const HIGHEST_PEAK: f32 = 2.0;
 
 /// The chain of periods made so far.
 #[derive(Clone, Copy, Default)]
@@ -305,6 +308,7 @@ impl Periods {
             self.synthesiser.period(guide.lead),
         ];
         let count = new[1].len();
+        let ceiling = HIGHEST_PEAK * peak(new[0]).max(1.0);
         let speed = (count as f64 / (LEVEL_MS * scene.ms)).min(0.6) as f32;
         let Chain { powers, gain, .. } = &mut self.chain;
         for (slow, new) in powers.iter_mut().zip(new) {
@@ -315,7 +319,12 @@ impl Periods {
             self.synthesiser.silence();
             *powers = [1e-20; 2];
         }
-        let old = std::mem::replace(gain, (powers[0] / powers[1]).sqrt().min(16.0));
+        // The powers are slow, so a gain that suited a faint sound can meet a sudden loud one.
+        let highest = (0..self.made.len())
+            .map(|channel| peak(self.synthesiser.period(channel)))
+            .fold(0.0, f32::max);
+        let most = (ceiling / highest).min(16.0);
+        let old = std::mem::replace(gain, (powers[0] / powers[1]).sqrt().min(most)).min(most);
         let slope = (*gain - old) / count as f32;
         for (channel, made) in self.made.iter_mut().enumerate() {
             made.append(count, |slots| {
