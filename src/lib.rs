@@ -34,6 +34,8 @@ mod cli;
 #[cfg(feature = "plugin")]
 mod editor;
 mod engine;
+#[cfg(all(fuzzing, feature = "cli"))]
+pub mod fuzzing;
 #[cfg(feature = "plugin")]
 mod plugin;
 #[cfg(any(feature = "plugin", feature = "cli"))]

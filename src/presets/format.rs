@@ -9,7 +9,7 @@ use crate::engine::controls::{Control, Kind, folded};
 const VERSION: u32 = 1;
 
 /// The description and the settings, or a line number and what is wrong there.
-pub(super) fn parse(text: &str) -> Result<(String, Settings), (usize, String)> {
+pub(crate) fn parse(text: &str) -> Result<(String, Settings), (usize, String)> {
     let line = |byte: usize| {
         1 + text
             .bytes()
@@ -69,7 +69,7 @@ fn check_version(value: &str) -> Result<(), String> {
 }
 
 /// Controls at their defaults are left out, so a release that lacks them can still read the file.
-pub(super) fn write(description: &str, settings: &Settings) -> String {
+pub(crate) fn write(description: &str, settings: &Settings) -> String {
     let mut text = format!("version = {VERSION}\n");
     if !description.is_empty() {
         text += &format!("description = {}\n", toml::Value::from(description));

@@ -3,7 +3,7 @@
 // The editor saves and deletes presets; the command line opens them by name or path.
 #![cfg_attr(not(all(feature = "plugin", feature = "cli")), allow(dead_code))]
 
-mod format;
+pub(crate) mod format;
 #[cfg(test)]
 mod tests;
 

@@ -1,0 +1,67 @@
+//! What the targets in fuzz/ run: each parser, and what must hold of whatever it takes.
+
+use crate::cli::audio::wav::header;
+use crate::cli::marks::Seal;
+use crate::cli::{self, time};
+use crate::engine::controls::Control;
+use crate::presets::format;
+use crate::{ContourMap, text_file};
+
+/// A preset that is taken can be saved and read back.
+pub fn preset(bytes: &[u8]) {
+    if let Ok((description, settings)) = format::parse(&text_file::decode(bytes)) {
+        let saved = format::write(&description, &settings);
+        assert_eq!(format::parse(&saved), Ok((description, settings)));
+    }
+}
+
+/// Breakpoints are in order and in range.
+pub fn automation(bytes: &[u8]) {
+    let Ok(automation) = cli::automation::parse(bytes) else {
+        return;
+    };
+    for &control in Control::ALL {
+        let (min, max) = control.spec().range();
+        let curve = automation.curve(control).unwrap_or_default();
+        assert!(curve.is_sorted_by_key(|point| point.time_s));
+        for point in curve {
+            assert!(point.time_s.is_finite() && (min..=max).contains(&(point.value as f32)));
+        }
+    }
+}
+
+/// A header, from a file or a pipe, has a channel to divide the samples by.
+pub fn wav_header(bytes: &[u8]) {
+    for file_bytes in [Some(bytes.len() as u64), None] {
+        if let Ok(header) = header::parse(&mut &*bytes, file_bytes) {
+            assert!(header.layout.channels > 0);
+        }
+    }
+}
+
+/// An epoch chunk that is taken is written back the same.
+pub fn seal(bytes: &[u8]) {
+    if let Ok(seal) = Seal::parse(bytes) {
+        assert_eq!(seal.to_chunk(), bytes);
+    }
+}
+
+/// Times and tempos are in range.
+pub fn times(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes);
+    if let Ok(seconds) = time::seconds(&text) {
+        assert!(seconds.is_finite() && seconds >= 0.0);
+    }
+    if let Ok(stretch) = time::tempo_stretch(&text) {
+        assert!((0.25..=4.0).contains(&(stretch as f32)));
+    }
+}
+
+/// A map that is taken gives a finite contour.
+pub fn contour_map(bytes: &[u8]) {
+    if let Ok(map) = String::from_utf8_lossy(bytes).parse::<ContourMap>() {
+        let contour: Vec<_> = (0..64u8).map(|n| Some(60.0 + f32::from(n).sin())).collect();
+        let mapped = map.apply(&contour, 1.5);
+        assert!(mapped.into_iter().flatten().all(f32::is_finite));
+    }
+}

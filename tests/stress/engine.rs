@@ -1,0 +1,90 @@
+//! The engine alone, which unlike a plugin may be given a block of any size.
+
+use anyhow::{Context, Result};
+use esola::{Engine, Key, Latency, LookAhead, Method, Resync, Scale, Settings, Tune};
+use fastrand::Rng;
+use nice_assert_no_alloc::assert_no_alloc;
+
+use crate::sounds::Sounds;
+use crate::{RATES, check, for_each_seed, pick, travel};
+
+const STEPS: usize = 60;
+
+#[test]
+fn the_engine_survives_any_block_at_any_rate() -> Result<()> {
+    let sounds = Sounds::load()?;
+    for_each_seed("engine", |rng| {
+        let (usual, any) = (pick(rng, &RATES), rng.u32(8_000..=192_000));
+        let (rate, channels) = (pick(rng, &[usual, any]), rng.usize(1..=2));
+        let mut engine = Engine::new(rate, channels)?;
+        let mut settings = Settings::default();
+        for step in 0..STEPS {
+            if rng.bool() {
+                settings = any_settings(rng);
+            }
+            let most = pick(rng, &[0, 1, 100, 5_000, 5_000, 40_000]);
+            let frames = rng.usize(most / 2..=most);
+            let mut audio = sounds.take(rng, channels, frames);
+            assert_no_alloc(|| {
+                if rng.u8(..30) == 0 {
+                    engine.reset();
+                }
+                engine.set(&settings);
+                engine.process(&mut audio);
+            });
+            check(&audio).with_context(|| format!("step {step}, {rate} Hz, {settings:?}"))?;
+        }
+        Ok(())
+    })
+}
+
+fn any_settings(rng: &mut Rng) -> Settings {
+    let mut s = Settings::default();
+    for (number, min, max) in [
+        (&mut s.pitch, -24.0, 24.0),
+        (&mut s.stretch, 0.25, 4.0),
+        (&mut s.mix, 0.0, 100.0),
+        (&mut s.output_gain, -24.0, 12.0),
+        (&mut s.formant, -12.0, 12.0),
+        (&mut s.open_quotient, 0.5, 2.0),
+        (&mut s.speed_quotient, 0.5, 2.0),
+        (&mut s.return_quotient, 0.5, 2.0),
+        (&mut s.vibrato_depth, 0.0, 200.0),
+        (&mut s.glide, 0.0, 500.0),
+    ] {
+        match rng.u8(..20) {
+            0 => *number = pick(rng, &[f32::NAN, f32::INFINITY, f32::MIN]),
+            1..10 => *number = min + (max - min) * travel(rng) as f32,
+            _ => {}
+        }
+    }
+    (s.keep_formants, s.keep_vibrato) = (rng.bool(), rng.bool());
+    let mut rarely = || rng.u8(..8) == 0;
+    (s.bypass, s.freeze, s.resync_now) = (rarely(), rarely(), rarely());
+    if rarely() {
+        s.engine = Method::Poly;
+    }
+    if rarely() {
+        s.look_ahead = pick(rng, &[LookAhead::Short, LookAhead::Medium, LookAhead::Long]);
+    }
+    s.latency = pick(rng, &[Latency::Studio, Latency::Live]);
+    s.resync = pick(
+        rng,
+        &[Resync::Phrase, Resync::Beat, Resync::Bar, Resync::Manual],
+    );
+    if rng.bool() {
+        s.tune = pick(
+            rng,
+            &[
+                Tune::Scale,
+                Tune::Robot,
+                Tune::MidiNote,
+                Tune::MidiTranspose,
+            ],
+        );
+    }
+    s.key = pick(rng, &[Key::C, Key::FSharp, Key::B]);
+    s.scale = pick(rng, &[Scale::Chromatic, Scale::Major, Scale::Blues]);
+    s.midi_note = rng.bool().then(|| rng.u8(..));
+    s
+}

@@ -1,0 +1,51 @@
+//! Everything that a host may do, at random. docs/testing.md says how to run it for longer.
+
+mod engine;
+mod plugin;
+mod sounds;
+
+use std::env;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use fastrand::Rng;
+
+const RATES: [u32; 8] = [
+    8_000, 11_025, 22_050, 44_100, 48_000, 88_200, 96_000, 192_000,
+];
+const SHORT_RUN_SEEDS: u64 = 8;
+/// 12 dB over a full-scale input with Output at its top.
+const RUNAWAY: f32 = 16.0;
+
+fn variable(name: &str) -> Result<u64> {
+    env::var(name).map_or(Ok(0), |text| text.parse().context(name.to_owned()))
+}
+
+/// Runs one `trial` for each seed: a fixed few, and then more for as long as was asked.
+fn for_each_seed(name: &str, trial: impl Fn(&mut Rng) -> Result<()>) -> Result<()> {
+    let first = variable("ESOLA_STRESS_SEED")?;
+    let end = Instant::now() + Duration::from_secs(variable("ESOLA_STRESS_SECONDS")?);
+    for seed in (first..).take_while(|seed| seed - first < SHORT_RUN_SEEDS || Instant::now() < end)
+    {
+        // Said first, because a panic in the plugin or an allocation aborts the process.
+        println!("{name}: seed {seed}");
+        trial(&mut Rng::with_seed(seed)).with_context(|| format!("seed {seed}"))?;
+    }
+    Ok(())
+}
+
+fn pick<T: Copy>(rng: &mut Rng, options: &[T]) -> T {
+    options[rng.usize(..options.len())]
+}
+
+/// From 0 to 1, and often at an end.
+fn travel(rng: &mut Rng) -> f64 {
+    (rng.f64() * 1.4 - 0.2).clamp(0.0, 1.0)
+}
+
+fn check(output: &[Vec<f32>]) -> Result<()> {
+    for sample in output.iter().flatten() {
+        ensure!(sample.abs() < RUNAWAY, "a sample of {sample}");
+    }
+    Ok(())
+}

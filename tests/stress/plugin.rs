@@ -1,0 +1,76 @@
+//! The built CLAP. A debug build aborts if its audio thread allocates.
+
+use anyhow::{Context, Result};
+use fastrand::Rng;
+use xtask::host::{Action, Change, LARGEST_BLOCK, Parameter, Song, Track};
+
+use crate::sounds::Sounds;
+use crate::{RATES, check, for_each_seed, pick, travel};
+
+const STEPS: usize = 60;
+
+#[test]
+fn the_plugin_survives_whatever_a_host_does() -> Result<()> {
+    let sounds = Sounds::load()?;
+    for_each_seed("plugin", |rng| {
+        let channels = rng.usize(1..=2);
+        let mut track = Track::open_beside_test(pick(rng, &RATES), channels)?;
+        let mut states = vec![track.save()?];
+        for step in 0..STEPS {
+            let mut loads = Vec::new();
+            match rng.u8(..20) {
+                0 => track = track.restart_at(pick(rng, &RATES))?,
+                1 | 2 if track.wants_restart() => track = track.restart()?.0,
+                3 => track.reset(),
+                4 | 5 => states.push(track.save()?),
+                6 | 7 => loads.push(&states[rng.usize(..states.len())][..]),
+                8 | 9 => track.song = song(rng),
+                _ => {}
+            }
+            let any = rng.usize(1..=LARGEST_BLOCK);
+            let block = pick(rng, &[1, 2, 17, 64, 512, LARGEST_BLOCK, any, any]);
+            let most = pick(rng, &[0, 1, 300, 5_000, 20_000, 20_000]);
+            let frames = rng.usize(most / 2..=most).min(block * 1_000);
+            let count = pick(rng, &[0, 1, 3, 3, 10, 30, 30, 3_000]);
+            let changes: Vec<Change> = (0..count)
+                .map(|_| action(rng, &track).at(rng.usize(..frames.max(1))))
+                .collect();
+            let input = sounds.take(rng, channels, frames);
+            let output = track.play_while_restoring(&input, block, &changes, &loads)?;
+            check(&output).with_context(|| format!("step {step}"))?;
+        }
+        Ok(())
+    })
+}
+
+fn song(rng: &mut Rng) -> Option<Song> {
+    let signature = (rng.u16(1..13), pick(rng, &[2, 4, 8, 16]));
+    let mut song = Song::new(tempo(rng), signature).after(rng.f64() * 1_000.0 - 10.0);
+    song.playing = rng.u8(..4) > 0;
+    (rng.u8(..4) > 0).then_some(song)
+}
+
+fn tempo(rng: &mut Rng) -> f64 {
+    10.0 + 990.0 * travel(rng)
+}
+
+fn action(rng: &mut Rng, track: &Track) -> Action {
+    let parameters = track.parameters();
+    let Parameter {
+        name,
+        range,
+        default,
+        ..
+    } = &parameters[rng.usize(..parameters.len())];
+    match rng.u8(..20) {
+        0 => Action::NoteOn(rng.u8(..128)),
+        1 => Action::NoteOff(rng.u8(..128)),
+        2 => Action::Choke(rng.bool().then(|| rng.u8(..128))),
+        3 => Action::Midi([rng.u8(128..), rng.u8(..128), rng.u8(..128)]),
+        4 if track.song.is_some() => Action::Tempo(tempo(rng)),
+        5 => Action::Modulate(name.clone(), rng.f64() - 0.5),
+        // Or Bypass, Look-ahead and Poly would hide the rest for most of the time.
+        6..12 => Action::Set(name.clone(), *default),
+        _ => Action::Set(name.clone(), range.end() * travel(rng)),
+    }
+}
