@@ -44,7 +44,7 @@ enum Task {
     CheckEditor(editor::Options),
     /// Times the engine against its peers and the paper's baselines
     Bench {
-        /// Any of speed, blocks, rates, stream, paper, resamplers and memory [default: all]
+        /// The sections to run, which docs/performance.md lists [default: all]
         sections: Vec<String>,
         /// WAV files of voices, here or in speech/ and singing/ below [default: ../shared/corpus]
         #[arg(long)]
