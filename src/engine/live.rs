@@ -16,6 +16,16 @@ const MAX_LATENCY_S: f64 = LookAhead::Long.seconds() + 0.1;
 /// What a reader may need from before the playhead.
 const MARGIN_S: f64 = 2.0;
 
+trait Channels {
+    fn channel(&mut self, index: usize) -> Option<&mut [f32]>;
+}
+
+impl<T: AsMut<[f32]>> Channels for &mut [T] {
+    fn channel(&mut self, index: usize) -> Option<&mut [f32]> {
+        self.get_mut(index).map(T::as_mut)
+    }
+}
+
 /// Shifts and stretches a live signal in place.
 ///
 /// Only [`Engine::new`] allocates. The other methods never allocate, lock or panic, their work per
@@ -163,12 +173,16 @@ impl Engine {
         monitor: Monitor,
     ) {
         let count = channels.len().min(self.format.channels);
-        let channels = &mut channels[..count];
+        let mut channels = &mut channels[..count];
         let frames = channels
             .iter_mut()
             .map(|channel| channel.as_mut().len())
-            .min()
-            .unwrap_or(0);
+            .min();
+        self.run(&mut channels, frames.unwrap_or(0), monitor);
+    }
+
+    /// Not generic, so that it is compiled, and its stages inlined, in this crate.
+    fn run(&mut self, channels: &mut dyn Channels, frames: usize, monitor: Monitor) {
         let mut done = 0;
         while done < frames {
             let now = self.now();
@@ -183,19 +197,18 @@ impl Engine {
             self.mixer.advance(len);
             for index in 0..self.format.channels {
                 let samples = channels
-                    .get_mut(index)
+                    .channel(index)
                     .map_or(&[0.0; MAX_TICK][..len], |channel| {
-                        &channel.as_mut()[done..done + len]
+                        &channel[done..done + len]
                     });
                 self.input.history.write(index, samples);
             }
             let wet = self.shifter.render(&self.input, offset, len);
-            for ((channel, wet), ring) in channels
-                .iter_mut()
-                .zip(wet)
-                .zip(self.input.history.channels())
-            {
-                let out = &mut channel.as_mut()[done..done + len];
+            for (index, (wet, ring)) in wet.iter().zip(self.input.history.channels()).enumerate() {
+                let Some(channel) = channels.channel(index) else {
+                    break;
+                };
+                let out = &mut channel[done..done + len];
                 let dry = if self.mixer.needs_dry() {
                     self.dry.read(ring, now, len)
                 } else {
