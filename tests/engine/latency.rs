@@ -110,3 +110,23 @@ fn output_gain_is_in_decibels() {
         assert!(peak(&difference(&output, &want)) < 1e-5, "{db} dB");
     }
 }
+
+#[test]
+fn live_onsets_are_on_time_when_shifted_up() {
+    use xtask::singer::{Singer, Vowel};
+    let note = |singer: Singer, _| singer.rest(0.163).note(Vowel::A, 0.15, |_| 110.0);
+    let input = (0..10).fold(Singer::new(RATE, 1), note).finish().samples;
+    let output = play(
+        RATE,
+        &input,
+        with(|s| (s.pitch, s.latency) = (7.0, esola::Latency::Live)),
+    );
+    let [sung, heard] = [input, output].map(|sound| xtask::probe::sounding_spans_s(&sound, RATE));
+    assert_eq!(sung.len(), heard.len());
+    for (sung, heard) in sung.iter().zip(heard) {
+        assert!(
+            (heard.start - sung.start - 0.005).abs() < 0.005,
+            "{heard:?} for {sung:?}"
+        );
+    }
+}

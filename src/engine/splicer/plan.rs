@@ -176,7 +176,8 @@ impl Planner {
                 return Some(splice);
             }
         }
-        if onset_in(-BURST_MS * scene.ms, 0.0) {
+        // A grain just before an onset would make it late, and one just after would repeat it.
+        if onset_in(-BURST_MS * scene.ms, BURST_MS * scene.ms) {
             return None;
         }
         let splice;
