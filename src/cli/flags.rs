@@ -6,8 +6,8 @@ use anyhow::Result;
 use clap::{Arg, ArgMatches, value_parser};
 
 use super::{UsageError, presets};
+use crate::Settings;
 use crate::engine::controls::{Control, Kind};
-use crate::{Method, Settings};
 
 pub(super) fn controls() -> impl Iterator<Item = Control> {
     Control::ALL
@@ -68,9 +68,7 @@ pub(super) fn refuse_what_poly_ignores(
     settings: &Settings,
     is_set: impl Fn(Control) -> bool,
 ) -> Result<(), UsageError> {
-    match controls().find(|&control| {
-        settings.engine == Method::Poly && control.needs_one_voice() && is_set(control)
-    }) {
+    match controls().find(|&control| settings.ignores(control) && is_set(control)) {
         Some(control) => Err(UsageError(format!(
             "{} needs a single voice, so it does not work with the Poly engine",
             control.spec().name

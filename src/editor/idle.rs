@@ -1,10 +1,10 @@
 //! Which controls do nothing at present, and why.
 
-use crate::engine::controls::{Control, Method, Scale, Settings, Tune};
+use crate::engine::controls::{Control, Scale, Settings, Tune};
 
 /// Only modes count. A control that waits for Pitch or Stretch to move would flicker in a performance.
 pub fn reason(control: Control, settings: &Settings) -> Option<&'static str> {
-    if settings.engine == Method::Poly && control.needs_one_voice() {
+    if settings.ignores(control) {
         return Some("Does nothing in Poly: it needs the pitch of one voice. Set Engine to Voice.");
     }
     match (control, settings.tune) {

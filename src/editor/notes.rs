@@ -1,9 +1,10 @@
 //! Notes, by their MIDI numbers.
 
+use crate::engine::contour::note_of;
 use crate::engine::controls::Control;
 
 pub fn of_hz(hz: f32) -> f32 {
-    69.0 + 12.0 * (hz / 440.0).log2()
+    note_of(hz.into()) as f32
 }
 
 /// Middle C is C4.

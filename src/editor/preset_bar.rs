@@ -31,7 +31,7 @@ fn held_controls() -> impl Iterator<Item = Control> {
     Control::ALL
         .iter()
         .copied()
-        .filter(|&control| Preset::holds(control))
+        .filter(|control| control.spec().in_presets)
 }
 
 /// A user's preset may have the name of a built-in one.

@@ -7,6 +7,7 @@ use egui::{Align2, Id, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 use super::{notes, theme};
 use crate::engine::controls::Method;
 use crate::engine::monitor::{Event, Status};
+use crate::engine::playhead::MAX_LAG_S;
 use crate::{LookAhead, Settings};
 
 const FLOOR_DB: f32 = -60.0;
@@ -16,7 +17,6 @@ const NOTE_LINGERS_S: f64 = 0.25;
 const WARNING_LINGERS_S: f64 = 1.0;
 /// Longer than a breath or a run of consonants.
 const PITCHLESS_S: f32 = 3.0;
-const FULL_LAG_S: f64 = 30.0;
 
 #[derive(Default)]
 pub struct Readouts {
@@ -157,7 +157,7 @@ impl Readouts {
 
         // Logarithmic, so that both a syllable and the whole history show.
         let reach = |seconds: f64| (seconds.signum() * (seconds.abs() / 0.1).ln_1p()) as f32;
-        let ends = reach(-settings.look_ahead.seconds())..=reach(FULL_LAG_S);
+        let ends = reach(-settings.look_ahead.seconds())..=reach(MAX_LAG_S);
         let bar = Rect::from_min_size(rect.min + vec2(0.0, 21.0), vec2(rect.width(), 7.0));
         let [zero, now] =
             [0.0, lag_s].map(|s| egui::remap_clamp(reach(s), ends.clone(), bar.x_range()));

@@ -1,5 +1,11 @@
 //! A crossfade.
 
+/// From 0 to 1, and level at both ends.
+#[inline(always)]
+pub(crate) fn smoothstep(x: f32) -> f32 {
+    x * x * (3.0 - 2.0 * x)
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Fade {
     /// From 0 to 1.
@@ -44,7 +50,7 @@ impl Fade {
             let x = self.progress + frame * self.speed;
             let x = if x < 1.0 { x } else { 1.0 };
             let x = if x > 0.0 { x } else { 0.0 };
-            let smooth = x * x * (3.0 - 2.0 * x);
+            let smooth = smoothstep(x);
             let rise = smooth + (x - smooth) * self.straightness;
             let lift = self.lift * rise * (1.0 - rise);
             *new = *new * (rise + lift) + old * (1.0 - rise + lift);

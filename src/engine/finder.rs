@@ -20,18 +20,11 @@ pub struct Epoch {
 }
 
 impl Epoch {
-    pub(super) fn of(
-        Closure {
-            at,
-            period,
-            strength,
-        }: Closure,
-        rate: f64,
-    ) -> Self {
+    pub(super) fn of(closure: Closure, rate: f64) -> Self {
         Self {
-            time_s: at.max(0.0) / rate,
-            period_s: f64::from(period) / rate,
-            strength,
+            time_s: closure.at.max(0.0) / rate,
+            period_s: f64::from(closure.period) / rate,
+            strength: closure.strength,
         }
     }
 }

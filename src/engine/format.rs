@@ -6,6 +6,9 @@ use std::ops::RangeInclusive;
 const SAMPLE_RATES_HZ: RangeInclusive<u32> = 8_000..=192_000;
 const CHANNELS: RangeInclusive<usize> = 1..=256;
 
+/// A frame before any other, which can still be subtracted from one.
+pub(crate) const LONG_AGO: i64 = i64::MIN / 2;
+
 /// The longest [`Format::tick`].
 pub(crate) const MAX_TICK: usize = 256;
 
@@ -49,6 +52,7 @@ impl std::error::Error for FormatError {}
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Format {
     pub rate: f64,
+    ms: f64,
     pub channels: usize,
     tick: usize,
 }
@@ -63,6 +67,7 @@ impl Format {
         }
         Ok(Self {
             rate: f64::from(sample_rate),
+            ms: f64::from(sample_rate) / 1000.0,
             channels,
             tick: (sample_rate as usize * 9 / 10_000).next_power_of_two(),
         })
@@ -72,6 +77,11 @@ impl Format {
     /// two, so that hosts' usual blocks hold a whole number of them.
     pub fn tick(self) -> usize {
         self.tick
+    }
+
+    /// Frames per millisecond.
+    pub fn ms(self) -> f64 {
+        self.ms
     }
 
     /// A silent block for each channel.

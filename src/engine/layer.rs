@@ -1,5 +1,7 @@
 //! A sound that a stage makes at the input's rate, resampled and faded in over the splicer's.
 
+use std::ops::Range;
+
 use super::fade::Fade;
 use super::format::{Block, Format};
 use super::resampler::{Path, Resampler};
@@ -8,6 +10,8 @@ use super::ring::Ring;
 pub(crate) const GATE_MS: f64 = 5.0;
 
 pub(crate) struct Layer {
+    /// For each channel, the stage's sound.
+    pub made: Box<[Ring<f32>]>,
     /// Its progress is the layer's share of the output.
     gate: Fade,
     /// Where the made sound is read, while it is heard.
@@ -18,22 +22,26 @@ pub(crate) struct Layer {
 }
 
 impl Layer {
-    pub fn new(format: Format) -> Self {
+    /// For a stage that makes at most `most` frames at a time.
+    pub fn new(format: Format, most: usize) -> Self {
+        let ring = |_| Ring::new(2 * most, most);
         Self {
+            made: (0..format.channels).map(ring).collect(),
             gate: Fade::default(),
             position: None,
             path: Path::default(),
-            ms: format.rate / 1000.0,
+            ms: format.ms(),
             blocks: format.blocks(),
         }
     }
 
     pub fn clear(&mut self) {
+        self.made.iter_mut().for_each(Ring::clear);
         self.position = None;
     }
 
-    pub fn position(&self) -> Option<f64> {
-        self.position
+    pub fn is_heard(&self) -> bool {
+        self.position.is_some()
     }
 
     /// Whether it is fading in, or has.
@@ -51,8 +59,8 @@ impl Layer {
         (self.position, self.gate) = (Some(position), Fade::new(GATE_MS * self.ms, 0.5));
     }
 
-    /// Plans `frames` at a `speed` that changes by `slope`. Returns the position up to which the
-    /// sound has to have been made, if it is heard.
+    /// Plans `frames` at a `speed` that changes by `slope`. Returns the part of the sound that
+    /// they read, if it is heard.
     pub fn plan(
         &mut self,
         open: bool,
@@ -60,30 +68,30 @@ impl Layer {
         slope: f64,
         frames: f64,
         resampler: &Resampler,
-    ) -> Option<f64> {
-        self.path = Path::new(self.position?, speed, slope);
+    ) -> Option<Range<f64>> {
+        let start = self.position?;
+        self.path = Path::new(start, speed, slope);
         self.gate.speed = if open {
             self.gate.speed.abs()
         } else {
             -self.gate.speed.abs()
         };
-        Some(self.path.position_after(frames as usize) + resampler.reach() as f64 + 2.0)
+        Some(start..self.path.position_after(frames as usize) + resampler.reach() as f64 + 2.0)
     }
 
-    /// Lays `len` frames of `made`, from `offset` into the plan, over `blocks`.
+    /// Lays `len` frames, from `offset` into the plan, over `blocks`.
     #[inline]
     pub fn render(
         &mut self,
         resampler: &Resampler,
-        made: &[Ring<f32>],
         offset: usize,
         len: usize,
         blocks: &mut [Block],
     ) {
         if self.covers() {
-            resampler.read(made, &self.path, offset, len, blocks);
+            resampler.read(&self.made, &self.path, offset, len, blocks);
         } else if self.position.is_some() {
-            resampler.read(made, &self.path, offset, len, &mut self.blocks);
+            resampler.read(&self.made, &self.path, offset, len, &mut self.blocks);
             for (new, out) in self.blocks.iter_mut().zip(blocks) {
                 self.gate.apply(offset, &out[..len], &mut new[..len]);
                 out[..len].copy_from_slice(&new[..len]);

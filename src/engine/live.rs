@@ -6,7 +6,8 @@ use super::finder::Epoch;
 use super::format::{Format, FormatError, MAX_TICK};
 use super::input::Input;
 use super::mixer::Mixer;
-use super::monitor::{Event, Monitor, Status, peak};
+use super::monitor::{Event, Monitor, Status};
+use super::peak::highest;
 use super::playhead::{Cue, MAX_LAG_S, Playhead};
 use super::schedule::Schedule;
 use super::shifter::Shifter;
@@ -15,6 +16,8 @@ use super::transport::{Song, Transport};
 const MAX_LATENCY_S: f64 = LookAhead::Long.seconds() + 0.1;
 /// What a reader may need from before the playhead.
 const MARGIN_S: f64 = 2.0;
+/// The furthest that a reader is ever behind the playhead.
+const STRAY_S: f64 = 0.2;
 
 trait Channels {
     fn channel(&mut self, index: usize) -> Option<&mut [f32]>;
@@ -128,13 +131,10 @@ impl Engine {
 
     /// Whether nothing but digital silence is left to play.
     fn is_empty(&self) -> bool {
-        let oldest = self
-            .playhead
-            .position(self.present() as f64)
-            .min(self.present() as f64)
-            - 0.2 * self.format.rate;
-        (self.now() - self.input.analysis.silent_for()) as f64
-            <= oldest.max(self.format.tick() as f64 - 1.0)
+        let present = self.present() as f64;
+        let oldest = self.playhead.position(present).min(present) - STRAY_S * self.format.rate;
+        let last_sound = self.now() - self.input.analysis.silent_for();
+        last_sound as f64 <= oldest.max(self.format.tick() as f64 - 1.0)
     }
 
     /// Forgets all audio, and keeps the settings.
@@ -155,10 +155,8 @@ impl Engine {
     /// The most frames for which sound can go on after the input has ended, at the present Stretch
     /// and without Freeze.
     pub fn tail(&self) -> usize {
-        self.latency()
-            + self
-                .format
-                .frames(MAX_LAG_S * f64::from(self.requested.stretch.max(1.0)))
+        let stretch = f64::from(self.requested.stretch.max(1.0));
+        self.latency() + self.format.frames(MAX_LAG_S * stretch)
     }
 
     /// Processes one slice per channel, of any length. A missing channel counts as silent; extra
@@ -216,19 +214,23 @@ impl Engine {
                 };
                 self.mixer.mix(&wet[..len], dry, out);
                 if monitor.is_some() {
-                    self.status.input_peak = self.status.input_peak.max(peak(ring.slice(now, len)));
-                    self.status.output_peak = self.status.output_peak.max(peak(out));
+                    let status = &mut self.status;
+                    status.input_peak = status.input_peak.max(highest(ring.slice(now, len)));
+                    status.output_peak = status.output_peak.max(highest(out));
                 }
             }
             self.input.analyse(monitor, |closure| {
-                monitor
-                    .inspect(|monitor| monitor(Event::Epoch(Epoch::of(closure, self.format.rate))));
+                if let Some(monitor) = monitor {
+                    monitor(Event::Epoch(Epoch::of(closure, self.format.rate)));
+                }
             });
             self.dry.advance(len);
             self.played = Some(offset + len);
             if len == left {
                 self.end_plan();
-                monitor.inspect(|monitor| monitor(Event::Status(self.take_status())));
+                if let Some(monitor) = monitor {
+                    monitor(Event::Status(self.take_status()));
+                }
             }
             done += len;
         }
@@ -236,20 +238,14 @@ impl Engine {
 
     fn take_status(&mut self) -> Status {
         let (rate, now, present) = (self.format.rate, self.now() as f64, self.present() as f64);
+        let position = self.playhead.position(present);
+        let hz_at = |frame| Some((rate / self.input.analysis.period_near(frame)?) as f32);
         Status {
             now_s: now / rate,
             latency_s: (now - present) / rate,
-            lag_s: (present - self.playhead.position(present)) / rate,
-            pitch_hz: self
-                .input
-                .analysis
-                .period_near(now)
-                .map(|period| (rate / period) as f32),
-            heard_hz: self
-                .input
-                .analysis
-                .period_near(self.playhead.position(present))
-                .map(|period| (rate / period) as f32),
+            lag_s: (present - position) / rate,
+            pitch_hz: hz_at(now),
+            heard_hz: hz_at(position),
             ratio: self.shifter.ratio() as f32,
             pitchless_s: self.input.analysis.pauses.pitchless_s(),
             ..std::mem::take(&mut self.status)

@@ -50,10 +50,8 @@ impl Mixer {
     }
 
     pub fn set(&mut self, settings: &Settings) {
-        let (mix, gain) = (
-            f64::from(settings.mix) / 100.0,
-            10f64.powf(f64::from(settings.output_gain) / 20.0),
-        );
+        let mix = f64::from(settings.mix) / 100.0;
+        let gain = 10f64.powf(f64::from(settings.output_gain) / 20.0);
         (self.wet.target, self.dry.target) = if settings.bypass {
             (0.0, 1.0)
         } else {

@@ -1,5 +1,6 @@
 //! The engine, which knows no host, window or file. docs/architecture.md has the signal flow.
 
+mod align;
 mod analysis;
 pub(crate) mod automation;
 pub(crate) mod contour;
@@ -18,11 +19,13 @@ mod live;
 mod mixer;
 pub(crate) mod monitor;
 mod peak;
-mod playhead;
+pub(crate) mod playhead;
 mod poly;
+mod ratios;
 mod renderer;
 mod resampler;
 mod ring;
+mod scene;
 mod schedule;
 mod shifter;
 mod splicer;

@@ -61,7 +61,3 @@ pub(crate) struct Status {
     pub input_peak: f32,
     pub output_peak: f32,
 }
-
-pub(super) fn peak(samples: &[f32]) -> f32 {
-    samples.iter().fold(0.0, |peak, x| x.abs().max(peak))
-}

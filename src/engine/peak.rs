@@ -1,4 +1,9 @@
-//! Finding a maximum between samples.
+//! Maxima: of a block, and between samples.
+
+/// The largest magnitude.
+pub(crate) fn highest(samples: &[f32]) -> f32 {
+    samples.iter().fold(0.0, |peak, x| x.abs().max(peak))
+}
 
 pub(crate) struct Peak {
     /// From the middle sample, within half a sample.
@@ -32,10 +37,8 @@ impl Peak {
     pub fn through_five(first: f32, [before, at, after]: [f32; 3], last: f32) -> Self {
         let Self { offset: x, .. } = Self::through(before, at, after);
         let (slope, curve) = (0.5 * (after - before), before + after - 2.0 * at);
-        let (third, fourth) = (
-            0.5 * (last - first) - 2.0 * slope,
-            first + last - 2.0 * at - 4.0 * curve,
-        );
+        let third = 0.5 * (last - first) - 2.0 * slope;
+        let fourth = first + last - 2.0 * at - 4.0 * curve;
         let beyond = (x * x - 1.0) * (third / 6.0 + x * fourth / 24.0);
         Self {
             offset: x,

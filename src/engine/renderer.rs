@@ -17,9 +17,9 @@ const HISTORY_S: f64 = 1.0;
 /// Shifts and stretches a recording, in pieces of any size and in constant memory.
 ///
 /// The output has no latency and is exactly round(frames × stretch) frames long. It looks no
-/// further ahead than [`Engine`](super::Engine) does, so the two sound the same, except that it sees
-/// a vibrato coming. Below a Mix of 100 %, the dry voice is stretched too, so that the two stay together. Bypass, Freeze,
-/// Look-ahead and Resync belong to live use, and are ignored.
+/// further ahead than [`Engine`](super::Engine) does, so the two sound the same, except that it
+/// sees a vibrato coming. Below a Mix of 100 %, the dry voice is stretched too, so that the two
+/// stay together. Bypass, Freeze, Look-ahead and Resync belong to live use, and are ignored.
 pub struct Renderer {
     format: Format,
     settings: Settings,

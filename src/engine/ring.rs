@@ -1,5 +1,7 @@
 //! The newest part of an endless sequence, addressed by absolute position.
 
+use super::format::LONG_AGO;
+
 /// Any `window` values in a row can be read as one slice, because the first `window` slots are
 /// mirrored past the end. Positions before 0 read as the default value.
 pub(crate) struct Ring<T> {
@@ -14,7 +16,6 @@ pub(crate) struct Ring<T> {
 
 /// The length of the kept passage.
 const KEPT_WINDOWS: usize = 8;
-const NOWHERE: i64 = i64::MIN / 2;
 
 impl<T: Copy + Default> Ring<T> {
     /// Keeps at least the newest `len` values.
@@ -32,7 +33,7 @@ impl<T: Copy + Default> Ring<T> {
             window,
             end: 0,
             kept: resident(kept),
-            kept_start: NOWHERE,
+            kept_start: LONG_AGO,
         }
     }
 
@@ -53,7 +54,7 @@ impl<T: Copy + Default> Ring<T> {
     pub fn clear(&mut self) {
         self.slots[..self.window].fill(T::default());
         self.slots[self.capacity - self.window..].fill(T::default());
-        (self.end, self.kept_start) = (0, NOWHERE);
+        (self.end, self.kept_start) = (0, LONG_AGO);
     }
 
     /// The position of the next value to be written.

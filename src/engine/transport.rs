@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::controls::Resync;
-use super::format::Format;
+use super::format::{Format, LONG_AGO};
 
 /// More than a position's rounding, and less than any seek.
 const JUMP_S: f64 = 0.002;
@@ -121,13 +121,13 @@ impl Song {
             grid: Grid::new(format),
             last: Default::default(),
             marks,
-            last_line: i64::MIN / 2,
+            last_line: LONG_AGO,
         }
     }
 
     pub fn clear(&mut self) {
-        (self.grid, self.last, self.last_line) =
-            (Grid::new(self.format), Default::default(), i64::MIN / 2);
+        self.grid = Grid::new(self.format);
+        (self.last, self.last_line) = (Default::default(), LONG_AGO);
         self.marks.clear();
     }
 
@@ -161,12 +161,8 @@ impl Song {
             return false;
         }
         let frames = |seconds| self.format.frames(seconds) as i64;
-        let (window, gap, fade, recapture) = (
-            frames(LINE_WINDOW_S),
-            frames(MIN_GAP_S),
-            frames(FADE_S),
-            frames(RECAPTURE_S),
-        );
+        let (window, gap) = (frames(LINE_WINDOW_S), frames(MIN_GAP_S));
+        let (fade, recapture) = (frames(FADE_S), frames(RECAPTURE_S));
         if let Some(since) = self
             .grid
             .since_line(now, mode)
@@ -190,10 +186,8 @@ impl Song {
     }
 
     fn mark(&mut self, mark: Mark) {
-        let (full, gap) = (
-            self.marks.len() == self.marks.capacity(),
-            self.format.frames(MIN_GAP_S) as i64,
-        );
+        let full = self.marks.len() == self.marks.capacity();
+        let gap = self.format.frames(MIN_GAP_S) as i64;
         match self.marks.back_mut() {
             Some(last) if full || mark.frame - last.frame < gap => {
                 *last = Mark {

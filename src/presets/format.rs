@@ -2,7 +2,6 @@
 
 use toml::de::{DeTable, DeValue};
 
-use super::Preset;
 use crate::Settings;
 use crate::engine::controls::{Control, Kind, folded};
 
@@ -39,7 +38,7 @@ pub(crate) fn parse(text: &str) -> Result<(String, Settings), (usize, String)> {
             DeValue::String(string) => string.as_ref(),
             _ => written,
         };
-        let control = Control::named(key).filter(|&control| Preset::holds(control));
+        let control = Control::named(key).filter(|control| control.spec().in_presets);
         let id = control.map_or_else(|| folded(key), |control| control.id().to_owned());
         if seen.contains(&id) {
             return Err(fault(format!("\"{key}\" is set twice")));
@@ -76,7 +75,7 @@ pub(crate) fn write(description: &str, settings: &Settings) -> String {
     }
     for &control in Control::ALL {
         let plain = settings.get(control);
-        if Preset::holds(control) && plain != control.default() {
+        if control.spec().in_presets && plain != control.default() {
             let value = match control.spec().kind {
                 Kind::Number { .. } => plain.to_string(),
                 Kind::Switch => (plain != 0.0).to_string(),

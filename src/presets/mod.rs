@@ -11,7 +11,7 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
-use crate::engine::controls::{Control, folded};
+use crate::engine::controls::folded;
 use crate::{Settings, text_file};
 
 const MAX_BYTES: u64 = 64 * 1024;
@@ -66,14 +66,6 @@ pub(crate) struct Preset {
 }
 
 impl Preset {
-    /// A preset is a sound. How the user monitors, and what they are pressing, is not part of it.
-    pub fn holds(control: Control) -> bool {
-        !matches!(
-            control,
-            Control::Bypass | Control::Freeze | Control::ResyncNow | Control::Latency
-        )
-    }
-
     pub fn open(path: &Path) -> Result<Self, PresetError> {
         let text =
             text_file::read(path, MAX_BYTES).map_err(|error| PresetError::new(path, error))?;

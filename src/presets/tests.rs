@@ -3,6 +3,7 @@ use proptest::test_runner::RngSeed;
 use tempfile::TempDir;
 
 use super::*;
+use crate::engine::controls::Control;
 use crate::{LookAhead, Resync};
 
 const VERSION_1: &str = include_str!("../../tests/fixtures/preset-v1.toml");
@@ -137,7 +138,7 @@ proptest! {
     #[test]
     fn what_is_written_reads_back(description in "(?s).{0,20}", shares in prop::collection::vec(0f32..=1.0, Control::ALL.len())) {
         let mut settings = Settings::default();
-        for (&control, share) in Control::ALL.iter().zip(shares).filter(|(control, _)| Preset::holds(**control)) {
+        for (&control, share) in Control::ALL.iter().zip(shares).filter(|(control, _)| control.spec().in_presets) {
             let (min, max) = control.spec().range();
             settings.set(control, min + (max - min) * share);
         }

@@ -3,13 +3,14 @@
 use std::fs;
 
 use anyhow::Result;
+use xtask::corpus;
 
 use crate::rig::*;
 use crate::score::Score;
 
 #[test]
 fn epochs_of_real_speech_are_found_in_either_polarity() -> Result<()> {
-    let recordings = corpus(&["epochs"])?;
+    let recordings = corpus::recordings(&["epochs"])?;
     for gain in [1.0, -1.0].into_iter().filter(|_| !recordings.is_empty()) {
         let mut score = Score::default();
         for (path, speech) in &recordings {

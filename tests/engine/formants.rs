@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use esola::{Latency, Settings};
+use xtask::corpus;
 use xtask::probe::{cents_off, click_db, level_db};
 use xtask::singer::{Singer, phrase, steady_vowel};
 
@@ -171,29 +172,16 @@ fn switching_makes_no_click_and_blocks_do_not_matter() {
         with(|s| s.return_quotient = 2.0),
         kept(0.0, 0.0),
     ];
-    let changes: Vec<Change> = states
-        .into_iter()
-        .enumerate()
-        .map(|(n, settings)| (n * 11_111, settings))
-        .collect();
+    let changes = in_turn(&states, 11_111);
     let output = automate(RATE, &input, &changes);
     let click = click_db(during(&output, RATE, 0.1..2.0), RATE);
     assert!(click < -60.0, "{click}");
-    for block in [1, 17, 4_096] {
-        assert_eq!(
-            first_difference(
-                &drive(&mut engine(RATE, 1), &[&input], &[block], &changes)[0],
-                &output
-            ),
-            None,
-            "block {block}"
-        );
-    }
+    assert_blocks_do_not_matter(&input, &changes, &output);
 }
 
 #[test]
 fn real_voices_keep_their_loudness() -> anyhow::Result<()> {
-    for (name, voice) in corpus(&["singing", "speech"])? {
+    for (name, voice) in corpus::recordings(&["singing", "speech"])? {
         for pitch in [-12.0, -5.0, 4.0, 12.0] {
             let change = level_db(&render(voice.rate, &voice.channels[0], kept(pitch, 0.0)))
                 - level_db(&voice.channels[0]);

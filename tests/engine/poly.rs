@@ -93,11 +93,7 @@ fn the_playhead_works_without_a_click_and_blocks_do_not_matter() {
         poly(0.0, 0.5),
         frozen,
     ];
-    let changes: Vec<Change> = states
-        .into_iter()
-        .enumerate()
-        .map(|(n, settings)| (n * 22_222, settings))
-        .collect();
+    let changes = in_turn(&states, 22_222);
     let output = automate(RATE, &input, &changes);
     assert!(click_db(during(&output, RATE, 0.2..4.0), RATE) < -70.0);
     let held = during(&output, RATE, 3.3..4.0);
@@ -105,16 +101,7 @@ fn the_playhead_works_without_a_click_and_blocks_do_not_matter() {
         (level_db(held) - level_db(&input[..48_000])).abs() < 2.0
             && cents_off(held, RATE, 392.0 * ratio(4.0)).abs() < 10
     );
-    for block in [1, 17, 4_096] {
-        assert_eq!(
-            first_difference(
-                &drive(&mut engine(RATE, 1), &[&input], &[block], &changes)[0],
-                &output
-            ),
-            None,
-            "block {block}"
-        );
-    }
+    assert_blocks_do_not_matter(&input, &changes, &output);
 }
 
 #[test]

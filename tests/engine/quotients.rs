@@ -1,6 +1,7 @@
 //! The open, speed and return quotients.
 
 use esola::Settings;
+use xtask::corpus;
 use xtask::probe::cents_off;
 
 use crate::rig::*;
@@ -96,7 +97,7 @@ fn each_quotient_moves_by_its_factor_and_the_pitch_does_not() {
 #[test]
 fn h1_minus_h2_rises_with_the_open_quotient_in_real_voices() -> anyhow::Result<()> {
     let mut rises_db = Vec::new();
-    for (_, voice) in corpus(&["singing", "speech"])? {
+    for (_, voice) in corpus::recordings(&["singing", "speech"])? {
         let (rate, input) = (voice.rate, &voice.channels[0]);
         let epochs = find_epochs(rate, 1, input, 4_096);
         let [pressed, breathy] = [0.7, 1.4].map(|factor| {

@@ -27,18 +27,9 @@ fn output_does_not_depend_on_block_size() {
         vec![(0, settings(-5.0, 1.5))],
         moves(),
     ] {
-        let played =
-            |blocks: &[usize]| drive(&mut engine(RATE, 1), &[&voice], blocks, &changes).remove(0);
-        let whole = played(&[usize::MAX]);
-        assert!(peak(&difference(&whole, &delayed(&voice, latency(RATE)))) > 0.1);
-        for blocks in [&[1][..], &[17], &[64], &[513], &[0, 3, 1_000, 0, 0, 31]] {
-            assert_eq!(
-                first_difference(&played(blocks), &whole),
-                None,
-                "blocks of {blocks:?}, from {:?}",
-                changes[0].1
-            );
-        }
+        let output = automate(RATE, &voice, &changes);
+        assert!(peak(&difference(&output, &delayed(&voice, latency(RATE)))) > 0.1);
+        assert_blocks_do_not_matter(&voice, &changes, &output);
     }
 }
 

@@ -1,14 +1,10 @@
 //! Ways to drive the engine, and to compare what comes out.
 
 use std::f64::consts::TAU;
-use std::io::Write;
-use std::ops::Range;
-use std::path::Path;
-use std::{env, fs, io};
 
-use anyhow::{Result, ensure};
+use std::ops::Range;
+
 use esola::{Engine, Epoch, EpochFinder, Renderer, Settings};
-use xtask::wav::Recording;
 
 pub const RATE: u32 = 48_000;
 pub const RATES: [u32; 8] = [
@@ -71,6 +67,30 @@ pub fn drive(
 
 pub fn automate(rate: u32, input: &[f32], changes: &[Change]) -> Vec<f32> {
     drive(&mut engine(rate, 1), &[input], &[256], changes).remove(0)
+}
+
+/// Asserts that `changes` give `output` in blocks of any size.
+#[track_caller]
+pub fn assert_blocks_do_not_matter(input: &[f32], changes: &[Change], output: &[f32]) {
+    for blocks in [
+        &[1][..],
+        &[17],
+        &[513],
+        &[usize::MAX],
+        &[0, 3, 1_000, 0, 0, 31],
+    ] {
+        let played = drive(&mut engine(RATE, 1), &[input], blocks, changes).remove(0);
+        assert_eq!(
+            first_difference(&played, output),
+            None,
+            "blocks of {blocks:?}"
+        );
+    }
+}
+
+/// Each of `states` in turn, for `frames` each.
+pub fn in_turn(states: &[Settings], frames: usize) -> Vec<Change> {
+    (0..).step_by(frames).zip(states.iter().copied()).collect()
 }
 
 pub fn play(rate: u32, input: &[f32], settings: Settings) -> Vec<f32> {
@@ -165,33 +185,6 @@ pub fn amplitude(samples: &[f32], rate: u32, hz: f64) -> f64 {
         (real, imaginary) = (real + weighted * cos, imaginary + weighted * sin);
     }
     2.0 * real.hypot(imaginary) / len
-}
-
-/// The path and sound of each recording in these folders of the corpus. Without a corpus there are
-/// none, and it says so; in CI that is an error.
-pub fn corpus(folders: &[&str]) -> Result<Vec<(String, Recording)>> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus");
-    if !root.is_dir() {
-        ensure!(env::var_os("CI").is_none(), "{} is missing", root.display());
-        // The harness would hide what `eprintln!` writes in a test that passes.
-        writeln!(
-            io::stderr(),
-            "skipped a test on real voices: {} is missing",
-            root.display()
-        )?;
-        return Ok(Vec::new());
-    }
-    let mut recordings = Vec::new();
-    for folder in folders {
-        for entry in fs::read_dir(root.join(folder))? {
-            let path = entry?.path();
-            if path.extension().is_some_and(|extension| extension == "wav") {
-                recordings.push((path.display().to_string(), Recording::read(&path)?));
-            }
-        }
-    }
-    ensure!(!recordings.is_empty(), "{folders:?} hold no recordings");
-    Ok(recordings)
 }
 
 /// The pitch as a MIDI note, 100 times a second, by autocorrelation near the interval of the epochs.

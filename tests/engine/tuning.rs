@@ -1,6 +1,7 @@
 //! Tune, on notes whose pitch is known.
 
 use esola::{Key, Latency, Scale, Settings, Tune};
+use xtask::corpus;
 use xtask::probe::{cents_off, click_db};
 use xtask::singer::{band_limited_vowel, steady_vowel};
 
@@ -105,7 +106,7 @@ fn glide_sets_the_time_between_keys_and_no_change_clicks() {
 fn real_singing_lands_on_the_scale() -> anyhow::Result<()> {
     let settings = with(|s| (s.tune, s.glide) = (Tune::Scale, 0.0));
     let mut notes = Vec::new();
-    for (_, voice) in corpus(&["singing"])? {
+    for (_, voice) in corpus::recordings(&["singing"])? {
         notes.extend(
             contour(
                 &render(voice.rate, &voice.channels[0], settings),

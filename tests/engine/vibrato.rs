@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use esola::{Latency, Settings};
+use xtask::corpus;
 use xtask::singer::{Singer, Vowel};
 
 use crate::rig::*;
@@ -133,7 +134,7 @@ fn typical_rate_hz(notes: &[Option<f64>]) -> f64 {
 
 #[test]
 fn real_vibrato_keeps_its_rate_and_speech_gains_none() -> anyhow::Result<()> {
-    for (name, voice) in corpus(&["singing", "speech"])? {
+    for (name, voice) in corpus::recordings(&["singing", "speech"])? {
         let heard = |settings| {
             contour(
                 &render(voice.rate, &voice.channels[0], settings),

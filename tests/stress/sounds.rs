@@ -1,12 +1,9 @@
 //! Input of every kind, within full scale wherever it is finite.
 
-use std::path::Path;
-use std::{env, fs};
-
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use fastrand::Rng;
+use xtask::corpus;
 use xtask::singer::phrase;
-use xtask::wav::Recording;
 
 use crate::pick;
 
@@ -16,26 +13,12 @@ pub struct Sounds {
 }
 
 impl Sounds {
-    /// Without the corpus, the only voice is synthetic; in CI that is an error.
+    /// Without the corpus, the only voice is synthetic.
     pub fn load() -> Result<Self> {
         let mut voices = vec![phrase(44_100, 1).samples];
-        let folder = Path::new("../shared/corpus/singing");
-        if folder.is_dir() {
-            let mut paths = fs::read_dir(folder)?
-                .map(|entry| Ok(entry?.path()))
-                .collect::<Result<Vec<_>>>()?;
-            paths.retain(|path| path.extension().is_some_and(|end| end == "wav"));
-            paths.sort();
-            for path in paths {
-                voices.push(Recording::read(&path)?.channels.remove(0));
-            }
+        for (_, mut singer) in corpus::recordings(&["singing"])? {
+            voices.push(singer.channels.remove(0));
         }
-        ensure!(
-            voices.len() > 1 || env::var_os("CI").is_none(),
-            "{} is missing",
-            folder.display()
-        );
-        println!("{} real voices", voices.len() - 1);
         Ok(Self { voices })
     }
 

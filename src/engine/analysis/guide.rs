@@ -103,10 +103,8 @@ impl Guide {
         let (low, high) = tick.iter().fold((f32::MAX, f32::MIN), |(low, high), &x| {
             (low.min(x), high.max(x))
         });
-        let (mut samples, len) = (
-            [0.0; MAX_GUIDE_PER_TICK],
-            (self.samples.end() - first) as usize,
-        );
+        let len = (self.samples.end() - first) as usize;
+        let mut samples = [0.0; MAX_GUIDE_PER_TICK];
         samples[..len].copy_from_slice(self.samples.slice(first, len));
         Wave {
             start_s: first as f64 / self.rate,

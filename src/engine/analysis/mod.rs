@@ -30,6 +30,11 @@ pub(crate) const HIGHEST_PITCH_HZ: f64 = 1_100.0;
 /// The strength below which there is no voice, and that above which there surely is one.
 const FAINT_VOICE: f32 = 0.35;
 const CLEAR_VOICE: f32 = 0.75;
+/// Clearer than the noise of a room gets by chance.
+const SURE_VOICE: f32 = 0.9;
+
+/// The longest run of ticks that is read at once.
+const MOST_TICKS: usize = 256;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Voice {
@@ -51,7 +56,6 @@ pub(crate) struct Analysis {
     pub marks: Option<Marks>,
     pitch: PitchEstimator,
     tracker: Tracker,
-    tick: usize,
     /// The power of each tick.
     powers: Ring<f32>,
     onsets: Onsets,
@@ -74,12 +78,12 @@ impl Analysis {
             pitch: PitchEstimator::new(&guide, seconds),
             tracker: Tracker::new(&guide),
             guide,
-            tick: format.tick(),
-            powers: Ring::new(ticks, 256),
+
+            powers: Ring::new(ticks, MOST_TICKS),
             onsets: Onsets::new(format),
-            last_onsets: Ring::new(ticks, 256),
+            last_onsets: Ring::new(ticks, MOST_TICKS),
             format,
-            closures: Ring::new(ticks, 256),
+            closures: Ring::new(ticks, MOST_TICKS),
             newest: Closure::default(),
             silent_ticks: 0,
         }
@@ -99,30 +103,26 @@ impl Analysis {
 
     /// Takes in the newest tick of the history, and reports each closure found.
     pub fn update(&mut self, history: &History, monitor: Monitor, mut report: impl FnMut(Closure)) {
+        let shift = self.format.tick().trailing_zeros();
         let first = self.guide.samples.end();
         let power = self.guide.update(history);
         if let Some(monitor) = monitor {
             monitor(Event::Wave(self.guide.wave(history, first)));
         }
         self.powers.push(power);
-        self.last_onsets
-            .push(self.onsets.update(history.end() - self.tick as i64, power));
+        let start = history.end() - self.format.tick() as i64;
+        self.last_onsets.push(self.onsets.update(start, power));
         self.silent_ticks = if power == 0.0 {
             self.silent_ticks + 1
         } else {
             0
         };
         let recent_power = |frames: f64| {
-            let ticks = frames as usize / self.tick;
-            self.powers
-                .slice(self.powers.end() - ticks as i64, ticks)
-                .iter()
-                .sum::<f32>()
-                / ticks as f32
-                + 1e-20
+            let ticks = frames as usize >> shift;
+            let powers = self.powers.slice(self.powers.end() - ticks as i64, ticks);
+            powers.iter().sum::<f32>() / ticks as f32 + 1e-20
         };
         if self.pitch.update(&self.guide, recent_power) {
-            let shift = self.tick.trailing_zeros();
             let fill = |closures: &mut Ring<Closure>, newest: Closure, until: i64| {
                 (closures.end()..until >> shift).for_each(|_| closures.push(newest));
             };
@@ -141,8 +141,8 @@ impl Analysis {
             };
             fill(&mut self.closures, self.newest, settled);
         }
-        self.pauses
-            .update(history.end(), power, self.pitch.newest().clarity > 0.9);
+        let is_sung = self.pitch.newest().clarity > SURE_VOICE;
+        self.pauses.update(history.end(), power, is_sung);
     }
 
     /// Keeps what is known around `frame` for ever.
@@ -156,17 +156,17 @@ impl Analysis {
 
     /// The frames since the last tick that was not digital silence.
     pub fn silent_for(&self) -> i64 {
-        self.silent_ticks * self.tick as i64
+        self.silent_ticks * self.format.tick() as i64
     }
 
     fn tick_of(&self, frame: f64) -> i64 {
-        frame as i64 >> self.tick.trailing_zeros()
+        frame as i64 >> self.format.tick().trailing_zeros()
     }
 
     /// The powers of the ticks that cover these frames, as far as they are known.
     pub fn powers(&self, from: f64, to: f64) -> &[f32] {
         let end = (self.tick_of(to) + 1).min(self.powers.end());
-        let len = (end - self.tick_of(from)).clamp(0, 256);
+        let len = (end - self.tick_of(from)).clamp(0, MOST_TICKS as i64);
         self.powers.slice(end - len, len as usize)
     }
 
@@ -201,7 +201,7 @@ impl Analysis {
             strength,
         } = self.closures.at(tick);
         let period = f64::from(period);
-        let is_recent = (tick * self.tick as i64) as f64 - at < 1.5 * period;
+        let is_recent = (tick * self.format.tick() as i64) as f64 - at < 1.5 * period;
         (is_recent && period > 0.0)
             .then_some(Voice { period, strength })
             .or(fresh)

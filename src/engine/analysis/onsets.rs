@@ -1,6 +1,6 @@
 //! Plosives and the starts of notes, which have to be heard exactly once.
 
-use crate::engine::format::Format;
+use crate::engine::format::{Format, LONG_AGO};
 
 /// 7 dB over everything recent. A glottal pulse is not that far over the one before.
 const LEAP: f32 = 5.0;
@@ -26,7 +26,7 @@ impl Onsets {
             decay,
             spacing: format.frames(SPACING_S) as i64,
             peak: 0.0,
-            last: i64::MIN / 2,
+            last: LONG_AGO,
         }
     }
 

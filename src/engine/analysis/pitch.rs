@@ -197,25 +197,16 @@ impl PitchEstimator {
             let flaw = (1.0 - peak.height).max(0.0);
             // The note just sung is forgiven some of its flaw, but never enough to lock an error in.
             let familiar = (period - self.recent).abs() < SAME_NOTE * self.recent;
-            let score = peak.height.min(1.0)
-                + if familiar {
-                    (0.25 * flaw).min(0.08)
-                } else {
-                    0.0
-                };
+            let forgiven = if familiar { 0.25 * flaw } else { 0.0 };
+            let score = peak.height.min(1.0) + forgiven.min(0.08);
             let margin = if period > 1.4 * best.period {
                 margin_for_multiples + 0.005 * (period / best.period.max(1.0) - 2.0).clamp(0.0, 4.0)
             } else {
                 0.0
             };
             if score > to_beat + margin {
-                (best, to_beat) = (
-                    Estimate {
-                        period,
-                        clarity: peak.height.min(1.0),
-                    },
-                    score,
-                );
+                let clarity = peak.height.min(1.0);
+                (best, to_beat) = (Estimate { period, clarity }, score);
                 // A multiple has to halve the flaw. The height of a sharp peak is less certain.
                 let sharpness = 2.0 * at - before - after;
                 margin_for_multiples = (0.002 + 0.5 * flaw).min(0.1) + 0.02 * sharpness * sharpness;

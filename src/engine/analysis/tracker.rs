@@ -15,6 +15,8 @@ const USUAL_SPEED: f32 = 0.08;
 /// How far each crossing moves the polarity, which so remembers some hundred periods.
 const POLARITY_SPEED: f32 = 0.005;
 const PLAIN_POLARITY: f32 = 0.05;
+/// In guide samples.
+const POLARITY_SPELL: i64 = 512;
 /// Until a voice has been heard, one between a man's and a woman's is expected.
 const FIRST_GUESS_HZ: f64 = 150.0;
 
@@ -79,7 +81,8 @@ impl Walk {
     fn weigh_polarity(&mut self, guide: &Guide, at: f64, rising: bool) {
         let Estimate { period, clarity } = self.voice;
         // Once the polarity is plain, a quarter of the time is enough to notice a change.
-        if clarity < USUAL_CLARITY || self.polarity.abs() > PLAIN_POLARITY && self.at & 0x600 != 0 {
+        let rests = self.polarity.abs() > PLAIN_POLARITY && self.at / POLARITY_SPELL % 4 != 0;
+        if clarity < USUAL_CLARITY || rests {
             return;
         }
         let this = Crossing {
@@ -217,14 +220,8 @@ impl Tracker {
         // A straight line between steps this long would miss by a hundredth of a period.
         let nearest = (rough + 0.5) as i64;
         let middle = (nearest, self.zff.output(guide, walk.window, nearest)?);
-        let at = zero(
-            middle,
-            if (middle.1 < 0.0) == rising {
-                after
-            } else {
-                before
-            },
-        ) - 0.5;
+        let is_before = (middle.1 < 0.0) == rising;
+        let at = zero(middle, if is_before { after } else { before }) - 0.5;
 
         let interval = (at - std::mem::replace(&mut walk.last_epoch, at)) as f32;
         let period = if (0.8 * period..1.25 * period).contains(&interval) {

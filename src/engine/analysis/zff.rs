@@ -34,7 +34,6 @@ impl Zff {
         let window = |index: u32| {
             let period =
                 guide.rate / HIGHEST_PITCH_HZ * (f64::from(index) / WINDOWS_PER_OCTAVE).exp2();
-
             let half = (WINDOW_PERIODS * period / 2.0 - 0.5).round() as usize;
             let mut taps = impulse_response(half);
             let reach = taps.len() / 2;

@@ -8,7 +8,7 @@ mod tuner;
 mod vibrato;
 
 use super::controls::{Settings, Tune};
-use super::splicer::Scene;
+use super::scene::Scene;
 use sung::Sung;
 use tuner::Tuner;
 use vibrato::Vibrato;
@@ -57,35 +57,39 @@ impl Contour {
         settings.keep_vibrato || settings.vibrato_depth != 100.0
     }
 
-    /// The bend for the sound at `position`. None, at no cost, if these settings never bend.
+    /// The bend for the sound at `position`. It costs nothing if these settings never bend.
     #[inline]
     pub fn bend(
         &mut self,
         scene: &Scene,
         position: impl FnOnce() -> f64,
         settings: &Settings,
-    ) -> Option<Bend> {
+    ) -> Bend {
         if settings.tune == Tune::Off && !Self::shapes_vibrato(settings) {
             if std::mem::take(&mut self.is_active) {
                 self.clear();
             }
-            return None;
+            return Bend::default();
         }
         let was_active = std::mem::replace(&mut self.is_active, true);
-        let seconds = (std::mem::take(&mut self.elapsed) * usize::from(was_active)) as f64
-            / (1000.0 * scene.ms);
+        let elapsed = std::mem::take(&mut self.elapsed);
+        let seconds = if was_active {
+            elapsed as f64 / scene.rate()
+        } else {
+            0.0
+        };
         let period = self.sung.period(scene, position(), seconds);
-        let sung = period.map(|period| note_of(1000.0 * scene.ms / period));
+        let sung = period.map(|period| note_of(scene.rate() / period));
         let swing = self.vibrato.follow(scene, sung, settings, seconds);
         let shifted = sung.map(|sung| sung + f64::from(settings.pitch));
         let line = shifted.map(|shifted| tuner::Line {
             centre: shifted - swing.sung,
             pitch: shifted + swing.change,
         });
-        Some(Bend {
+        Bend {
             semitones: swing.change + self.tuner.correction(line, settings, seconds),
             period,
-        })
+        }
     }
 
     pub fn advance(&mut self, frames: usize) {

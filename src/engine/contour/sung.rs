@@ -1,7 +1,7 @@
 //! The period of the very sound that is being played. Vibrato can move by 4 cents a millisecond, so
 //! the tracker's intervals are too late and too rough to correct it by; they say where to look.
 
-use crate::engine::splicer::Scene;
+use crate::engine::scene::Scene;
 
 /// As many periods as fit in this are timed together.
 const SPAN_MS: f64 = 4.0;
@@ -48,7 +48,7 @@ impl Sung {
                 keep * self.changes.1 + centre - then,
             );
         }
-        let steepest = STEEPEST / (1000.0 * scene.ms);
+        let steepest = STEEPEST / scene.rate();
         let slope = (self.changes.0 / (self.changes.1 + scene.ms)).clamp(-steepest, steepest);
         Some((octaves + slope * (position - centre)).exp2())
     }

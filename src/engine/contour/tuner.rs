@@ -39,10 +39,8 @@ impl Tuner {
         } else {
             1.0
         };
-        let (key, held) = (
-            f64::from(settings.key as u8),
-            settings.midi_note.map(f64::from),
-        );
+        let key = f64::from(settings.key as u8);
+        let held = settings.midi_note.map(f64::from);
         self.unvoiced_s = if line.is_some() {
             0.0
         } else {
@@ -99,12 +97,8 @@ impl Tuner {
         let current = self.note.map(|note| note - key);
         let hysteresis = HYSTERESIS.max(FRESH_HYSTERESIS * (1.0 - self.held_s / FRESH_S));
         let distance = |note: &f64| {
-            (note - pitch).abs()
-                - if Some(*note) == current {
-                    hysteresis
-                } else {
-                    0.0
-                }
+            let is_current = Some(*note) == current;
+            (note - pitch).abs() - if is_current { hysteresis } else { 0.0 }
         };
         degrees
             .iter()

@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::fit::{Fit, Fitter, HALF_S, LEN, STEP_S};
 use super::note_of;
 use crate::engine::controls::Settings;
-use crate::engine::splicer::Scene;
+use crate::engine::scene::Scene;
 
 /// Over these, trust in a fit falls from all to nothing.
 const MISFITS: Range<f64> = 0.3..0.42;
@@ -56,7 +56,7 @@ fn ramp(value: f64, range: Range<f64>) -> f64 {
 }
 
 fn note_at(scene: &Scene, at_s: f64) -> Option<f64> {
-    let rate = 1000.0 * scene.ms;
+    let rate = scene.rate();
     scene
         .analysis
         .contour_period(at_s * rate)
@@ -82,11 +82,11 @@ impl Vibrato {
         settings: &Settings,
         seconds: f64,
     ) -> Swing {
-        let now_s = scene.aim.position / (1000.0 * scene.ms);
+        let now_s = scene.aim.position / scene.rate();
         self.state.until_fit_s -= seconds;
         if self.state.until_fit_s <= 0.0 {
-            (self.state.fit, self.state.until_fit_s) =
-                (sung.and_then(|_| self.best_fit(scene, now_s)), STEP_S);
+            self.state.fit = sung.and_then(|_| self.best_fit(scene, now_s));
+            self.state.until_fit_s = STEP_S;
         }
         let state = &mut self.state;
         let ease = |value: &mut f64, target: f64, time_s: f64| {
@@ -131,11 +131,8 @@ impl Vibrato {
             }
         }
         ease(&mut state.trust, trust, SMOOTHING_S);
-        ease(
-            &mut state.freedom,
-            f64::from(settings.keep_vibrato && scene.aim.speed != 1.0),
-            SMOOTHING_S,
-        );
+        let is_free = settings.keep_vibrato && scene.aim.speed != 1.0;
+        ease(&mut state.freedom, f64::from(is_free), SMOOTHING_S);
         state.phase = (state.phase + TAU * state.rate_hz * seconds) % TAU;
         for faint in [&mut state.trust, &mut state.freedom]
             .into_iter()
@@ -146,12 +143,8 @@ impl Vibrato {
 
         // A singer who leaves the note is let go at once.
         let fast = sung - state.note;
-        let weight = state.trust
-            * (1.0
-                - ramp(
-                    fast.abs() - state.depth,
-                    0.3 * state.depth + 0.1..state.depth + 0.4,
-                ));
+        let leaving = 0.3 * state.depth + 0.1..state.depth + 0.4;
+        let weight = state.trust * (1.0 - ramp(fast.abs() - state.depth, leaving));
         let free = state.depth * state.phase.cos() + state.flutter;
         let wanted =
             f64::from(settings.vibrato_depth) / 100.0 * (fast + state.freedom * (free - fast));
@@ -165,7 +158,7 @@ impl Vibrato {
     fn best_fit(&self, scene: &Scene, now_s: f64) -> Option<Fit> {
         const SLIDES: usize = 4;
         const SLIDE: usize = (LEN - 3) / SLIDES;
-        let known_s = scene.analysis.contour_end() / (1000.0 * scene.ms);
+        let known_s = scene.analysis.contour_end() / scene.rate();
         let first_s = (now_s + STEP_S).min(known_s) - 2.0 * HALF_S;
         let mut notes = [f32::NAN; LEN + SLIDES * SLIDE];
         for (note, at_s) in notes

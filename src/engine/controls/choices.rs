@@ -12,15 +12,6 @@ choice! {
     }
 }
 
-impl Latency {
-    pub(crate) fn seconds(self) -> f64 {
-        match self {
-            Self::Studio => 0.02,
-            Self::Live => 0.005,
-        }
-    }
-}
-
 choice! {
     /// Extra latency, in which the playhead can run ahead of the song.
     LookAhead {

@@ -34,6 +34,10 @@ pub(crate) struct Spec {
     pub automatable: bool,
     /// False where the control means nothing for a file.
     pub renders: bool,
+    /// True where it works on epochs, and so does nothing in Poly.
+    pub needs_one_voice: bool,
+    /// A preset is a sound. How the user monitors, and what they are pressing, is not part of it.
+    pub in_presets: bool,
 }
 
 impl Spec {
@@ -43,17 +47,20 @@ impl Spec {
             kind,
             automatable: true,
             renders: true,
+            needs_one_voice: false,
+            in_presets: true,
         }
     }
 
     pub(super) const fn number(name: &'static str, min: f32, max: f32, unit: &'static str) -> Self {
+        let taper = Taper::Linear;
         Self::new(
             name,
             Kind::Number {
                 min,
                 max,
                 unit,
-                taper: Taper::Linear,
+                taper,
             },
         )
     }
@@ -85,6 +92,16 @@ impl Spec {
 
     pub(super) const fn live_only(mut self) -> Self {
         self.renders = false;
+        self
+    }
+
+    pub(super) const fn one_voice(mut self) -> Self {
+        self.needs_one_voice = true;
+        self
+    }
+
+    pub(super) const fn not_in_presets(mut self) -> Self {
+        self.in_presets = false;
         self
     }
 

@@ -10,11 +10,10 @@ mod declare;
 mod text;
 
 pub use choices::{Key, Latency, LookAhead, Method, Resync, Scale, Tune};
-pub(crate) use declare::Kind;
-pub(crate) use declare::Spec;
 #[cfg(feature = "plugin")]
 pub(crate) use declare::Taper;
 use declare::controls;
+pub(crate) use declare::{Kind, Spec};
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub(crate) use text::folded;
 
@@ -37,11 +36,11 @@ controls! {
 
     /// Passes the input through untouched, with the same latency.
     Bypass => bypass: bool = false,
-        Spec::switch("Bypass").live_only();
+        Spec::switch("Bypass").live_only().not_in_presets();
 
     /// Studio sounds best, at 20 ms. Live takes 5 ms, for singing through.
     Latency => latency: Latency = Latency::Studio,
-        Spec::choice("Latency", Latency::LABELS).sets_latency();
+        Spec::choice("Latency", Latency::LABELS).sets_latency().one_voice().not_in_presets();
 
     /// Adds latency that the host makes up for, so that Stretch below 1 can speed a recorded track up.
     LookAhead => look_ahead: LookAhead = LookAhead::Off,
@@ -53,102 +52,84 @@ controls! {
 
     /// Returns to the present each time that it is switched on.
     ResyncNow => resync_now: bool = false,
-        Spec::switch("Resync Now").live_only();
+        Spec::switch("Resync Now").live_only().not_in_presets();
 
     /// Holds the current sound for as long as it is on. Pitch still works.
     Freeze => freeze: bool = false,
-        Spec::switch("Freeze").live_only();
+        Spec::switch("Freeze").live_only().not_in_presets();
 
     /// Keeps the voice's own timbre while Pitch moves, so that it turns into no chipmunk or giant.
     KeepFormants => keep_formants: bool = false,
-        Spec::switch("Keep Formants");
+        Spec::switch("Keep Formants").one_voice();
 
     /// Moves the timbre without the pitch, in semitones: up is a smaller singer, down a larger one.
     Formant => formant: f32 = 0.0,
-        Spec::number("Formant", -12.0, 12.0, "st");
+        Spec::number("Formant", -12.0, 12.0, "st").one_voice();
 
     /// How long the vocal folds stay open: below 1 is pressed, above 1 is breathy.
     OpenQuotient => open_quotient: f32 = 1.0,
-        Spec::factor("Open Quotient", 0.5, 2.0);
+        Spec::factor("Open Quotient", 0.5, 2.0).one_voice();
 
     /// How much faster the vocal folds close than they open: above 1 is bright, below 1 is soft.
     SpeedQuotient => speed_quotient: f32 = 1.0,
-        Spec::factor("Speed Quotient", 0.5, 2.0);
+        Spec::factor("Speed Quotient", 0.5, 2.0).one_voice();
 
     /// How gently the vocal folds meet: above 1 is soft, below 1 is bright and hard.
     ReturnQuotient => return_quotient: f32 = 1.0,
-        Spec::factor("Return Quotient", 0.5, 2.0);
+        Spec::factor("Return Quotient", 0.5, 2.0).one_voice();
 
     /// Keeps the singer's own vibrato rate under Stretch and Freeze.
     KeepVibrato => keep_vibrato: bool = false,
-        Spec::switch("Keep Vibrato");
+        Spec::switch("Keep Vibrato").one_voice();
 
     /// How deep the singer's vibrato is, in percent: 0 flattens it and 200 doubles it.
     VibratoDepth => vibrato_depth: f32 = 100.0,
-        Spec::number("Vibrato Depth", 0.0, 200.0, "%");
+        Spec::number("Vibrato Depth", 0.0, 200.0, "%").one_voice();
 
     /// Pulls the voice to a scale, to one note, or to a MIDI keyboard.
     Tune => tune: Tune = Tune::Off,
-        Spec::choice("Tune", Tune::LABELS);
+        Spec::choice("Tune", Tune::LABELS).one_voice();
 
     /// The first note of the scale, and the note that Robot sings.
     Key => key: Key = Key::C,
-        Spec::choice("Key", Key::LABELS);
+        Spec::choice("Key", Key::LABELS).one_voice();
 
     /// The notes that Tune may choose from.
     Scale => scale: Scale = Scale::Chromatic,
-        Spec::choice("Scale", Scale::LABELS);
+        Spec::choice("Scale", Scale::LABELS).one_voice();
 
     /// How long Tune takes to reach a note, in milliseconds: 0 snaps, and more lets slides and vibrato through.
     Glide => glide: f32 = 20.0,
-        Spec::number("Glide", 0.0, 500.0, "ms");
+        Spec::number("Glide", 0.0, 500.0, "ms").one_voice();
 
     /// Voice is for one singer. Poly is for choirs, doubles and mixes, and has 64 ms of latency.
     Engine => engine: Method = Method::Voice,
         Spec::choice("Engine", Method::LABELS).sets_latency();
 }
 
-impl Control {
-    /// Whether it works on epochs, and so does nothing in Poly.
-    pub fn needs_one_voice(self) -> bool {
-        use Control::*;
-        matches!(
-            self,
-            Latency
-                | KeepFormants
-                | Formant
-                | OpenQuotient
-                | SpeedQuotient
-                | ReturnQuotient
-                | KeepVibrato
-                | VibratoDepth
-                | Tune
-                | Key
-                | Scale
-                | Glide
-        )
-    }
-}
-
 impl Settings {
     /// The latency without Look-ahead.
     pub(crate) fn base_latency_s(&self) -> f64 {
-        match self.engine {
-            Method::Voice => self.latency.seconds(),
-            Method::Poly => super::poly::LATENCY_S,
+        match (self.engine, self.latency) {
+            (Method::Voice, Latency::Studio) => 0.02,
+            (Method::Voice, Latency::Live) => 0.005,
+            // A frame of the filterbank reaches about this far past the playhead.
+            (Method::Poly, _) => 0.064,
         }
     }
 
     /// With the controls that the chosen engine ignores at their defaults.
     pub(crate) fn in_effect(mut self) -> Self {
-        if self.engine == Method::Poly {
-            for &control in Control::ALL
-                .iter()
-                .filter(|control| control.needs_one_voice())
-            {
+        for &control in Control::ALL {
+            if self.ignores(control) {
                 self.set(control, control.default());
             }
         }
         self
+    }
+
+    /// Whether the chosen engine has no use for `control`.
+    pub(crate) fn ignores(&self, control: Control) -> bool {
+        self.engine == Method::Poly && control.spec().needs_one_voice
     }
 }

@@ -4,6 +4,7 @@
 //! the flow peaks (opening), and then swing back (closing).
 
 use super::warp::Warp;
+use crate::engine::fade::smoothstep;
 
 /// The share of the peak flow at which the folds count as open.
 const OPEN_FLOW: f32 = 0.04;
@@ -13,7 +14,7 @@ const SMOOTHING_S: f64 = 0.03;
 
 /// Factors on the open, speed and return quotients.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Quotients {
+pub(super) struct Quotients {
     pub open: f64,
     pub speed: f64,
     pub returning: f64,
@@ -82,11 +83,9 @@ impl Glottis {
             .min_by(|a, b| a.1.total_cmp(&b.1))
             .map_or(0, |(index, _)| index);
 
-        let found = phase_ends(
-            slopes.cycle().skip(closure).take(residual.len()),
-            residual.len(),
-        )
-        .filter(|_| is_clear && nearness(closure) > 0.85);
+        let from_closure = slopes.cycle().skip(closure).take(residual.len());
+        let found = phase_ends(from_closure, residual.len())
+            .filter(|_| is_clear && nearness(closure) > 0.85);
         if let Some(ends) = found {
             let speed = speed.max(1.0 - 8.0 * self.trust);
             self.ends
@@ -112,14 +111,8 @@ impl Glottis {
         let new_closing = (all_open - new_return) * closing / (closing + speed * opening);
         let (start, end) = (1.0 - all_open + new_return, 1.0 - new_closing);
         let warp = Warp::through(&[(new_return, returned), (start, opens), (end, peaks)]);
-        (
-            warp,
-            Opening {
-                start,
-                end,
-                swell: -speed.ln(),
-            },
-        )
+        let swell = -speed.ln();
+        (warp, Opening { start, end, swell })
     }
 }
 
@@ -139,15 +132,12 @@ impl Opening {
     pub fn apply(self, offset: f64, len: f64, samples: &mut [f32]) {
         if self.swell != 0.0 {
             let step = 1.0 / ((self.end - self.start) * len);
-            let (first, step, extra) = (
-                ((offset - self.start * len) * step) as f32,
-                step as f32,
-                self.swell.exp_m1() as f32,
-            );
+            let first = ((offset - self.start * len) * step) as f32;
+            let (step, extra) = (step as f32, self.swell.exp_m1() as f32);
             for (n, sample) in samples.iter_mut().enumerate() {
                 let x = first + n as f32 * step;
                 let edge = (8.0 * x.min(1.0 - x) + 0.5).clamp(0.0, 1.0);
-                *sample *= 1.0 + extra * edge * edge * (3.0 - 2.0 * edge);
+                *sample *= 1.0 + extra * smoothstep(edge);
             }
         }
     }

@@ -3,12 +3,12 @@
 use super::glottis::Opening;
 use super::tract::Tract;
 use super::warp::{Warp, ease_in};
-use crate::engine::fade::Fade;
+use crate::engine::fade::{Fade, smoothstep};
 use crate::engine::format::Format;
 use crate::engine::kernels::{Kernels, Walk, padded};
 use crate::engine::resampler::Resampler;
 use crate::engine::ring::Ring;
-use crate::engine::splicer::Scene;
+use crate::engine::scene::Scene;
 
 /// What a read of the residual can reach on either side of a period, in frames.
 pub(super) const MARGIN: usize = 48;
@@ -194,7 +194,7 @@ impl Synthesiser {
                 self.kernels.widely(|| {
                     for (n, (out, sample)) in out.iter_mut().zip(&*grain).enumerate() {
                         let x = ((n as i32 as f32 + from_centre) * step).abs();
-                        *out += sample * (1.0 - x * x * (3.0 - 2.0 * x));
+                        *out += sample * (1.0 - smoothstep(x));
                     }
                 });
             }

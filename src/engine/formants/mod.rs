@@ -3,19 +3,21 @@
 
 mod glottis;
 mod grains;
+mod leveller;
 mod periods;
 mod tract;
 mod warp;
 
-pub(crate) use glottis::Quotients;
-
 use std::ops::Range;
 
 use super::analysis::Voice;
-use super::format::{Block, Format};
+use super::controls::Settings;
+use super::format::Format;
 use super::layer::{GATE_MS, Layer};
+use super::ratios::Ratios;
 use super::resampler::Resampler;
-use super::splicer::Scene;
+use super::scene::Scene;
+use glottis::Quotients;
 use periods::Periods;
 
 /// A voice has to be clearer to take over than to go on. Far below the singer's peaks, hum and the
@@ -27,14 +29,35 @@ const CLARITY_TO_GO_ON: Range<f32> = 0.52..0.9;
 /// What is to become of the voice. Pitch and envelope are ratios of frequency.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shape {
-    pub pitch: f64,
+    pitch: f64,
     /// The period of the input that `pitch` was worked out for, if it depends on one.
-    pub period: Option<f64>,
-    pub envelope: f64,
-    pub envelope_slope: f64,
-    pub quotients: Quotients,
+    period: Option<f64>,
+    envelope: f64,
+    envelope_slope: f64,
+    quotients: Quotients,
     /// False where the splicer alone gives this shape.
-    pub is_needed: bool,
+    is_needed: bool,
+}
+
+impl Shape {
+    /// `period` is that of the input, if the contour has bent the ratios by it.
+    pub fn new(settings: &Settings, ratios: &Ratios, period: Option<f64>) -> Self {
+        let quotients = Quotients {
+            open: settings.open_quotient.into(),
+            speed: settings.speed_quotient.into(),
+            returning: settings.return_quotient.into(),
+        };
+        Self {
+            pitch: ratios.shift.end,
+            period,
+            envelope: ratios.envelope.value,
+            envelope_slope: ratios.envelope.slope,
+            quotients,
+            is_needed: settings.keep_formants && ratios.shift.end != 1.0
+                || settings.formant != 0.0
+                || quotients != Quotients::NEUTRAL,
+        }
+    }
 }
 
 pub(crate) struct Reshaper {
@@ -46,7 +69,7 @@ impl Reshaper {
     pub fn new(format: Format) -> Self {
         Self {
             periods: Periods::new(format),
-            layer: Layer::new(format),
+            layer: Layer::new(format, periods::most_frames(format)),
         }
     }
 
@@ -58,25 +81,20 @@ impl Reshaper {
     /// Plans a tick. `reader` is where the splicer is.
     #[inline]
     pub fn plan(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {
-        if !shape.is_needed && self.layer.position().is_none() {
-            return;
+        let layer = &mut self.layer;
+        let voice = match (shape.is_needed, layer.is_heard()) {
+            (true, _) => voice(scene, layer.is_open()),
+            (false, true) => None,
+            (false, false) => return,
+        };
+        if let Some(Voice { period, .. }) = voice
+            && !layer.is_heard()
+        {
+            let start = self.periods.start(scene, reader, period, &mut layer.made);
+            layer.start(start);
         }
-        let voice = shape
-            .is_needed
-            .then(|| voice(scene, self.layer.is_open()))
-            .flatten();
-        if let (None, Some(voice)) = (self.layer.position(), voice) {
-            self.layer
-                .start(self.periods.start(scene, reader, voice.period));
-        }
-        let needed = self.layer.plan(
-            voice.is_some(),
-            shape.envelope,
-            shape.envelope_slope,
-            scene.tick,
-            resampler,
-        );
-        let Some((position, needed)) = self.layer.position().zip(needed) else {
+        let (speed, slope) = (shape.envelope, shape.envelope_slope);
+        let Some(read) = layer.plan(voice.is_some(), speed, slope, scene.tick, resampler) else {
             return;
         };
         // Under Freeze the splicer wanders through the steady part of the note, so follow that.
@@ -85,23 +103,11 @@ impl Reshaper {
         } else {
             (scene.aim.position, scene.aim.speed)
         };
-        while self.periods.made_to() < needed {
-            self.periods.extend(scene, resampler, shape, |made| {
-                source + speed * (made - position) / shape.envelope
-            });
+        let target = |made| source + speed * (made - read.start) / shape.envelope;
+        while self.periods.made_to() < read.end {
+            self.periods
+                .extend(scene, resampler, shape, target, &mut layer.made);
         }
-    }
-
-    /// Lays `len` frames, from `offset` into the plan, over the splicer's `blocks`.
-    pub fn render(
-        &mut self,
-        resampler: &Resampler,
-        offset: usize,
-        len: usize,
-        blocks: &mut [Block],
-    ) {
-        self.layer
-            .render(resampler, &self.periods.made, offset, len, blocks);
     }
 }
 

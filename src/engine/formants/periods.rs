@@ -7,14 +7,15 @@
 use super::Shape;
 use super::glottis::{Glottis, Opening, Quotients};
 use super::grains::{Grains, MARGIN, Synthesiser};
+use super::leveller::Leveller;
 use super::warp::Warp;
 use crate::engine::analysis::LOWEST_PITCH_HZ;
 use crate::engine::format::Format;
 use crate::engine::kernels::padded;
-use crate::engine::monitor::peak;
+
 use crate::engine::resampler::Resampler;
 use crate::engine::ring::Ring;
-use crate::engine::splicer::Scene;
+use crate::engine::scene::Scene;
 
 const LONGEST_PERIOD_S: f64 = 1.05 / LOWEST_PITCH_HZ;
 /// Two octaves down with the formants an octave up.
@@ -30,11 +31,8 @@ const CENTRING_SPEED: f64 = 0.25;
 const LEAD_PERIODS: f64 = 0.1;
 const SEARCH_PERIODS: f64 = 0.2;
 
+/// The time in which the filter changes its kind, when the quotients come into use or go out of it.
 const LEVELLING_MS: f64 = 100.0;
-
-const LEVEL_MS: f64 = 15.0;
-/// A period peaks no more than 6 dB above full scale, or above an input that is higher still.
-const HIGHEST_PEAK: f32 = 2.0;
 
 /// The chain of periods made so far.
 #[derive(Clone, Copy, Default)]
@@ -49,63 +47,65 @@ struct Chain {
     since_fit: f64,
     /// From 0 to 1: how much of the glottal pulse's shape is left in the residual.
     levelling: f64,
-    /// The slow powers of the input and of what has been made, and the gain that matches them.
-    powers: [f32; 2],
-    gain: f32,
 }
 
 pub(super) struct Periods {
-    /// For each channel, the new voice, with the formants of the input.
-    pub made: Box<[Ring<f32>]>,
     chain: Chain,
     glottis: Glottis,
     synthesiser: Synthesiser,
+    leveller: Leveller,
     longest_period: f64,
+}
+
+/// The most that is made at a time.
+pub(super) fn most_frames(format: Format) -> usize {
+    padded((LONGEST_SCALE * (LONGEST_PERIOD_S * format.rate)) as usize + 2 * MARGIN)
 }
 
 impl Periods {
     pub fn new(format: Format) -> Self {
         let longest_period = LONGEST_PERIOD_S * format.rate;
-        let most = padded((LONGEST_SCALE * longest_period) as usize + 2 * MARGIN);
+
         Self {
-            made: (0..format.channels)
-                .map(|_| Ring::new(2 * most, most))
-                .collect(),
             chain: Chain::default(),
             glottis: Glottis::new(),
-            synthesiser: Synthesiser::new(format, longest_period as usize, most),
+            synthesiser: Synthesiser::new(format, longest_period as usize, most_frames(format)),
+            leveller: Leveller::new(),
             longest_period,
         }
     }
 
     pub fn clear(&mut self) {
-        self.made.iter_mut().for_each(Ring::clear);
         self.glottis = Glottis::new();
     }
 
     /// Starts a new chain with the input itself, from `position` up to its next epoch. Returns the
-    /// position in [`Self::made`] that holds the same sound.
-    pub fn start(&mut self, scene: &Scene, position: f64, period: f64) -> f64 {
+    /// position in `made` that holds the same sound.
+    pub fn start(
+        &mut self,
+        scene: &Scene,
+        position: f64,
+        period: f64,
+        made: &mut [Ring<f32>],
+    ) -> f64 {
         let period = period.min(self.longest_period);
-        let mut epoch = position
-            + scene
-                .to_epoch(position, period)
-                .unwrap_or_else(|| strongest_rise(scene, position, period))
-                .rem_euclid(period);
+        let to_epoch = scene
+            .to_epoch(position, period)
+            .unwrap_or_else(|| strongest_rise(scene, position, period));
+        let mut epoch = position + to_epoch.rem_euclid(period);
         while epoch > scene.limit - MARGIN as f64 / 2.0 {
             epoch -= period;
         }
-        let (first, end) = (
-            position.min(epoch) as i64 - MARGIN as i64,
-            epoch.ceil() as i64,
-        );
-        let offset = (self.made[0].end() - first) as f64;
-        for (made, audio) in self.made.iter_mut().zip(scene.history.channels()) {
+        let first = position.min(epoch) as i64 - MARGIN as i64;
+        let end = epoch.ceil() as i64;
+        let offset = (made[0].end() - first) as f64;
+        for (made, audio) in made.iter_mut().zip(scene.history.channels()) {
             made.append((end - first) as usize, |slots| {
                 slots.copy_from_slice(audio.slice(first, slots.len()))
             });
         }
         self.synthesiser.start(scene, end);
+        self.leveller = Leveller::new();
         self.glottis = self.glottis.doubted();
         self.chain = Chain {
             epoch,
@@ -113,7 +113,7 @@ impl Periods {
             period,
             speed: 1.0,
             since_fit: f64::INFINITY,
-            gain: 1.0,
+
             ..Chain::default()
         };
         position + offset
@@ -124,13 +124,14 @@ impl Periods {
     }
 
     /// Makes one more period. `target` gives the place in the input that a place in
-    /// [`Self::made`] should be taken from.
+    /// `made` should be taken from.
     pub fn extend(
         &mut self,
         scene: &Scene,
         resampler: &Resampler,
         shape: &Shape,
         target: impl Fn(f64) -> f64,
+        made: &mut [Ring<f32>],
     ) {
         let scale = (shape.envelope / shape.pitch).min(LONGEST_SCALE);
         let Chain {
@@ -161,10 +162,9 @@ impl Periods {
             .min((scene.limit - to).max(0.0));
         // Where grains would no longer overlap well, they are lengthened to close the gap.
         let widening = (scale / WIDEST_SPACING).max(1.0);
-        let (to, len) = (
-            to + nudge,
-            (period * scale + nudge * widening).clamp(2.0, LONGEST_SCALE * self.longest_period),
-        );
+        let to = to + nudge;
+        let len =
+            (period * scale + nudge * widening).clamp(2.0, LONGEST_SCALE * self.longest_period);
 
         let (warp, opening) = if reshapes {
             self.glottis.reshaped(shape.quotients)
@@ -178,11 +178,15 @@ impl Periods {
             period,
             width: period * widening,
             len,
-            offset: self.made[0].end() as f64 - made_to,
+            offset: made[0].end() as f64 - made_to,
             speed_before: self.chain.speed,
         };
         self.synthesiser.make(scene, resampler, &grains, hands_over);
-        self.append(scene, to, period);
+        let sung = scene
+            .lead()
+            .slice((to - period) as i64, period.round() as usize);
+        self.leveller
+            .append(scene, sung, &mut self.synthesiser, made);
         self.chain = Chain {
             epoch: to,
             made_to: made_to + len,
@@ -233,9 +237,9 @@ impl Periods {
                 .residual(scene.lead(), start, period.round() as usize);
             let is_clear =
                 self.chain.levelling == 1.0 && scene.analysis.period_near(epoch).is_some();
-            let closure =
-                self.glottis
-                    .observe(residual, period * scale / (1000.0 * scene.ms), is_clear);
+            let closure = self
+                .glottis
+                .observe(residual, period * scale / scene.rate(), is_clear);
             (
                 (start + closure as i64) as f64 - epoch,
                 self.glottis.freedom() * period,
@@ -288,55 +292,8 @@ impl Periods {
         } else {
             -jump(next, -1.0)
         };
-        (
-            next,
-            period
-                .clamp(0.7 * hint, 1.3 * hint)
-                .min(self.longest_period),
-        )
-    }
-
-    /// Appends the new period at the level of the input's, which ends at `epoch`.
-    fn append(&mut self, scene: &Scene, epoch: f64, period: f64) {
-        let guide = &scene.analysis.guide;
-        let power =
-            |samples: &[f32]| guide.kernels.dot(samples, samples) / samples.len().max(1) as f32;
-        let new = [
-            scene
-                .lead()
-                .slice((epoch - period) as i64, period.round() as usize),
-            self.synthesiser.period(guide.lead),
-        ];
-        let count = new[1].len();
-        let ceiling = HIGHEST_PEAK * peak(new[0]).max(1.0);
-        let speed = (count as f64 / (LEVEL_MS * scene.ms)).min(0.6) as f32;
-        let Chain { powers, gain, .. } = &mut self.chain;
-        for (slow, new) in powers.iter_mut().zip(new) {
-            *slow += (power(new) + 1e-20 - *slow) * speed;
-        }
-        // Filters that change can ring up, in principle, so one that has is emptied.
-        if !powers[1].is_finite() || powers[1] > 1e6 * powers[0].max(1e-9) {
-            self.synthesiser.silence();
-            *powers = [1e-20; 2];
-        }
-        // The powers are slow, so a gain that suited a faint sound can meet a sudden loud one.
-        let highest = (0..self.made.len())
-            .map(|channel| peak(self.synthesiser.period(channel)))
-            .fold(0.0, f32::max);
-        let most = (ceiling / highest).min(16.0);
-        let old = std::mem::replace(gain, (powers[0] / powers[1]).sqrt().min(most)).min(most);
-        let slope = (*gain - old) / count as f32;
-        for (channel, made) in self.made.iter_mut().enumerate() {
-            made.append(count, |slots| {
-                for (n, (slot, x)) in slots
-                    .iter_mut()
-                    .zip(self.synthesiser.period(channel))
-                    .enumerate()
-                {
-                    *slot = x * (old + slope * n as i32 as f32);
-                }
-            });
-        }
+        let period = period.clamp(0.7 * hint, 1.3 * hint);
+        (next, period.min(self.longest_period))
     }
 }
 

@@ -15,7 +15,6 @@ const EMPHASIS_HZ: f64 = 50.0;
 /// The spectrum is blurred by this share of the gap between two harmonics, and by more and more
 /// above this pitch, where the harmonics are too sparse to show a formant.
 const LEAST_BLUR: f64 = 0.1;
-
 const BLUR_FROM_HZ: f64 = 260.0;
 /// -50 dB
 const NOISE_FLOOR: f64 = 1e-5;
@@ -26,7 +25,6 @@ pub(super) struct Tract {
     kernels: Kernels,
     rate: f64,
     pub order: usize,
-
     /// The prediction-error filter from 1 on, followed by zeros; and the same from its end to 1.
     inverse: Box<[f32]>,
     reversed: Box<[f32]>,
@@ -45,7 +43,6 @@ impl Tract {
             kernels: Kernels::fastest(),
             rate: format.rate,
             order,
-
             inverse: vec![0.0; order + 1 + LANES].into(),
             reversed: vec![0.0; order + 1].into(),
             windowed: vec![0.0; format.frames(WINDOW_PERIODS / LOWEST_PITCH_HZ) + lags].into(),
@@ -62,10 +59,8 @@ impl Tract {
         let len = ((WINDOW_PERIODS * period).max(SHORTEST_WINDOW_S * self.rate) as usize)
             .min(self.windowed.len() - lags);
         let start = (centre as i64 - len as i64 / 2).min(audio.end() - len as i64);
-        let (samples, windowed) = (
-            audio.slice(start - 1, len + 1),
-            &mut self.windowed[..len + lags],
-        );
+        let samples = audio.slice(start - 1, len + 1);
+        let windowed = &mut self.windowed[..len + lags];
         let emphasis = (-TAU * EMPHASIS_HZ / self.rate).exp() as f32;
         self.kernels.widely(|| {
             let scale = 2.0 / len as f32;
@@ -102,13 +97,11 @@ impl Tract {
         self.solve();
     }
 
-    /// Takes this share of the spectrum's overall slope out of  the correlation.
+    /// Takes this share of the spectrum's overall slope out of the correlation.
     fn level(&mut self, share: f64) {
         let r = &mut self.correlation;
-        let (pole, mut before) = (
-            1.0 - (1.0 - (r[1] / r[0]).clamp(0.0, 1.0)).powf(share),
-            r[1],
-        );
+        let pole = 1.0 - (1.0 - (r[1] / r[0]).clamp(0.0, 1.0)).powf(share);
+        let mut before = r[1];
         for lag in 0..=self.order {
             let next = (1.0 + pole * pole) * r[lag] - pole * (before + r[lag + 1]);
             before = std::mem::replace(&mut r[lag], next);
@@ -140,10 +133,8 @@ impl Tract {
         // A fit that predicts next to nothing has found no resonance, only the pulse's own shape, and
         // is drawn in much further.
         let doubt = (error / r[0]).powi(4);
-        let (shrink, mut scale) = (
-            (-PI * (EXTRA_BANDWIDTH_HZ + doubt * DOUBTFUL_BANDWIDTH_HZ) / self.rate).exp(),
-            1.0,
-        );
+        let bandwidth_hz = EXTRA_BANDWIDTH_HZ + doubt * DOUBTFUL_BANDWIDTH_HZ;
+        let (shrink, mut scale) = ((-PI * bandwidth_hz / self.rate).exp(), 1.0);
         for (index, a) in a.iter().enumerate() {
             self.inverse[index] = (a * scale) as f32;
             self.reversed[self.order - index] = self.inverse[index];

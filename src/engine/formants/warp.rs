@@ -55,10 +55,9 @@ impl Warp {
             } else {
                 index(to.0 * len).max(start)
             };
-            let (first, step) = (
-                (from.1 * scale + (start as f64 + offset - from.0 * len) * slope(part)) as i64,
-                slope(part) as i64,
-            );
+            let into_part = start as f64 + offset - from.0 * len;
+            let first = (from.1 * scale + into_part * slope(part)) as i64;
+            let step = slope(part) as i64;
             for (n, out) in (0..).zip(&mut out[start..end]) {
                 *out = first + n * step;
             }

@@ -127,11 +127,10 @@ kernels! {
     /// one before, as far as `out` has room, and returns their number.
     fn peaks(values: &[f32], floor: f32, out: &mut [u16]) -> usize;
     /// Filters `signal` at each step of `walk`. `table` has a filter for each phase, and `out` is
-/// [`padded`] .
+    /// [`padded`].
     fn interpolate(table: &[Line], signal: &[f32], walk: Walk, out: &mut [f32]);
     /// The same for two channels, which share the work of finding each filter.
     fn interpolate_pair(table: &[Line], signals: [&[f32]; 2], walk: Walk, outs: [&mut [f32]; 2]);
-
     /// The same at `origin` plus each of `positions`, which are in a [`Walk`]'s units.
     fn interpolate_at(table: &[Line], signal: &[f32], origin: i64, positions: &[i64], out: &mut [f32]);
     /// Filters by 1 / `inverse`, in place. `inverse` is 1, then a value for each pole, then eight

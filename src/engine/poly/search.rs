@@ -42,6 +42,7 @@ impl Search {
         offsets: Range<f64>,
         pull: f64,
     ) -> (f64, f32) {
+        // Only the top band, which nobody hears, has more bins than fit. It follows its lowest.
         self.correlation.fill(Complex32::ZERO);
         let (mut weight, mut moment) = (1e-30, 0.0);
         for (index, (out, (bin, share))) in self.correlation[..LAGS / 2]

@@ -1,7 +1,7 @@
 //! Subband VSOLA (Dorran and Lawlor), a hop at a time.
 //!
 //! Each band has a reader of its own. The paper splices every Sa = (Lstat - SR) / |1 - a| frames of
-//! inputand plays N = SR + a Sa frames from each place. That is the same as
+//! input and plays N = SR + a Sa frames from each place. That is the same as
 //! splicing whenever the playhead has slipped by Lstat - SR, which is how it is done here, since it
 //! holds while the factor moves, and at a factor of 1 simply never splices.
 
@@ -13,7 +13,7 @@ use super::bank::{Band, Bank, TAPER_MS, rise};
 use super::search::Search;
 use crate::engine::format::Format;
 use crate::engine::ring::Ring;
-use crate::engine::splicer::Scene;
+use crate::engine::scene::Scene;
 
 /// What is made at a time, which is also the length of each crossfade.
 pub(super) const HOP_MS: f64 = 12.0;
@@ -52,12 +52,10 @@ struct Reader {
 }
 
 pub(super) struct Vsola {
-    /// For each channel, the stretched sound, at the input's pitch.
-    pub made: Box<[Ring<f32>]>,
     bank: Bank,
     search: Search,
     readers: Box<[Reader]>,
-    hop: usize,
+    pub hop: usize,
     /// The frames of a transform that lie before its hop.
     before: usize,
     fade: Box<[f32]>,
@@ -75,7 +73,7 @@ pub(super) struct Vsola {
 
 impl Vsola {
     pub fn new(format: Format) -> Self {
-        let (bank, ms) = (Bank::new(format), format.rate / 1000.0);
+        let (bank, ms) = (Bank::new(format), format.ms());
         let hop = (HOP_MS * ms / 2.0) as usize * 2;
         let reader = |band: &Band| {
             let hz = band.bins.start as f64 * format.rate / bank.len as f64;
@@ -91,9 +89,6 @@ impl Vsola {
             }
         };
         Self {
-            made: (0..format.channels)
-                .map(|_| Ring::new(4 * hop, 2 * hop))
-                .collect(),
             search: Search::new(bank.len),
             readers: bank.bands.iter().map(reader).collect(),
             hop,
@@ -117,31 +112,25 @@ impl Vsola {
         }
     }
 
-    /// Starts with every band at `position`. Returns the place in [`Self::made`] for that.
-    pub fn start(&mut self, scene: &Scene, position: f64) -> f64 {
+    /// Starts with every band at `position`. Returns the place in `made` for that.
+    pub fn start(&mut self, scene: &Scene, position: f64, made: &mut [Ring<f32>]) -> f64 {
         let (first, half) = (position.floor() as i64, self.hop / 2);
-        for ((made, tail), audio) in self
-            .made
-            .iter_mut()
-            .zip(&mut self.tails)
-            .zip(scene.history.channels())
-        {
+        let channels = scene.history.channels();
+        for ((made, tail), audio) in made.iter_mut().zip(&mut self.tails).zip(channels) {
             let known = (audio.end() - first + half as i64).clamp(0, tail.len() as i64) as usize;
             tail[..known].copy_from_slice(audio.slice(first - half as i64, known));
             tail[known..].fill(0.0);
             made.append(half, |slots| slots.copy_from_slice(&tail[..half]));
         }
         self.gather(first as f64);
-        (self.onset, self.target) = (
-            scene.analysis.last_onset(position),
-            first as f64 - self.hop as f64,
-        );
-        self.made[0].end() as f64 + position - first as f64
+        self.onset = scene.analysis.last_onset(position);
+        self.target = first as f64 - self.hop as f64;
+        made[0].end() as f64 + position - first as f64
     }
 
     /// Makes a hop whose start belongs at `target` in the input. `speed` is the input that the
     /// playhead goes through per frame made.
-    pub fn extend(&mut self, scene: &Scene, target: f64, speed: f64) {
+    pub fn extend(&mut self, scene: &Scene, target: f64, speed: f64, made: &mut [Ring<f32>]) {
         let (hop, half, start) = (self.hop, self.hop / 2, target.floor());
         for (spectrum, audio) in self.spectra.iter_mut().zip(scene.history.channels()) {
             self.bank
@@ -153,8 +142,7 @@ impl Vsola {
                 .iter()
                 .map(|reader| (reader.position - start, reader.gain)),
         );
-        for ((made, tail), spectrum) in self.made.iter_mut().zip(&mut self.tails).zip(&self.spectra)
-        {
+        for ((made, tail), spectrum) in made.iter_mut().zip(&mut self.tails).zip(&self.spectra) {
             let new = &self.bank.synthesise(spectrum)[self.before..];
             made.append(hop, |slots| {
                 for ((slot, fade), (old, new)) in slots
@@ -180,11 +168,8 @@ impl Vsola {
         let onset = scene.analysis.last_onset(target + 2.0 * hop + reach / 2.0);
         if onset != self.onset && onset > target {
             let to_go = ((onset - target) / speed.max(0.25)).max(hop);
-            self.gather(
-                (onset - to_go)
-                    .clamp(target - reach, target + reach)
-                    .floor(),
-            );
+            let meeting = (onset - to_go).clamp(target - reach, target + reach);
+            self.gather(meeting.floor());
             self.onset = onset;
             return;
         }

@@ -1,8 +1,8 @@
 //! Lengthens noise. Heard twice it would take on a pitch, but played backwards it has the same
 //! colour and nothing in common with itself.
 
-use super::hold::steady_span;
-use super::scene::{Reader, Scene, Splice};
+use super::reader::{Reader, Splice};
+use crate::engine::scene::Scene;
 
 /// Grains are from this long to half as long again, so that they fall into no rhythm.
 const GRAIN_MS: f64 = 9.0;
@@ -25,20 +25,13 @@ pub(super) struct Detour {
 
 impl Detour {
     /// The first grain is centred on the reader.
-    pub fn start(
-        scene: &Scene,
-        reader: Reader,
-        random: &mut fastrand::Rng,
-    ) -> (Splice, Option<Self>) {
+    pub fn start(scene: &Scene, reader: Reader, random: &mut fastrand::Rng) -> (Splice, Self) {
         let splice = turn(scene, reader, reader.position, GRAIN_MS / 2.0);
-        let until = splice.to.position - length(scene, random);
-        (
-            splice,
-            Some(Self {
-                resume: reader.position,
-                until,
-            }),
-        )
+        let detour = Self {
+            resume: reader.position,
+            until: splice.to.position - length(scene, random),
+        };
+        (splice, detour)
     }
 
     /// The splice that ends the present grain, once it is due, and what is left of the detour.
@@ -70,7 +63,7 @@ impl Detour {
         // The playhead is too slow for one grain to fill the time, so more are drawn from before it.
         let len = length(scene, random);
         let spread = if scene.aim.speed == 0.0 {
-            steady_span(scene, None) - len
+            scene.steady_span(None) - len
         } else {
             0.0
         };
@@ -81,17 +74,15 @@ impl Detour {
         } else {
             (end - len, end)
         };
-        Some((
-            Splice {
-                to: Reader {
-                    position,
-                    backwards,
-                },
-                fade,
-                likeness: 0.0,
+        let splice = Splice {
+            to: Reader {
+                position,
+                backwards,
             },
-            Some(Self { until, ..self }),
-        ))
+            fade,
+            likeness: 0.0,
+        };
+        Some((splice, Some(Self { until, ..self })))
     }
 }
 
@@ -107,38 +98,32 @@ fn fade(scene: &Scene) -> f64 {
 fn turn(scene: &Scene, from: Reader, resume: f64, ahead_ms: f64) -> Splice {
     let (fade, reach, span) = (fade(scene), SEARCH_MS * scene.ms, WINDOW_MS * scene.ms);
     let near = resume + ahead_ms * scene.ms;
-    let mut latest = scene.latest_start(if from.backwards {
+    // A reader that turns forwards needs input ahead of it.
+    let time = if from.backwards {
         2.0 * (fade + scene.tick)
     } else {
         0.0
-    });
+    };
+    let mut latest = scene.latest_start(time);
     let onset = scene.analysis.last_onset(near + reach);
     if onset > resume {
-        latest = latest.min(
-            onset
-                - if from.backwards {
-                    FADE_MS * scene.ms
-                } else {
-                    0.0
-                },
-        );
+        let margin_ms = if from.backwards { FADE_MS } else { 0.0 };
+        latest = latest.min(onset - margin_ms * scene.ms);
     }
     let near = near.min(latest);
-    let (position, low_likeness, low_power) =
-        scene
-            .aligner()
-            .mirror(from, span, near, near - reach..(near + reach).min(latest));
-    let low_share = (low_power
-        / scene
-            .analysis
-            .mean_power(from.position, from.position + span))
-    .min(1.0);
+    let landings = near - reach..(near + reach).min(latest);
+    let found = scene
+        .aligner()
+        .mirror(from.position, from.backwards, span, near, landings);
+    let power = scene
+        .analysis
+        .mean_power(from.position, from.position + span);
     Splice {
         to: Reader {
-            position: position.min(latest),
+            position: found.position.min(latest),
             backwards: !from.backwards,
         },
         fade,
-        likeness: low_likeness * low_share,
+        likeness: found.likeness * (found.power / power).min(1.0),
     }
 }

@@ -1,26 +1,26 @@
 //! Epoch-synchronous overlap-add. A reader goes through the history at the pitch ratio, and
 //! whenever it strays half a period from the playhead, it is crossfaded to another a period away.
 
-mod align;
 mod grains;
 mod hold;
 mod plan;
-mod scene;
-
-pub(crate) use hold::steady_span;
-pub(crate) use scene::Scene;
+mod reader;
+mod timing;
 
 use super::fade::Fade;
 use super::format::{Block, Format};
 use super::monitor::Event;
 use super::resampler::{Path, Resampler};
 use super::ring::Ring;
+use super::scene::Scene;
 use plan::Planner;
-use scene::Reader;
+use reader::Reader;
 
 /// 2.6 cents: the unheard bend by which a reader eases back onto the playhead at neutral settings.
 const HOMING_SPEED: f64 = 0.0015;
 const HEAD_START_S: f64 = 0.002;
+/// A few periods.
+const NEAR_S: f64 = 0.03;
 /// -120 dBFS
 const SILENCE: f32 = 1e-12;
 
@@ -58,20 +58,16 @@ impl Splicer {
 
     /// Where the sound comes from.
     pub fn position(&self) -> Option<f64> {
-        let leaving = self.leaving.as_ref().map(|leaving| {
-            (
-                leaving.reader.position,
-                1.0 - f64::from(leaving.fade.progress),
-            )
-        });
         let position = self.reader?.position;
         // Between two readers a few periods apart, the pitch is that of the place between them.
-        let is_near = |&(old, _): &(f64, f64)| (old - position).abs() < 0.03 * self.format.rate;
-        Some(
-            leaving
-                .filter(is_near)
-                .map_or(position, |(old, share)| position + (old - position) * share),
-        )
+        if let Some(Leaving { reader, fade, .. }) = &self.leaving
+            && (reader.position - position).abs() < NEAR_S * self.format.rate
+        {
+            return Some(
+                position + (reader.position - position) * (1.0 - f64::from(fade.progress)),
+            );
+        }
+        Some(position)
     }
 
     /// Plans the next `scene.tick` frames, and returns where they are read from.
@@ -110,11 +106,7 @@ impl Splicer {
                 fade,
             });
             reader = splice.to;
-        } else if scene.ratio == 1.0
-            && scene.ratio_slope == 0.0
-            && scene.aim.speed == 1.0
-            && !self.planner.is_on_detour()
-        {
+        } else if scene.is_neutral() && !self.planner.is_on_detour() {
             let behind = scene.aim.position - reader.position;
             if behind.abs() < 1e-4 {
                 reader.position = scene.aim.position;

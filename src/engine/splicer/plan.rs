@@ -1,10 +1,11 @@
 //! Decides when to splice, and which kind of splice the sound calls for.
 
-use super::align::Match;
 use super::grains::Detour;
-use super::hold::{HOLD_MS, sustain};
-use super::scene::{Reader, Scene, Splice};
+use super::hold::sustain;
+use super::reader::{Reader, Splice};
+use crate::engine::align::Match;
 use crate::engine::analysis::Voice;
+use crate::engine::scene::{HOLD_MS, Scene};
 
 /// A reader further than this from the playhead goes straight to it.
 const LEAP_MS: f64 = 60.0;
@@ -78,26 +79,21 @@ impl Planner {
             self.keep_up(scene, reader, drift)?
         };
         self.retry_at = None;
-        Some(Splice {
-            fade: splice
-                .fade
-                .max(scene.shortest_fade())
-                .min(scene.time_left(reader))
-                .max(1.0),
-            ..splice
-        })
+        let wanted = splice.fade.max(scene.shortest_fade());
+        let fade = wanted.min(scene.time_left(reader)).max(1.0);
+        Some(Splice { fade, ..splice })
     }
 
     fn keep_up(&mut self, scene: &Scene, reader: Reader, drift: f64) -> Option<Splice> {
         let slip = scene.slip();
         let voice = scene.analysis.voice_near(reader.position);
-        // A jump has to win back at least what slips away during its own fade.
-        let least = if slip < 0.0 {
+        let shortest_ms = if slip < 0.0 {
             SHORTEST_SKIP_MS
         } else {
             SHORTEST_REPEAT_MS
-        } * scene.ms;
-        let least = least
+        };
+        // A jump has to win back at least what slips away during its own fade.
+        let least = (shortest_ms * scene.ms)
             .max(slip.abs() * (scene.shortest_fade() + scene.tick))
             .max(drift.abs());
         let whole =
@@ -108,32 +104,18 @@ impl Planner {
         // The reader should be half a jump out at the middle of the fade. One that is closing on
         // the playhead, or keeping pace with it, is left for twice that.
         let drift_then = drift + slip * (fade + scene.tick) / 2.0;
-        let due = drift_then.abs()
-            >= if drift_then * slip > 0.0 {
-                jump / 2.0
-            } else {
-                jump
-            };
+        let is_straying = drift_then * slip > 0.0;
+        let due = drift_then.abs() >= if is_straying { jump / 2.0 } else { jump };
+        let patience = ONSET_PATIENCE_MS * scene.ms;
         if scene.presses(reader, fade) {
             self.repeat(scene, reader, voice, jump, None)
         } else if !due || self.retry_at.is_some_and(|at| drift.abs() < at) {
             None
         } else if drift_then > 0.0 {
-            self.repeat(
-                scene,
-                reader,
-                voice,
-                jump,
-                Some(drift).filter(|&drift| drift < ONSET_PATIENCE_MS * scene.ms),
-            )
+            let drift = (drift < patience).then_some(drift);
+            self.repeat(scene, reader, voice, jump, drift)
         } else {
-            skip(
-                scene,
-                reader,
-                voice,
-                jump,
-                -drift < ONSET_PATIENCE_MS * scene.ms,
-            )
+            skip(scene, reader, voice, jump, -drift < patience)
         }
     }
 
@@ -180,8 +162,8 @@ impl Planner {
         if onset_in(-BURST_MS * scene.ms, BURST_MS * scene.ms) {
             return None;
         }
-        let splice;
-        (splice, self.detour) = Detour::start(scene, reader, &mut self.random);
+        let (splice, detour) = Detour::start(scene, reader, &mut self.random);
+        self.detour = Some(detour);
         Some(splice)
     }
 }
@@ -222,10 +204,8 @@ fn by_periods(scene: &Scene, reader: Reader, period: f64, jump: f64, room: f64) 
     } else {
         0.0
     };
-    let (shortest, longest) = (
-        size - SEARCH_PERIODS * period,
-        (size + SEARCH_PERIODS * period + further).min(room),
-    );
+    let shortest = size - SEARCH_PERIODS * period;
+    let longest = (size + SEARCH_PERIODS * period + further).min(room);
     let shortest_window_ms = if jump < 0.0 {
         REPEAT_WINDOW_MS
     } else {
@@ -240,10 +220,8 @@ fn by_periods(scene: &Scene, reader: Reader, period: f64, jump: f64, room: f64) 
         shortest..longest
     };
     let found = scene.aligner().best(start..start + len, jumps);
-    (
-        found.splice(reader, scene.fade_for(found.jump.abs())),
-        found,
-    )
+    let fade = scene.fade_for(found.jump.abs());
+    (Splice::aligned(reader, &found, fade), found)
 }
 
 /// Follows a playhead that has jumped. It lands at or before it, so as to cut off no onset.
@@ -259,8 +237,6 @@ fn leap(scene: &Scene, reader: Reader) -> Splice {
     };
     let jump = target - reader.position;
     let window = reader.position..reader.position + period.max(LEAP_FADE_MS * scene.ms);
-    scene
-        .aligner()
-        .best(window, jump - 1.1 * period..jump)
-        .splice(reader, fade)
+    let found = scene.aligner().best(window, jump - 1.1 * period..jump);
+    Splice::aligned(reader, &found, fade)
 }

@@ -98,7 +98,14 @@ mod tests {
         let path = archive.finish()?;
         assert!(path.ends_with("a-0.1.0.zip"));
 
-        zip::ZipArchive::new(File::open(path)?)?.extract(root.path())?;
+        let mut zip = zip::ZipArchive::new(File::open(path)?)?;
+        // Hosts notice an upgrade by its date, and a zip file's default is 1980.
+        assert!(
+            zip.by_index(0)?
+                .last_modified()
+                .is_some_and(|date| date.year() > 2020)
+        );
+        zip.extract(root.path())?;
         let unpacked = root.path().join("a-0.1.0/A.vst3/Contents/program");
         assert_eq!(fs::read_to_string(&unpacked)?, "code");
         assert_eq!(unpacked.metadata()?.permissions().mode() & 0o777, 0o755);

@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use super::scene::{Reader, Splice};
-use crate::engine::analysis::Guide;
-use crate::engine::kernels::padded;
-use crate::engine::peak::Peak;
-use crate::engine::ring::Ring;
+use super::analysis::Guide;
+use super::kernels::padded;
+use super::peak::Peak;
+use super::ring::Ring;
 
 /// The widest search, in guide samples: a little over the longest period.
 const MAX_LAGS: usize = 288;
@@ -27,14 +26,12 @@ pub(crate) struct Match {
     len: usize,
 }
 
-impl Match {
-    pub(super) fn splice(&self, from: Reader, fade: f64) -> Splice {
-        Splice {
-            to: Reader::forwards(from.position + self.jump),
-            fade,
-            likeness: self.likeness,
-        }
-    }
+/// Where a reader turns round to.
+pub(crate) struct Turn {
+    pub position: f64,
+    /// The correlation of the two sides in the guide's band, and the power in that band.
+    pub likeness: f32,
+    pub power: f32,
 }
 
 pub(crate) struct Aligner<'a> {
@@ -56,25 +53,21 @@ impl Aligner<'_> {
         let latest = samples.end() - len as i64 - (first + lags as i64).max(0);
         let start = ((window.start * scale) as i64).min(latest);
         let shortest = if jumps.start < 0.0 { lags as f32 } else { 0.0 };
-        let (lag, _) = self.scan(
-            samples.slice(start, len),
-            start + first,
-            lags,
-            shortest,
-            JUMP_PULL,
-        );
+        let pattern = samples.slice(start, len);
+        let (lag, _) = self.scan(pattern, start + first, lags, shortest, JUMP_PULL);
         self.refine(&window, (first as f64 + lag) * *stride as f64)
     }
 
-    /// Where in `landings` a reader that goes the other way best continues `from` for `span`
-    /// frames; how alike the two are in the guide's band; and the power in that band.
-    pub(super) fn mirror(
+    /// Where in `landings`, and close to `near`, a reader that goes the other way best continues the
+    /// one at `from` for `span` frames.
+    pub fn mirror(
         &self,
-        from: Reader,
+        from: f64,
+        backwards: bool,
         span: f64,
         near: f64,
         landings: Range<f64>,
-    ) -> (f64, f32, f32) {
+    ) -> Turn {
         let Guide {
             samples,
             stride,
@@ -84,43 +77,36 @@ impl Aligner<'_> {
         let scale = 1.0 / *stride as f64;
         let len = padded((span * scale) as usize);
         let last = len as i64 - 1;
-        let origin = (from.position * scale) as i64;
-        let origin = if from.backwards {
+        let origin = (from * scale) as i64;
+        let origin = if backwards {
             origin
         } else {
             origin.min(samples.end() - len as i64)
         };
         let mut pattern = [0.0; MAX_LAGS / 4];
         let pattern = &mut pattern[..len];
-        pattern.copy_from_slice(samples.slice(
-            if from.backwards {
-                origin - last
-            } else {
-                origin
-            },
-            len,
-        ));
+        let start = if backwards { origin - last } else { origin };
+        pattern.copy_from_slice(samples.slice(start, len));
         pattern.reverse();
         // In a mirror, the later that one reader is, the earlier the other.
-        let shift = (if from.backwards { 0 } else { last } + origin) as f64 - from.position * scale;
+        let shift = (if backwards { 0 } else { last } + origin) as f64 - from * scale;
         let first = (landings.start * scale - shift) as i64 - 1;
         let end = ((landings.end * scale - shift) as i64 + 1).min(samples.end() - len as i64);
         if end - first < 3 {
-            return (near, 0.0, 0.0);
+            return Turn {
+                position: near,
+                likeness: 0.0,
+                power: 0.0,
+            };
         }
         let wanted = near * scale - shift - first as f64;
-        let (lag, likeness) = self.scan(
-            pattern,
-            first,
-            ((end - first) as usize).min(MAX_LAGS),
-            wanted as f32,
-            TURN_PULL,
-        );
-        (
-            (first as f64 + lag + shift) * *stride as f64,
+        let lags = ((end - first) as usize).min(MAX_LAGS);
+        let (lag, likeness) = self.scan(pattern, first, lags, wanted as f32, TURN_PULL);
+        Turn {
+            position: (first as f64 + lag + shift) * *stride as f64,
             likeness,
-            kernels.dot(pattern, pattern) / len as f32,
-        )
+            power: kernels.dot(pattern, pattern) / len as f32,
+        }
     }
 
     /// The best of `lags` places for `pattern` in the guide, counted from `first`, and its likeness.
@@ -184,10 +170,8 @@ impl Aligner<'_> {
                 break;
             }
         }
-        let (peak, level) = (
-            Peak::through(three[0].0, three[1].0, three[2].0),
-            three[1].1,
-        );
+        let [(before, _), (at, level), (after, _)] = three;
+        let peak = Peak::through(before, at, after);
         Match {
             jump: lag as f64 + f64::from(peak.offset) * step as f64,
             likeness: peak.height.min(1.0),

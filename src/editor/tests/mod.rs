@@ -1,0 +1,159 @@
+//! Drives the editor as a user does, over the real parameters, and checks what the host is told.
+
+mod controls;
+mod display;
+mod host;
+mod presets;
+
+use std::sync::Arc;
+
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::{NodeT, Queryable};
+use nice_plug::context::gui::GuiContext;
+use nice_plug::prelude::Params;
+use tempfile::TempDir;
+use xtask::singer::steady_vowel;
+
+use super::layout::{DEFAULT_SIZE, LARGEST_SIZE, SMALLEST_SIZE};
+use super::{Gestures, Tap, View};
+use crate::engine::controls::{Control, Kind};
+use crate::plugin::{Link, Parameters};
+use crate::presets::Library;
+use crate::{Engine, Latency, Resync, Settings};
+use host::Host;
+
+const RATE: u32 = 48_000;
+const FRAME_S: f32 = 0.02;
+
+struct Rig {
+    ui: Harness<'static>,
+    host: Arc<Host>,
+    params: Arc<Parameters>,
+    engine: Engine,
+    tap: Tap,
+    folder: TempDir,
+}
+
+impl Rig {
+    fn new() -> Self {
+        let (host, params) = (Arc::<Host>::default(), Arc::<Parameters>::default());
+        let (tap, folder) = (Tap::default(), TempDir::new().unwrap());
+        let mut view = View::new(Library::at(folder.path().to_owned()));
+        let mut gestures = Gestures::new(Link::new(params.clone(), GuiContext::new(host.clone())));
+        let (feed, shown) = (tap.feed.clone(), params.clone());
+        view.presets.reload();
+        let ui = Harness::builder()
+            .with_size(DEFAULT_SIZE)
+            .with_step_dt(FRAME_S)
+            .with_max_steps(200)
+            .with_context_setup(super::prepare)
+            .build_ui(move |ui| view.show(ui, &mut gestures, &feed, &shown.editor));
+        let engine = Engine::new(RATE, 1).unwrap();
+        Self {
+            ui,
+            host,
+            params,
+            engine,
+            tap,
+            folder,
+        }
+    }
+
+    fn settings(&self) -> Settings {
+        self.params.settings()
+    }
+
+    /// Long enough for any gesture to end, and for the next click not to be a double one.
+    fn wait(&mut self) {
+        self.ui.run_steps(35);
+    }
+
+    fn click(&mut self, label: &str) {
+        self.ui.get_by_label(label).click();
+        self.wait();
+    }
+
+    fn button(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {
+        let modifiers = Modifiers::NONE;
+        self.ui.event(Event::PointerButton {
+            pos,
+            button,
+            pressed,
+            modifiers,
+        });
+    }
+
+    /// Presses on a widget and moves up, and returns where the pointer then is.
+    fn pull(&mut self, label: &str, button: PointerButton, points: f32) -> Pos2 {
+        let start = self.ui.get_by_label(label).rect().center();
+        self.ui.hover_at(start);
+        self.button(start, button, true);
+        for step in [0.5, 0.75, 1.0] {
+            self.ui.hover_at(start - vec2(0.0, points * step));
+            self.ui.run_steps(3);
+        }
+        start - vec2(0.0, points)
+    }
+
+    fn drag(&mut self, label: &str, button: PointerButton, points: f32) {
+        let end = self.pull(label, button, points);
+        self.button(end, button, false);
+        self.wait();
+    }
+
+    fn enter(&mut self, label: &str, text: &str, key: Key) {
+        self.click(label);
+        self.ui.event(Event::Text(text.to_owned()));
+        self.ui.key_press(key);
+        self.wait();
+    }
+
+    fn play(&mut self, samples: &[f32]) {
+        for block in samples.chunks((FRAME_S * RATE as f32) as usize) {
+            self.engine.set(&self.params.settings());
+            self.engine
+                .process_monitored(&mut [block.to_vec()], Some(&|event| self.tap.send(event)));
+            self.ui.step();
+        }
+    }
+
+    fn reading(&self, start: &str) -> String {
+        self.ui
+            .get_by_label_contains(start)
+            .accesskit_node()
+            .label()
+            .unwrap()
+    }
+
+    /// Of a control's widget, or of the first in its row of buttons.
+    fn label(&self, control: Control) -> String {
+        let name = control.spec().name;
+        match control.spec().kind {
+            Kind::Choice(options) if self.ui.query_by_label(name).is_none() => {
+                format!("{name}: {}", options[0])
+            }
+            _ => name.to_owned(),
+        }
+    }
+
+    /// Whether a widget's tooltip holds `text`.
+    fn explains(&mut self, label: &str, text: &str) -> bool {
+        self.ui.get_by_label(label).hover();
+        self.ui.run_steps(60);
+        self.ui.query_by_label_contains(text).is_some()
+    }
+
+    fn preset(&self) -> String {
+        self.ui.get_by_label("Preset").value().unwrap()
+    }
+
+    #[track_caller]
+    fn assert_gestures(&self, names: &[&str]) {
+        let want: Vec<String> = names
+            .iter()
+            .flat_map(|name| ["begin", "set", "end"].map(|call| format!("{call} {name}")))
+            .collect();
+        assert_eq!(std::mem::take(&mut *self.host.0.lock().unwrap()), want);
+    }
+}

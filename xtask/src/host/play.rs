@@ -1,0 +1,184 @@
+//! Plays audio and automation through a track.
+
+use std::thread;
+
+use anyhow::{Context, Result, ensure};
+use clack_extensions::state::PluginState;
+use clack_host::events::Match;
+use clack_host::events::event_types::{
+    MidiEvent, NoteChokeEvent, NoteOffEvent, NoteOnEvent, ParamModEvent, ParamValueEvent,
+    TransportEvent,
+};
+use clack_host::prelude::*;
+
+use super::{Action, Change, Host, LARGEST_BLOCK, Song, Track, extension};
+
+impl Track {
+    /// Plays on from the last call, `block` frames at a time, and gives the output with the
+    /// latency still in it. An empty input is one block of no frames.
+    pub fn play(
+        &mut self,
+        input: &[impl AsRef<[f32]>],
+        block: usize,
+        automation: &[Change],
+    ) -> Result<Vec<Vec<f32>>> {
+        self.play_while_restoring(input, block, automation, &[])
+    }
+
+    /// [`play`](Self::play), while the main thread loads each of `states`.
+    pub fn play_while_restoring(
+        &mut self,
+        input: &[impl AsRef<[f32]>],
+        block: usize,
+        automation: &[Change],
+        states: &[&[u8]],
+    ) -> Result<Vec<Vec<f32>>> {
+        ensure!(
+            input.len() == self.channels,
+            "the track has {} channels, not {}",
+            self.channels,
+            input.len()
+        );
+        ensure!(
+            (1..=LARGEST_BLOCK).contains(&block),
+            "a block is from 1 to {LARGEST_BLOCK} frames"
+        );
+        let mut input: Vec<Vec<f32>> = input
+            .iter()
+            .map(|channel| channel.as_ref().to_vec())
+            .collect();
+        let frames = input[0].len();
+        ensure!(
+            input.iter().all(|channel| channel.len() == frames),
+            "the channels differ in length"
+        );
+        let mut output = vec![vec![0.0; frames]; self.channels];
+
+        let cues = self.cues(frames, block, automation)?;
+        let loader = extension::<PluginState>(&self.instance)?;
+        let (processor, plugin) = (&mut self.processor, self.instance.plugin_handle());
+        // On the main thread, the plugin would take short cuts that it cannot take in a DAW.
+        thread::scope(|scope| {
+            let audio = scope.spawn(|| process(processor, &mut input, &mut output, block, &cues));
+            for mut state in states.iter().copied() {
+                loader.load(&plugin, &mut state)?;
+            }
+            audio.join().ok().context("the audio thread panicked")?
+        })?;
+        self.instance.call_on_main_thread_callback();
+        Ok(output)
+    }
+
+    /// What goes with each block. Moves the song on.
+    fn cues(&mut self, frames: usize, block: usize, automation: &[Change]) -> Result<Vec<Cue>> {
+        let mut changes: Vec<&Change> = automation.iter().collect();
+        changes.sort_by_key(|change| change.frame);
+        let mut changes = changes.into_iter().peekable();
+        let rate = f64::from(self.rate);
+        // Counted from the last tempo change, so that rounding does not depend on the blocks.
+        let mut anchor = self.song.map(|song| (0, song));
+        let song_at = |anchor: Option<(usize, Song)>, frame: usize| {
+            anchor.map(|(from, song)| song.after((frame - from) as f64 / rate))
+        };
+        let mut cues = Vec::new();
+        for start in (0..frames.max(1)).step_by(block) {
+            let transport = song_at(anchor, start).map(|song| song.event(0));
+            let mut events = EventBuffer::new();
+            while let Some(change) =
+                changes.next_if(|change| change.frame < frames.min(start + block))
+            {
+                let (offset, all) = ((change.frame - start) as u32, Pckn::match_all());
+                match &change.action {
+                    Action::Type(control, text) => events.push(&self.event(offset, control, text)?),
+                    Action::Set(control, value) => events.push(&ParamValueEvent::new(
+                        offset,
+                        self.id(control)?,
+                        all,
+                        *value,
+                    )),
+                    Action::Modulate(control, amount) => {
+                        events.push(&ParamModEvent::new(offset, self.id(control)?, all, *amount))
+                    }
+                    Action::NoteOn(key) => events.push(&NoteOnEvent::new(offset, note(*key), 0.8)),
+                    Action::NoteOff(key) => {
+                        events.push(&NoteOffEvent::new(offset, note(*key), 0.0))
+                    }
+                    Action::Choke(key) => {
+                        events.push(&NoteChokeEvent::new(offset, key.map_or(all, note)))
+                    }
+                    Action::Midi(bytes) => events.push(&MidiEvent::new(offset, 0, *bytes)),
+                    Action::Tempo(bpm) => {
+                        let mut song =
+                            song_at(anchor, change.frame).context("a tempo needs a song")?;
+                        song.tempo_bpm = *bpm;
+                        events.push(&song.event(offset));
+                        anchor = Some((change.frame, song));
+                    }
+                }
+            }
+            cues.push(Cue { transport, events });
+        }
+        self.song = song_at(anchor, frames);
+        Ok(cues)
+    }
+
+    /// Plays `input` and then the reported tail, and takes the latency off, as a DAW's export does.
+    pub fn bounce(
+        &mut self,
+        input: &[impl AsRef<[f32]>],
+        block: usize,
+        automation: &[Change],
+    ) -> Result<Vec<Vec<f32>>> {
+        let mut output = self.play(input, block, automation)?;
+        let latency = self.latency()?;
+        let silence = vec![vec![0.0; latency + self.tail()?]; self.channels];
+        for (channel, ending) in output.iter_mut().zip(self.play(&silence, block, &[])?) {
+            channel.extend(ending);
+            channel.drain(..latency);
+        }
+        Ok(output)
+    }
+}
+
+struct Cue {
+    transport: Option<TransportEvent>,
+    events: EventBuffer,
+}
+
+fn note(key: u8) -> Pckn {
+    Pckn::new(0u16, 0u16, u16::from(key), Match::All)
+}
+
+fn process(
+    processor: &mut StartedPluginAudioProcessor<Host>,
+    input: &mut [Vec<f32>],
+    output: &mut [Vec<f32>],
+    block: usize,
+    cues: &[Cue],
+) -> Result<()> {
+    let frames = input[0].len();
+    let [mut input_ports, mut output_ports] =
+        [(); 2].map(|()| AudioPorts::with_capacity(input.len(), 1));
+    for (start, cue) in (0..).step_by(block).zip(cues) {
+        let end = frames.min(start + block);
+        let from = input
+            .iter_mut()
+            .map(|channel| InputChannel::variable(&mut channel[start..end]));
+        let to = output.iter_mut().map(|channel| &mut channel[start..end]);
+        processor.process(
+            &input_ports.with_input_buffers([AudioPortBuffer {
+                latency: 0,
+                channels: AudioPortBufferType::f32_input_only(from),
+            }]),
+            &mut output_ports.with_output_buffers([AudioPortBuffer {
+                latency: 0,
+                channels: AudioPortBufferType::f32_output_only(to),
+            }]),
+            &cue.events.as_input(),
+            &mut OutputEvents::void(),
+            None,
+            cue.transport.as_ref(),
+        )?;
+    }
+    Ok(())
+}
