@@ -190,3 +190,19 @@ fn real_voices_keep_their_loudness() -> anyhow::Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_swell_into_the_ceiling_does_not_click() {
+    let vowel = steady_vowel(RATE, 150.0, 1.0);
+    let swell = |n: usize| 1.1 - 0.9 * (TAU * 5.0 * n as f64 / f64::from(RATE)).cos() as f32;
+    let input: Vec<f32> = vowel
+        .iter()
+        .enumerate()
+        .map(|(n, x)| x * swell(n))
+        .collect();
+    let output = render(RATE, &input, kept(-24.0, 12.0));
+    let heard = during(&output, RATE, 0.1..0.9);
+    let (highest, click) = (peak(heard), click_db(heard, RATE));
+    assert!((1.9..2.1).contains(&highest), "a peak of {highest}");
+    assert!(click < -60.0, "{click} dB");
+}

@@ -1,7 +1,8 @@
 //! The Poly engine.
 
-use esola::{LookAhead, Method, Settings};
+use esola::{Latency, LookAhead, Method, Settings};
 use xtask::probe::{click_db, level_db, sounding_spans_s};
+use xtask::singer::steady_vowel;
 
 use crate::rig::*;
 
@@ -121,4 +122,17 @@ fn look_ahead_speeds_it_up_and_channels_share_their_offsets() {
         spans.len() == 1 && (spans[0].end - spans[0].start - 0.4).abs() < 0.03,
         "{spans:?}"
     );
+}
+
+#[test]
+fn a_switch_from_live_does_not_click() {
+    let input = steady_vowel(RATE, 150.0, 0.6);
+    for pitch in [-7.0, 0.5, 7.0] {
+        let live = with(|s| (s.latency, s.pitch) = (Latency::Live, pitch));
+        for frame in (14_000..15_000).step_by(199) {
+            let output = automate(RATE, &input, &[(0, live), (frame, poly(pitch, 1.0))]);
+            let click = click_db(during(&output, RATE, 0.2..0.6), RATE);
+            assert!(click < -60.0, "{click} dB at {pitch} st, frame {frame}");
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! Gives each new period the level of the one that was sung.
 
 use super::grains::Synthesiser;
+use crate::engine::fade::smoothstep;
 use crate::engine::peak::highest;
 use crate::engine::ring::Ring;
 use crate::engine::scene::Scene;
@@ -8,6 +9,7 @@ use crate::engine::scene::Scene;
 const SMOOTHING_MS: f64 = 15.0;
 /// A period peaks no more than 6 dB above full scale, or above an input that is higher still.
 const HIGHEST_PEAK: f32 = 2.0;
+const DROP_MS: f64 = 0.5;
 /// 24 dB
 const MOST_GAIN: f32 = 16.0;
 
@@ -53,7 +55,7 @@ impl Leveller {
         let peaks = (0..made.len()).map(|channel| highest(synthesiser.period(channel)));
         let ceiling = HIGHEST_PEAK * highest(sung).max(1.0);
         let most = (ceiling / peaks.fold(0.0, f32::max)).min(MOST_GAIN);
-        let start = self.gain.min(most);
+        let (before, start) = (self.gain, self.gain.min(most));
         self.gain = (self.sung / self.made).sqrt().min(most);
         let slope = (self.gain - start) / count as f32;
         for (channel, made) in made.iter_mut().enumerate() {
@@ -61,6 +63,14 @@ impl Leveller {
             made.append(count, |slots| {
                 for (n, (slot, x)) in slots.iter_mut().zip(period).enumerate() {
                     *slot = x * (start + slope * n as i32 as f32);
+                }
+                if before > start {
+                    // A step down to the new gain would click.
+                    let drop = count.min((DROP_MS * scene.ms) as usize);
+                    for (n, (slot, x)) in slots[..drop].iter_mut().zip(period).enumerate() {
+                        let excess = (before - start) * (1.0 - smoothstep(n as f32 / drop as f32));
+                        *slot = (*slot + x * excess).clamp(-ceiling, ceiling);
+                    }
                 }
             });
         }

@@ -46,7 +46,9 @@ impl Poly {
     pub fn plan(&mut self, scene: &Scene, resampler: &Resampler, is_chosen: bool, reader: f64) {
         let (layer, is_neutral) = (&mut self.layer, scene.is_neutral());
         if !layer.is_heard() {
-            if !is_chosen || is_neutral {
+            // Coming from Live, the splicer has first to fall back far enough for a whole hop.
+            let has_room = reader + 1.5 * (self.vsola.hop as f64) < scene.limit;
+            if !is_chosen || is_neutral || !has_room {
                 return;
             }
             let start = self.vsola.start(scene, reader, &mut layer.made);

@@ -112,14 +112,13 @@ impl Vsola {
         }
     }
 
-    /// Starts with every band at `position`. Returns the place in `made` for that.
+    /// Starts with every band at `position`, which is a hop and a half or more from the end of the
+    /// input. Returns the place in `made` for that.
     pub fn start(&mut self, scene: &Scene, position: f64, made: &mut [Ring<f32>]) -> f64 {
         let (first, half) = (position.floor() as i64, self.hop / 2);
         let channels = scene.history.channels();
         for ((made, tail), audio) in made.iter_mut().zip(&mut self.tails).zip(channels) {
-            let known = (audio.end() - first + half as i64).clamp(0, tail.len() as i64) as usize;
-            tail[..known].copy_from_slice(audio.slice(first - half as i64, known));
-            tail[known..].fill(0.0);
+            tail.copy_from_slice(audio.slice(first - half as i64, 2 * self.hop));
             made.append(half, |slots| slots.copy_from_slice(&tail[..half]));
         }
         self.gather(first as f64);
