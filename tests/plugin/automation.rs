@@ -52,8 +52,8 @@ fn modulation_sounds_like_automation_and_is_not_saved() -> Result<()> {
     Ok(())
 }
 
-/// Moves every parameter that has `flags`, but for `except`, at random, and gives the seeds that clicked.
-fn clicks(flags: ParamInfoFlags, except: &[&str], lead_in_s: f64) -> Result<Vec<(u64, f64)>> {
+/// Moves every parameter that has `flags` at random, and gives the seeds that clicked.
+fn clicks(flags: ParamInfoFlags, lead_in_s: f64) -> Result<Vec<(u64, f64)>> {
     let voice = [vowel(lead_in_s + 8.0)];
     let mut clicks = Vec::new();
     for seed in 0..8 {
@@ -65,9 +65,11 @@ fn clicks(flags: ParamInfoFlags, except: &[&str], lead_in_s: f64) -> Result<Vec<
         )?;
         track.song = Some(Song::new(133.0, (4, 4)));
         let mut changes = Vec::new();
-        for parameter in track.parameters().iter().filter(|parameter| {
-            parameter.flags.contains(flags) && !except.contains(&parameter.name.as_str())
-        }) {
+        for parameter in track
+            .parameters()
+            .iter()
+            .filter(|parameter| parameter.flags.contains(flags))
+        {
             let (min, max) = parameter.range.clone().into_inner();
             for _ in 0..24 {
                 let mut value = min + (max - min) * random.f64();
@@ -89,29 +91,13 @@ fn clicks(flags: ParamInfoFlags, except: &[&str], lead_in_s: f64) -> Result<Vec<
 
 #[test]
 fn random_automation_does_not_click() -> Result<()> {
-    assert_eq!(clicks(ParamInfoFlags::IS_AUTOMATABLE, &[], 0.5)?, []);
-    Ok(())
-}
-
-/// The vowel starts with a step, which has to be past the longest Look-ahead.
-const PAST_LOOK_AHEAD_S: f64 = 8.5;
-
-#[test]
-fn random_moves_of_the_latency_too_do_not_click() -> Result<()> {
-    assert_eq!(
-        clicks(
-            ParamInfoFlags::empty(),
-            &["Open Quotient", "Speed Quotient", "Return Quotient"],
-            PAST_LOOK_AHEAD_S
-        )?,
-        []
-    );
+    assert_eq!(clicks(ParamInfoFlags::IS_AUTOMATABLE, 0.5)?, []);
     Ok(())
 }
 
 #[test]
-#[ignore = "known fault: with the quotients in use, one seed in eight reaches -58 dB"]
 fn random_moves_of_every_control_do_not_click() -> Result<()> {
-    assert_eq!(clicks(ParamInfoFlags::empty(), &[], PAST_LOOK_AHEAD_S)?, []);
+    // The vowel starts with a step, which has to be past the longest Look-ahead.
+    assert_eq!(clicks(ParamInfoFlags::empty(), 8.5)?, []);
     Ok(())
 }

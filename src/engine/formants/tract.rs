@@ -18,6 +18,9 @@ const LEAST_BLUR: f64 = 0.1;
 const BLUR_FROM_HZ: f64 = 260.0;
 /// -50 dB
 const NOISE_FLOOR: f64 = 1e-5;
+/// The rounding of a longer sum in single precision would rise above that floor, and where a band is
+/// empty the fit would then find resonances in it.
+const SUMMED_AT_ONCE: usize = 64;
 const EXTRA_BANDWIDTH_HZ: f64 = 15.0;
 const DOUBTFUL_BANDWIDTH_HZ: f64 = 8_000.0;
 
@@ -55,38 +58,11 @@ impl Tract {
     /// Fits the sound around `centre`, or the newest if that is not all there yet. With
     /// `levelling` at 1, the filter is kept level, so that the residual has the glottal pulse's shape.
     pub fn fit(&mut self, audio: &Ring<f32>, centre: f64, period: f64, levelling: f64) {
-        let lags = self.products.len();
-        let len = ((WINDOW_PERIODS * period).max(SHORTEST_WINDOW_S * self.rate) as usize)
-            .min(self.windowed.len() - lags);
+        let wanted = (WINDOW_PERIODS * period).max(SHORTEST_WINDOW_S * self.rate);
+        let len = (wanted as usize).min(self.windowed.len() - self.products.len());
         let start = (centre as i64 - len as i64 / 2).min(audio.end() - len as i64);
-        let samples = audio.slice(start - 1, len + 1);
-        let windowed = &mut self.windowed[..len + lags];
-        let emphasis = (-TAU * EMPHASIS_HZ / self.rate).exp() as f32;
-        self.kernels.widely(|| {
-            let scale = 2.0 / len as f32;
-            for (n, ((out, before), x)) in
-                (0..).zip(windowed.iter_mut().zip(samples).zip(&samples[1..]))
-            {
-                let from_middle = (n as f32 + 0.5) * scale - 1.0;
-                let arch = 1.0 - from_middle * from_middle;
-                // Within a thousandth of a Hann window.
-                let root = arch * (1.0 - 0.224 * from_middle * from_middle);
-                *out = (x - emphasis * before) * root * root;
-            }
-            windowed[len..].fill(0.0);
-        });
-        self.kernels
-            .correlate(&windowed[..len], windowed, &mut self.products);
-
-        // Tapering the lags smooths the spectrum over the gap between two harmonics. Without it, the
-        // poles of a high voice would sit on single harmonics.
-        let blur = LEAST_BLUR + (self.rate / period / BLUR_FROM_HZ - 1.0).max(0.0) * 1.5;
-        let step = (-2.0 * (PI * blur / period).powi(2)).exp();
-        let (mut taper, mut factor) = (1.0, step);
-        for (out, &product) in self.correlation.iter_mut().zip(&self.products) {
-            *out = f64::from(product) * taper;
-            (taper, factor) = (taper * factor, factor * step * step);
-        }
+        self.correlate(audio.slice(start - 1, len + 1));
+        self.blur(period);
         let floor = NOISE_FLOOR * (self.rate / 48_000.0).max(1.0).powi(2);
         if levelling > 0.0 {
             self.correlation[0] = self.correlation[0] * (1.0 + 0.4 * floor) + 1e-30;
@@ -95,6 +71,46 @@ impl Tract {
         // A floor keeps the fit well-conditioned where a band is empty. Longer sums need a higher one.
         self.correlation[0] = self.correlation[0] * (1.0 + floor) + 1e-30;
         self.solve();
+    }
+
+    /// The autocorrelation of all but the first of `samples`, emphasised and windowed.
+    fn correlate(&mut self, samples: &[f32]) {
+        let len = samples.len() - 1;
+        let windowed = &mut self.windowed[..len + self.products.len()];
+        let emphasis = (-TAU * EMPHASIS_HZ / self.rate).exp() as f32;
+        self.kernels.widely(|| {
+            let scale = 2.0 / len as f32;
+            let pairs = samples.iter().zip(&samples[1..]);
+            for (n, (out, (before, x))) in (0..).zip(windowed.iter_mut().zip(pairs)) {
+                let from_middle = (n as f32 + 0.5) * scale - 1.0;
+                let arch = 1.0 - from_middle * from_middle;
+                // Within a thousandth of a Hann window.
+                let root = arch * (1.0 - 0.224 * from_middle * from_middle);
+                *out = (x - emphasis * before) * root * root;
+            }
+            windowed[len..].fill(0.0);
+        });
+        self.correlation.fill(0.0);
+        for start in (0..len).step_by(SUMMED_AT_ONCE) {
+            let part = &windowed[start..len.min(start + SUMMED_AT_ONCE)];
+            self.kernels
+                .correlate(part, &windowed[start..], &mut self.products);
+            for (sum, &product) in self.correlation.iter_mut().zip(&self.products) {
+                *sum += f64::from(product);
+            }
+        }
+    }
+
+    /// Tapering the lags smooths the spectrum over the gap between two harmonics. Without it, the
+    /// poles of a high voice would sit on single harmonics.
+    fn blur(&mut self, period: f64) {
+        let blur = LEAST_BLUR + (self.rate / period / BLUR_FROM_HZ - 1.0).max(0.0) * 1.5;
+        let step = (-2.0 * (PI * blur / period).powi(2)).exp();
+        let (mut taper, mut factor) = (1.0, step);
+        for lag in &mut self.correlation {
+            *lag *= taper;
+            (taper, factor) = (taper * factor, factor * step * step);
+        }
     }
 
     /// Takes this share of the spectrum's overall slope out of the correlation.
