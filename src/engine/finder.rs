@@ -33,8 +33,6 @@ impl Epoch {
 pub struct EpochFinder {
     format: Format,
     input: Input,
-    /// The start of a frame that the last piece cut through.
-    partial: Vec<f32>,
 }
 
 impl EpochFinder {
@@ -44,19 +42,13 @@ impl EpochFinder {
         Ok(Self {
             format,
             input: Input::new(format, 2.0 * FLUSH_S),
-            partial: Vec::new(),
         })
     }
 
     /// Takes interleaved samples, and appends the epochs that are now certain, in order.
     pub fn push(&mut self, input: &[f32], epochs: &mut Vec<Epoch>) {
-        let Format { rate, channels, .. } = self.format;
-        self.partial.extend_from_slice(input);
-        self.input.write_interleaved(&self.partial, |closure| {
-            epochs.push(Epoch::of(closure, rate))
-        });
-        self.partial
-            .drain(..self.partial.len() / channels * channels);
+        let report = |closure| epochs.push(Epoch::of(closure, self.format.rate));
+        self.input.write_interleaved(input, report);
     }
 
     /// Appends the last epochs.

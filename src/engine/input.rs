@@ -1,14 +1,18 @@
 //! The history and its analysis, kept in step.
 
 use super::analysis::{Analysis, Closure};
-use super::format::{Format, MAX_TICK};
+use super::format::{Block, Format};
 use super::history::History;
+use super::interleave;
 use super::monitor::Monitor;
 
 pub(crate) struct Input {
     pub history: History,
     pub analysis: Analysis,
     tick: usize,
+    /// The start of a frame that the last interleaved piece cut through.
+    partial: Vec<f32>,
+    blocks: Box<[Block]>,
 }
 
 impl Input {
@@ -17,6 +21,8 @@ impl Input {
             history: History::new(format, seconds),
             analysis: Analysis::new(format, seconds),
             tick: format.tick(),
+            partial: Vec::new(),
+            blocks: format.blocks(),
         }
     }
 
@@ -43,9 +49,20 @@ impl Input {
         }
     }
 
-    /// Writes and analyses any number of whole frames.
+    /// Writes and analyses any number of interleaved samples. This may allocate.
     pub fn write_interleaved(&mut self, mut samples: &[f32], mut report: impl FnMut(Closure)) {
-        let channels = self.history.channels().len();
+        let channels = self.blocks.len();
+        if !self.partial.is_empty() {
+            let missing = (channels - self.partial.len()).min(samples.len());
+            let frame = [&std::mem::take(&mut self.partial), &samples[..missing]].concat();
+            self.write_frames(&frame, &mut report);
+            samples = &samples[missing..];
+        }
+        self.write_frames(samples, &mut report);
+    }
+
+    fn write_frames(&mut self, mut samples: &[f32], report: &mut impl FnMut(Closure)) {
+        let channels = self.blocks.len();
         while samples.len() >= channels {
             let len = self.left_in_tick().min(samples.len() / channels);
             let frames;
@@ -53,16 +70,13 @@ impl Input {
             if channels == 1 {
                 self.history.write(0, frames);
             } else {
-                let mut plain = [0.0; MAX_TICK];
-                for channel in 0..channels {
-                    plain
-                        .iter_mut()
-                        .zip(frames.chunks_exact(channels))
-                        .for_each(|(slot, frame)| *slot = frame[channel]);
-                    self.history.write(channel, &plain[..len]);
+                interleave::split(frames, &mut self.blocks);
+                for (channel, block) in self.blocks.iter().enumerate() {
+                    self.history.write(channel, &block[..len]);
                 }
             }
-            self.analyse(None, &mut report);
+            self.analyse(None, &mut *report);
         }
+        self.partial.extend(samples.iter().copied());
     }
 }

@@ -13,6 +13,7 @@ mod formants;
 mod format;
 mod history;
 mod input;
+mod interleave;
 mod kernels;
 mod layer;
 mod live;

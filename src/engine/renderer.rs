@@ -4,8 +4,9 @@ use super::automation::Automation;
 use super::contour::{Contour, FORESIGHT_S};
 use super::contour_map::{ContourMap, Detune};
 use super::controls::{Control, Latency, Settings};
-use super::format::{Format, FormatError, MAX_TICK};
+use super::format::{Block, Format, FormatError, MAX_TICK};
 use super::input::Input;
+use super::interleave;
 use super::mixer::Mixer;
 use super::playhead::Aim;
 use super::shifter::Shifter;
@@ -31,6 +32,7 @@ pub struct Renderer {
     wet: Shifter,
     dry: Option<Shifter>,
     mixer: Mixer,
+    mixed: Box<[Block]>,
     /// Interleaved input that the history has not taken yet.
     waiting: Vec<f32>,
     frames_out: u64,
@@ -89,6 +91,7 @@ impl Renderer {
                 dry
             }),
             mixer,
+            mixed: format.blocks(),
             settings,
             automation,
             waiting: Vec::new(),
@@ -119,14 +122,15 @@ impl Renderer {
 
     /// Takes interleaved samples, and appends the interleaved output that they complete.
     pub fn push(&mut self, input: &[f32], output: &mut Vec<f32>) {
-        let mut waiting = std::mem::take(&mut self.waiting);
-        waiting.extend_from_slice(input);
-        let received = self.input.history.end() + (waiting.len() / self.format.channels) as i64;
-        let mut rest = &waiting[..];
+        let (mut waiting, channels) = (std::mem::take(&mut self.waiting), self.format.channels);
+        let received = self.input.history.end() + ((waiting.len() + input.len()) / channels) as i64;
+        let mut pieces = [&waiting, input];
         while self.horizon(self.frames_out + self.format.tick() as u64) <= received {
-            self.render_tick(&mut rest, output);
+            self.render_tick(&mut pieces, output);
         }
-        waiting.drain(..waiting.len() - rest.len());
+        let [old, new] = pieces.map(<[f32]>::len);
+        waiting.drain(..waiting.len() - old);
+        waiting.extend_from_slice(&input[input.len() - new..]);
         self.waiting = waiting;
     }
 
@@ -150,15 +154,22 @@ impl Renderer {
         self.time_map.input_at(frame_out as f64).0 as i64 + self.latency
     }
 
-    fn feed(&mut self, frame_out: u64, samples: &mut &[f32]) {
+    /// Writes the input that is due by `frame_out`, from the front of `pieces`.
+    fn feed(&mut self, frame_out: u64, pieces: &mut [&[f32]; 2]) {
         let frames = (self.horizon(frame_out) - self.input.history.end()) as usize;
-        let due;
-        (due, *samples) = samples.split_at(frames * self.format.channels);
-        self.input.write_interleaved(due, |_| ());
+        let mut missing = frames * self.format.channels;
+        for piece in pieces {
+            let due;
+            (due, *piece) = piece.split_at(missing.min(piece.len()));
+            if !due.is_empty() {
+                self.input.write_interleaved(due, |_| ());
+                missing -= due.len();
+            }
+        }
     }
 
-    fn render_tick(&mut self, samples: &mut &[f32], output: &mut Vec<f32>) {
-        let (tick, channels) = (self.format.tick(), self.format.channels);
+    fn render_tick(&mut self, pieces: &mut [&[f32]; 2], output: &mut Vec<f32>) {
+        let tick = self.format.tick();
         let (position, stretch) = self.time_map.input_at(self.frames_out as f64);
         let time_s = position / self.format.rate;
         if self.automation.apply(time_s, &mut self.settings) {
@@ -175,33 +186,23 @@ impl Renderer {
             speed,
             input_speed: speed,
         };
-        self.feed(self.frames_out, samples);
+        self.feed(self.frames_out, pieces);
         for shifter in std::iter::once(&mut self.wet).chain(&mut self.dry) {
             shifter.plan(&self.input, aim, tick, None);
         }
         self.frames_out += tick as u64;
-        self.feed(self.frames_out, samples);
+        self.feed(self.frames_out, pieces);
 
-        let start = output.len();
-        output.resize(start + tick * channels, 0.0);
         self.mixer.advance(tick);
         let wet = self.wet.render(&self.input, 0, tick);
         let dry = self
             .dry
             .as_mut()
             .map_or(wet, |shifter| shifter.render(&self.input, 0, tick));
-        if channels == 1 {
-            self.mixer.mix(&wet[0], &dry[0], &mut output[start..]);
-        } else {
-            let mut mixed = [0.0; MAX_TICK];
-            for channel in 0..channels {
-                self.mixer
-                    .mix(&wet[channel], &dry[channel], &mut mixed[..tick]);
-                for (frame, &sample) in output[start..].chunks_exact_mut(channels).zip(&mixed) {
-                    frame[channel] = sample;
-                }
-            }
+        for ((wet, dry), mixed) in wet.iter().zip(dry).zip(&mut self.mixed) {
+            self.mixer.mix(wet, dry, &mut mixed[..tick]);
         }
+        interleave::join(&self.mixed, tick, output);
         for shifter in std::iter::once(&mut self.wet).chain(&mut self.dry) {
             shifter.advance(tick);
         }
