@@ -29,7 +29,11 @@ impl Filter {
             let sum: f64 = weights.iter().sum();
             weights.iter().map(|weight| (weight / sum) as f32).collect()
         };
-        let rows: Vec<Vec<f32>> = (0..=PHASES).map(row).collect();
+        let mut rows: Vec<Vec<f32>> = (0..=PHASES / 2).map(row).collect();
+        // The later phases mirror the earlier ones.
+        for phase in (0..PHASES / 2).rev() {
+            rows.push(rows[phase].iter().rev().copied().collect());
+        }
         let mut table = Vec::with_capacity(taps / LANES * PHASES);
         for pair in rows.windows(2) {
             let line = |(&weights, next): (&[f32; LANES], &[f32; LANES])| Line {
@@ -48,7 +52,7 @@ impl Filter {
     }
 }
 
-/// The sinc and the window, tabulated, because all the filters together take 80,000 values of each.
+/// The sinc and the window, tabulated, because all the filters together take 40,000 values of each.
 pub(super) struct Shape {
     sinc: Vec<f64>,
     window: Vec<f64>,

@@ -1,6 +1,6 @@
 //! A WAV file's samples.
 
-use std::io::Read;
+use std::io::{self, ErrorKind, Read};
 
 use anyhow::{Result, ensure};
 
@@ -9,7 +9,7 @@ use crate::cli::audio::CUT_SHORT;
 use crate::cli::audio::samples::Sample;
 
 /// Large enough to make system calls rare, and small enough to stay in the cache.
-const BLOCK_BYTES: usize = 32 * 1024;
+const BLOCK_BYTES: usize = 128 * 1024;
 
 pub(crate) struct WavReader<R> {
     source: R,
@@ -26,7 +26,7 @@ impl<R: Read> WavReader<R> {
             source,
             bytes_left: header.data_bytes,
             header,
-            bytes: Vec::with_capacity(BLOCK_BYTES),
+            bytes: Vec::new(),
         }
     }
 
@@ -47,10 +47,8 @@ impl<R: Read> WavReader<R> {
         let (width, frame_bytes) = (self.width(), self.frame_bytes());
         let block = (BLOCK_BYTES / frame_bytes).max(1) * frame_bytes;
         let wanted = self.bytes_left.unwrap_or(u64::MAX).min(block as u64);
-        self.bytes.clear();
-        let got = (&mut self.source)
-            .take(wanted)
-            .read_to_end(&mut self.bytes)?;
+        self.bytes.resize(wanted as usize, 0);
+        let got = fill(&mut self.source, &mut self.bytes)?;
         if let Some(left) = &mut self.bytes_left {
             ensure!(got as u64 == wanted, CUT_SHORT);
             *left -= wanted;
@@ -76,4 +74,18 @@ impl<R: Read> WavReader<R> {
         }));
         Ok(())
     }
+}
+
+/// Reads until `bytes` is full or the source ends. `read_to_end` would take three system calls a block.
+fn fill(source: &mut impl Read, bytes: &mut [u8]) -> io::Result<usize> {
+    let mut len = 0;
+    while len < bytes.len() {
+        match source.read(&mut bytes[len..]) {
+            Ok(0) => break,
+            Ok(more) => len += more,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(len)
 }
