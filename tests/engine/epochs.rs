@@ -112,3 +112,17 @@ fn a_long_stream_with_an_offset_loses_no_precision() {
         );
     }
 }
+
+#[test]
+fn a_high_voice_with_vibrato_gets_its_own_period() {
+    for hz in [196.0, 440.0, 520.0, 660.0, 880.0] {
+        let pitch_hz = vibrato(hz, 50.0);
+        let take = Singer::new(RATE, 1).note(Vowel::A, 2.0, &pitch_hz).finish();
+        let epochs = find_epochs(RATE, 1, &take.samples, 512);
+        assert!(epochs.len() as f64 > 1.9 * hz);
+        for epoch in epochs.iter().filter(|it| (0.1..1.9).contains(&it.time_s)) {
+            let share = epoch.period_s * pitch_hz(epoch.time_s);
+            assert!((share - 1.0).abs() < 0.05, "{hz} Hz: {epoch:?}");
+        }
+    }
+}

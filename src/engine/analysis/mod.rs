@@ -1,6 +1,7 @@
 //! What is known about the input: its level, its epochs and its pauses. All of it is causal, and
 //! is brought up to date once a tick.
 
+mod consensus;
 mod guide;
 mod marks;
 mod onsets;

@@ -1,20 +1,22 @@
 //! The epoch tracker: walks along the zero-frequency filter's output, a little behind the input,
 //! and reports the crossings that are glottal closures.
 
+use super::consensus::consensus;
 use super::guide::Guide;
-use super::pitch::{Estimate, PitchEstimator, SAME_NOTE};
+use super::pitch::{Estimate, PitchEstimator};
 use super::zff::Zff;
 use super::{CLEAR_VOICE, FAINT_VOICE};
-use crate::engine::kernels::LANES;
+
 use crate::engine::monitor::{Event, Monitor};
 
 const STEPS_PER_PERIOD: f32 = 6.0;
-/// The weight of the singer's usual period, and how far it moves towards each clear estimate.
-const USUAL_CLARITY: f32 = 0.6;
+/// How far the singer's usual period moves towards each clear estimate.
 const USUAL_SPEED: f32 = 0.08;
 /// How far each crossing moves the polarity, which so remembers some hundred periods.
 const POLARITY_SPEED: f32 = 0.005;
 const PLAIN_POLARITY: f32 = 0.05;
+/// The least clarity at which a crossing says anything of the polarity.
+const POLARITY_CLARITY: f32 = 0.6;
 /// In guide samples.
 const POLARITY_SPELL: i64 = 512;
 /// Until a voice has been heard, one between a man's and a woman's is expected.
@@ -82,7 +84,7 @@ impl Walk {
         let Estimate { period, clarity } = self.voice;
         // Once the polarity is plain, a quarter of the time is enough to notice a change.
         let rests = self.polarity.abs() > PLAIN_POLARITY && self.at / POLARITY_SPELL % 4 != 0;
-        if clarity < USUAL_CLARITY || rests {
+        if clarity < POLARITY_CLARITY || rests {
             return;
         }
         let this = Crossing {
@@ -158,51 +160,12 @@ impl Tracker {
         }
     }
 
-    /// Takes the period that the clear estimates nearby agree on most. The singer's usual period
-    /// has a vote too, which carries the window through onsets and creak.
     fn listen(&mut self, estimates: &[Estimate]) {
         let walk = &mut self.walk;
-        let usual = Estimate {
-            period: walk.usual_period,
-            clarity: USUAL_CLARITY,
-        };
-        let (mut periods, mut weights) = ([0.0; LANES], [0.0; LANES]);
-        for (index, voter) in [&usual].into_iter().chain(estimates).enumerate() {
-            (periods[index], weights[index]) = (voter.period, voter.clarity.powi(4));
-        }
-        let mut support = weights.map(|own| 0.1 * own);
-        for (period, weight) in periods.into_iter().zip(weights).take(estimates.len() + 1) {
-            for (support, candidate) in support.iter_mut().zip(periods) {
-                *support += if (period - candidate).abs() < SAME_NOTE * candidate {
-                    weight
-                } else {
-                    0.0
-                };
-            }
-        }
-        let mut best = (usual.period, 0.0);
-        for (period, support) in periods.into_iter().zip(support) {
-            let score = support * period.min(usual.period) / period.max(usual.period);
-            best = if score > best.1 {
-                (period, score)
-            } else {
-                best
-            };
-        }
-        let clarity = estimates.iter().fold(0.0, |most, estimate| {
-            if estimate.clarity > most {
-                estimate.clarity
-            } else {
-                most
-            }
-        });
-        walk.voice = Estimate {
-            period: best.0,
-            clarity,
-        };
-        walk.window = self.zff.window_for(best.0);
-        if clarity > CLEAR_VOICE {
-            walk.usual_period += (best.0 - walk.usual_period) * USUAL_SPEED;
+        walk.voice = consensus(estimates, walk.usual_period);
+        walk.window = self.zff.window_for(walk.voice.period);
+        if walk.voice.clarity > CLEAR_VOICE {
+            walk.usual_period += (walk.voice.period - walk.usual_period) * USUAL_SPEED;
         }
     }
 
