@@ -6,7 +6,7 @@
 //! - [`Engine`] works in place on a live signal, and never allocates or locks.
 //! - [`Renderer`] turns a recording into a longer or shorter one.
 //! - [`EpochFinder`] lists a recording's epochs.
-//! - [`ContourFinder`] and [`ContourMap`] set the rate of a recording's vibrato apart from its length.
+//! - [`ContourFinder`] and [`ContourMap`] set a vibrato's rate apart from the stretch.
 //!
 //! With `default-features = false` the crate is these alone, without the plugin or command line.
 //!

@@ -52,10 +52,8 @@ fn predict(filter: &[f64], past: &[f32]) -> f32 {
 
 /// The autocorrelation method, by Levinson's recursion.
 fn predictor(input: &[f32], rate: u32, centre: usize) -> Vec<f64> {
-    let (order, len) = (
-        rate as usize / 1000 + 2,
-        (WINDOW_S * f64::from(rate)) as usize,
-    );
+    let order = rate as usize / 1000 + 2;
+    let len = (WINDOW_S * f64::from(rate)) as usize;
     let at = |n: usize| input.get(n).map_or(0.0, |&x| f64::from(x));
     let frame: Vec<f64> = (0..len)
         .map(|k| {

@@ -8,7 +8,7 @@ use tempfile::SpooledTempFile;
 
 use super::audio::Reader;
 use super::marks::{self, MarkReader};
-use super::{output, path, path_arg};
+use super::{output, path, path_arg, printed};
 use crate::{Epoch, EpochFinder};
 
 /// A longer list waits in a temporary file.
@@ -80,11 +80,7 @@ pub(super) fn run(args: &ArgMatches) -> Result<()> {
         "time_s,period_ms,strength"
     };
 
-    match list.print(columns, reader.frames_read() as f64 / rate) {
-        // A reader such as `head` has all that it wants.
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        printed => printed.context("cannot write standard output"),
-    }
+    printed(list.print(columns, reader.frames_read() as f64 / rate))
 }
 
 struct List {

@@ -21,6 +21,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use anyhow::{Context, Result};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Command, value_parser};
 
@@ -114,6 +115,14 @@ fn usage_line(error: &clap::Error) -> String {
 fn report(message: &str) {
     // With standard error closed there is nobody left to tell.
     let _ = writeln!(io::stderr(), "esola: {}", message.replace('\n', " "));
+}
+
+/// The outcome of printing. A reader such as `head` that leaves early has all that it wants.
+fn printed(outcome: io::Result<()>) -> Result<()> {
+    match outcome {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome.context("cannot write standard output"),
+    }
 }
 
 fn path_arg(name: &'static str, help: &'static str) -> Arg {

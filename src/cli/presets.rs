@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use clap::Command;
 
-use super::report;
+use super::{printed, report};
 use crate::presets::{Library, Preset};
 
 pub(super) fn command() -> Command {
@@ -22,24 +22,17 @@ pub(super) fn run() -> Result<()> {
         .max()
         .unwrap_or(0);
     let mut text = String::new();
-    for Preset {
-        name,
-        description,
-        built_in,
-        ..
-    } in presets
-    {
-        let owner = if built_in { "" } else { "(yours) " };
+    for preset in &presets {
+        let (name, description) = (&preset.name, &preset.description);
+        let owner = if preset.built_in { "" } else { "(yours) " };
         text += format!("{name:width$}  {owner}{description}").trim_end();
         text.push('\n');
     }
     if let Ok(folder) = library.folder() {
         text += &format!("\nYour own presets go in {}\n", folder.display());
     }
-    match io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => return Err(error.into()),
-        _ => errors.iter().for_each(|error| report(&error.to_string())),
-    }
+    printed(io::stdout().write_all(text.as_bytes()))?;
+    errors.iter().for_each(|error| report(&error.to_string()));
     ensure!(errors.is_empty(), "some of your presets could not be read");
     Ok(())
 }
@@ -50,10 +43,9 @@ pub(super) fn open(name: &Path) -> Result<Preset> {
         || name
             .extension()
             .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-    Ok(
-        match (!is_path).then(|| Library::user().find(&name.to_string_lossy())) {
-            Some(found) if found.is_ok() || !name.is_file() => found?,
-            _ => Preset::open(name)?,
-        },
-    )
+    let found = (!is_path).then(|| Library::user().find(&name.to_string_lossy()));
+    match found {
+        Some(found) if found.is_ok() || !name.is_file() => Ok(found?),
+        _ => Ok(Preset::open(name)?),
+    }
 }

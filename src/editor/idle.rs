@@ -2,7 +2,7 @@
 
 use crate::engine::controls::{Control, Scale, Settings, Tune};
 
-/// Only modes count. A control that waits for Pitch or Stretch to move would flicker in a performance.
+/// Only modes count. A control that waited for Pitch or Stretch to move would flicker on stage.
 pub fn reason(control: Control, settings: &Settings) -> Option<&'static str> {
     if settings.ignores(control) {
         return Some("Does nothing in Poly: it needs the pitch of one voice. Set Engine to Voice.");
@@ -11,7 +11,7 @@ pub fn reason(control: Control, settings: &Settings) -> Option<&'static str> {
         (Control::Key | Control::Scale | Control::Glide, Tune::Off) => {
             Some("Does nothing while Tune is Off.")
         }
-        (Control::Key, Tune::MidiNote | Tune::MidiTranspose) => {
+        (Control::Key, tune) if tune.follows_midi() => {
             Some("Does nothing while the keyboard chooses the note.")
         }
         (Control::Key, Tune::Scale) if settings.scale == Scale::Chromatic => {

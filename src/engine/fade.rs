@@ -14,8 +14,8 @@ pub(crate) struct Fade {
     pub speed: f32,
     /// Extra gain in the middle, where two unlike sounds would add up to less than either.
     lift: f32,
-    /// A straight fade averages more of the noise in two like periods, which a skip needs. Between unlike sounds its
-    /// corners would click, so there it is rounded.
+    /// A straight fade averages more of the noise in two like periods, which a skip needs. Between
+    /// unlike sounds its corners would click, so there it is rounded.
     straightness: f32,
 }
 

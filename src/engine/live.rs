@@ -19,6 +19,7 @@ const MARGIN_S: f64 = 2.0;
 /// The furthest that a reader is ever behind the playhead.
 const STRAY_S: f64 = 0.2;
 
+/// Lets [`Engine::run`] take any kind of buffer without being generic.
 trait Channels {
     fn channel(&mut self, index: usize) -> Option<&mut [f32]>;
 }
@@ -33,6 +34,22 @@ impl<T: AsMut<[f32]>> Channels for &mut [T] {
 ///
 /// Only [`Engine::new`] allocates. The other methods never allocate, lock or panic, their work per
 /// frame is bounded, and the output does not depend on how the input is cut into blocks.
+///
+/// ```
+/// use esola::{Engine, Latency, Settings};
+///
+/// let mut engine = Engine::new(48_000, 2)?;
+/// let mut settings = Settings::default();
+/// settings.pitch = -5.0;
+/// settings.latency = Latency::Live;
+///
+/// // In the audio callback:
+/// let (mut left, mut right) = ([0.0; 64], [0.0; 64]);
+/// engine.set(&settings);
+/// engine.process(&mut [&mut left[..], &mut right[..]]);
+/// assert_eq!(engine.latency(), 240); // 5 ms
+/// # Ok::<(), esola::FormatError>(())
+/// ```
 pub struct Engine {
     format: Format,
     /// The settings last given, and those in force, which Look-ahead holds back.

@@ -12,7 +12,7 @@ use super::playhead::Aim;
 use super::shifter::Shifter;
 use super::time_map::TimeMap;
 
-/// The playhead never falls behind here, so the history only has to cover the splices and the vibrato.
+/// The playhead never falls behind here, so this has only to cover the splices and the vibrato.
 const HISTORY_S: f64 = 1.0;
 
 /// Shifts and stretches a recording, in pieces of any size and in constant memory.

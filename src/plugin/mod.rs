@@ -14,7 +14,7 @@ use nice_plug::prelude::*;
 
 use crate::Engine;
 use crate::editor::{Tap, Window};
-use crate::engine::controls::{Control, Tune};
+use crate::engine::controls::Control;
 use crate::engine::monitor::Event;
 use keys::Keys;
 pub(crate) use link::Link;
@@ -174,7 +174,7 @@ impl Plugin for Esola {
         }
         // The framework ends a block at each automation point, so once a block is sample-accurate.
         let mut settings = self.params.settings();
-        let listens = matches!(settings.tune, Tune::MidiNote | Tune::MidiTranspose);
+        let listens = settings.tune.follows_midi();
         settings.midi_note = self.keys.newest().filter(|_| listens);
         engine.set(&settings);
         engine.follow(&transport);

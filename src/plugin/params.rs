@@ -85,7 +85,7 @@ impl Parameters {
     }
 }
 
-// SAFETY: the pointers lead into a boxed slice that is never replaced, so they live as long as `self`.
+// SAFETY: the pointers lead into a boxed slice that is never replaced, so they last as `self` does.
 unsafe impl Params for Parameters {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         Control::ALL

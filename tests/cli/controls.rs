@@ -76,6 +76,7 @@ fn overs_are_reported_and_never_wrap() {
 fn a_control_that_would_do_nothing_is_refused() {
     let folder = Folder::new();
     folder.write("in.wav", float(1), &steady_vowel(RATE, 220.0, 0.2));
+    std::fs::write(folder.path("keys.csv"), "time,tune\n0,off\n1,midi note\n").unwrap();
     for (flags, cause) in [
         (
             "--engine poly --keep-formants",
@@ -83,6 +84,7 @@ fn a_control_that_would_do_nothing_is_refused() {
         ),
         ("--engine poly --preset robot", "needs a single voice"),
         ("--tune midi-note", "need a keyboard"),
+        ("--automation keys.csv", "need a keyboard"),
     ] {
         folder.fail(&format!("render in.wav out.wav {flags}"), 2, cause);
     }

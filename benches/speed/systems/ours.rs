@@ -22,15 +22,9 @@ pub fn open_poly(case: Case) -> Result<Box<dyn Stream>> {
     open_with(case, settings)
 }
 
-fn open_with(
-    Case {
-        task,
-        channels,
-        rate,
-    }: Case,
-    mut settings: Settings,
-) -> Result<Box<dyn Stream>> {
-    Ok(match task {
+fn open_with(case: Case, mut settings: Settings) -> Result<Box<dyn Stream>> {
+    let (channels, rate) = (case.channels, case.rate);
+    Ok(match case.task {
         Task::Stretch(stretch) => {
             settings.stretch = stretch;
             let renderer = Renderer::new(rate, channels, &settings)?;

@@ -42,17 +42,11 @@ pub fn open_r3(case: Case) -> Result<Box<dyn Stream>> {
     open(case, ENGINE_FINER)
 }
 
-fn open(
-    Case {
-        task,
-        channels,
-        rate,
-    }: Case,
-    options: c_int,
-) -> Result<Box<dyn Stream>> {
+fn open(case: Case, options: c_int) -> Result<Box<dyn Stream>> {
+    let (channels, rate) = (case.channels, case.rate);
     type New = unsafe extern "C" fn(c_uint, c_uint, c_int, f64, f64) -> Handle;
     type SetSize = unsafe extern "C" fn(Handle, c_uint);
-    let (time, pitch) = match task {
+    let (time, pitch) = match case.task {
         Task::Stretch(stretch) => (f64::from(stretch), 1.0),
         Task::Pitch(semitones) => (1.0, (f64::from(semitones) / 12.0).exp2()),
     };

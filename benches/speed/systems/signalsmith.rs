@@ -14,15 +14,10 @@ struct Signalsmith {
     output: Vec<f32>,
 }
 
-pub fn open(
-    Case {
-        task,
-        channels,
-        rate,
-    }: Case,
-) -> Result<Box<dyn Stream>> {
+pub fn open(case: Case) -> Result<Box<dyn Stream>> {
+    let (channels, rate) = (case.channels, case.rate);
     let mut stretcher = Stretch::preset_default(channels as u32, rate);
-    let stretch = match task {
+    let stretch = match case.task {
         Task::Stretch(stretch) => stretch,
         Task::Pitch(semitones) => {
             stretcher.set_transpose_factor_semitones(semitones, None);

@@ -19,14 +19,9 @@ struct Sonic {
     _library: Library,
 }
 
-pub fn open(
-    Case {
-        task,
-        channels,
-        rate,
-    }: Case,
-) -> Result<Box<dyn Stream>> {
-    let (setter, factor): (&[u8], _) = match task {
+pub fn open(case: Case) -> Result<Box<dyn Stream>> {
+    let (channels, rate) = (case.channels, case.rate);
+    let (setter, factor): (&[u8], _) = match case.task {
         Task::Stretch(stretch) => (b"sonicSetSpeed", stretch.recip()),
         Task::Pitch(semitones) => (b"sonicSetPitch", (semitones / 12.0).exp2()),
     };

@@ -36,17 +36,11 @@ pub fn open_for_speech(case: Case) -> Result<Box<dyn Stream>> {
     )
 }
 
-fn open_with(
-    Case {
-        task,
-        channels,
-        rate,
-    }: Case,
-    settings: &[(c_int, c_int)],
-) -> Result<Box<dyn Stream>> {
+fn open_with(case: Case, settings: &[(c_int, c_int)]) -> Result<Box<dyn Stream>> {
+    let (channels, rate) = (case.channels, case.rate);
     type SetCount = unsafe extern "C" fn(Handle, c_uint) -> c_int;
     type SetSetting = unsafe extern "C" fn(Handle, c_int, c_int) -> c_int;
-    let (setter, value): (&[u8], _) = match task {
+    let (setter, value): (&[u8], _) = match case.task {
         Task::Stretch(stretch) => (b"soundtouch_setTempo", stretch.recip()),
         Task::Pitch(semitones) => (b"soundtouch_setPitchSemiTones", semitones),
     };

@@ -66,6 +66,6 @@ pub(super) fn command() -> Command {
 pub(super) fn run(_: &clap::ArgMatches) -> anyhow::Result<()> {
     anyhow::bail!(
         "this build has no live mode; in the source folder, run \
-         `cargo install --path . --features standalone`"
+         `cargo install --locked --path . --features standalone`"
     )
 }

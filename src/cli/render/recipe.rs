@@ -68,10 +68,7 @@ impl Recipe {
             );
         }
         flags::refuse_what_poly_ignores(&settings, |control| automation.curve(control).is_some())?;
-        ensure!(
-            !matches!(settings.tune, crate::Tune::MidiNote | crate::Tune::MidiTranspose),
-            UsageError("Tune's MIDI modes need a keyboard, so they work only in the plugin and in `esola live`".to_owned())
-        );
+        refuse_midi(&settings, &automation)?;
         if let Some(&stretch) = args.get_one("tempo") {
             scale(&mut automation, stretch, "--tempo")?;
         } else if automation.curve(Control::Stretch).is_none() {
@@ -119,6 +116,21 @@ impl Recipe {
         Renderer::automated(rate, channels, &self.settings, automation)
             .with_context(|| reader.failure.clone())
     }
+}
+
+fn refuse_midi(settings: &Settings, automation: &Automation) -> Result<()> {
+    const CAUSE: &str =
+        "Tune's MIDI modes need a keyboard, so they work only in the plugin and in `esola live`";
+    let mut moved = *settings;
+    let needs_keyboard = match automation.curve(Control::Tune) {
+        Some(points) => points.iter().any(|point| {
+            moved.set(Control::Tune, point.value as f32);
+            moved.tune.follows_midi()
+        }),
+        None => settings.tune.follows_midi(),
+    };
+    ensure!(!needs_keyboard, UsageError(CAUSE.to_owned()));
+    Ok(())
 }
 
 fn scale(automation: &mut Automation, factor: f64, flag: &str) -> Result<()> {

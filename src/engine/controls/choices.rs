@@ -72,6 +72,13 @@ choice! {
     }
 }
 
+#[cfg(any(feature = "plugin", feature = "cli"))]
+impl Tune {
+    pub(crate) fn follows_midi(self) -> bool {
+        matches!(self, Self::MidiNote | Self::MidiTranspose)
+    }
+}
+
 choice! {
     /// The first note of a scale.
     Key {

@@ -42,7 +42,8 @@ controls! {
     Latency => latency: Latency = Latency::Studio,
         Spec::choice("Latency", Latency::LABELS).sets_latency().one_voice().not_in_presets();
 
-    /// Adds latency that the host makes up for, so that Stretch below 1 can speed a recorded track up.
+    /// Adds latency that the host makes up for, so that Stretch below 1 can speed a recorded track
+    /// up.
     LookAhead => look_ahead: LookAhead = LookAhead::Off,
         Spec::choice("Look-ahead", LookAhead::LABELS).sets_latency().live_only();
 
@@ -98,7 +99,8 @@ controls! {
     Scale => scale: Scale = Scale::Chromatic,
         Spec::choice("Scale", Scale::LABELS).one_voice();
 
-    /// How long Tune takes to reach a note, in milliseconds: 0 snaps, and more lets slides and vibrato through.
+    /// How long Tune takes to reach a note, in milliseconds: 0 snaps, and more lets slides and
+    /// vibrato through.
     Glide => glide: f32 = 20.0,
         Spec::number("Glide", 0.0, 500.0, "ms").one_voice();
 

@@ -21,7 +21,8 @@ use glottis::Quotients;
 use periods::Periods;
 
 /// A voice has to be clearer to take over than to go on. Far below the singer's peaks, hum and the
-/// room's ring look like one, so over this range of levels each limit rises from its start to its end.
+/// room's ring look like one, so over this range of levels each limit rises from its start to
+/// its end.
 const FAINT_DB: Range<f32> = 18.0..30.0;
 const CLARITY_TO_START: Range<f32> = 0.68..0.96;
 const CLARITY_TO_GO_ON: Range<f32> = 0.52..0.9;

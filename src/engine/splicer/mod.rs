@@ -121,7 +121,7 @@ impl Splicer {
         reader.position
     }
 
-    /// Where the reader waits for an onset. A slow one falls behind during the attack, so it gets a start.
+    /// Where the reader waits for an onset. A slow one falls behind in the attack, so it starts ahead.
     fn centre(&self, scene: &Scene) -> f64 {
         scene.aim.position
             + (scene.aim.speed.min(1.0) - scene.ratio).max(0.0) * HEAD_START_S * self.format.rate

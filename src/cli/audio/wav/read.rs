@@ -76,7 +76,7 @@ impl<R: Read> WavReader<R> {
     }
 }
 
-/// Reads until `bytes` is full or the source ends. `read_to_end` would take three system calls a block.
+/// Reads until `bytes` is full or the source ends. `read_to_end` takes more system calls.
 fn fill(source: &mut impl Read, bytes: &mut [u8]) -> io::Result<usize> {
     let mut len = 0;
     while len < bytes.len() {

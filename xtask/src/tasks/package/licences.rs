@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::fs;
-use std::path::Path;
 
 use anyhow::{Context, Result};
 use cargo_metadata::Package;
@@ -11,7 +10,7 @@ use spdx::{Expression, LicenseId, Licensee, ParseMode};
 
 /// The licences that let the binaries ship under ours, the most wanted first. A list of what is
 /// allowed stops the GPL, and also whatever nobody has yet read.
-const ACCEPTED: [&str; 15] = [
+const ACCEPTED: [&str; 13] = [
     "MIT",
     "Apache-2.0",
     "ISC",
@@ -24,8 +23,6 @@ const ACCEPTED: [&str; 15] = [
     "Unlicense",
     "CC0-1.0",
     "Unicode-3.0",
-    "OFL-1.1",
-    "Ubuntu-font-1.0",
     "MPL-2.0",
 ];
 
@@ -82,34 +79,19 @@ pub fn notices(packages: &[Package]) -> Result<String> {
 }
 
 fn texts(package: &Package, terms: &[LicenseId]) -> Result<Vec<String>> {
-    let root = package.manifest_path.with_file_name("").into_std_path_buf();
-    let mut texts = read(&root, |name| {
-        ["licen", "unlicen", "copying", "copyright", "notice"]
-            .iter()
-            .any(|start| name.starts_with(start))
-    })?;
+    const NAMES: [&str; 5] = ["licen", "unlicen", "copying", "copyright", "notice"];
+    let mut texts = Vec::new();
+    for entry in fs::read_dir(package.manifest_path.with_file_name(""))? {
+        let entry = entry?;
+        let name = entry.file_name().to_string_lossy().to_lowercase();
+        if entry.path().is_file() && NAMES.iter().any(|start| name.starts_with(start)) {
+            let text = String::from_utf8_lossy(&fs::read(entry.path())?).replace('\r', "");
+            texts.push(text.trim().to_owned());
+        }
+    }
     // Crates from a workspace often leave its licence file behind.
     if texts.is_empty() {
         texts.extend(terms.iter().map(|term| term.text().trim().to_owned()));
-    }
-    // egui's fonts each have a licence of their own.
-    texts.extend(read(&root.join("fonts"), |name| name.ends_with(".txt"))?);
-    Ok(texts)
-}
-
-/// Reads the files in a folder whose names, in lower case, are wanted.
-fn read(folder: &Path, wanted: impl Fn(&str) -> bool) -> Result<Vec<String>> {
-    if !folder.is_dir() {
-        return Ok(Vec::new());
-    }
-    let mut texts = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let entry = entry?;
-        let path = entry.path();
-        if path.is_file() && wanted(&entry.file_name().to_string_lossy().to_lowercase()) {
-            let text = String::from_utf8_lossy(&fs::read(path)?).replace('\r', "");
-            texts.push(text.trim().to_owned());
-        }
     }
     Ok(texts)
 }
@@ -141,7 +123,7 @@ mod tests {
         for (offer, taken) in [
             ("Apache-2.0 OR GPL-2.0-only", &["Apache-2.0"][..]),
             ("Apache-2.0/MIT", &["MIT"]),
-            ("(MIT OR Apache-2.0) AND OFL-1.1", &["MIT", "OFL-1.1"]),
+            ("(MIT OR Apache-2.0) AND Zlib", &["MIT", "Zlib"]),
         ] {
             let names: Vec<_> = choose(offer)?.iter().map(|term| term.name).collect();
             assert_eq!(names, taken, "{offer}");
