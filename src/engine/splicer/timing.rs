@@ -8,7 +8,7 @@ const SHORTEST_FADE_MS: f64 = 1.5;
 /// The share of the time between two splices that a fade may take. The rest is for catching up.
 const FADE_DUTY: f64 = 0.9;
 /// A repeat fades over this share of its jump, which blurs fewer pulses.
-const REPEAT_FADE: f64 = 0.75;
+const REPEAT_FADE: f64 = 0.9;
 
 impl Scene<'_> {
     /// How fast a reader pulls ahead of the playhead.
