@@ -14,8 +14,9 @@ pub(super) enum Column {
     Unnamed,
 }
 
-pub(super) fn is_time(name: &str) -> bool {
-    matches!(column(name), Ok(Column::Time { .. }))
+pub(super) fn is_time(text: &str) -> bool {
+    let (name, unit) = name_and_unit(text);
+    per_second(&name, &unit).is_some()
 }
 
 pub(super) fn parse(names: &[String]) -> Result<Vec<Column>, String> {
@@ -39,18 +40,36 @@ pub(super) fn parse(names: &[String]) -> Result<Vec<Column>, String> {
     Ok(columns)
 }
 
-fn column(text: &str) -> Result<Column, String> {
+fn name_and_unit(text: &str) -> (String, String) {
     let word = folded(text.trim_start_matches('#'));
     let (name, unit) = word.split_once(['(', '[']).unwrap_or((&word, ""));
-    let unit = unit.trim_end_matches([')', ']']);
+    (
+        name.to_owned(),
+        unit.trim_end_matches([')', ']']).to_owned(),
+    )
+}
+
+/// How many of a time column's units make a second.
+fn per_second(name: &str, unit: &str) -> Option<f64> {
     match (name, unit) {
-        ("", "") => return Ok(Column::Unnamed),
-        ("note" | "notes" | "comment" | "comments" | "label", _) => return Ok(Column::Notes),
-        ("timems", "") | ("time" | "t", "ms") => return Ok(Column::Time { per_second: 1000.0 }),
+        ("timems", "") | ("time" | "t", "ms") => Some(1000.0),
         (
             "time" | "times" | "t" | "seconds",
             "" | "s" | "sec" | "seconds" | "m:ss" | "mm:ss" | "h:mm:ss",
-        ) => return Ok(Column::Time { per_second: 1.0 }),
+        ) => Some(1.0),
+        _ => None,
+    }
+}
+
+fn column(text: &str) -> Result<Column, String> {
+    let (name, unit) = name_and_unit(text);
+    let (name, unit) = (name.as_str(), unit.as_str());
+    if let Some(per_second) = per_second(name, unit) {
+        return Ok(Column::Time { per_second });
+    }
+    match (name, unit) {
+        ("", "") => return Ok(Column::Unnamed),
+        ("note" | "notes" | "comment" | "comments" | "label", _) => return Ok(Column::Notes),
         _ => {}
     }
 

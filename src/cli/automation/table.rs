@@ -119,15 +119,14 @@ fn cells(record: &StringRecord, delimiter: u8) -> Vec<&str> {
 
 /// The delimiter that gives `row` a time column and another, and the names that it gives.
 fn as_header(row: &str) -> Option<(u8, Vec<String>)> {
-    // Making a reader is slow, and every name for time has one of these letters.
-    if !row.contains(['t', 'T', 's', 'S']) {
-        return None;
-    }
-    let present = DELIMITERS.into_iter().filter(|delimiter| {
-        let mut parts = row.split(char::from(*delimiter));
-        parts.any(|part| columns::is_time(part.trim().trim_matches(['"', '\'', '\u{FEFF}'])))
+    // Making a reader is slow, so one is made only for a row that may be the header.
+    let mut likely = DELIMITERS.into_iter().filter(|&delimiter| {
+        let mark = char::from(delimiter);
+        let is_time =
+            |part: &str| columns::is_time(part.trim().trim_matches(['"', '\'', '\u{FEFF}']));
+        row.contains(mark) && row.split(mark).any(is_time)
     });
-    present.into_iter().find_map(|delimiter| {
+    likely.find_map(|delimiter| {
         let record = reader(row, delimiter).into_records().next()?.ok()?;
         let mut names: Vec<_> = cells(&record, delimiter)
             .into_iter()
