@@ -12,7 +12,6 @@ use super::warp::Warp;
 use crate::engine::analysis::LOWEST_PITCH_HZ;
 use crate::engine::format::Format;
 use crate::engine::kernels::padded;
-
 use crate::engine::resampler::Resampler;
 use crate::engine::ring::Ring;
 use crate::engine::scene::Scene;
@@ -42,6 +41,9 @@ struct Chain {
     made_to: f64,
     /// The input's period there.
     period: f64,
+    /// The tracker's last period, which every search starts from. Searches that each started from
+    /// the one before could wander to any length where there is no voice.
+    tracked_period: f64,
     /// How fast the residual was being read there.
     speed: f64,
     since_fit: f64,
@@ -111,9 +113,9 @@ impl Periods {
             epoch,
             made_to: epoch + offset,
             period,
+            tracked_period: period,
             speed: 1.0,
             since_fit: f64::INFINITY,
-
             ..Chain::default()
         };
         position + offset
@@ -258,17 +260,16 @@ impl Periods {
     }
 
     /// The epoch nearest to `target` that is in step with the last, and the period before it.
-    fn next_epoch(&self, scene: &Scene, target: f64) -> (f64, f64) {
+    fn next_epoch(&mut self, scene: &Scene, target: f64) -> (f64, f64) {
         let Chain {
             epoch,
             period: last,
             ..
         } = self.chain;
-        let hint = scene
-            .analysis
-            .voice_near(target - last / 2.0)
-            .map_or(last, |voice| voice.period)
-            .min(self.longest_period);
+        if let Some(voice) = scene.analysis.voice_near(target - last / 2.0) {
+            self.chain.tracked_period = voice.period.min(self.longest_period);
+        }
+        let hint = self.chain.tracked_period;
         let reach = SEARCH_PERIODS * hint;
         let window = |at: f64| {
             let half = (0.75 * hint).max(3.0 * scene.ms);
