@@ -312,3 +312,63 @@ fn strongest_rise(scene: &Scene, position: f64, period: f64) -> f64 {
     let steepest = (start..).zip(rises).max_by(|a, b| a.1.total_cmp(&b.1));
     steepest.map_or(0.0, |(at, _)| (at * guide.stride as i64) as f64 - position)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::input::Input;
+    use crate::engine::layer::Layer;
+    use crate::engine::playhead::Aim;
+
+    /// A Freeze on the very start of a note holds the sound from just before it.
+    #[test]
+    fn where_there_is_no_voice_the_period_stays_near_the_last_one_tracked() {
+        let format = Format::new(48_000, 1).unwrap();
+        let mut random = fastrand::Rng::with_seed(0);
+        let noise: Vec<f32> = (0..24_000).map(|_| random.f32() - 0.5).collect();
+        let mut input = Input::new(format, 1.0);
+        input.write_interleaved(&noise, |_| {});
+        let scene = Scene {
+            history: &input.history,
+            analysis: &input.analysis,
+            aim: Aim {
+                position: 12_000.0,
+                speed: 0.0,
+                input_speed: 1.0,
+            },
+            ratio: 1.0,
+            ratio_slope: 0.0,
+            top_ratio: 1.0,
+            limit: 23_000.0,
+            tick: format.tick() as f64,
+            ms: format.ms(),
+            monitor: None,
+        };
+        let shape = Shape {
+            pitch: 1.0,
+            period: None,
+            envelope: 2.0,
+            envelope_slope: 0.0,
+            quotients: Quotients::NEUTRAL,
+            is_needed: true,
+        };
+        let resampler = Resampler::new(format);
+        let is_voiceless = |&at: &f64| {
+            (-200..200).all(|near| scene.analysis.voice_near(at + f64::from(near)).is_none())
+        };
+        let places: Vec<f64> = (20..200)
+            .map(|step| f64::from(step) * 100.0)
+            .filter(is_voiceless)
+            .collect();
+        assert!(places.len() > 20, "{}", places.len());
+
+        let mut made = Layer::new(format, most_frames(format)).made;
+        let mut periods = Periods::new(format);
+        periods.start(&scene, places[0], 50.0, &mut made);
+        for place in places {
+            periods.extend(&scene, &resampler, &shape, |_| place, &mut made);
+            let period = periods.chain.period;
+            assert!((35.0..=65.0).contains(&period), "{period} at {place}");
+        }
+    }
+}
