@@ -32,6 +32,8 @@
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "plugin")]
+mod contain;
+#[cfg(feature = "plugin")]
 mod editor;
 mod engine;
 #[cfg(all(fuzzing, feature = "cli"))]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crossbeam_queue::ArrayQueue;
-use nice_plug_egui::RepaintNotifier;
+use egui_baseview::RepaintNotifier;
 
 use super::activity::LONGEST_SPAN_S;
 use crate::engine::monitor::Event;
@@ -35,6 +35,11 @@ impl Default for Feed {
 }
 
 impl Feed {
+    /// Has any window drawn again soon. Safe on the audio thread.
+    pub fn repaint(&self) {
+        self.repaint.request_repaint();
+    }
+
     pub(super) fn open(&self) {
         self.drain().for_each(drop);
         self.windows.fetch_add(1, Relaxed);
@@ -51,9 +56,8 @@ impl Feed {
 }
 
 /// The audio thread's end of a [`Feed`].
-#[derive(Default)]
 pub(crate) struct Tap {
-    pub feed: Arc<Feed>,
+    pub(super) feed: Arc<Feed>,
     /// When there was last something to see, in the engine's time.
     moved_s: Cell<f64>,
     lag_s: Cell<f64>,
@@ -61,6 +65,15 @@ pub(crate) struct Tap {
 }
 
 impl Tap {
+    pub fn new(feed: Arc<Feed>) -> Self {
+        Self {
+            feed,
+            moved_s: Cell::default(),
+            lag_s: Cell::default(),
+            asleep: Cell::default(),
+        }
+    }
+
     pub fn is_watched(&self) -> bool {
         self.feed.windows.load(Relaxed) > 0
     }
@@ -85,6 +98,6 @@ impl Tap {
         if self.feed.queue.len() < CAPACITY - 2 {
             self.feed.queue.push(event).ok();
         }
-        self.feed.repaint.request_repaint();
+        self.feed.repaint();
     }
 }

@@ -1,15 +1,17 @@
 //! The editor's edits, grouped into the gestures that a host records and undoes.
 
+use std::sync::Arc;
+
 use egui::Ui;
 
+use super::Host;
 use crate::Settings;
 use crate::engine::controls::Control;
-use crate::plugin::Link;
 
 /// A gesture in progress.
 struct Hold {
     control: Control,
-    /// The host hands an edit back only with the next block of audio, so it is remembered here.
+    /// Remembered here, so that automation cannot pull a knob from under the hand.
     value: f32,
     until_s: f64,
     renewed: bool,
@@ -18,21 +20,21 @@ struct Hold {
 }
 
 pub struct Gestures {
-    link: Link,
+    host: Arc<dyn Host>,
     holds: Vec<Hold>,
 }
 
 impl Gestures {
-    pub fn new(link: Link) -> Self {
+    pub fn new(host: Arc<dyn Host>) -> Self {
         Self {
-            link,
+            host,
             holds: Vec::new(),
         }
     }
 
     pub fn value(&self, control: Control) -> f32 {
         let hold = self.holds.iter().find(|hold| hold.control == control);
-        hold.map_or_else(|| self.link.value(control), |hold| hold.value)
+        hold.map_or_else(|| self.host.value(control), |hold| hold.value)
     }
 
     pub fn settings(&self) -> Settings {
@@ -41,15 +43,6 @@ impl Gestures {
             settings.set(control, self.value(control));
         }
         settings
-    }
-
-    /// How far round its knob a value is, from 0 to 1.
-    pub fn travel(&self, control: Control, value: f32) -> f32 {
-        self.link.normalized(control, value)
-    }
-
-    pub fn value_at(&self, control: Control, travel: f32) -> f32 {
-        self.link.plain(control, travel.clamp(0.0, 1.0))
     }
 
     /// A whole gesture, unless the control is there already.
@@ -74,10 +67,7 @@ impl Gestures {
         let before = self.value(control);
         match self.holds.iter().position(|hold| hold.control == control) {
             Some(index) => _ = self.holds.swap_remove(index),
-            None => self.link.begin(control),
-        }
-        if value != before {
-            self.link.set(control, value);
+            None => self.host.begin(control),
         }
         self.holds.push(Hold {
             control,
@@ -86,6 +76,9 @@ impl Gestures {
             renewed: true,
             rest,
         });
+        if value != before {
+            self.host.set(control, value);
+        }
     }
 
     pub fn end_frame(&mut self, ui: &Ui) {
@@ -95,17 +88,17 @@ impl Gestures {
             ui.ctx().request_repaint();
         }
         for hold in self.holds.extract_if(.., over) {
-            hold.end(&self.link);
+            hold.end(&*self.host);
         }
     }
 }
 
 impl Hold {
-    fn end(self, link: &Link) {
+    fn end(self, host: &dyn Host) {
         if let Some(rest) = self.rest {
-            link.set(self.control, rest);
+            host.set(self.control, rest);
         }
-        link.end(self.control);
+        host.end(self.control);
     }
 }
 
@@ -113,7 +106,7 @@ impl Hold {
 impl Drop for Gestures {
     fn drop(&mut self) {
         for hold in self.holds.drain(..) {
-            hold.end(&self.link);
+            hold.end(&*self.host);
         }
     }
 }

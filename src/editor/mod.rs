@@ -1,10 +1,11 @@
-//! The editor. [`View`] draws it into any egui `Ui`, and [`Window`] gives a host a window for it.
+//! The editor. It knows the controls and the monitor's queue, and its plugin only as a [`Host`].
 
 mod activity;
 mod capture;
 mod feed;
 mod gate;
 mod gestures;
+mod host;
 mod idle;
 mod layout;
 mod memory;
@@ -14,107 +15,95 @@ mod readouts;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod view;
 mod widgets;
 mod window;
 
-use egui::{Align2, Rect, Ui, pos2, vec2};
+use std::sync::{Arc, Mutex};
 
-use crate::engine::controls::Control;
+use egui::Ui;
+
+use crate::contain::{contained, lock};
 use crate::presets::Library;
-use activity::Activity;
 pub(crate) use feed::{Feed, Tap};
-use gate::Gate;
 use gestures::Gestures;
+pub(crate) use host::Host;
 pub(crate) use memory::Memory;
-use preset_bar::PresetBar;
-use readouts::Readouts;
-use theme::GAP;
-pub(crate) use window::Window;
+use view::View;
+#[cfg(feature = "standalone")]
+pub(crate) use window::open_alone;
+pub(crate) use window::{HostSize, Parent, Window};
 
-const HEADER_HEIGHT: f32 = 54.0;
-const READOUTS_WIDTH: f32 = 232.0;
+const FAILURE: &str =
+    "The editor has failed. The sound goes on: close this window and open it again.";
 
-/// What the editor shows. It outlives the window, so that A/B and the zoom survive a reopening.
-struct View {
-    presets: PresetBar,
-    gate: Gate,
-    activity: Activity,
-    readouts: Readouts,
+/// One plugin's editor, with or without a window.
+#[derive(Clone)]
+pub(crate) struct Editor(Arc<Shared>);
+
+struct Shared {
+    host: Arc<dyn Host>,
+    feed: Arc<Feed>,
+    memory: Arc<Memory>,
+    view: Mutex<View>,
 }
 
-/// Must come before a context's first frame.
-fn prepare(context: &egui::Context) {
-    theme::install(context);
-    context.add_plugin(capture::Capture::default());
+impl Editor {
+    pub fn new(
+        host: Arc<dyn Host>,
+        feed: Arc<Feed>,
+        memory: Arc<Memory>,
+        presets: Library,
+    ) -> Self {
+        Self(Arc::new(Shared {
+            host,
+            feed,
+            memory,
+            view: Mutex::new(View::new(presets)),
+        }))
+    }
+
+    /// In points.
+    #[cfg(feature = "standalone")]
+    pub fn size(&self) -> egui::Vec2 {
+        self.0.memory.size()
+    }
+
+    fn session(&self) -> Session {
+        self.0.feed.open();
+        Session {
+            editor: self.clone(),
+            gestures: Some(Gestures::new(self.0.host.clone())),
+        }
+    }
 }
 
-impl View {
-    fn new(library: Library) -> Self {
-        Self {
-            presets: PresetBar::new(library),
-            gate: Gate::default(),
-            activity: Activity::default(),
-            readouts: Readouts::default(),
+/// The editor for as long as one window shows it.
+struct Session {
+    editor: Editor,
+    /// `None` after a panic, which ends all gestures.
+    gestures: Option<Gestures>,
+}
+
+impl Session {
+    /// On Windows and macOS the system calls this, and a panic that got out would abort the host.
+    fn show(&mut self, ui: &mut Ui) {
+        let Shared {
+            feed, memory, view, ..
+        } = &*self.editor.0;
+        let Some(gestures) = &mut self.gestures else {
+            ui.centered_and_justified(|ui| ui.label(FAILURE));
+            return;
+        };
+        if contained(|| lock(view).show(ui, gestures, feed, memory)).is_none() {
+            self.gestures = None;
+            ui.ctx().request_repaint();
         }
     }
+}
 
-    /// Catches up with what happened while there was no window.
-    fn open(&mut self, context: &egui::Context) {
-        prepare(context);
-        self.presets.reload();
-        self.activity.clear();
-        // Their times are those of the old window's clock.
-        self.readouts = Readouts::default();
-    }
-
-    fn show(&mut self, ui: &mut Ui, gestures: &mut Gestures, feed: &Feed, memory: &Memory) {
-        let now_s = ui.input(|input| input.time);
-        let settings = gestures.settings();
-        for event in feed
-            .drain()
-            .filter_map(|event| self.gate.pass(event, settings.output_gain))
-        {
-            self.activity.take(event);
-            self.readouts.take(event, now_s);
-        }
-
-        let window = ui.max_rect();
-        ui.painter().rect_filled(window, 0, theme::BACKGROUND);
-        let (header, body) = window.split_top_bottom_at_y(window.top() + HEADER_HEIGHT);
-        let body = body.shrink(GAP);
-        let (upper, lower) =
-            body.split_top_bottom_at_y(body.bottom() - layout::height(window.size()));
-        let upper = upper.with_max_y(upper.bottom() - GAP);
-        let (display, side) = upper.split_left_right_at_x(upper.right() - READOUTS_WIDTH);
-
-        self.header(ui, header, gestures);
-        self.activity
-            .show(ui, display.with_max_x(display.right() - GAP), &settings);
-        self.readouts.show(ui, side, &settings);
-        layout::show(ui, lower, gestures, memory);
-        widgets::corner(ui, window);
-        gestures.end_frame(ui);
-    }
-
-    fn header(&mut self, ui: &mut Ui, rect: Rect, gestures: &mut Gestures) {
-        let painter = ui.painter();
-        painter.rect_filled(rect, 0, theme::PANEL);
-        painter.hline(rect.x_range(), rect.bottom(), (1.0, theme::EDGE));
-        let y = rect.center().y;
-        // The mark is a train of epochs.
-        for (index, height) in [10.0, 18.0, 26.0, 18.0, 10.0].into_iter().enumerate() {
-            let centre = pos2(rect.left() + 20.0 + 5.0 * index as f32, y);
-            let bar = Rect::from_center_size(centre, vec2(3.0, height));
-            painter.rect_filled(bar, 2, theme::VOICE);
-        }
-        let name = pos2(rect.left() + 52.0, y);
-        let font = theme::bold(22.0);
-        painter.text(name, Align2::LEFT_CENTER, "ESOLA", font, theme::TEXT);
-
-        let bar = Rect::from_center_size(rect.center() + vec2(16.0, 0.0), preset_bar::SIZE);
-        self.presets.show(ui, bar, gestures);
-        let bypass =
-            Rect::from_min_size(pos2(rect.right() - GAP - 92.0, y - 15.0), vec2(92.0, 30.0));
-        widgets::switch(ui, bypass, Control::Bypass, theme::ALERT, gestures);
+impl Drop for Session {
+    fn drop(&mut self) {
+        self.editor.0.feed.close();
     }
 }

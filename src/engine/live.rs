@@ -11,6 +11,7 @@ use super::peak::highest;
 use super::playhead::{Cue, MAX_LAG_S, Playhead};
 use super::schedule::Schedule;
 use super::shifter::Shifter;
+use super::tail;
 use super::transport::{Song, Transport};
 
 const MAX_LATENCY_S: f64 = LookAhead::Long.seconds() + 0.1;
@@ -69,6 +70,8 @@ pub struct Engine {
     played: Option<usize>,
     /// Whether the sound at the playhead has been put out of the history's reach.
     kept: bool,
+    /// Whether any setting has altered the voice since the last reset.
+    altered: bool,
     /// What has been gathered of this tick for a monitor.
     status: Status,
 }
@@ -92,6 +95,7 @@ impl Engine {
             mixer: Mixer::new(format),
             played: None,
             kept: false,
+            altered: false,
             status: Status::default(),
         };
         engine.reset();
@@ -108,6 +112,7 @@ impl Engine {
         }
         let latency = self.latency();
         self.requested = settings.in_range();
+        self.altered = self.now() > 0 && self.altered || self.requested.alters_voice();
         self.base_latency = self.format.frames(self.requested.base_latency_s());
         self.look_ahead = self.format.frames(self.requested.look_ahead.seconds());
         let wait = self.look_ahead as i64;
@@ -147,7 +152,7 @@ impl Engine {
     }
 
     /// Whether nothing but digital silence is left to play.
-    fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         let present = self.present() as f64;
         let oldest = self.playhead.position(present).min(present) - STRAY_S * self.format.rate;
         let last_sound = self.now() - self.input.analysis.silent_for();
@@ -158,6 +163,7 @@ impl Engine {
     pub fn reset(&mut self) {
         self.schedule.clear();
         self.apply(self.requested);
+        self.altered = self.requested.alters_voice();
         self.song.clear();
         self.input.clear();
         self.playhead.resync();
@@ -172,8 +178,45 @@ impl Engine {
     /// The most frames for which sound can go on after the input has ended, at the present Stretch
     /// and without Freeze.
     pub fn tail(&self) -> usize {
-        let stretch = f64::from(self.requested.stretch.max(1.0));
-        self.latency() + self.format.frames(MAX_LAG_S * stretch)
+        tail::longest(self.format, &self.requested).max(self.tail_so_far())
+    }
+
+    /// The tail if the input has ended, counted from its last sound, and without Freeze.
+    pub(crate) fn tail_so_far(&self) -> usize {
+        let late_s = self.altered.then(|| self.last_sound_late_s());
+        tail::of(self.format, &self.requested, late_s)
+    }
+
+    /// How late the newest sound will be when the playhead gets to it, at the most.
+    fn last_sound_late_s(&self) -> f64 {
+        if self.is_empty() {
+            return 0.0;
+        }
+        // The playhead stands where the current plan began.
+        let present = (self.present() - self.played.unwrap_or(0) as i64) as f64;
+        let position = self.playhead.position(present);
+        let last_sound = (self.now() - self.input.analysis.silent_for()) as f64;
+        let (stretch, freezes) = self.schedule.slowest();
+        let stretch = f64::from(stretch.max(self.settings.stretch).max(1.0));
+        let slowing = (last_sound - position.max(0.0)).max(0.0) * (stretch - 1.0);
+        let frozen = if freezes || self.settings.freeze {
+            self.look_ahead as f64
+        } else {
+            0.0
+        };
+        (present - position + slowing + frozen) / self.format.rate
+    }
+
+    /// The frames until the next tick begins.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn left_in_tick(&self) -> usize {
+        self.input.left_in_tick()
+    }
+
+    /// Whether a tick begins with the next frame, so that a change of settings cuts no plan short.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn is_at_tick(&self) -> bool {
+        self.input.left_in_tick() == self.format.tick()
     }
 
     /// Processes one slice per channel, of any length. A missing channel counts as silent; extra
@@ -307,11 +350,13 @@ impl Engine {
             self.input.keep(self.playhead.position(present) as i64);
         }
         self.kept = too_late && freeze;
-        // Bypass holds the playhead at the present, so that no old audio follows it.
+        // Bypass holds the playhead at the present, so that no old audio follows it. So does the
+        // latency's silence before the first frame, which is no part of the song to stretch.
         let held = self
             .song
             .resyncs(self.now(), self.present(), resync, freeze)
-            || bypass;
+            || bypass
+            || present < 0.0;
         if held || too_late && !freeze {
             self.playhead.resync();
         }

@@ -10,7 +10,7 @@ mod dry;
 mod fade;
 mod finder;
 mod formants;
-mod format;
+pub(crate) mod format;
 mod history;
 mod input;
 mod interleave;
@@ -30,6 +30,7 @@ mod scene;
 mod schedule;
 mod shifter;
 mod splicer;
+pub(crate) mod tail;
 pub(crate) mod time_map;
 pub(crate) mod transport;
 

@@ -10,6 +10,8 @@ pub(crate) struct Schedule {
     changes: VecDeque<(i64, Settings)>,
     /// Changes closer than this are merged, which bounds how many can be waiting.
     min_gap: i64,
+    /// The greatest Stretch, and any Freeze, since the schedule was last empty.
+    slowest: (f32, bool),
 }
 
 impl Schedule {
@@ -19,6 +21,7 @@ impl Schedule {
         Self {
             changes,
             min_gap: format.tick() as i64,
+            slowest: (0.0, false),
         }
     }
 
@@ -27,10 +30,21 @@ impl Schedule {
     }
 
     pub fn add(&mut self, due: i64, settings: Settings) {
+        let (stretch, freeze) = self.slowest();
+        self.slowest = (stretch.max(settings.stretch), freeze || settings.freeze);
         let full = self.changes.len() == self.changes.capacity();
         match self.changes.back_mut() {
             Some((last_due, last)) if full || due - *last_due < self.min_gap => *last = settings,
             _ => self.changes.push_back((due, settings)),
+        }
+    }
+
+    /// No change that is waiting has a greater Stretch, and none has Freeze unless this says so.
+    pub fn slowest(&self) -> (f32, bool) {
+        if self.changes.is_empty() {
+            (0.0, false)
+        } else {
+            self.slowest
         }
     }
 

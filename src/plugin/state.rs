@@ -1,50 +1,94 @@
-//! What is saved in a project beside the parameters, and how an older project is read.
+//! What a project stores, as JSON, and how an older project is read. Both formats hold the same.
 
 use std::collections::BTreeMap;
+use std::io::{self, Read};
 
-use nice_plug::prelude::*;
+use serde::{Deserialize, Serialize};
 
-use super::params::Parameters;
-use crate::engine::controls::Control;
+use super::values::{self, Positions, Values};
+use crate::Settings;
+use crate::editor::Memory;
+use crate::engine::controls::{Control, Kind};
 
-/// Raised when a stored value changes its meaning, so that [`upgrade`] can tell which it has.
-/// A new control needs no new format.
+/// Raised when a stored value changes its meaning. A new control needs no new format.
 const FORMAT: u32 = 1;
 const FORMAT_KEY: &str = "format";
-const REFUSED_KEY: &str = "refused";
+/// A thousand times what a state takes. It bounds what a damaged project can make us allocate.
+const MOST_BYTES: u64 = 1 << 20;
 
-pub(super) fn fields() -> BTreeMap<String, String> {
-    BTreeMap::from([(FORMAT_KEY.to_owned(), FORMAT.to_string())])
+#[derive(Serialize, Deserialize)]
+struct State {
+    /// Of the release that saved it.
+    #[serde(default)]
+    version: String,
+    params: BTreeMap<String, Stored>,
+    fields: BTreeMap<String, String>,
 }
 
-/// Makes a state apply to every control, or to none.
-pub(super) fn upgrade(state: &mut PluginState) {
-    let parameters = Parameters::default();
-    if is_readable(state, &parameters) {
-        // The framework leaves a parameter alone if the state lacks it, so a project from before a
-        // control existed would sound different according to what had been loaded before it.
-        for (id, default) in parameters.stored() {
-            state.params.entry(id.to_owned()).or_insert(default);
-        }
-    } else {
-        // The framework offers no way to fail a load, so it is given nothing to apply.
-        state.params.clear();
-        state.fields = BTreeMap::from([(REFUSED_KEY.to_owned(), String::new())]);
+/// A control's position.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Stored {
+    F32(f32),
+    I32(i32),
+    Bool(bool),
+    String(String),
+}
+
+pub(super) fn save(values: &Values, memory: &Memory) -> io::Result<Vec<u8>> {
+    let params = Control::ALL.iter().map(|&control| {
+        let position = values.position(control);
+        let stored = match control.spec().kind {
+            Kind::Number { .. } => Stored::F32(position),
+            Kind::Switch => Stored::Bool(position != 0.0),
+            Kind::Choice(_) => Stored::I32(position as i32),
+        };
+        (control.id().to_owned(), stored)
+    });
+    let format = (FORMAT_KEY.to_owned(), FORMAT.to_string());
+    Ok(serde_json::to_vec(&State {
+        version: super::VERSION.to_owned(),
+        params: params.collect(),
+        fields: memory.fields().into_iter().chain([format]).collect(),
+    })?)
+}
+
+pub(super) fn read(source: impl Read) -> io::Result<Vec<u8>> {
+    let mut json = Vec::new();
+    source.take(MOST_BYTES).read_to_end(&mut json)?;
+    Ok(json)
+}
+
+/// Applies a state to every control, or fails and applies none of it.
+pub(super) fn load(json: &[u8], values: &Values, memory: &Memory) -> io::Result<()> {
+    let state: State = serde_json::from_slice(json)?;
+    values.replace(&positions(&state).map_err(io::Error::other)?);
+    memory.restore(&state.fields);
+    Ok(())
+}
+
+/// A control that the state lacks gets its default, and one that this release lacks is passed over.
+fn positions(state: &State) -> Result<Positions, String> {
+    if let Some(format) = state.fields.get(FORMAT_KEY)
+        && !matches!(format.parse(), Ok(1..=FORMAT))
+    {
+        return Err(format!(
+            "the state has format {format}, and this release reads up to {FORMAT}"
+        ));
     }
-}
-
-/// Whether these are the fields of a state that [`upgrade`] has emptied.
-pub(super) fn was_refused(fields: &BTreeMap<String, String>) -> bool {
-    fields.contains_key(REFUSED_KEY)
-}
-
-/// The framework would skip a value of the wrong type and apply the rest, and would keep one out
-/// of range as it is. A control that this release lacks does no harm.
-fn is_readable(state: &PluginState, parameters: &Parameters) -> bool {
-    let is_known = |format: &String| matches!(format.parse(), Ok(1..=FORMAT));
-    state.fields.get(FORMAT_KEY).is_none_or(is_known)
-        && Control::ALL.iter().all(|&control| {
-            let value = state.params.get(control.id());
-            value.is_none_or(|value| parameters.takes(control, value))
-        })
+    let mut positions = values::positions_of(&Settings::default());
+    for (&control, slot) in Control::ALL.iter().zip(&mut positions) {
+        let position = match (control.spec().kind, state.params.get(control.id())) {
+            (_, None) => continue,
+            (Kind::Number { .. }, Some(&Stored::F32(position))) => Some(position),
+            (Kind::Switch, Some(&Stored::Bool(on))) => Some(f32::from(on)),
+            (Kind::Choice(_), Some(&Stored::I32(index))) => Some(index as f32),
+            _ => None,
+        };
+        let (min, max) = control.positions();
+        *slot = position
+            .filter(|position| (min..=max).contains(position))
+            .ok_or_else(|| format!("the state has no valid value for {}", control.spec().name))?;
+    }
+    Ok(positions)
 }

@@ -9,7 +9,7 @@ use xtask::singer::phrase;
 
 use crate::rig::*;
 
-// With the plugin, its framework has installed this same allocator already.
+// The plugin has installed this same allocator already.
 #[cfg(not(feature = "plugin"))]
 #[global_allocator]
 static TRAP: nice_assert_no_alloc::AllocDisabler = nice_assert_no_alloc::AllocDisabler;

@@ -71,23 +71,10 @@ fn at_an_unsupported_rate_the_track_plays_untouched() -> Result<()> {
     Ok(())
 }
 
-/// Restarts for as long as the plugin asks, and gives the latency that it announced last. The
-/// framework announces a latency one activation after the one that sets it.
-fn settle(mut track: Track) -> Result<(Track, Option<usize>)> {
-    let mut announced = None;
-    for _ in 0..2 {
-        if track.wants_restart() {
-            (track, announced) = track.restart()?;
-        }
-    }
-    assert!(!track.wants_restart(), "the restarts do not end");
-    Ok((track, announced))
-}
-
 fn follow_change(mut track: Track, want: usize) -> Result<Track> {
     track.play(&[vowel(0.05)], 256, &[])?;
     assert!(track.wants_restart(), "no request for {want} frames");
-    let (mut track, announced) = settle(track)?;
+    let (mut track, announced) = track.restart()?;
     assert_eq!(announced, Some(want));
     let voice = vowel(0.2 + want as f64 / f64::from(RATE));
     assert!(track.play(&[&voice], 256, &[])?[0] == delayed(&voice, want));
@@ -97,7 +84,7 @@ fn follow_change(mut track: Track, want: usize) -> Result<Track> {
 
 #[test]
 fn a_change_of_latency_reaches_the_host() -> Result<()> {
-    let (mut track, _) = settle(open(RATE, 1, &[])?)?;
+    let mut track = open(RATE, 1, &[])?;
     for (control, text, seconds) in [
         ("Latency", "Live", 0.005),
         ("Look-ahead", "0.5 s", 0.505),
@@ -114,7 +101,7 @@ fn a_change_of_latency_reaches_the_host() -> Result<()> {
 #[test]
 fn the_latency_of_a_loaded_state_reaches_the_host() -> Result<()> {
     let state = open(RATE, 1, &[("Latency", "Live"), ("Look-ahead", "2 s")])?.save()?;
-    let (mut track, _) = settle(open(RATE, 1, &[])?)?;
+    let mut track = open(RATE, 1, &[])?;
     track.restore(&state)?;
     follow_change(track, frames(2.005)).map(drop)
 }

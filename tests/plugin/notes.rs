@@ -72,7 +72,6 @@ fn a_note_lands_on_its_sample_at_any_block_size() -> Result<()> {
     let controls = [("Tune", "MIDI Transpose"), ("Glide", "0")];
     let changes = [
         Action::NoteOn(64).at(5_003),
-        // This makes the framework split the block before the plugin does.
         Action::Set("Output".into(), 0.5).at(9_001),
         Action::NoteOn(67).at(10_007),
         Action::NoteOff(67).at(11_013),

@@ -11,7 +11,7 @@ const VERSION_1: &str = include_str!("../fixtures/state-v1.json");
 
 const EVERY_CONTROL: &str = include_str!("../fixtures/state-v1-every-control.json");
 
-/// The CLAP wrapper puts the length first.
+/// The CLAP puts the length first.
 fn framed(json: &str) -> Vec<u8> {
     [&(json.len() as u64).to_le_bytes(), json.as_bytes()].concat()
 }
@@ -152,25 +152,24 @@ fn a_state_that_is_empty_cut_short_or_of_a_false_length_is_refused() -> Result<(
 }
 
 #[test]
-fn a_state_with_one_bad_value_or_of_a_newer_format_changes_nothing() -> Result<()> {
+fn a_state_with_one_bad_value_or_of_a_newer_format_is_refused_whole() -> Result<()> {
     let mut track = used_track()?;
     let before = track.save()?;
-    // What the framework cannot parse fails. The rest succeeds, and is ignored.
-    for (good, bad, parses) in [
-        (r#""f32": -3.5"#, r#""f32": NaN"#, false),
-        (r#""f32": -3.5"#, r#""f32": null"#, false),
-        (r#""f32": -3.5"#, r#""f32": 1e39"#, true),
-        (r#""f32": -3.5"#, r#""f32": 24.5"#, true),
-        (r#""f32": -3.5"#, r#""i32": 3"#, true),
-        (r#""f32": -3.5"#, r#""string": "low""#, true),
-        (r#""bool": true"#, r#""f32": 1.0"#, true),
-        (r#""i32": 6"#, r#""i32": 12"#, true),
-        (r#""i32": 6"#, r#""i32": -1"#, true),
-        (r#""format": "1""#, r#""format": "2""#, true),
-        (r#""format": "1""#, r#""format": "one""#, true),
+    for (good, bad) in [
+        (r#""f32": -3.5"#, r#""f32": NaN"#),
+        (r#""f32": -3.5"#, r#""f32": null"#),
+        (r#""f32": -3.5"#, r#""f32": 1e39"#),
+        (r#""f32": -3.5"#, r#""f32": 24.5"#),
+        (r#""f32": -3.5"#, r#""i32": 3"#),
+        (r#""f32": -3.5"#, r#""string": "low""#),
+        (r#""bool": true"#, r#""f32": 1.0"#),
+        (r#""i32": 6"#, r#""i32": 12"#),
+        (r#""i32": 6"#, r#""i32": -1"#),
+        (r#""format": "1""#, r#""format": "2""#),
+        (r#""format": "1""#, r#""format": "one""#),
     ] {
         let loaded = track.restore(&framed(&EVERY_CONTROL.replacen(good, bad, 1)));
-        assert_eq!(loaded.is_ok(), parses, "{bad}");
+        assert!(loaded.is_err(), "{bad}");
         assert_eq!(track.save()?, before, "{bad}");
     }
     Ok(())

@@ -7,7 +7,7 @@ use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
 
 use crate::systems::RATE;
 
-// In a debug build with every feature of the workspace, the plugin framework installs its own.
+// In a debug build with every feature of the workspace, the plugin installs its own.
 #[cfg_attr(not(debug_assertions), global_allocator)]
 static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 

@@ -168,18 +168,30 @@ fn poly_dims_what_needs_one_voice_and_shows_its_latency() {
 
 #[test]
 fn size_and_snap_are_saved_and_a_bad_size_is_brought_into_range() {
-    let (saved, loaded) = (Parameters::default(), Parameters::default());
-    saved.editor.set_size(vec2(1_111.0, 777.0));
-    saved.editor.set_snap(true);
-    let mut fields = saved.serialize_fields();
-    loaded.deserialize_fields(&fields);
+    let (saved, loaded) = (Memory::default(), Memory::default());
+    saved.set_size(vec2(1_111.0, 777.0));
+    saved.set_snap(true);
+    let mut fields = saved.fields().into();
+    loaded.restore(&fields);
     assert_eq!(
-        (loaded.editor.size(), loaded.editor.snaps()),
+        (loaded.size(), loaded.snaps()),
         (vec2(1_111.0, 777.0), true)
     );
 
     fields.insert("editor_width".to_owned(), "3".to_owned());
     fields.insert("editor_height".to_owned(), "NaN".to_owned());
-    loaded.deserialize_fields(&fields);
-    assert_eq!(loaded.editor.size(), vec2(SMALLEST_SIZE.x, DEFAULT_SIZE.y));
+    loaded.restore(&fields);
+    assert_eq!(loaded.size(), vec2(SMALLEST_SIZE.x, DEFAULT_SIZE.y));
+}
+
+#[test]
+fn a_panic_in_the_editor_ends_its_gesture_and_says_what_to_do() {
+    let mut rig = Rig::new();
+    *rig.host.broken.lock().unwrap() = Some(Control::Pitch);
+    rig.drag("Pitch", PointerButton::Primary, 30.0);
+    assert_eq!(
+        *rig.host.calls.lock().unwrap(),
+        ["begin Pitch", "end Pitch"]
+    );
+    assert!(rig.ui.query_by_label_contains("open it again").is_some());
 }

@@ -2,52 +2,48 @@
 
 use std::sync::Mutex;
 
-use nice_plug::context::gui::GuiContextInner;
-use nice_plug::prelude::{ParamPtr, PluginApi, PluginState};
+use crate::Settings;
+use crate::engine::controls::Control;
 
 /// Takes each edit at once, and writes down the calls, with a run of sets as one.
 #[derive(Default)]
-pub struct Host(pub Mutex<Vec<String>>);
+pub struct Host {
+    pub calls: Mutex<Vec<String>>,
+    pub settings: Mutex<Settings>,
+    /// A control that cannot be set without a panic.
+    pub broken: Mutex<Option<Control>>,
+}
 
 impl Host {
-    fn note(&self, call: &str, param: ParamPtr) {
-        // SAFETY: the rig keeps the parameters alive.
-        let call = format!("{call} {}", unsafe { param.name() });
-        let mut calls = self.0.lock().unwrap();
+    fn note(&self, call: &str, control: Control) {
+        let call = format!("{call} {}", control.spec().name);
+        let mut calls = self.calls.lock().unwrap();
         if !(call.starts_with("set") && calls.last() == Some(&call)) {
             calls.push(call);
         }
     }
 }
 
-impl GuiContextInner for Host {
-    fn plugin_api(&self) -> PluginApi {
-        PluginApi::Clap
+impl crate::editor::Host for Host {
+    fn value(&self, control: Control) -> f32 {
+        self.settings.lock().unwrap().get(control)
     }
 
-    unsafe fn raw_begin_set_parameter(&self, param: ParamPtr) {
-        self.note("begin", param);
+    fn begin(&self, control: Control) {
+        self.note("begin", control);
     }
 
-    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, normalized: f32) {
-        // SAFETY: the rig keeps the parameters alive.
-        unsafe { param._internal_set_normalized_value(normalized) };
-        self.note("set", param);
+    fn set(&self, control: Control, plain: f32) {
+        let broken = *self.broken.lock().unwrap();
+        assert_ne!(broken, Some(control));
+        let stored = control.plain_at(control.travel_of_plain(plain));
+        self.settings.lock().unwrap().set(control, stored);
+        self.note("set", control);
     }
 
-    unsafe fn raw_end_set_parameter(&self, param: ParamPtr) {
-        self.note("end", param);
+    fn end(&self, control: Control) {
+        self.note("end", control);
     }
 
-    fn get_state(&self) -> PluginState {
-        panic!("the editor must work through gestures");
-    }
-
-    fn set_state(&self, _: PluginState) {
-        panic!("the editor must work through gestures");
-    }
-
-    fn request_restart(&self) {
-        panic!("the editor must work through gestures");
-    }
+    fn wake(&self) {}
 }

@@ -1,4 +1,4 @@
-//! Drives the editor as a user does, over the real parameters, and checks what the host is told.
+//! Drives the editor as a user does, and checks what the host is told.
 
 mod controls;
 mod display;
@@ -10,15 +10,12 @@ use std::sync::Arc;
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
-use nice_plug::context::gui::GuiContext;
-use nice_plug::prelude::Params;
 use tempfile::TempDir;
 use xtask::singer::steady_vowel;
 
 use super::layout::{DEFAULT_SIZE, LARGEST_SIZE, SMALLEST_SIZE};
-use super::{Gestures, Tap, View};
+use super::{Editor, Feed, Memory, Tap};
 use crate::engine::controls::{Control, Kind};
-use crate::plugin::{Link, Parameters};
 use crate::presets::Library;
 use crate::{Engine, Latency, Resync, Settings};
 use host::Host;
@@ -29,7 +26,6 @@ const FRAME_S: f32 = 0.02;
 struct Rig {
     ui: Harness<'static>,
     host: Arc<Host>,
-    params: Arc<Parameters>,
     engine: Engine,
     tap: Tap,
     folder: TempDir,
@@ -37,23 +33,25 @@ struct Rig {
 
 impl Rig {
     fn new() -> Self {
-        let (host, params) = (Arc::<Host>::default(), Arc::<Parameters>::default());
-        let (tap, folder) = (Tap::default(), TempDir::new().unwrap());
-        let mut view = View::new(Library::at(folder.path().to_owned()));
-        let mut gestures = Gestures::new(Link::new(params.clone(), GuiContext::new(host.clone())));
-        let (feed, shown) = (tap.feed.clone(), params.clone());
-        view.presets.reload();
+        let host = Arc::<Host>::default();
+        let (feed, folder) = (Arc::<Feed>::default(), TempDir::new().unwrap());
+        let (tap, presets) = (
+            Tap::new(feed.clone()),
+            Library::at(folder.path().to_owned()),
+        );
+        let editor = Editor::new(host.clone(), feed, Arc::default(), presets);
+        editor.0.view.lock().unwrap().presets.reload();
+        let mut session = editor.session();
         let ui = Harness::builder()
             .with_size(DEFAULT_SIZE)
             .with_step_dt(FRAME_S)
             .with_max_steps(200)
-            .with_context_setup(super::prepare)
-            .build_ui(move |ui| view.show(ui, &mut gestures, &feed, &shown.editor));
+            .with_context_setup(super::view::prepare)
+            .build_ui(move |ui| session.show(ui));
         let engine = Engine::new(RATE, 1).unwrap();
         Self {
             ui,
             host,
-            params,
             engine,
             tap,
             folder,
@@ -61,7 +59,7 @@ impl Rig {
     }
 
     fn settings(&self) -> Settings {
-        self.params.settings()
+        *self.host.settings.lock().unwrap()
     }
 
     /// Long enough for any gesture to end, and for the next click not to be a double one.
@@ -111,7 +109,7 @@ impl Rig {
 
     fn play(&mut self, samples: &[f32]) {
         for block in samples.chunks((FRAME_S * RATE as f32) as usize) {
-            self.engine.set(&self.params.settings());
+            self.engine.set(&self.settings());
             self.engine
                 .process_monitored(&mut [block.to_vec()], Some(&|event| self.tap.send(event)));
             self.ui.step();
@@ -154,6 +152,6 @@ impl Rig {
             .iter()
             .flat_map(|name| ["begin", "set", "end"].map(|call| format!("{call} {name}")))
             .collect();
-        assert_eq!(std::mem::take(&mut *self.host.0.lock().unwrap()), want);
+        assert_eq!(std::mem::take(&mut *self.host.calls.lock().unwrap()), want);
     }
 }

@@ -60,12 +60,12 @@ impl Knob {
         ui.painter()
             .text(above, Align2::CENTER_TOP, name, font, ink);
         // A control that rests at its top, like Mix, fills from its bottom.
-        let rest = gestures.travel(control, control.default()) % 1.0;
+        let rest = control.travel_of_plain(control.default()) % 1.0;
         let active = response.hovered() || response.dragged() || response.has_focus();
         self.paint(
             ui.painter(),
             dial,
-            [rest, gestures.travel(control, now)],
+            [rest, control.travel_of_plain(now)],
             active,
             large,
         );
@@ -104,10 +104,10 @@ impl Knob {
         let before = gestures.value(control);
         let travel = match ui.data(|data| data.get_temp::<(f32, f32)>(id)) {
             Some((value, travel)) if value == before && !response.drag_started() => travel,
-            _ => gestures.travel(control, before),
+            _ => control.travel_of_plain(before),
         };
         let travel = (travel + step * if fine { FINE } else { 1.0 }).clamp(0.0, 1.0);
-        let value = match gestures.value_at(control, travel) {
+        let value = match control.plain_at(travel) {
             _ if step == 0.0 => before,
             value if self.snap && !fine => value.round(),
             value => value,

@@ -41,6 +41,8 @@ impl Tuner {
         };
         let key = f64::from(settings.key as u8);
         let held = settings.midi_note.map(f64::from);
+        // The wheel is the player's hand, so no glide slows it.
+        let wheel = f64::from(settings.midi_bend);
         self.unvoiced_s = if line.is_some() {
             0.0
         } else {
@@ -53,7 +55,8 @@ impl Tuner {
         };
         match (settings.tune, line, fixed) {
             (Tune::MidiTranspose, ..) => {
-                self.pull_to(held.map_or(0.0, |held| held - MIDDLE_C), pull)
+                self.pull_to(held.map_or(0.0, |held| held - MIDDLE_C), pull);
+                return self.correction + wheel;
             }
             (_, None, _) if self.unvoiced_s > HOLD_S => {
                 self.note = None;
@@ -65,7 +68,7 @@ impl Tuner {
                 let note = self
                     .note
                     .map_or(target, |note| note + (target - note) * pull);
-                (self.note, self.correction) = (Some(note), note - line.pitch);
+                (self.note, self.correction) = (Some(note), note + wheel - line.pitch);
             }
             (Tune::Scale, Some(line), _) => {
                 let note = self.choose(line.centre - key, settings.scale.degrees(), key) + key;

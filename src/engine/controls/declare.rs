@@ -182,11 +182,13 @@ macro_rules! controls {
             $($(#[doc = $help])+ pub $field: $type,)+
             /// The key that is held, for Tune's MIDI modes. Middle C is 60.
             pub midi_note: Option<u8>,
+            /// The keyboard's pitch wheel, in semitones.
+            pub(crate) midi_bend: f32,
         }
 
         impl Default for Settings {
             fn default() -> Self {
-                Self { $($field: $default,)+ midi_note: None }
+                Self { $($field: $default,)+ midi_note: None, midi_bend: 0.0 }
             }
         }
 

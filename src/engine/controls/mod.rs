@@ -8,10 +8,11 @@ mod choices;
 mod declare;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod text;
-
-pub use choices::{Key, Latency, LookAhead, Method, Resync, Scale, Tune};
 #[cfg(feature = "plugin")]
-pub(crate) use declare::Taper;
+mod travel;
+
+use super::format::Format;
+pub use choices::{Key, Latency, LookAhead, Method, Resync, Scale, Tune};
 use declare::controls;
 pub(crate) use declare::{Kind, Spec};
 #[cfg(any(feature = "plugin", feature = "cli"))]
@@ -118,6 +119,33 @@ impl Settings {
             // A frame of the filterbank reaches about this far past the playhead.
             (Method::Poly, _) => 0.064,
         }
+    }
+
+    /// The delay from input to output.
+    pub(crate) fn latency_frames(&self, format: Format) -> usize {
+        format.frames(self.base_latency_s()) + format.frames(self.look_ahead.seconds())
+    }
+
+    /// Whether the output can be anything but the input, delayed and at some level.
+    pub(crate) fn alters_voice(&self) -> bool {
+        let passes = |control| {
+            matches!(
+                control,
+                Control::Mix
+                    | Control::Output
+                    | Control::Bypass
+                    | Control::Latency
+                    | Control::LookAhead
+                    | Control::Resync
+                    | Control::ResyncNow
+                    | Control::Key
+                    | Control::Scale
+                    | Control::Glide
+            )
+        };
+        Control::ALL
+            .iter()
+            .any(|&control| !passes(control) && self.get(control) != control.default())
     }
 
     /// With the controls that the chosen engine ignores at their defaults.

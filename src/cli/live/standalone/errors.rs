@@ -5,10 +5,9 @@ use std::fmt::Debug;
 #[cfg(not(unix))]
 use std::process::exit;
 use std::sync::Once;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
-use nice_plug::util::permit_alloc;
+use nice_assert_no_alloc::permit_alloc;
 // Exit handlers would take the OpenGL driver apart while the window's thread draws with it.
 #[cfg(unix)]
 use signal_hook::low_level::exit;
@@ -16,9 +15,6 @@ use tracing::field::Field;
 use tracing::{Event, Level, Metadata, Subscriber, span};
 
 use crate::cli::report;
-
-/// Whether a missing window is a failure.
-pub(super) static HAS_EDITOR: AtomicBool = AtomicBool::new(false);
 
 /// What the wrapper's errors say when the stream carries on after them.
 const GLITCHES: [&str; 5] = [
@@ -59,7 +55,7 @@ fn handle(level: Level, message: &str) {
     if message.starts_with("Error setting close signal") {
         // Expected: `watch` has taken Ctrl-C.
     } else if level != Level::ERROR {
-        if message.starts_with("No GUI available") && HAS_EDITOR.load(Ordering::Relaxed) {
+        if message.starts_with("No GUI available") {
             quit("cannot open the editor's window; it needs a display with OpenGL");
         }
     } else if GLITCHES.iter().any(|glitch| message.contains(glitch)) {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use jack::{Client, ClientOptions, ClientStatus, LoggerType, NotificationHandler, PortFlags};
 
-use super::{Request, Route, errors, known};
+use super::{Request, Route, errors, known, transport};
 
 const AUDIO: &str = "audio";
 const MIDI: &str = "midi";
@@ -103,6 +103,7 @@ impl Patch {
     pub fn start(self) -> Result<()> {
         let Self { client, outputs } = self;
         let active = client.activate_async(ServerWatch, ())?;
+        transport::follow_jack(active.as_client().transport());
         thread::spawn(move || {
             if let Err(error) = move_outputs(active.as_client(), &outputs) {
                 errors::quit(&format!("cannot connect the outputs: {error:#}"));

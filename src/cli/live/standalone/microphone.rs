@@ -1,16 +1,16 @@
 //! The plugin as the standalone runs it: from given settings, with one input heard on both sides.
 
-use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 
 use anyhow::{Result, ensure};
+use nice_plug::midi::MidiResult;
 use nice_plug::prelude::*;
 
-use super::context::Forward;
-use super::errors;
+use super::transport;
+use super::window::Window;
 use crate::Settings;
-use crate::engine::controls::{Control, Kind};
-use crate::plugin::Esola;
+use crate::plugin::keyboard::Message;
+use crate::plugin::{self, Instance, Processor};
 
 const MOST_INPUTS: usize = 64;
 
@@ -42,124 +42,86 @@ pub(super) fn layout_number(inputs: u16) -> Result<u16> {
     Ok(inputs)
 }
 
-pub(super) struct Microphone(Esola);
+pub(super) struct Microphone {
+    instance: Arc<Instance>,
+    processor: Option<Processor>,
+}
 
 impl Default for Microphone {
     fn default() -> Self {
-        let plugin = Esola::default();
-        if let Some(settings) = START.get() {
-            apply(settings, &*plugin.params());
+        Self {
+            instance: Instance::new(&START.get().copied().unwrap_or_default()),
+            processor: None,
         }
-        Self(plugin)
     }
 }
 
-/// Sets values and not defaults, so that a double click still returns a knob to neutral.
-fn apply(settings: &Settings, params: &dyn Params) {
-    for (id, param, _) in params.param_map() {
-        let Some(&control) = Control::ALL.iter().find(|control| control.id() == id) else {
-            continue;
-        };
-        let plain = settings.get(control);
-        let text = match control.spec().kind {
-            // Formatting for display would round it.
-            Kind::Number { .. } => plain.to_string(),
-            _ => control.format(plain),
-        };
-        // SAFETY: `params` owns the parameter and outlives this call.
-        unsafe {
-            let normalized = param
-                .string_to_normalized_value(&text)
-                .expect("a control reads its own values");
-            param._internal_set_normalized_value(normalized);
-        }
+/// The editor moves the controls itself, and there is no host to tell.
+struct NoParams;
+
+// SAFETY: there is no pointer to keep alive.
+unsafe impl Params for NoParams {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        Vec::new()
     }
 }
 
 impl Plugin for Microphone {
-    const NAME: &'static str = Esola::NAME;
-    const VENDOR: &'static str = Esola::VENDOR;
-    const URL: &'static str = Esola::URL;
-    const EMAIL: &'static str = Esola::EMAIL;
-    const VERSION: &'static str = Esola::VERSION;
+    const NAME: &'static str = plugin::NAME;
+    const VENDOR: &'static str = plugin::VENDOR;
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = plugin::VERSION;
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &LAYOUTS;
-    const MIDI_INPUT: MidiConfig = MidiConfig::Basic;
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
 
-    type Editor = <Esola as Plugin>::Editor;
-    type SysExMessage = <Esola as Plugin>::SysExMessage;
-    type BackgroundTask = <Esola as Plugin>::BackgroundTask;
-
-    fn task_executor(&mut self) -> TaskExecutor<Self> {
-        self.0.task_executor()
-    }
+    type Editor = Window;
+    type SysExMessage = ();
+    type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
-        self.0.params()
+        Arc::new(NoParams)
     }
 
-    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        let background = executor.clone();
-        let editor = self.0.editor(AsyncExecutor::new(
-            Arc::new(move |task| background.execute_background(task)),
-            Arc::new(move |task| executor.execute_gui(task)),
-        ));
-        errors::HAS_EDITOR.store(editor.is_some(), Ordering::Relaxed);
-        editor
-    }
-
-    fn filter_state(state: &mut PluginState) {
-        Esola::filter_state(state);
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
+        Some(Window(self.instance.editor(|| {})))
     }
 
     fn activate(
         &mut self,
-        layout: &AudioIOLayout,
+        _: &AudioIOLayout,
         config: &BufferConfig,
-        context: &mut impl ActivateContext<Self>,
+        _: &mut impl ActivateContext<Self>,
     ) -> bool {
-        self.0.activate(layout, config, &mut Forward(context))
-    }
-
-    fn reset(&mut self) {
-        self.0.reset();
+        self.instance.set_rate(config.sample_rate.into());
+        self.processor = Some(Processor::new(self.instance.clone(), 2));
+        true
     }
 
     fn process(
         &mut self,
         buffer: &mut Buffer,
-        aux: &mut AuxiliaryBuffers,
+        _: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
+        let frames = buffer.samples();
         if let [left, right] = buffer.as_slice() {
             right.copy_from_slice(left);
         }
-        self.0.process(buffer, aux, &mut Forward(context))
-    }
-
-    fn stop_processing(&mut self) {
-        self.0.stop_processing();
-    }
-
-    fn deactivate(&mut self) {
-        self.0.deactivate();
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_control_starts_from_the_given_value() {
-        let mut settings = Settings::default();
-        for &control in Control::ALL {
-            settings.set(control, control.spec().range().1);
+        if let Some(processor) = &mut self.processor {
+            processor.block(buffer.as_slice(), |processor, channels| {
+                processor.follow(transport::read(context.transport()));
+                let events = std::iter::from_fn(|| context.next_event());
+                let events = events.map(|event| (event.timing() as usize, event));
+                processor.play_events(channels, frames, events, |processor, event| {
+                    if let Some(MidiResult::Basic(bytes)) = event.as_midi()
+                        && let Some(message) = Message::from_midi(bytes)
+                    {
+                        processor.take(message);
+                    }
+                });
+            });
         }
-        let params = Esola::default().params();
-        apply(&settings, &*params);
-        for (id, param, _) in params.param_map() {
-            // SAFETY: `params` is alive.
-            assert_eq!(unsafe { param.unmodulated_normalized_value() }, 1.0, "{id}");
-        }
+        ProcessStatus::KeepAlive
     }
 }

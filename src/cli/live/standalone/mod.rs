@@ -1,10 +1,11 @@
-//! Chooses a back end, and hands the plugin to the framework's standalone wrapper.
+//! Chooses a back end, and hands the plugin to nice-plug's standalone wrapper.
 
-mod context;
 mod errors;
 mod jack;
 mod microphone;
 mod native;
+mod transport;
+mod window;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::ArgMatches;

@@ -1,0 +1,14 @@
+//! What the editor needs of the plugin that it belongs to.
+
+use crate::engine::controls::Control;
+
+/// Values are plain. On X11 every call comes from the window's own thread.
+pub(crate) trait Host: Send + Sync {
+    /// Without a host's modulation, which an edit would otherwise add a second time.
+    fn value(&self, control: Control) -> f32;
+    fn begin(&self, control: Control);
+    fn set(&self, control: Control, plain: f32);
+    fn end(&self, control: Control);
+    /// Asks for [`Window::idle`](super::Window::idle) to be called on the main thread.
+    fn wake(&self);
+}

@@ -1,0 +1,77 @@
+//! What the window library calls, on the window's thread, for as long as one window lives.
+
+use std::cell::Cell;
+use std::sync::mpsc::Sender;
+use std::thread::{self, ThreadId};
+
+use egui::{Ui, vec2};
+use egui_baseview::Frame;
+use egui_baseview::baseview::{HandlerError, WindowSize};
+
+use super::keys::Keys;
+use crate::contain::{contained, lock};
+use crate::editor::{Editor, theme};
+
+thread_local! {
+    /// Dropped when the thread ends, which is after all of its window is gone.
+    static ALIVE: Cell<Option<Sender<()>>> = const { Cell::new(None) };
+}
+
+pub(super) struct App {
+    editor: Editor,
+    session: crate::editor::Session,
+    /// The host's thread, and what tells it that the window's thread has ended.
+    opener: Option<(ThreadId, Sender<()>)>,
+    /// `None` where there is no host to leave the keyboard to.
+    keys: Option<Keys>,
+}
+
+impl App {
+    pub fn alone(editor: Editor) -> Self {
+        Self {
+            session: editor.session(),
+            editor,
+            opener: None,
+            keys: None,
+        }
+    }
+
+    pub fn embedded(editor: Editor, alive: Sender<()>) -> Self {
+        Self {
+            opener: Some((thread::current().id(), alive)),
+            keys: Some(Keys::default()),
+            ..Self::alone(editor)
+        }
+    }
+}
+
+impl egui_baseview::App for App {
+    fn build(&mut self, context: egui::Context, frame: &mut Frame) -> Result<(), HandlerError> {
+        if let Some((opener, alive)) = self.opener.take()
+            && opener != thread::current().id()
+        {
+            ALIVE.set(Some(alive));
+        }
+        frame.set_clear_color(theme::BACKGROUND.into());
+        contained(|| {
+            lock(&self.editor.0.view).open(&context);
+            if let Some(keys) = &mut self.keys {
+                keys.follow(&context, frame);
+            }
+        })
+        .ok_or_else(|| HandlerError::from_boxed("the editor could not be set up".into()))
+    }
+
+    fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
+        self.session.show(ui);
+        if let Some(keys) = &mut self.keys {
+            contained(|| keys.follow(ui.ctx(), frame));
+        }
+    }
+
+    fn resized(&mut self, size: WindowSize) {
+        let points = vec2(size.logical.width as f32, size.logical.height as f32);
+        self.editor.0.memory.set_size(points);
+        self.editor.0.feed.repaint();
+    }
+}

@@ -1,0 +1,50 @@
+//! Leaves the keyboard to the host, except while a text field is being edited.
+
+use egui::Context;
+use egui_baseview::{Frame, KeyCapture};
+
+/// A field that vanishes loses its focus a frame later, and that frame has to come.
+const RECHECK_S: f32 = 0.1;
+
+#[derive(Default)]
+pub(super) struct Keys {
+    /// `None` before the first call.
+    is_typing: Option<bool>,
+    /// Whether the window has had the system's focus since the typing began.
+    was_focused: bool,
+}
+
+impl Keys {
+    /// Called after each frame.
+    pub fn follow(&mut self, context: &Context, frame: &mut Frame) {
+        let has_focus = frame.baseview_window().has_focus();
+        // A click elsewhere in the host ends the typing, as a click elsewhere in the editor does.
+        let has_left = self.was_focused && !has_focus;
+        let is_typing = context.text_edit_focused() && !has_left;
+        self.was_focused = is_typing && has_focus && self.is_typing == Some(true);
+        let has_changed = self.is_typing.replace(is_typing) != Some(is_typing);
+
+        if is_typing {
+            context.request_repaint_after_secs(RECHECK_S);
+        } else {
+            // Or the host's space bar would also press whichever button had the focus.
+            context.memory_mut(egui::Memory::stop_text_input);
+        }
+        if has_changed {
+            context.request_repaint();
+            frame.set_key_capture(if is_typing {
+                KeyCapture::CaptureAll
+            } else {
+                KeyCapture::IgnoreAll
+            });
+        }
+        let window = frame.baseview_window();
+        #[cfg(target_os = "linux")]
+        if has_changed || has_focus && !is_typing {
+            super::x11::take_keys(window, is_typing);
+        }
+        if has_changed && is_typing {
+            window.focus().ok();
+        }
+    }
+}

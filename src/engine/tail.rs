@@ -1,0 +1,28 @@
+//! For how long sound can go on after the input has ended. Every length includes the latency.
+
+use super::controls::Settings;
+use super::format::Format;
+use super::playhead::MAX_LAG_S;
+
+/// How far a reader, a period or a frame of Poly can sound on behind the playhead.
+const RING_S: f64 = 0.1;
+/// A tail that grows with the lag does so in these steps, so that a host hears of few changes.
+const STEP_S: f64 = 0.05;
+
+/// The tail that any input could leave at these settings, without Freeze.
+pub(crate) fn longest(format: Format, settings: &Settings) -> usize {
+    let late_s = if settings.stretch > 1.0 {
+        MAX_LAG_S
+    } else {
+        0.0
+    };
+    of(format, settings, settings.alters_voice().then_some(late_s))
+}
+
+/// The tail of a last sound that will be heard `late_s` late, or untouched if that is `None`.
+pub(super) fn of(format: Format, settings: &Settings, late_s: Option<f64>) -> usize {
+    // Whatever is later than the longest lag is dropped.
+    let stepped = |late_s: f64| (late_s.clamp(0.0, MAX_LAG_S) / STEP_S - 1e-6).ceil() * STEP_S;
+    let extra_s = late_s.map_or(0.0, |late_s| stepped(late_s) + RING_S);
+    settings.latency_frames(format) + format.frames(extra_s)
+}

@@ -1,0 +1,160 @@
+//! The audio thread: a block's events and sound, and what the host has to hear of afterwards.
+
+use clack_extensions::latency::HostLatency;
+use clack_extensions::params::PluginAudioProcessorParams;
+use clack_extensions::tail::HostTail;
+use clack_plugin::events::event_types::{TransportEvent, TransportFlags};
+use clack_plugin::events::spaces::CoreEventSpace;
+use clack_plugin::prelude::*;
+
+use super::params::{self, Change};
+use super::{MainThread, Shared};
+use crate::engine::transport::Transport;
+use crate::plugin::buffers::{self, Buffers};
+use crate::plugin::keyboard::{Address, Message};
+use crate::plugin::{Instance, LAYOUTS, Processor};
+
+pub(super) struct AudioThread<'a> {
+    host: HostAudioProcessorHandle<'a>,
+    host_tail: Option<HostTail>,
+    instance: &'a Instance,
+    processor: Processor,
+    /// What the host has, or has been asked to fetch.
+    latency: u32,
+    tail: Option<u32>,
+}
+
+impl AudioThread<'_> {
+    fn report(&mut self, output: &mut OutputEvents) {
+        params::deliver_edits(self.instance, output);
+        let latency = self.processor.latency();
+        if std::mem::replace(&mut self.latency, latency) != latency {
+            self.host.request_restart();
+        }
+        let tail = self.instance.tail();
+        if std::mem::replace(&mut self.tail, tail) != tail
+            && let Some(host_tail) = self.host_tail
+        {
+            host_tail.changed(&mut self.host);
+        }
+    }
+}
+
+impl<'a> PluginAudioProcessor<'a, Shared, MainThread<'a>> for AudioThread<'a> {
+    fn activate(
+        host: HostAudioProcessorHandle<'a>,
+        main: &MainThread<'a>,
+        Shared(instance): &'a Shared,
+        config: PluginAudioConfiguration,
+    ) -> Result<Self, PluginError> {
+        instance.set_rate(config.sample_rate);
+        let processor = Processor::new(instance.clone(), LAYOUTS[main.layout.get()].1);
+        let latency = processor.latency();
+        if main.latency.replace(Some(latency)) != Some(latency)
+            && let Some(host_latency) = main.host.get_extension::<HostLatency>()
+        {
+            host_latency.changed(&main.host);
+        }
+        Ok(Self {
+            host_tail: host.get_extension(),
+            host,
+            instance,
+            processor,
+            latency,
+            tail: instance.tail(),
+        })
+    }
+
+    fn start_processing(&mut self) -> Result<(), PluginError> {
+        self.reset();
+        Ok(())
+    }
+
+    fn reset(&mut self) {
+        self.processor
+            .block(&mut [], |processor, _| processor.reset());
+    }
+
+    fn process(
+        &mut self,
+        process: Process,
+        mut audio: Audio,
+        events: Events,
+    ) -> Result<ProcessStatus, PluginError> {
+        let frames = audio.frames_count() as usize;
+        let (inputs, outputs) = audio.raw_buffers();
+        // SAFETY: the host's buffers hold `frames` samples, and are ours during this call.
+        let mut buffers = unsafe {
+            let [inputs, outputs] = [inputs.first(), outputs.first()].map(|port| {
+                port.map_or(&[][..], |port| {
+                    buffers::bus(port.data32, port.channel_count as usize)
+                })
+            });
+            Buffers::new(inputs, outputs, frames)
+        };
+        if let Some(port) = outputs.first_mut() {
+            port.constant_mask = 0;
+        }
+        self.processor
+            .block(buffers.channels(), |processor, channels| {
+                processor.follow(process.transport.map(transport).unwrap_or_default());
+                let timed = events.input.iter();
+                let timed = timed.map(|event| (event.header().time() as usize, event));
+                processor.play_events(channels, frames, timed, take);
+            });
+        self.report(events.output);
+        // Sleep would stop the grid, which runs on through silence.
+        Ok(ProcessStatus::Continue)
+    }
+}
+
+impl PluginAudioProcessorParams for AudioThread<'_> {
+    fn flush(&mut self, input: &InputEvents, output: &mut OutputEvents) {
+        self.processor.block(&mut [], |processor, _| {
+            input.iter().for_each(|event| take(processor, event));
+        });
+        self.report(output);
+    }
+}
+
+fn take(processor: &mut Processor, event: &UnknownEvent) {
+    let address = |key: Pckn| Address::new(key.raw_key(), key.raw_channel(), key.raw_note_id());
+    match (Change::of(event), event.as_core_event()) {
+        (Some(Change::Value(control, travel)), _) => processor.jump(control, travel),
+        (Some(Change::Offset(control, offset)), _) => processor.modulate(control, offset),
+        (_, Some(CoreEventSpace::Transport(report))) => processor.follow(transport(report)),
+        // Unlike MIDI's, this is a note at a velocity of 0 too.
+        (_, Some(CoreEventSpace::NoteOn(note))) => {
+            processor.take(Message::Press(address(note.pckn())));
+        }
+        (_, Some(CoreEventSpace::NoteOff(note))) => {
+            processor.take(Message::Release(address(note.pckn())));
+        }
+        (_, Some(CoreEventSpace::NoteChoke(note))) => {
+            processor.take(Message::Choke(address(note.pckn())));
+        }
+        (_, Some(CoreEventSpace::Midi(midi))) => {
+            if let Some(message) = Message::from_midi(midi.data()) {
+                processor.take(message);
+            }
+        }
+        _ => {}
+    }
+}
+
+fn transport(report: &TransportEvent) -> Transport {
+    let has = |flag| report.flags.contains(flag);
+    let has_beats = has(TransportFlags::HAS_BEATS_TIMELINE);
+    Transport {
+        playing: has(TransportFlags::IS_PLAYING),
+        position_s: has(TransportFlags::HAS_SECONDS_TIMELINE)
+            .then(|| report.song_pos_seconds.to_float()),
+        position_beats: has_beats.then(|| report.song_pos_beats.to_float()),
+        tempo_bpm: has(TransportFlags::HAS_TEMPO).then_some(report.tempo),
+        signature: has(TransportFlags::HAS_TIME_SIGNATURE).then_some((
+            report.time_signature_numerator.into(),
+            report.time_signature_denominator.into(),
+        )),
+        bar: has_beats.then(|| (report.bar_start.to_float(), report.bar_number)),
+    }
+}

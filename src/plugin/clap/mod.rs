@@ -1,0 +1,181 @@
+//! The CLAP, on clack. Its types say on which thread each call comes and may be made, and it stops
+//! a panic at the boundary.
+
+mod audio;
+mod gui;
+mod params;
+mod ports;
+mod tail;
+
+use std::cell::{Cell, RefCell};
+use std::io::{Read, Write};
+use std::rc::Rc;
+use std::sync::{Arc, Mutex};
+
+use clack_extensions::audio_ports::PluginAudioPorts;
+use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
+use clack_extensions::gui::PluginGui;
+use clack_extensions::latency::{PluginLatency, PluginLatencyImpl};
+use clack_extensions::note_ports::PluginNotePorts;
+use clack_extensions::params::{HostParams, ParamRescanFlags, PluginParams};
+use clack_extensions::remote_controls::PluginRemoteControls;
+use clack_extensions::render::{PluginRender, PluginRenderImpl, RenderMode};
+use clack_extensions::state::{PluginState, PluginStateImpl};
+use clack_plugin::plugin::features;
+use clack_plugin::prelude::*;
+use clack_plugin::stream::{InputStream, OutputStream};
+
+use super::{Instance, NAME, VENDOR, VERSION};
+use crate::Settings;
+use crate::contain::lock;
+use crate::editor::{Editor, Window};
+
+/// Hosts find the plugin in saved projects by this, so it never changes.
+const ID: &str = "esola.voice-shifter";
+const CUT_SHORT: PluginError = PluginError::Message("the state is cut short");
+
+struct Clap;
+
+clack_export_entry!(SinglePluginEntry<Clap>);
+
+impl Plugin for Clap {
+    type AudioProcessor<'a> = audio::AudioThread<'a>;
+    type Shared<'a> = Shared;
+    type MainThread<'a> = MainThread<'a>;
+
+    fn declare_extensions(builder: &mut PluginExtensions<Self>, _: Option<&Shared>) {
+        builder
+            .register::<PluginAudioPorts>()
+            .register::<PluginAudioPortsConfig>()
+            .register::<PluginGui>()
+            .register::<PluginLatency>()
+            .register::<PluginNotePorts>()
+            .register::<PluginParams>()
+            .register::<PluginRemoteControls>()
+            .register::<PluginRender>()
+            .register::<PluginState>()
+            .register::<tail::Tail>();
+    }
+}
+
+impl DefaultPluginFactory for Clap {
+    fn get_descriptor() -> PluginDescriptor {
+        PluginDescriptor::new(ID, NAME)
+            .with_vendor(VENDOR)
+            .with_version(VERSION)
+            .with_description("Voice pitch shifter and time stretcher")
+            .with_features([
+                features::AUDIO_EFFECT,
+                features::PITCH_SHIFTER,
+                features::MONO,
+                features::STEREO,
+            ])
+    }
+
+    fn new_shared(_: HostSharedHandle<'_>) -> Result<Shared, PluginError> {
+        Ok(Shared(Instance::new(&Settings::default())))
+    }
+
+    fn new_main_thread<'a>(
+        host: HostMainThreadHandle<'a>,
+        Shared(instance): &'a Shared,
+    ) -> Result<MainThread<'a>, PluginError> {
+        let params = host.get_extension::<HostParams>();
+        // SAFETY: `MainThread` takes the handle back when it is dropped, which is within `'a`.
+        let handle = unsafe { host.shared().with_arbitrary_lifetime() };
+        let line = Arc::new(Mutex::new(Some(handle)));
+        let editors_line = line.clone();
+        let editor = instance.editor(move || {
+            // Both requests may come from any thread but the audio thread.
+            if let Some(host) = &*lock(&editors_line) {
+                params.inspect(|params| params.request_flush(host));
+                host.request_callback();
+            }
+        });
+        Ok(MainThread {
+            host,
+            instance,
+            line,
+            editor,
+            window: RefCell::new(None),
+            layout: Cell::new(0),
+            latency: Cell::new(None),
+        })
+    }
+}
+
+struct Shared(Arc<Instance>);
+
+impl PluginShared<'_> for Shared {}
+
+struct MainThread<'a> {
+    host: HostMainThreadHandle<'a>,
+    instance: &'a Instance,
+    /// The editor's way to the host, until the plugin is destroyed.
+    line: Arc<Mutex<Option<HostSharedHandle<'static>>>>,
+    editor: Editor,
+    window: RefCell<Option<Rc<Window>>>,
+    /// An index into [`super::LAYOUTS`].
+    layout: Cell<usize>,
+    /// As of the last activation. CLAP lets it change at no other time.
+    latency: Cell<Option<u32>>,
+}
+
+impl<'a> PluginMainThread<'a, Shared> for MainThread<'a> {
+    fn on_main_thread(&self) {
+        if let Ok(window) = self.window() {
+            window.idle();
+        }
+    }
+}
+
+/// A host may destroy the plugin with its editor open.
+impl Drop for MainThread<'_> {
+    fn drop(&mut self) {
+        lock(&self.line).take();
+        drop(self.window.take());
+    }
+}
+
+impl PluginLatencyImpl for MainThread<'_> {
+    fn get(&self) -> u32 {
+        self.latency
+            .get()
+            .unwrap_or_else(|| self.instance.latency())
+    }
+}
+
+impl PluginRenderImpl for MainThread<'_> {
+    fn has_hard_realtime_requirement(&self) -> bool {
+        false
+    }
+
+    // An export sounds as playback does.
+    fn set(&self, _: RenderMode) -> Result<(), PluginError> {
+        Ok(())
+    }
+}
+
+/// The state comes after its length, in eight bytes with the lowest first.
+impl PluginStateImpl for MainThread<'_> {
+    fn save(&self, output: &mut OutputStream) -> Result<(), PluginError> {
+        let state = self.instance.save()?;
+        output.write_all(&(state.len() as u64).to_le_bytes())?;
+        Ok(output.write_all(&state)?)
+    }
+
+    fn load(&self, input: &mut InputStream) -> Result<(), PluginError> {
+        let mut length = [0; 8];
+        input.read_exact(&mut length).map_err(|_| CUT_SHORT)?;
+        let length = u64::from_le_bytes(length);
+        let state = super::state::read(input.take(length))?;
+        if state.len() as u64 != length {
+            return Err(CUT_SHORT);
+        }
+        self.instance.load(&state)?;
+        if let Some(params) = self.host.get_extension::<HostParams>() {
+            params.rescan(&self.host, ParamRescanFlags::VALUES);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,84 @@
+//! The ports: audio in and out, in each layout, and notes in.
+
+use clack_extensions::audio_ports::{
+    AudioPortFlags, AudioPortInfo, AudioPortInfoWriter, AudioPortType, PluginAudioPortsImpl,
+};
+use clack_extensions::audio_ports_config::{
+    AudioPortConfigWriter, AudioPortsConfiguration, MainPortInfo, PluginAudioPortsConfigImpl,
+};
+use clack_extensions::note_ports::{
+    NoteDialect, NoteDialects, NotePortInfo, NotePortInfoWriter, PluginNotePortsImpl,
+};
+use clack_plugin::prelude::*;
+
+use super::MainThread;
+use crate::plugin::LAYOUTS;
+
+impl PluginAudioPortsImpl for MainThread<'_> {
+    fn count(&self, _is_input: bool) -> u32 {
+        1
+    }
+
+    fn get(&self, index: u32, is_input: bool, writer: &mut AudioPortInfoWriter) {
+        let channel_count = LAYOUTS[self.layout.get()].1 as u32;
+        if index == 0 {
+            writer.set(&AudioPortInfo {
+                id: ClapId::new((!is_input).into()),
+                name: if is_input { b"Input" } else { b"Output" },
+                channel_count,
+                flags: AudioPortFlags::IS_MAIN,
+                port_type: AudioPortType::from_channel_count(channel_count),
+                in_place_pair: Some(ClapId::new(is_input.into())),
+            });
+        }
+    }
+}
+
+impl PluginAudioPortsConfigImpl for MainThread<'_> {
+    fn count(&self) -> u32 {
+        LAYOUTS.len() as u32
+    }
+
+    fn get(&self, index: u32, writer: &mut AudioPortConfigWriter) {
+        let Some(&(name, channels)) = LAYOUTS.get(index as usize) else {
+            return;
+        };
+        let port = Some(MainPortInfo {
+            channel_count: channels as u32,
+            port_type: AudioPortType::from_channel_count(channels as u32),
+        });
+        writer.write(&AudioPortsConfiguration {
+            id: ClapId::new(index),
+            name: name.as_bytes(),
+            input_port_count: 1,
+            output_port_count: 1,
+            main_input: port,
+            main_output: port,
+        });
+    }
+
+    fn select(&self, id: ClapId) -> Result<(), PluginError> {
+        let index = id.get() as usize;
+        LAYOUTS
+            .get(index)
+            .map(|_| self.layout.set(index))
+            .ok_or(PluginError::Message("there is no such layout"))
+    }
+}
+
+impl PluginNotePortsImpl for MainThread<'_> {
+    fn count(&self, is_input: bool) -> u32 {
+        is_input.into()
+    }
+
+    fn get(&self, index: u32, is_input: bool, writer: &mut NotePortInfoWriter) {
+        if index == 0 && is_input {
+            writer.set(&NotePortInfo {
+                id: ClapId::new(0),
+                name: b"Note Input",
+                supported_dialects: NoteDialects::CLAP | NoteDialects::MIDI,
+                preferred_dialect: Some(NoteDialect::Clap),
+            });
+        }
+    }
+}

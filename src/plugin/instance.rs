@@ -1,0 +1,152 @@
+//! What the host's threads and the editor share of one plugin.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
+
+use super::edits::{Edit, Edits};
+use super::state;
+use super::values::Values;
+use crate::Settings;
+use crate::editor::{Editor, Feed, Host, Memory};
+use crate::engine::controls::Control;
+use crate::engine::format::Format;
+use crate::engine::tail;
+use crate::presets::Library;
+
+/// What the tail and the latency are given for until a host names its rate.
+const ASSUMED_RATE_HZ: u32 = 48_000;
+/// No tail is so short, since each includes the latency.
+const NO_TAIL_YET: u32 = 0;
+
+pub(crate) struct Instance {
+    pub(super) values: Values,
+    pub(super) edits: Edits,
+    pub(super) feed: Arc<Feed>,
+    memory: Arc<Memory>,
+    rate: AtomicU32,
+    /// The tail of what has been played, in frames.
+    tail: AtomicU32,
+}
+
+impl Instance {
+    pub fn new(settings: &Settings) -> Arc<Self> {
+        Arc::new(Self {
+            values: Values::new(settings),
+            edits: Edits::new(),
+            feed: Arc::default(),
+            memory: Arc::default(),
+            rate: AtomicU32::new(ASSUMED_RATE_HZ),
+            tail: AtomicU32::new(NO_TAIL_YET),
+        })
+    }
+
+    /// The editor calls `wake`, on a thread of its own, when it has something for the host.
+    pub fn editor(self: &Arc<Self>, wake: impl Fn() + Send + Sync + 'static) -> Editor {
+        let link = Link {
+            instance: self.clone(),
+            wake,
+        };
+        Editor::new(
+            Arc::new(link),
+            self.feed.clone(),
+            self.memory.clone(),
+            Library::user(),
+        )
+    }
+
+    /// Moves a control for the host.
+    pub(super) fn set(&self, control: Control, travel: f32) {
+        self.values.set_travel(control, travel);
+        self.feed.repaint();
+    }
+
+    pub(super) fn save(&self) -> io::Result<Vec<u8>> {
+        state::save(&self.values, &self.memory)
+    }
+
+    pub(super) fn load(&self, json: &[u8]) -> io::Result<()> {
+        state::load(json, &self.values, &self.memory)?;
+        self.feed.repaint();
+        Ok(())
+    }
+
+    pub fn set_rate(&self, hz: f64) {
+        self.rate.store(hz.round() as u32, SeqCst);
+    }
+
+    pub(super) fn rate(&self) -> u32 {
+        self.rate.load(SeqCst)
+    }
+
+    /// `None` at a rate that the engine does not take, where the track plays untouched.
+    fn format(&self) -> Option<Format> {
+        Format::new(self.rate(), 1).ok()
+    }
+
+    /// In frames, as the controls stand.
+    pub(super) fn latency(&self) -> u32 {
+        let frames = |format| self.values.settings().latency_frames(format);
+        self.format().map_or(0, frames) as u32
+    }
+
+    /// `None` while there is nothing to go by, as before a bounce has begun.
+    pub(super) fn set_tail(&self, frames: Option<usize>) {
+        let frames = frames.map_or(NO_TAIL_YET, |frames| frames as u32);
+        self.tail.store(frames, SeqCst);
+    }
+
+    /// In frames, or `None` if it has no end. A host that asks before it plays may never ask again,
+    /// so it is told the most that the settings can give.
+    pub(super) fn tail(&self) -> Option<u32> {
+        let Some(format) = self.format() else {
+            return Some(0);
+        };
+        let is_on = |control| self.values.heard(control) != 0.0;
+        if is_on(Control::Freeze) && !is_on(Control::Bypass) {
+            return None;
+        }
+        Some(match self.tail.load(SeqCst) {
+            NO_TAIL_YET => tail::longest(format, &self.values.settings()) as u32,
+            frames => frames,
+        })
+    }
+}
+
+/// The editor's way to the controls. An edit is heard at once, whether or not the host is playing
+/// or hands it back.
+struct Link<W> {
+    instance: Arc<Instance>,
+    wake: W,
+}
+
+impl<W: Fn()> Link<W> {
+    fn add(&self, control: Control, edit: Edit) {
+        self.instance.edits.add(control, edit);
+        (self.wake)();
+    }
+}
+
+impl<W: Fn() + Send + Sync> Host for Link<W> {
+    fn value(&self, control: Control) -> f32 {
+        control.plain(self.instance.values.position(control))
+    }
+
+    fn begin(&self, control: Control) {
+        self.add(control, Edit::Begin);
+    }
+
+    fn set(&self, control: Control, plain: f32) {
+        let travel = control.travel_of_plain(plain);
+        self.instance.set(control, travel);
+        self.add(control, Edit::Set(travel));
+    }
+
+    fn end(&self, control: Control) {
+        self.add(control, Edit::End);
+    }
+
+    fn wake(&self) {
+        (self.wake)();
+    }
+}

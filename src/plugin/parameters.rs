@@ -1,0 +1,56 @@
+//! A control as a host sees it: a number that names it, and text for its values.
+
+use crate::engine::controls::{Control, Kind};
+
+/// Projects store this number. VST3 keeps the top bit for the host.
+pub(super) const fn id(control: Control) -> u32 {
+    let name = control.id().as_bytes();
+    let (mut hash, mut index) = (0u32, 0);
+    while index < name.len() {
+        hash = hash.wrapping_mul(31).wrapping_add(name[index] as u32);
+        index += 1;
+    }
+    hash & (u32::MAX >> 1)
+}
+
+const IDS: [u32; Control::ALL.len()] = {
+    let (mut ids, mut index) = ([0; Control::ALL.len()], 0);
+    while index < ids.len() {
+        ids[index] = id(Control::ALL[index]);
+        index += 1;
+    }
+    ids
+};
+
+pub(super) fn find(id: u32) -> Option<Control> {
+    let index = IDS.iter().position(|&known| known == id)?;
+    Some(Control::ALL[index])
+}
+
+pub(super) fn default_travel(control: Control) -> f32 {
+    control.travel_of_plain(control.default())
+}
+
+pub(super) fn text(control: Control, travel: f32) -> String {
+    let value = control.format(control.plain_at(travel));
+    match control.spec().kind {
+        Kind::Number { unit, .. } => format!("{value} {unit}"),
+        _ => value,
+    }
+}
+
+pub(super) fn travel_of_text(control: Control, text: &str) -> Option<f32> {
+    Some(control.travel_of_plain(control.parse(text).ok()?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_two_controls_share_an_id() {
+        for &control in Control::ALL {
+            assert_eq!(find(id(control)), Some(control));
+        }
+    }
+}

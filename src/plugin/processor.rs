@@ -1,0 +1,270 @@
+//! The audio thread's side of a plugin. Only [`Processor::new`] allocates.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use nice_assert_no_alloc::assert_no_alloc;
+
+use super::Instance;
+use super::keyboard::{Keyboard, Message};
+use super::timeline::Timeline;
+use super::values::{self, Positions};
+use crate::contain::contained;
+use crate::editor::Tap;
+use crate::engine::controls::Control;
+use crate::engine::monitor::Event;
+use crate::engine::transport::Transport;
+use crate::{Engine, Settings};
+
+pub(crate) struct Processor {
+    instance: Arc<Instance>,
+    /// `None` at a sample rate that the engine does not take. The track then plays untouched,
+    /// because hosts answer a refused activation by muting it or by dropping the plugin.
+    engine: Option<Engine>,
+    /// The controls, and the positions that they were worked out from.
+    settings: Settings,
+    positions: Positions,
+    due: Option<Due>,
+    /// A report that the engine takes with the next frame.
+    transport: Option<Transport>,
+    timeline: Timeline,
+    keyboard: Keyboard,
+    tap: Tap,
+}
+
+/// When the engine is to have the settings.
+#[derive(Clone, Copy, PartialEq)]
+enum Due {
+    Now,
+    /// Ticks are counted in frames, so a ramp is sampled at the same frames in blocks of any size.
+    AtTick,
+}
+
+impl Processor {
+    pub fn new(instance: Arc<Instance>, channels: usize) -> Self {
+        let settings = Settings::default();
+        let mut processor = Self {
+            engine: Engine::new(instance.rate(), channels).ok(),
+            settings,
+            positions: values::positions_of(&settings),
+            due: None,
+            transport: None,
+            timeline: Timeline::default(),
+            keyboard: Keyboard::default(),
+            tap: Tap::new(instance.feed.clone()),
+            instance,
+        };
+        processor.reset();
+        processor
+    }
+
+    /// Forgets all audio and all keys.
+    pub fn reset(&mut self) {
+        (self.timeline, self.keyboard, self.transport) = Default::default();
+        self.refresh();
+        self.hand_over();
+        if let Some(engine) = &mut self.engine {
+            engine.reset();
+        }
+        self.instance.set_tail(None);
+    }
+
+    /// Runs `script` for one block, or for none if there are no channels. A panic costs that
+    /// block's sound and the engine's history, and goes no further.
+    pub fn block(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        script: impl FnOnce(&mut Self, &mut [&mut [f32]]),
+    ) {
+        let played = contained(|| {
+            assert_no_alloc(|| {
+                self.refresh();
+                script(self, channels);
+                self.finish();
+            });
+        });
+        if played.is_none() {
+            channels.iter_mut().for_each(|channel| channel.fill(0.0));
+            contained(|| self.reset());
+        }
+    }
+
+    /// Takes what the editor or a loaded state has changed.
+    fn refresh(&mut self) {
+        if let Some(positions) = self.instance.values.all_heard() {
+            for (&control, position) in Control::ALL.iter().zip(positions) {
+                self.place(control, position, Due::Now);
+            }
+        }
+    }
+
+    fn place(&mut self, control: Control, position: f32, due: Due) {
+        if std::mem::replace(&mut self.positions[control as usize], position) != position {
+            self.settings.set(control, control.plain(position));
+            if self.due != Some(Due::Now) {
+                self.due = Some(due);
+            }
+        }
+    }
+
+    fn hand_over(&mut self) {
+        let listens = self.settings.tune.follows_midi();
+        self.settings.midi_note = self.keyboard.newest().filter(|_| listens);
+        self.settings.midi_bend = if listens { self.keyboard.bend } else { 0.0 };
+        self.due = None;
+        if let Some(engine) = &mut self.engine {
+            engine.set(&self.settings);
+        }
+    }
+
+    fn finish(&mut self) {
+        if self.due == Some(Due::Now) {
+            self.hand_over();
+        }
+        if let Some(engine) = &self.engine {
+            let is_idle = engine.is_empty() && !self.timeline.last.playing;
+            self.instance
+                .set_tail((!is_idle).then(|| engine.tail_so_far()));
+        }
+    }
+
+    /// The latency of the sound that comes out now, in frames.
+    pub(super) fn latency(&self) -> u32 {
+        self.engine.as_ref().map_or(0, Engine::latency) as u32
+    }
+
+    /// Where a control stands, without modulation.
+    pub(super) fn travel(&self, control: Control) -> f32 {
+        self.instance.values.travel(control)
+    }
+
+    /// Moves a control from the next frame on.
+    pub(super) fn jump(&mut self, control: Control, travel: f32) {
+        self.instance.set(control, travel);
+        self.place(control, self.instance.values.heard(control), Due::Now);
+    }
+
+    /// Moves a control that is on a ramp. It is heard from the next tick on.
+    pub(super) fn slide(&mut self, control: Control, travel: f32) {
+        self.instance.set(control, travel);
+        self.place(control, self.instance.values.heard(control), Due::AtTick);
+    }
+
+    pub(super) fn modulate(&mut self, control: Control, offset: f32) {
+        self.instance.values.modulate(control, offset);
+        self.place(control, self.instance.values.heard(control), Due::Now);
+    }
+
+    /// The frames to the next frame, after this one, at which a ramp is sampled.
+    pub(super) fn frames_to_slide(&self) -> usize {
+        self.engine
+            .as_ref()
+            .map_or(usize::MAX, Engine::left_in_tick)
+    }
+
+    pub fn take(&mut self, message: Message) {
+        self.keyboard.take(message);
+        if self.settings.tune.follows_midi() {
+            self.due = Some(Due::Now);
+        }
+    }
+
+    /// Takes the host's transport for the next frame.
+    pub fn follow(&mut self, report: Transport) {
+        // A host that stops in mid-note may never send the note's end, nor lift the pedal.
+        if self.timeline.last.playing && !report.playing {
+            self.keyboard = Keyboard::default();
+            self.due = Some(Due::Now);
+        }
+        self.transport = Some(self.timeline.read(report));
+    }
+
+    /// Plays a block, and has `take` apply each event before the frame that comes with it.
+    pub fn play_events<T>(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        frames: usize,
+        events: impl Iterator<Item = (usize, T)>,
+        take: impl Fn(&mut Self, T),
+    ) {
+        let mut done = 0;
+        for (frame, event) in events {
+            let due = frame.clamp(done, frames);
+            self.play(channels, done..due);
+            done = due;
+            take(self, event);
+        }
+        self.play(channels, done..frames);
+    }
+
+    pub(super) fn play(&mut self, channels: &mut [&mut [f32]], mut frames: Range<usize>) {
+        if frames.is_empty() {
+            return;
+        }
+        if let (Some(Due::AtTick), Some(engine)) = (self.due, &self.engine)
+            && !engine.is_at_tick()
+        {
+            let tick = frames.start + engine.left_in_tick();
+            self.run(channels, frames.start..tick.min(frames.end));
+            if tick >= frames.end {
+                return;
+            }
+            frames.start = tick;
+        }
+        if self.due.is_some() {
+            self.hand_over();
+        }
+        self.run(channels, frames);
+    }
+
+    fn run(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>) {
+        let Some(engine) = &mut self.engine else {
+            return;
+        };
+        if let Some(transport) = self.transport.take() {
+            engine.follow(&transport);
+        }
+        let send: &dyn Fn(Event) = &|event| self.tap.send(event);
+        let monitor = self.tap.is_watched().then_some(send);
+        match channels {
+            [left, right, ..] => engine.process_monitored(
+                &mut [&mut left[frames.clone()], &mut right[frames]],
+                monitor,
+            ),
+            [mono] => engine.process_monitored(&mut [&mut mono[frames]], monitor),
+            [] => {}
+        }
+    }
+}
+
+impl Drop for Processor {
+    fn drop(&mut self) {
+        self.instance.set_tail(None);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nice_assert_no_alloc::permit_alloc;
+
+    use super::*;
+
+    #[test]
+    fn a_panic_silences_its_block_and_the_next_one_plays() {
+        let instance = Instance::new(&Settings::default());
+        let mut processor = Processor::new(instance.clone(), 1);
+        let mut block = [0.5; 2048];
+        processor.block(&mut [&mut block], |processor, channels| {
+            processor.play(channels, 0..1500);
+            permit_alloc(|| panic!("a fault"));
+        });
+        assert_eq!(block, [0.0; 2048]);
+
+        block.fill(0.25);
+        processor.block(&mut [&mut block], |processor, channels| {
+            processor.play(channels, 0..2048);
+        });
+        let (before, after) = block.split_at(instance.latency() as usize);
+        assert!(before.iter().all(|&x| x == 0.0) && after.iter().all(|&x| x == 0.25));
+    }
+}

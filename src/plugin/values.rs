@@ -1,0 +1,99 @@
+//! Where each control stands. Any thread may read or write it, and none waits.
+
+use std::array;
+use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
+
+use crate::Settings;
+use crate::engine::controls::Control;
+
+/// In the order of [`Control::ALL`].
+pub(super) type Positions = [f32; Control::ALL.len()];
+
+pub(super) fn positions_of(settings: &Settings) -> Positions {
+    array::from_fn(|index| Control::ALL[index].position(settings.get(Control::ALL[index])))
+}
+
+pub(super) struct Values {
+    positions: [AtomicU32; Control::ALL.len()],
+    /// A CLAP host's modulation, as a travel. It is heard, and neither shown nor saved.
+    offsets: [AtomicU32; Control::ALL.len()],
+    /// Odd while all positions are being replaced.
+    replacements: AtomicU32,
+}
+
+impl Values {
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            positions: positions_of(settings).map(|position| position.to_bits().into()),
+            offsets: array::from_fn(|_| 0f32.to_bits().into()),
+            replacements: AtomicU32::new(0),
+        }
+    }
+
+    pub fn position(&self, control: Control) -> f32 {
+        f32::from_bits(self.positions[control as usize].load(SeqCst))
+    }
+
+    pub fn travel(&self, control: Control) -> f32 {
+        control.travel(self.position(control))
+    }
+
+    pub fn set_travel(&self, control: Control, travel: f32) {
+        if travel.is_finite() {
+            self.positions[control as usize].store(control.position_at(travel).to_bits(), SeqCst);
+        }
+    }
+
+    pub fn modulate(&self, control: Control, offset: f32) {
+        if offset.is_finite() {
+            self.offsets[control as usize].store(offset.to_bits(), SeqCst);
+        }
+    }
+
+    pub fn replace(&self, positions: &Positions) {
+        self.replacements.fetch_add(1, SeqCst);
+        for (slot, position) in self.positions.iter().zip(positions) {
+            slot.store(position.to_bits(), SeqCst);
+        }
+        self.replacements.fetch_add(1, SeqCst);
+    }
+
+    /// The position with its modulation.
+    pub fn heard(&self, control: Control) -> f32 {
+        match f32::from_bits(self.offsets[control as usize].load(SeqCst)) {
+            0.0 => self.position(control),
+            offset => control.position_at(self.travel(control) + offset),
+        }
+    }
+
+    /// `None` during a replacement, so that no mixture of two states is heard.
+    pub fn all_heard(&self) -> Option<Positions> {
+        let before = self.replacements.load(SeqCst);
+        let positions = array::from_fn(|index| self.heard(Control::ALL[index]));
+        (before.is_multiple_of(2) && before == self.replacements.load(SeqCst)).then_some(positions)
+    }
+
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        for &control in Control::ALL {
+            settings.set(control, control.plain(self.heard(control)));
+        }
+        settings
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_control_starts_from_the_given_value() {
+        let mut top = Settings::default();
+        for &control in Control::ALL {
+            top.set(control, control.spec().range().1);
+        }
+        for settings in [Settings::default(), top] {
+            assert_eq!(Values::new(&settings).settings(), settings);
+        }
+    }
+}

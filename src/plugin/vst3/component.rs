@@ -1,0 +1,162 @@
+//! The component: its life, its buses and its state.
+
+use std::io::{self, Read, Write};
+use std::sync::atomic::Ordering::SeqCst;
+
+use vst3::ComRef;
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+
+use super::text::wide;
+use super::{Vst3, answer, guarded, result};
+use crate::contain::lock;
+use crate::plugin::{Processor, state};
+
+const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
+const EVENTS: MediaType = MediaTypes_::kEvent as MediaType;
+const INPUT: BusDirection = BusDirections_::kInput as BusDirection;
+const OUTPUT: BusDirection = BusDirections_::kOutput as BusDirection;
+pub(super) const MIDI_CHANNELS: int32 = 16;
+
+impl Vst3 {
+    /// The name and the channels of a bus. There is at most one of a kind.
+    fn bus(&self, kind: MediaType, way: BusDirection, index: int32) -> Option<(&str, int32)> {
+        let channels = self.channels.load(SeqCst) as int32;
+        match (kind, way, index) {
+            (AUDIO, INPUT, 0) => Some(("Input", channels)),
+            (AUDIO, OUTPUT, 0) => Some(("Output", channels)),
+            (EVENTS, INPUT, 0) => Some(("Note Input", MIDI_CHANNELS)),
+            _ => None,
+        }
+    }
+}
+
+impl IPluginBaseTrait for Vst3 {
+    unsafe fn initialize(&self, _: *mut FUnknown) -> tresult {
+        kResultOk
+    }
+
+    /// An editor that outlives this has no way left to the host's handler.
+    unsafe fn terminate(&self) -> tresult {
+        guarded(|| {
+            self.handler.connect(None);
+            kResultOk
+        })
+    }
+}
+
+// SAFETY, for each `unsafe` block below: the pointers are the host's, and are null or as the SDK
+// describes them.
+impl IComponentTrait for Vst3 {
+    unsafe fn getControllerClassId(&self, _: *mut TUID) -> tresult {
+        kNoInterface
+    }
+
+    unsafe fn setIoMode(&self, _: IoMode) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn getBusCount(&self, kind: MediaType, way: BusDirection) -> int32 {
+        self.bus(kind, way, 0).is_some().into()
+    }
+
+    unsafe fn getBusInfo(
+        &self,
+        kind: MediaType,
+        way: BusDirection,
+        index: int32,
+        place: *mut BusInfo,
+    ) -> tresult {
+        let info = self.bus(kind, way, index).map(|(name, channels)| BusInfo {
+            mediaType: kind,
+            direction: way,
+            channelCount: channels,
+            name: wide(name),
+            busType: BusTypes_::kMain as BusType,
+            flags: BusInfo_::BusFlags_::kDefaultActive as uint32,
+        });
+        unsafe { answer(place, info) }
+    }
+
+    unsafe fn getRoutingInfo(&self, input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult {
+        match unsafe { input.as_ref() } {
+            Some(&route) if route.mediaType == AUDIO && route.busIndex == 0 => unsafe {
+                answer(output, Some(route))
+            },
+            _ => kResultFalse,
+        }
+    }
+
+    unsafe fn activateBus(
+        &self,
+        kind: MediaType,
+        way: BusDirection,
+        index: int32,
+        _: TBool,
+    ) -> tresult {
+        self.bus(kind, way, index)
+            .map_or(kInvalidArgument, |_| kResultOk)
+    }
+
+    unsafe fn setActive(&self, active: TBool) -> tresult {
+        guarded(|| {
+            self.is_processing.store(false, SeqCst);
+            drop(lock(&self.processor).take());
+            if active != 0 {
+                let processor = Processor::new(self.instance.clone(), self.channels.load(SeqCst));
+                *lock(&self.processor) = Some(processor);
+                self.handler.update();
+            }
+            kResultOk
+        })
+    }
+
+    unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
+        let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else {
+            return kInvalidArgument;
+        };
+        guarded(|| {
+            let loaded = state::read(Stream(stream)).and_then(|state| self.instance.load(&state));
+            self.handler.update();
+            result(loaded.is_ok())
+        })
+    }
+
+    unsafe fn getState(&self, stream: *mut IBStream) -> tresult {
+        let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else {
+            return kInvalidArgument;
+        };
+        guarded(|| {
+            let state = self.instance.save();
+            result(state.is_ok_and(|state| Stream(stream).write_all(&state).is_ok()))
+        })
+    }
+}
+
+/// Hosts differ in what they return at the end of a stream, so only the count is believed.
+struct Stream<'a>(ComRef<'a, IBStream>);
+
+impl Read for Stream<'_> {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        let (room, mut count) = (bytes.len().min(i32::MAX as usize) as int32, 0);
+        // SAFETY: `bytes` has that much room.
+        unsafe { self.0.read(bytes.as_mut_ptr().cast(), room, &mut count) };
+        Ok(count.clamp(0, room) as usize)
+    }
+}
+
+impl Write for Stream<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let (len, mut count) = (bytes.len().min(i32::MAX as usize) as int32, 0);
+        // SAFETY: `bytes` is that long, and the host only reads it.
+        unsafe {
+            self.0
+                .write(bytes.as_ptr().cast_mut().cast(), len, &mut count)
+        };
+        Ok(count.clamp(0, len) as usize)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,158 @@
+//! The parameters, as a host's main thread sees them.
+
+use std::ptr;
+use std::sync::atomic::Ordering::SeqCst;
+
+use vst3::ComRef;
+use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::{kCanAutomate, kIsBypass};
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+
+use super::midi::{self, CONTROLLERS};
+use super::text::{self, wide};
+use super::{Vst3, answer, guarded, view};
+use crate::contain::contained;
+use crate::engine::controls::Control;
+use crate::plugin::parameters::{self, find};
+
+fn info(control: Control) -> ParameterInfo {
+    let spec = control.spec();
+    let flag = |flag, is_set| if is_set { flag } else { 0 };
+    ParameterInfo {
+        id: parameters::id(control),
+        title: wide(spec.name),
+        shortTitle: wide(spec.name),
+        // The unit is part of a value's text.
+        units: wide(""),
+        stepCount: control.steps() as int32,
+        defaultNormalizedValue: parameters::default_travel(control).into(),
+        unitId: kRootUnitId,
+        flags: flag(kCanAutomate, spec.automatable) | flag(kIsBypass, control == Control::Bypass),
+    }
+}
+
+// SAFETY, for each `unsafe` block below: the pointers are the host's, and are null or as the SDK
+// describes them.
+impl IEditControllerTrait for Vst3 {
+    // The component's state is all that there is, and this object has had it already.
+    unsafe fn setComponentState(&self, _: *mut IBStream) -> tresult {
+        guarded(|| {
+            self.handler.update();
+            kResultOk
+        })
+    }
+
+    unsafe fn setState(&self, _: *mut IBStream) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn getState(&self, _: *mut IBStream) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn getParameterCount(&self) -> int32 {
+        (Control::ALL.len() + CONTROLLERS.len()) as int32
+    }
+
+    unsafe fn getParameterInfo(&self, index: int32, place: *mut ParameterInfo) -> tresult {
+        guarded(|| {
+            let index = index as usize;
+            let info = match Control::ALL.get(index) {
+                Some(&control) => Some(info(control)),
+                None => CONTROLLERS
+                    .get(index - Control::ALL.len())
+                    .map(midi::Controller::info),
+            };
+            unsafe { answer(place, info) }
+        })
+    }
+
+    unsafe fn getParamStringByValue(
+        &self,
+        id: ParamID,
+        travel: ParamValue,
+        place: *mut String128,
+    ) -> tresult {
+        guarded(|| {
+            let text = match find(id) {
+                Some(control) => Some(parameters::text(control, travel as f32)),
+                None => midi::find(id).map(|_| String::new()),
+            };
+            unsafe { answer(place, text.as_deref().map(wide)) }
+        })
+    }
+
+    unsafe fn getParamValueByString(
+        &self,
+        id: ParamID,
+        text: *mut TChar,
+        place: *mut ParamValue,
+    ) -> tresult {
+        guarded(|| {
+            let (Some(control), Some(text)) = (find(id), unsafe { text::read(text) }) else {
+                return kInvalidArgument;
+            };
+            match parameters::travel_of_text(control, &text) {
+                Some(travel) => unsafe { answer(place, Some(travel.into())) },
+                None => kResultFalse,
+            }
+        })
+    }
+
+    // Some hosts store automation in these terms, so the SDK's plain value stays a position.
+    unsafe fn normalizedParamToPlain(&self, id: ParamID, travel: ParamValue) -> ParamValue {
+        find(id).map_or(travel, |control| control.position_at(travel as f32).into())
+    }
+
+    unsafe fn plainParamToNormalized(&self, id: ParamID, position: ParamValue) -> ParamValue {
+        find(id).map_or(position, |control| {
+            let position = match control.steps() {
+                0 => position,
+                _ => position.round(),
+            };
+            control.travel(position as f32).into()
+        })
+    }
+
+    unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
+        match find(id) {
+            Some(control) => self.instance.values.travel(control).into(),
+            None => midi::find(id).map_or(0.0, |controller| controller.rest),
+        }
+    }
+
+    unsafe fn setParamNormalized(&self, id: ParamID, travel: ParamValue) -> tresult {
+        guarded(|| {
+            let Some(control) = find(id).filter(|_| travel.is_finite()) else {
+                return midi::find(id).map_or(kInvalidArgument, |_| kResultOk);
+            };
+            // During playback this only echoes, late, what the processor gets on its own frame. A
+            // new latency is the exception: this call is the one chance to announce it.
+            if !self.is_processing.load(SeqCst) || !control.spec().automatable {
+                self.instance.set(control, travel as f32);
+            }
+            if !control.spec().automatable {
+                self.handler.update();
+            }
+            kResultOk
+        })
+    }
+
+    unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
+        guarded(|| {
+            let handler = unsafe { ComRef::from_raw(handler) };
+            self.handler
+                .connect(handler.map(|handler| handler.to_com_ptr()));
+            kResultOk
+        })
+    }
+
+    unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
+        if !unsafe { text::same(name, ViewType::kEditor) } {
+            return ptr::null_mut();
+        }
+        contained(|| view::create(self.editor.clone(), self.handler.clone()))
+            .flatten()
+            .map_or(ptr::null_mut(), |view| view.into_raw())
+    }
+}

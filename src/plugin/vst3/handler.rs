@@ -1,0 +1,80 @@
+//! Tells the host of the editor's edits and of a new latency, on its main thread and no other.
+
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
+use std::thread::{self, ThreadId};
+
+use vst3::ComPtr;
+use vst3::Steinberg::Vst::RestartFlags_::kLatencyChanged;
+use vst3::Steinberg::Vst::{IComponentHandler, IComponentHandlerTrait};
+
+use crate::contain::lock;
+use crate::plugin::edits::Edit;
+use crate::plugin::{Instance, parameters};
+
+pub(super) struct Handler {
+    instance: Arc<Instance>,
+    /// The host's handler, and the thread on which it may be called.
+    host: Mutex<Option<(ComPtr<IComponentHandler>, ThreadId)>>,
+    /// What the host has been told, once it has asked.
+    latency: Mutex<Option<u32>>,
+    /// A host hands an edit back from within our call, and must not get the next one there.
+    is_delivering: AtomicBool,
+}
+
+impl Handler {
+    pub fn new(instance: Arc<Instance>) -> Self {
+        Self {
+            instance,
+            host: Mutex::new(None),
+            latency: Mutex::new(None),
+            is_delivering: AtomicBool::new(false),
+        }
+    }
+
+    pub fn connect(&self, host: Option<ComPtr<IComponentHandler>>) {
+        let host = host.map(|host| (host, thread::current().id()));
+        // Released after the lock is, since that too is a call into the host.
+        let _old = std::mem::replace(&mut *lock(&self.host), host);
+    }
+
+    /// Some hosts load a project on another thread than the one on which they show its editors.
+    pub fn adopt_this_thread(&self) {
+        if let Some((_, thread)) = &mut *lock(&self.host) {
+            *thread = thread::current().id();
+        }
+    }
+
+    pub fn latency(&self) -> u32 {
+        *lock(&self.latency).insert(self.instance.latency())
+    }
+
+    /// Passes on whatever is waiting. On any other thread than the main one it does nothing, and
+    /// the next call there does it. The host may call back, so no lock is kept.
+    pub fn update(&self) {
+        let host = match &*lock(&self.host) {
+            Some((host, thread)) if *thread == thread::current().id() => host.clone(),
+            _ => return,
+        };
+        if self.is_delivering.swap(true, SeqCst) {
+            return;
+        }
+        self.instance.edits.deliver(|control, edit| {
+            let id = parameters::id(control);
+            // SAFETY: `host` is a counted reference, and this is its thread.
+            unsafe {
+                match edit {
+                    Edit::Begin => host.beginEdit(id),
+                    Edit::Set(travel) => host.performEdit(id, travel.into()),
+                    Edit::End => host.endEdit(id),
+                };
+            }
+        });
+        self.is_delivering.store(false, SeqCst);
+        let told = *lock(&self.latency);
+        if told.is_some_and(|told| told != self.latency()) {
+            // SAFETY: as above.
+            unsafe { host.restartComponent(kLatencyChanged as i32) };
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! The VST3, on the bare interfaces. One object is both the component and its controller.
+//!
+//! Every method that can panic runs [`guarded`]. The host is called in two places only, and only on
+//! its main thread: [`handler::Handler`] and [`view`].
+
+// The interfaces' names are the SDK's, and its constants are signed on Windows and not elsewhere.
+#![allow(non_snake_case, clippy::unnecessary_cast)]
+
+mod automation;
+mod component;
+mod controller;
+mod factory;
+mod handler;
+mod midi;
+mod process;
+mod text;
+mod view;
+
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, Mutex};
+
+use vst3::Class;
+use vst3::Steinberg::Vst::{
+    IAudioProcessor, IComponent, IEditController, IMidiMapping, IProcessContextRequirements,
+};
+use vst3::Steinberg::{kInternalError, kResultFalse, kResultOk, tresult};
+
+use super::{Instance, LAYOUTS, Processor};
+use crate::Settings;
+use crate::contain::contained;
+use crate::editor::Editor;
+use handler::Handler;
+
+struct Vst3 {
+    instance: Arc<Instance>,
+    handler: Arc<Handler>,
+    editor: Editor,
+    channels: AtomicUsize,
+    is_processing: AtomicBool,
+    /// `None` while not active. The audio thread only tries this lock, and finds it taken only if
+    /// the host activates and processes at once.
+    processor: Mutex<Option<Processor>>,
+}
+
+impl Class for Vst3 {
+    type Interfaces = (
+        IComponent,
+        IAudioProcessor,
+        IProcessContextRequirements,
+        IEditController,
+        IMidiMapping,
+    );
+}
+
+impl Vst3 {
+    fn new() -> Self {
+        let instance = Instance::new(&Settings::default());
+        let handler = Arc::new(Handler::new(instance.clone()));
+        let editors_handler = handler.clone();
+        Self {
+            editor: instance.editor(move || editors_handler.update()),
+            instance,
+            handler,
+            channels: AtomicUsize::new(LAYOUTS[0].1),
+            is_processing: AtomicBool::new(false),
+            processor: Mutex::new(None),
+        }
+    }
+}
+
+fn guarded(work: impl FnOnce() -> tresult) -> tresult {
+    contained(work).unwrap_or(kInternalError)
+}
+
+fn result(done: bool) -> tresult {
+    if done { kResultOk } else { kResultFalse }
+}
+
+/// Writes a method's answer, if there is one and a place for it.
+///
+/// # Safety
+/// `place` is null, or can be written.
+unsafe fn answer<T>(place: *mut T, value: Option<T>) -> tresult {
+    match value {
+        Some(value) if !place.is_null() => {
+            // SAFETY: the caller's promise.
+            unsafe { place.write(value) };
+            kResultOk
+        }
+        _ => vst3::Steinberg::kInvalidArgument,
+    }
+}
