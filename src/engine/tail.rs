@@ -1,11 +1,13 @@
 //! For how long sound can go on after the input has ended. Every length includes the latency.
 
-use super::controls::Settings;
+use super::controls::{Method, Settings};
 use super::format::Format;
 use super::playhead::MAX_LAG_S;
 
-/// How far a reader, a period or a frame of Poly can sound on behind the playhead.
-const RING_S: f64 = 0.1;
+/// How long sound can go on behind the playhead: a period of the lowest voice and a crossfade, or in
+/// Poly the frames of the filterbank. At the worst Pitch and Stretch they measure 25 and 142 ms.
+const VOICE_RING_S: f64 = 0.05;
+const POLY_RING_S: f64 = 0.2;
 /// A tail that grows with the lag does so in these steps, so that a host hears of few changes.
 const STEP_S: f64 = 0.05;
 
@@ -23,6 +25,10 @@ pub(crate) fn longest(format: Format, settings: &Settings) -> usize {
 pub(super) fn of(format: Format, settings: &Settings, late_s: Option<f64>) -> usize {
     // Whatever is later than the longest lag is dropped.
     let stepped = |late_s: f64| (late_s.clamp(0.0, MAX_LAG_S) / STEP_S - 1e-6).ceil() * STEP_S;
-    let extra_s = late_s.map_or(0.0, |late_s| stepped(late_s) + RING_S);
+    let ring_s = match settings.engine {
+        Method::Voice => VOICE_RING_S,
+        Method::Poly => POLY_RING_S,
+    };
+    let extra_s = late_s.map_or(0.0, |late_s| stepped(late_s) + ring_s);
     settings.latency_frames(format) + format.frames(extra_s)
 }

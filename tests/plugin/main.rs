@@ -1,4 +1,4 @@
-//! The built CLAP, in a host. A debug build aborts if the audio thread allocates.
+//! The built CLAP and VST3, in hosts. A debug build aborts if the audio thread allocates.
 
 mod automation;
 mod controls;
@@ -12,3 +12,4 @@ mod state;
 mod tail;
 mod transport;
 mod vibrato;
+mod vst3;

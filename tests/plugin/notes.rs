@@ -1,12 +1,24 @@
 //! Notes from a keyboard or a MIDI track.
 
 use anyhow::Result;
-use xtask::host::{Action, Song, Track};
+use xtask::host::{Action, Change, Insert, Song};
 use xtask::probe::cents_off;
 
-use crate::rig::{RATE, frames, open, vowel};
+use crate::rig::{RATE, both, frames, open, vowel};
 
 const SUNG_HZ: f64 = 150.0;
+const SUSTAIN: u8 = 64;
+const ALL_SOUND_OFF: u8 = 120;
+const RESET_ALL_CONTROLLERS: u8 = 121;
+const ALL_NOTES_OFF: u8 = 123;
+
+fn controller(channel: u8, number: u8, value: u8) -> Action {
+    Action::Midi([0xb0 | channel, number, value])
+}
+
+fn wheel(channel: u8, steps: u16) -> Action {
+    Action::Midi([0xe0 | channel, (steps & 0x7f) as u8, (steps >> 7) as u8])
+}
 
 fn hz(note: u8) -> f64 {
     440.0 * ((f64::from(note) - 69.0) / 12.0).exp2()
@@ -14,16 +26,17 @@ fn hz(note: u8) -> f64 {
 
 /// Plays half a second that starts with `actions`, and checks the pitch once it has settled.
 #[track_caller]
-fn assert_sings(track: &mut Track, actions: &[Action], want_hz: f64) {
+fn assert_sings(track: &mut dyn Insert, actions: &[Action], want_hz: f64) {
     let changes: Vec<_> = actions
         .iter()
         .map(|action| action.clone().at(101))
         .collect();
-    let output = track.play(&[vowel(0.5)], 512, &changes).unwrap();
+    let output = track.process(&[vowel(0.5)], 512, &changes).unwrap();
     let off = cents_off(&output[0][frames(0.2)..], RATE, want_hz);
     assert!(
         off < 3.0,
-        "{off:.1} cents from {want_hz:.1} Hz after {actions:?}"
+        "{}: {off:.1} cents from {want_hz:.1} Hz after {actions:?}",
+        track.format()
     );
 }
 
@@ -60,9 +73,95 @@ fn the_last_key_wins_and_its_release_returns_to_the_one_before() -> Result<()> {
 
 #[test]
 fn raw_midi_plays_too_and_no_velocity_is_a_release() -> Result<()> {
-    let track = &mut open(RATE, 1, &[("Tune", "MIDI Note")])?;
-    assert_sings(track, &[Action::Midi([0x93, 57, 100])], hz(57));
-    assert_sings(track, &[Action::Midi([0x93, 57, 0])], SUNG_HZ);
+    for mut track in both(&[("Tune", "MIDI Note")])? {
+        assert_sings(&mut *track, &[Action::Midi([0x93, 57, 100])], hz(57));
+        assert_sings(&mut *track, &[Action::Midi([0x93, 57, 0])], SUNG_HZ);
+    }
+    Ok(())
+}
+
+#[test]
+fn the_pedal_the_wheel_and_the_panic_messages_work_on_every_channel() -> Result<()> {
+    for mut track in both(&[("Tune", "MIDI Note")])? {
+        for channel in 0..16 {
+            let mut step =
+                |actions: &[Action], want_hz| assert_sings(&mut *track, actions, want_hz);
+            let [down, up] = [100, 0].map(|velocity| Action::Midi([0x90 | channel, 57, velocity]));
+            let send = |number, value| controller(channel, number, value);
+            step(&[send(SUSTAIN, 64), down.clone(), up], hz(57));
+            step(&[wheel(channel, 16_383)], hz(59));
+            step(&[wheel(channel, 0)], hz(55));
+            step(&[wheel(channel, 8_192), send(SUSTAIN, 63)], SUNG_HZ);
+            // Twice over, because a VST3's parameter gets the same value each time.
+            for number in [ALL_NOTES_OFF, ALL_SOUND_OFF] {
+                step(std::slice::from_ref(&down), hz(57));
+                step(&[send(number, 0)], SUNG_HZ);
+            }
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn the_pedal_outlasts_all_notes_off_and_nothing_else() -> Result<()> {
+    let pedal = controller(0, SUSTAIN, 127);
+    for mut track in both(&[("Tune", "MIDI Note")])? {
+        let track = &mut *track;
+        assert_sings(track, &[pedal.clone(), Action::NoteOn(57)], hz(57));
+        assert_sings(track, &[controller(0, ALL_NOTES_OFF, 0)], hz(57));
+        assert_sings(track, &[controller(0, ALL_SOUND_OFF, 0)], SUNG_HZ);
+
+        assert_sings(
+            track,
+            &[
+                wheel(0, 0),
+                Action::NoteOn(57),
+                Action::NoteOn(62),
+                Action::NoteOff(62),
+            ],
+            hz(60),
+        );
+        assert_sings(track, &[controller(0, RESET_ALL_CONTROLLERS, 0)], hz(57));
+
+        let song = Song::new(120.0, (4, 4));
+        track.set_song(Some(song));
+        assert_sings(
+            track,
+            &[pedal.clone(), wheel(0, 0), Action::NoteOff(57)],
+            hz(55),
+        );
+        track.set_song(Some(Song {
+            playing: false,
+            ..song
+        }));
+        assert_sings(track, &[], SUNG_HZ);
+        assert_sings(track, &[Action::NoteOn(57)], hz(57));
+        assert_sings(track, &[Action::NoteOff(57)], SUNG_HZ);
+    }
+    Ok(())
+}
+
+#[test]
+fn no_glide_slows_the_wheel() -> Result<()> {
+    for (tune, key, want_hz) in [
+        ("MIDI Note", 55, hz(57)),
+        ("MIDI Transpose", 60, SUNG_HZ * hz(62) / hz(60)),
+    ] {
+        for mut track in both(&[("Tune", tune), ("Glide", "500")])? {
+            track.process(&[vowel(2.0)], 512, &[Action::NoteOn(key).at(0)])?;
+            assert_sings(&mut *track, &[wheel(0, 16_383)], want_hz);
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_release_in_a_block_of_no_frames_counts() -> Result<()> {
+    for mut track in both(&[("Tune", "MIDI Note")])? {
+        assert_sings(&mut *track, &[Action::NoteOn(57)], hz(57));
+        track.process(&[Vec::new()], 1, &[Action::NoteOff(57).at(0)])?;
+        assert_sings(&mut *track, &[], SUNG_HZ);
+    }
     Ok(())
 }
 
@@ -120,7 +219,8 @@ fn no_note_sticks_after_a_choke_a_reset_or_a_stop() -> Result<()> {
 
 #[test]
 fn notes_change_nothing_outside_the_midi_modes() -> Result<()> {
-    let play = |changes: &[_]| open(RATE, 1, &[("Pitch", "5")])?.play(&[vowel(0.5)], 512, changes);
-    assert!(play(&[Action::NoteOn(72).at(10_007)])? == play(&[])?);
+    let play =
+        |changes: &[Change]| open(RATE, 1, &[("Pitch", "5")])?.play(&[vowel(0.5)], 512, changes);
+    assert!(play(&[Action::NoteOn(72).at(10_007), wheel(0, 0).at(12_000)])? == play(&[])?);
     Ok(())
 }

@@ -1,7 +1,8 @@
 //! The plugin on a track, and a voice that tells which instant of it is being heard.
 
 use anyhow::Result;
-use xtask::host::Track;
+use xtask::host::vst3::Vst3Track;
+use xtask::host::{Insert, Track};
 use xtask::probe::{click_db, level_db};
 use xtask::singer::steady_vowel;
 
@@ -13,6 +14,22 @@ pub fn open(rate: u32, channels: usize, controls: &[(&str, &str)]) -> Result<Tra
         track.set(control, text)?;
     }
     Ok(track)
+}
+
+pub fn open_vst3(channels: usize, controls: &[(&str, &str)]) -> Result<Vst3Track> {
+    let mut track = Vst3Track::open_beside_test(RATE, channels)?;
+    for (control, text) in controls {
+        track.type_in(control, text)?;
+    }
+    Ok(track)
+}
+
+/// The CLAP and the VST3, in mono.
+pub fn both(controls: &[(&str, &str)]) -> Result<[Box<dyn Insert>; 2]> {
+    Ok([
+        Box::new(open(RATE, 1, controls)?),
+        Box::new(open_vst3(1, controls)?),
+    ])
 }
 
 pub fn delayed(input: &[f32], frames: usize) -> Vec<f32> {

@@ -2,9 +2,10 @@
 
 use anyhow::Result;
 use xtask::host::{Change, Song, Track};
+use xtask::probe::sounding_spans_s;
 use xtask::singer::phrase;
 
-use crate::rig::{RATE, assert_unbroken, clock, frames, lag_s, open};
+use crate::rig::{RATE, assert_unbroken, both, clock, frames, lag_s, open, vowel};
 
 /// Half a second behind and in mid-note, the song goes from `before` to `after`.
 #[track_caller]
@@ -86,6 +87,34 @@ fn an_offline_bounce_equals_real_time_playback() -> Result<()> {
         live.song = Some(stopped(7.3));
         live.play(&[vec![0.0; 50_003]], 128, &[])?;
         assert!(play(offline, 4096)? == play(live, 128)?, "{mode}");
+    }
+    Ok(())
+}
+
+#[test]
+fn the_first_note_after_a_start_is_on_time_with_look_ahead() -> Result<()> {
+    let note = [[vec![0.0; frames(0.2)], vowel(0.5), vec![0.0; frames(3.0)]].concat()];
+    for (stretch, resync, stopped_s) in [
+        (1.5, "Manual", 0.0),
+        (1.5, "Bar", 1.0),
+        (0.5, "Manual", 1.0),
+    ] {
+        let text = stretch.to_string();
+        for mut track in both(&[
+            ("Look-ahead", "2 s"),
+            ("Stretch", &text),
+            ("Resync", resync),
+        ])? {
+            track.set_song(Some(stopped(0.0)));
+            track.process(&[vec![0.0; frames(stopped_s)]], 256, &[])?;
+            track.set_song(Some(playing(0.0)));
+            let output = track.process(&note, 256, &[])?;
+            let start_s = sounding_spans_s(&output[0], RATE)[0].start - 2.02;
+            assert!(
+                (start_s - 0.2 * stretch).abs() < 0.015,
+                "x{stretch}, {resync}: at {start_s} s"
+            );
+        }
     }
     Ok(())
 }

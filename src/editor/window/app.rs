@@ -24,6 +24,8 @@ pub(super) struct App {
     opener: Option<(ThreadId, Sender<()>)>,
     /// `None` where there is no host to leave the keyboard to.
     keys: Option<Keys>,
+    zoom: f32,
+    is_first_frame: bool,
 }
 
 impl App {
@@ -33,11 +35,14 @@ impl App {
             editor,
             opener: None,
             keys: None,
+            zoom: 1.0,
+            is_first_frame: true,
         }
     }
 
-    pub fn embedded(editor: Editor, alive: Sender<()>) -> Self {
+    pub fn embedded(editor: Editor, zoom: f32, alive: Sender<()>) -> Self {
         Self {
+            zoom,
             opener: Some((thread::current().id(), alive)),
             keys: Some(Keys::default()),
             ..Self::alone(editor)
@@ -52,6 +57,8 @@ impl egui_baseview::App for App {
         {
             ALIVE.set(Some(alive));
         }
+        // The library's own zoom waits for a frame, and a resize can come before that.
+        context.options_mut(|options| options.zoom_factor = self.zoom);
         frame.set_clear_color(theme::BACKGROUND.into());
         contained(|| {
             lock(&self.editor.0.view).open(&context);
@@ -63,6 +70,10 @@ impl egui_baseview::App for App {
     }
 
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
+        // With a zoom, egui takes its first frame to be of some other size.
+        if std::mem::take(&mut self.is_first_frame) {
+            return ui.ctx().request_repaint();
+        }
         self.session.show(ui);
         if let Some(keys) = &mut self.keys {
             contained(|| keys.follow(ui.ctx(), frame));

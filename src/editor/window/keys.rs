@@ -5,23 +5,29 @@ use egui_baseview::{Frame, KeyCapture};
 
 /// A field that vanishes loses its focus a frame later, and that frame has to come.
 const RECHECK_S: f32 = 0.1;
+/// How long the system may take to say that the window has the focus.
+const FOCUS_WAIT_S: f64 = 0.3;
 
 #[derive(Default)]
 pub(super) struct Keys {
     /// `None` before the first call.
     is_typing: Option<bool>,
-    /// Whether the window has had the system's focus since the typing began.
-    was_focused: bool,
+    /// When the typing began, by egui's clock.
+    since_s: Option<f64>,
 }
 
 impl Keys {
     /// Called after each frame.
     pub fn follow(&mut self, context: &Context, frame: &mut Frame) {
         let has_focus = frame.baseview_window().has_focus();
+        let now_s = context.input(|input| input.time);
         // A click elsewhere in the host ends the typing, as a click elsewhere in the editor does.
-        let has_left = self.was_focused && !has_focus;
+        let has_left = !has_focus
+            && self
+                .since_s
+                .is_some_and(|since_s| now_s - since_s > FOCUS_WAIT_S);
         let is_typing = context.text_edit_focused() && !has_left;
-        self.was_focused = is_typing && has_focus && self.is_typing == Some(true);
+        self.since_s = is_typing.then(|| self.since_s.unwrap_or(now_s));
         let has_changed = self.is_typing.replace(is_typing) != Some(is_typing);
 
         if is_typing {

@@ -205,7 +205,7 @@ impl Window {
             .with_callbacks(Ask(self.ask.clone()))
             .with_main_thread(Wake(self.editor.clone()));
         let (alive, thread) = mpsc::channel();
-        let app = App::embedded(self.editor.clone(), alive);
+        let app = App::embedded(self.editor.clone(), zoom as f32, alive);
         let window = EguiWindow::create_with_host(settings, app, Some(host))?;
         // On X11 this also waits for the window's loop to run. Until then it would miss a stop.
         let shown = window.show();

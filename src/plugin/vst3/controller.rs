@@ -12,7 +12,7 @@ use super::midi::{self, CONTROLLERS};
 use super::text::{self, wide};
 use super::{Vst3, answer, guarded, view};
 use crate::contain::contained;
-use crate::engine::controls::Control;
+use crate::engine::controls::{Control, Kind};
 use crate::plugin::parameters::{self, find};
 
 fn info(control: Control) -> ParameterInfo {
@@ -101,17 +101,18 @@ impl IEditControllerTrait for Vst3 {
 
     // Some hosts store automation in these terms, so the SDK's plain value stays a position.
     unsafe fn normalizedParamToPlain(&self, id: ParamID, travel: ParamValue) -> ParamValue {
-        find(id).map_or(travel, |control| control.position_at(travel as f32).into())
+        match find(id).map(|control| (control, control.spec().kind)) {
+            None | Some((_, Kind::Switch)) => travel,
+            Some((control, _)) => control.position_at(travel as f32).into(),
+        }
     }
 
     unsafe fn plainParamToNormalized(&self, id: ParamID, position: ParamValue) -> ParamValue {
-        find(id).map_or(position, |control| {
-            let position = match control.steps() {
-                0 => position,
-                _ => position.round(),
-            };
-            control.travel(position as f32).into()
-        })
+        match find(id).map(|control| (control, control.spec().kind)) {
+            None | Some((_, Kind::Switch)) => position,
+            Some((control, Kind::Choice(_))) => control.travel((position as f32).trunc()).into(),
+            Some((control, _)) => control.travel(position as f32).into(),
+        }
     }
 
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {

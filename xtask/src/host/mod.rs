@@ -1,13 +1,18 @@
-//! A small CLAP host. It knows the plugin only as a user does: controls by name, values as text.
+//! Small hosts: [`Track`] for a CLAP, and one for a VST3. They know the plugin only as a user does:
+//! controls by name, values as text.
 
 mod change;
+mod desk;
+mod insert;
 mod parameters;
 mod play;
 mod requests;
 mod song;
+#[cfg(feature = "vst3")]
+pub mod vst3;
 
 use std::env::{self, consts};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::SeqCst;
 
 use anyhow::{Context, Result};
@@ -15,14 +20,14 @@ use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPo
 use clack_extensions::latency::PluginLatency;
 pub use clack_extensions::params::ParamInfoFlags;
 use clack_extensions::render::{PluginRender, RenderMode};
-use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
 pub use change::{Action, Change};
+pub use insert::{Desk, Edit, Insert, Record, Size, Told};
 pub use parameters::Parameter;
-use requests::{Host, MainThread, Requests};
+use requests::{Host, Listener, Requests};
 pub use song::Song;
 
 pub const LARGEST_BLOCK: usize = 4096;
@@ -60,7 +65,7 @@ impl Track {
         )?;
         let mut instance = PluginInstance::<Host>::new(
             |_| Requests::default(),
-            |requests| MainThread(requests),
+            |requests| Listener(requests.told.clone()),
             &entry,
             id,
             &host,
@@ -81,8 +86,7 @@ impl Track {
 
     /// Opens the library that Cargo builds beside a test's executable.
     pub fn open_beside_test(rate: u32, channels: usize) -> Result<Self> {
-        let library = format!("{}esola{}", consts::DLL_PREFIX, consts::DLL_SUFFIX);
-        Self::open(&env::current_exe()?.with_file_name(library), rate, channels)
+        Self::open(&library_beside_test()?, rate, channels)
     }
 
     /// Whether the plugin has asked for a restart, which is how CLAP changes latency.
@@ -94,14 +98,12 @@ impl Track {
     /// Deactivates and activates. Also gives the new latency, if the plugin announced one.
     pub fn restart(mut self) -> Result<(Self, Option<usize>)> {
         self.instance.deactivate(self.processor.stop_processing());
-        self.instance.access_shared_handler(|requests| {
-            requests.restart.store(false, SeqCst);
-            requests.latency_changed.store(false, SeqCst);
-        });
+        self.instance
+            .access_shared_handler(|requests| requests.restart.store(false, SeqCst));
+        let told = self.instance.told();
+        told.record().latency_changes = 0;
         self.processor = start(&mut self.instance, self.rate)?;
-        let announced = self
-            .instance
-            .access_shared_handler(|requests| requests.latency_changed.load(SeqCst));
+        let announced = told.record().latency_changes > 0;
         let latency = announced.then_some(self.latency()?);
         Ok((self, latency))
     }
@@ -124,29 +126,66 @@ impl Track {
         Ok(latency.get(&self.instance.plugin_handle()) as usize)
     }
 
-    /// In frames. A plugin need not know it before its first block.
-    pub fn tail(&mut self) -> Result<usize> {
-        match extension::<PluginTail>(&self.instance)?.get(&self.processor.plugin_handle()) {
-            TailLength::Finite(frames) => Ok(frames as usize),
-            TailLength::Infinite => anyhow::bail!("the tail never ends"),
-        }
-    }
-
     pub fn save(&mut self) -> Result<Vec<u8>> {
-        let mut state = Vec::new();
-        extension::<PluginState>(&self.instance)?
-            .save(&self.instance.plugin_handle(), &mut state)?;
-        Ok(state)
+        self.instance.save()
     }
 
-    pub fn restore(&mut self, mut state: &[u8]) -> Result<()> {
-        Ok(extension::<PluginState>(&self.instance)?
-            .load(&self.instance.plugin_handle(), &mut state)?)
+    pub fn restore(&mut self, state: &[u8]) -> Result<()> {
+        self.instance.restore(state)
     }
 
     pub fn reset(&mut self) {
         self.processor.reset();
     }
+}
+
+impl Insert for Track {
+    fn format(&self) -> &'static str {
+        "CLAP"
+    }
+
+    fn desk(&mut self) -> &mut dyn Desk {
+        &mut self.instance
+    }
+
+    fn type_in(&mut self, control: &str, text: &str) -> Result<()> {
+        self.set(control, text)
+    }
+
+    fn set_song(&mut self, song: Option<Song>) {
+        self.song = song;
+    }
+
+    fn process(
+        &mut self,
+        input: &[Vec<f32>],
+        block: usize,
+        automation: &[Change],
+    ) -> Result<Vec<Vec<f32>>> {
+        self.play(input, block, automation)
+    }
+
+    fn play_while(
+        &mut self,
+        input: &[Vec<f32>],
+        automation: &[Change],
+        work: &mut dyn FnMut(&mut dyn Desk) -> Result<()>,
+    ) -> Result<()> {
+        self.loop_while(input, automation, work)
+    }
+
+    fn reported_tail(&mut self) -> Result<Option<usize>> {
+        let tail = extension::<PluginTail>(&self.instance)?;
+        Ok(match tail.get(&self.processor.plugin_handle()) {
+            TailLength::Finite(frames) => Some(frames as usize),
+            TailLength::Infinite => None,
+        })
+    }
+}
+
+fn library_beside_test() -> Result<PathBuf> {
+    let library = format!("{}esola{}", consts::DLL_PREFIX, consts::DLL_SUFFIX);
+    Ok(env::current_exe()?.with_file_name(library))
 }
 
 fn start(
@@ -159,7 +198,7 @@ fn start(
         max_frames_count: LARGEST_BLOCK as u32,
     };
     instance
-        .activate(|_, _| (), config)?
+        .activate(|requests, _| Listener(requests.told.clone()), config)?
         .start_processing()
         .ok()
         .context("the plugin did not start")

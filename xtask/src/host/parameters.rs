@@ -9,7 +9,7 @@ use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPage
 use clack_host::events::event_types::ParamValueEvent;
 use clack_host::prelude::*;
 
-use super::{Host, Track, extension};
+use super::{Desk, Host, Track, extension};
 
 #[derive(Clone, Debug)]
 pub struct Parameter {
@@ -67,25 +67,11 @@ impl Track {
 
     /// What a control shows.
     pub fn text(&mut self, control: &str) -> Result<String> {
-        let (id, params) = (
-            self.id(control)?,
-            extension::<PluginParams>(&self.instance)?,
-        );
-        let plugin = self.instance.plugin_handle();
-        let value = params
-            .get_value(&plugin, id)
-            .context("the control has no value")?;
-        Ok(str::from_utf8(params.value_to_text(&plugin, id, value, &mut [0; 256])?)?.to_owned())
+        self.instance.text(control)
     }
 
     pub(super) fn id(&self, control: &str) -> Result<ClapId> {
-        let found = self
-            .parameters
-            .iter()
-            .find(|parameter| parameter.name == control);
-        Ok(found
-            .with_context(|| format!("there is no control named {control}"))?
-            .id)
+        id(&self.parameters, control)
     }
 
     pub(super) fn event(
@@ -100,6 +86,15 @@ impl Track {
             .with_context(|| format!("{control} does not take \"{text}\""))?;
         Ok(ParamValueEvent::new(offset, id, Pckn::match_all(), value))
     }
+}
+
+pub(super) fn id(parameters: &[Parameter], control: &str) -> Result<ClapId> {
+    let found = parameters
+        .iter()
+        .find(|parameter| parameter.name == control);
+    Ok(found
+        .with_context(|| format!("there is no control named {control}"))?
+        .id)
 }
 
 pub(super) fn list(instance: &mut PluginInstance<Host>) -> Result<Vec<Parameter>> {

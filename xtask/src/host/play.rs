@@ -9,9 +9,13 @@ use clack_host::events::event_types::{
     MidiEvent, NoteChokeEvent, NoteOffEvent, NoteOnEvent, ParamModEvent, ParamValueEvent,
     TransportEvent,
 };
+use clack_host::events::spaces::CoreEventSpace;
 use clack_host::prelude::*;
 
-use super::{Action, Change, Host, LARGEST_BLOCK, Song, Track, extension};
+use super::insert::{LIVE_BLOCK, beside};
+use super::{
+    Action, Change, Desk, Edit, Host, Insert, LARGEST_BLOCK, Song, Told, Track, extension,
+};
 
 impl Track {
     /// Plays on from the last call, `block` frames at a time, and gives the output with the
@@ -55,18 +59,46 @@ impl Track {
         let mut output = vec![vec![0.0; frames]; self.channels];
 
         let cues = self.cues(frames, block, automation)?;
+        let told = self.instance.told();
         let loader = extension::<PluginState>(&self.instance)?;
         let (processor, plugin) = (&mut self.processor, self.instance.plugin_handle());
         // On the main thread, the plugin would take short cuts that it cannot take in a DAW.
         thread::scope(|scope| {
-            let audio = scope.spawn(|| process(processor, &mut input, &mut output, block, &cues));
+            let audio = scope.spawn(|| {
+                process(
+                    processor,
+                    &mut input,
+                    &mut output,
+                    block,
+                    cues.iter(),
+                    &told,
+                )
+            });
             for mut state in states.iter().copied() {
                 loader.load(&plugin, &mut state)?;
             }
             audio.join().ok().context("the audio thread panicked")?
         })?;
-        self.instance.call_on_main_thread_callback();
+        self.instance.idle();
         Ok(output)
+    }
+
+    pub(super) fn loop_while(
+        &mut self,
+        input: &[Vec<f32>],
+        automation: &[Change],
+        work: &mut dyn FnMut(&mut dyn Desk) -> Result<()>,
+    ) -> Result<()> {
+        let cues = self.cues(input[0].len(), LIVE_BLOCK, automation)?;
+        let (mut input, mut output) = (input.to_vec(), input.to_vec());
+        let (processor, told) = (&mut self.processor, self.instance.told());
+        beside(
+            |goes_on| {
+                let cues = cues.iter().take_while(|_| goes_on());
+                process(processor, &mut input, &mut output, LIVE_BLOCK, cues, &told)
+            },
+            || work(&mut self.instance),
+        )
     }
 
     /// What goes with each block. Moves the song on.
@@ -85,7 +117,7 @@ impl Track {
             let transport = song_at(anchor, start).map(|song| song.event(0));
             let mut events = EventBuffer::new();
             while let Some(change) =
-                changes.next_if(|change| change.frame < frames.min(start + block))
+                changes.next_if(|change| change.frame < frames.max(1).min(start + block))
             {
                 let (offset, all) = ((change.frame - start) as u32, Pckn::match_all());
                 match &change.action {
@@ -131,7 +163,8 @@ impl Track {
     ) -> Result<Vec<Vec<f32>>> {
         let mut output = self.play(input, block, automation)?;
         let latency = self.latency()?;
-        let silence = vec![vec![0.0; latency + self.tail()?]; self.channels];
+        let tail = self.reported_tail()?.context("the tail never ends")?;
+        let silence = vec![vec![0.0; tail.max(latency)]; self.channels];
         for (channel, ending) in output.iter_mut().zip(self.play(&silence, block, &[])?) {
             channel.extend(ending);
             channel.drain(..latency);
@@ -149,12 +182,13 @@ fn note(key: u8) -> Pckn {
     Pckn::new(0u16, 0u16, u16::from(key), Match::All)
 }
 
-fn process(
+fn process<'a>(
     processor: &mut StartedPluginAudioProcessor<Host>,
     input: &mut [Vec<f32>],
     output: &mut [Vec<f32>],
     block: usize,
-    cues: &[Cue],
+    cues: impl Iterator<Item = &'a Cue>,
+    told: &Told,
 ) -> Result<()> {
     let frames = input[0].len();
     let [mut input_ports, mut output_ports] =
@@ -165,6 +199,7 @@ fn process(
             .iter_mut()
             .map(|channel| InputChannel::variable(&mut channel[start..end]));
         let to = output.iter_mut().map(|channel| &mut channel[start..end]);
+        let mut sent = EventBuffer::new();
         processor.process(
             &input_ports.with_input_buffers([AudioPortBuffer {
                 latency: 0,
@@ -175,10 +210,21 @@ fn process(
                 channels: AudioPortBufferType::f32_output_only(to),
             }]),
             &cue.events.as_input(),
-            &mut OutputEvents::void(),
+            &mut sent.as_output(),
             None,
             cue.transport.as_ref(),
         )?;
+        told.record().edits.extend(sent.iter().filter_map(edit));
     }
     Ok(())
+}
+
+fn edit(event: &UnknownEvent) -> Option<(u32, Edit)> {
+    let (id, edit) = match event.as_core_event()? {
+        CoreEventSpace::ParamGestureBegin(event) => (event.param_id(), Edit::Begin),
+        CoreEventSpace::ParamValue(event) => (event.param_id(), Edit::Set(event.value())),
+        CoreEventSpace::ParamGestureEnd(event) => (event.param_id(), Edit::End),
+        _ => return None,
+    };
+    Some((id?.get(), edit))
 }

@@ -39,11 +39,16 @@ impl Song {
         self
     }
 
-    pub(super) fn event(&self, offset: u32) -> TransportEvent {
-        let (count, unit) = self.signature;
-        let length = 4.0 * f64::from(count) / f64::from(unit);
+    /// The beat at which the current bar began, and its number from 0.
+    pub(super) fn bar(&self) -> (f64, i32) {
+        let length = 4.0 * f64::from(self.signature.0) / f64::from(self.signature.1);
         let (first_beat, first_bar) = self.signature_from;
         let bars = ((self.beats - first_beat) / length).floor();
+        (first_beat + bars * length, first_bar + bars as i32)
+    }
+
+    pub(super) fn event(&self, offset: u32) -> TransportEvent {
+        let ((count, unit), (bar_start, bar_number)) = (self.signature, self.bar());
         let mut flags = TransportFlags::HAS_TEMPO
             | TransportFlags::HAS_BEATS_TIMELINE
             | TransportFlags::HAS_SECONDS_TIMELINE
@@ -60,8 +65,8 @@ impl Song {
             loop_end_beats: BeatTime::from_int(0),
             loop_start_seconds: SecondsTime::from_int(0),
             loop_end_seconds: SecondsTime::from_int(0),
-            bar_start: BeatTime::from_float(first_beat + bars * length),
-            bar_number: first_bar + bars as i32,
+            bar_start: BeatTime::from_float(bar_start),
+            bar_number,
             time_signature_numerator: count,
             time_signature_denominator: unit,
         }

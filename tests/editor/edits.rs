@@ -1,0 +1,73 @@
+//! What the host is told of the user's hand, and on which thread.
+
+use anyhow::Result;
+use xtask::host::Edit;
+use xtask::singer::phrase;
+
+use crate::display::with_display;
+use crate::rig::*;
+
+const PITCH_ID: u32 = 106_677_056;
+
+#[test]
+fn a_drag_reaches_the_host_as_one_gesture_on_the_right_thread() -> Result<()> {
+    with_display(|display| {
+        for open in FORMATS {
+            let mut track = open()?;
+            let told = track.desk().told();
+            track.play_while(&[phrase(RATE, 1).samples], &[], &mut |desk| {
+                let shown = Shown::open(display, desk)?;
+                shown.pull(desk, PITCH_KNOB, [0, -10], |_| {
+                    Ok(told.record().edits.len() > 2)
+                })?;
+                display.button(false)?;
+                wait_for(desk, "its end", |_| Ok(open_gestures(&told.record())? == 0))?;
+                desk.close_editor()
+            })?;
+            let record = told.record().clone();
+            let [
+                (PITCH_ID, Edit::Begin),
+                sets @ ..,
+                (PITCH_ID, Edit::Set(last)),
+                (PITCH_ID, Edit::End),
+            ] = &record.edits[..]
+            else {
+                panic!("{record:?}");
+            };
+            assert!(
+                sets.iter()
+                    .all(|edit| matches!(edit, (PITCH_ID, Edit::Set(_))))
+            );
+            assert!(*last > 0.5);
+            assert_eq!(
+                track.desk().text("Pitch")?,
+                format!("{:+.2} st", 48.0 * last - 24.0)
+            );
+            assert_eq!(record.offences, [""; 0]);
+            // A CLAP host that is not playing would otherwise never fetch them.
+            assert_eq!(record.flush_requests > 0, track.format() == "CLAP");
+        }
+        Ok(())
+    })
+}
+
+#[test]
+fn closing_in_mid_drag_ends_the_gesture() -> Result<()> {
+    with_display(|display| {
+        for open in FORMATS {
+            let mut track = open()?;
+            let told = track.desk().told();
+            track.play_while(&[phrase(RATE, 1).samples], &[], &mut |desk| {
+                let shown = Shown::open(display, desk)?;
+                shown.pull(desk, PITCH_KNOB, [0, -10], |_| {
+                    Ok(open_gestures(&told.record())? == 1)
+                })?;
+                desk.close_editor()?;
+                assert_eq!(shown.frame.editor()?, None);
+                wait_for(desk, "its end", |_| Ok(open_gestures(&told.record())? == 0))?;
+                display.button(false)
+            })?;
+        }
+        Ok(())
+    })
+}

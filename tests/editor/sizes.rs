@@ -1,0 +1,98 @@
+//! The window's size, on screens of any density.
+
+use anyhow::Result;
+use xtask::host::Desk;
+
+use crate::display::with_display;
+use crate::rig::*;
+
+/// The window fills its frame, and the layout fills the window: the switch at its far end works.
+fn assert_whole(shown: &Shown, desk: &mut dyn Desk) -> Result<()> {
+    shown.wait_until_drawn(desk)?;
+    assert_eq!(shown.frame.editor_size()?, scaled(DEFAULT, shown.scale));
+    let before = desk.text("Bypass")?;
+    shown.click(BYPASS)?;
+    wait_for(desk, "Bypass", |desk| Ok(desk.text("Bypass")? != before))
+}
+
+#[test]
+fn the_first_opening_is_whole_at_any_scale() -> Result<()> {
+    with_display(|display| {
+        for (desktop, host, want) in [
+            (None, Some(1.5), 1.5),
+            (Some(1.0), Some(2.0), 2.0),
+            (Some(1.5), None, 1.5),
+            (Some(2.0), Some(1.0), 2.0),
+            (Some(2.0), Some(2.0), 2.0),
+        ] {
+            println!("the desktop says {desktop:?}, and the host {host:?}");
+            display.set_scale(desktop)?;
+            for open in FORMATS {
+                let mut track = open()?;
+                let desk = track.desk();
+                let size = desk.create_editor(host)?;
+                assert_eq!(size, scaled(DEFAULT, want));
+                let shown = Shown {
+                    display,
+                    frame: display.frame(0, size)?,
+                    scale: want,
+                };
+                desk.attach_editor(shown.frame.inner)?;
+                assert_whole(&shown, desk)?;
+                desk.close_editor()?;
+            }
+        }
+        Ok(())
+    })
+}
+
+#[test]
+fn a_scale_that_comes_after_the_opening_asks_for_a_new_size() -> Result<()> {
+    with_display(|display| {
+        for open in FORMATS {
+            let mut track = open()?;
+            let desk = track.desk();
+            let mut shown = Shown::open(display, desk)?;
+            shown.scale = 1.5;
+            desk.set_scale(shown.scale)?;
+            assert_eq!(desk.told().record().asked_size, Some(scaled(DEFAULT, 1.5)));
+            shown.frame.resize(scaled(DEFAULT, 1.5))?;
+            assert_whole(&shown, desk)?;
+            desk.close_editor()?;
+        }
+        Ok(())
+    })
+}
+
+#[test]
+fn the_host_and_the_corner_resize_it_and_a_project_keeps_the_size() -> Result<()> {
+    with_display(|display| {
+        for open in FORMATS {
+            let mut track = open()?;
+            let (told, desk) = (track.desk().told(), track.desk());
+            let shown = Shown::open(display, desk)?;
+            shown.pull(desk, CORNER, [-8, -2], |_| {
+                Ok(told.record().asked_size.is_some())
+            })?;
+            display.button(false)?;
+            wait_for(desk, "the host to know the size", |_| {
+                let size = shown.frame.editor_size()?;
+                Ok(size[0] < DEFAULT[0] && told.record().asked_size == Some(size))
+            })?;
+            desk.close_editor()?;
+
+            let shown = Shown::attach(display, desk, 0, Some(1.5))?;
+            for (offered, want) in [([9_000, 9_000], LARGEST), ([10, 10], SMALLEST)] {
+                assert_eq!(desk.resize_editor(offered)?, scaled(want, 1.5));
+                assert_eq!(shown.frame.editor_size()?, scaled(want, 1.5));
+            }
+            desk.close_editor()?;
+            assert_eq!(told.record().offences, [""; 0]);
+
+            let mut reopened = open()?;
+            reopened.desk().restore(&desk.save()?)?;
+            assert_eq!(reopened.desk().create_editor(None)?, SMALLEST);
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,161 @@
+//! A VST3's main thread.
+
+use std::cell::RefCell;
+use std::io::Cursor;
+use std::ptr;
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+use vst3::Steinberg::Linux::ITimerHandlerTrait;
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+use vst3::{ComPtr, ComWrapper};
+
+use super::callbacks::Callbacks;
+use super::lists::Stream;
+use super::{check, filled, read_text};
+use crate::host::{Desk, Size, Told};
+
+pub struct Vst3Desk {
+    pub(super) component: ComPtr<IComponent>,
+    pub controller: ComPtr<IEditController>,
+    view: Option<ComPtr<IPlugView>>,
+    pub(super) callbacks: ComWrapper<Callbacks>,
+}
+
+pub(super) fn size(rect: &ViewRect) -> Size {
+    [rect.right - rect.left, rect.bottom - rect.top].map(|length| length as u32)
+}
+
+impl Vst3Desk {
+    pub(super) fn new(
+        component: ComPtr<IComponent>,
+        controller: ComPtr<IEditController>,
+        callbacks: ComWrapper<Callbacks>,
+    ) -> Self {
+        Self {
+            component,
+            controller,
+            view: None,
+            callbacks,
+        }
+    }
+
+    pub fn parameters(&self) -> Result<Vec<ParameterInfo>> {
+        (0..unsafe { self.controller.getParameterCount() })
+            .map(|index| unsafe { filled(|info| self.controller.getParameterInfo(index, info)) })
+            .collect()
+    }
+
+    pub(super) fn parameter(&self, control: &str) -> Result<ParameterInfo> {
+        let mut all = self.parameters()?.into_iter();
+        all.find(|info| read_text(&info.title) == control)
+            .with_context(|| format!("there is no control named {control}"))
+    }
+
+    pub(super) fn parse(&self, id: ParamID, text: &str) -> Result<ParamValue> {
+        let mut text: Vec<_> = text.encode_utf16().chain([0]).collect();
+        unsafe {
+            filled(|value| {
+                self.controller
+                    .getParamValueByString(id, text.as_mut_ptr(), value)
+            })
+        }
+    }
+
+    pub fn format(&self, id: ParamID, value: ParamValue) -> Result<String> {
+        let text =
+            unsafe { filled(|text| self.controller.getParamStringByValue(id, value, text))? };
+        Ok(read_text(&text))
+    }
+
+    /// The parameter that a MIDI controller goes to, if any.
+    pub(super) fn assignment(&self, channel: u8, number: u8) -> Option<ParamID> {
+        let mapping = self.controller.cast::<IMidiMapping>()?;
+        let (channel, number) = (channel.into(), number.into());
+        unsafe { filled(|id| mapping.getMidiControllerAssignment(0, channel, number, id)).ok() }
+    }
+
+    fn view(&self) -> Result<&ComPtr<IPlugView>> {
+        self.view.as_ref().context("there is no editor")
+    }
+
+    fn with_stream(bytes: &[u8], call: impl FnOnce(*mut IBStream) -> tresult) -> Result<Vec<u8>> {
+        let stream = ComWrapper::new(Stream(RefCell::new(Cursor::new(bytes.to_vec()))));
+        check(call(stream.as_com_ref().context("no stream")?.as_ptr()))?;
+        Ok(stream.0.take().into_inner())
+    }
+}
+
+impl Desk for Vst3Desk {
+    fn told(&self) -> Arc<Told> {
+        self.callbacks.told.clone()
+    }
+
+    fn text(&mut self, control: &str) -> Result<String> {
+        let id = self.parameter(control)?.id;
+        self.format(id, unsafe { self.controller.getParamNormalized(id) })
+    }
+
+    fn save(&mut self) -> Result<Vec<u8>> {
+        Self::with_stream(&[], |stream| unsafe {
+            IComponentTrait::getState(&self.component, stream)
+        })
+    }
+
+    fn restore(&mut self, state: &[u8]) -> Result<()> {
+        Self::with_stream(state, |stream| unsafe {
+            IComponentTrait::setState(&self.component, stream)
+        })?;
+        Self::with_stream(state, |stream| unsafe {
+            self.controller.setComponentState(stream)
+        })
+        .map(drop)
+    }
+
+    fn create_editor(&mut self, scale: Option<f64>) -> Result<Size> {
+        self.view = unsafe { ComPtr::from_raw(self.controller.createView(ViewType::kEditor)) };
+        let frame = self.callbacks.as_com_ref().context("no frame")?.as_ptr();
+        check(unsafe { self.view()?.setFrame(frame) })?;
+        scale.map(|scale| self.set_scale(scale)).transpose()?;
+        let view = self.view()?;
+        Ok(size(&unsafe { filled(|rect| view.getSize(rect))? }))
+    }
+
+    fn attach_editor(&mut self, parent: u32) -> Result<()> {
+        let parent = parent as usize as *mut _;
+        check(unsafe { self.view()?.attached(parent, kPlatformTypeX11EmbedWindowID) })
+    }
+
+    fn set_scale(&mut self, scale: f64) -> Result<()> {
+        let support = self.view()?.cast::<IPlugViewContentScaleSupport>();
+        check(unsafe {
+            support
+                .context("it takes no scale")?
+                .setContentScaleFactor(scale as f32)
+        })
+    }
+
+    fn resize_editor(&mut self, [width, height]: Size) -> Result<Size> {
+        let mut rect = ViewRect {
+            left: 0,
+            top: 0,
+            right: width as int32,
+            bottom: height as int32,
+        };
+        check(unsafe { self.view()?.checkSizeConstraint(&mut rect) })?;
+        check(unsafe { self.view()?.onSize(&mut rect) })?;
+        Ok(size(&rect))
+    }
+
+    fn close_editor(&mut self) -> Result<()> {
+        let view = self.view.take().context("there is no editor")?;
+        check(unsafe { view.removed() })?;
+        check(unsafe { view.setFrame(ptr::null_mut()) })
+    }
+
+    fn idle(&mut self) {
+        let timers = self.callbacks.timers().clone();
+        timers.iter().for_each(|timer| unsafe { timer.onTimer() });
+    }
+}

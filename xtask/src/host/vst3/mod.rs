@@ -1,0 +1,130 @@
+//! A small VST3 host, which notes each call that breaks the specification's rules on threads.
+
+// The interfaces' names are the SDK's, and its constants are signed on Windows and not elsewhere.
+#![allow(non_snake_case, clippy::unnecessary_cast)]
+
+mod callbacks;
+mod desk;
+mod lists;
+mod play;
+
+use std::ffi::c_void;
+use std::path::Path;
+use std::ptr;
+
+use anyhow::{Context, Result, ensure};
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+use vst3::{ComPtr, ComWrapper, Interface};
+
+use super::{LARGEST_BLOCK, Song};
+use callbacks::Callbacks;
+pub use desk::Vst3Desk;
+
+/// One running instance of a VST3.
+pub struct Vst3Track {
+    processor: ComPtr<IAudioProcessor>,
+    pub desk: Vst3Desk,
+    pub class_id: TUID,
+    rate: u32,
+    song: Option<Song>,
+}
+
+#[track_caller]
+fn check(result: tresult) -> Result<()> {
+    let place = std::panic::Location::caller();
+    ensure!(result == kResultOk, "the plugin said {result} at {place}");
+    Ok(())
+}
+
+/// Has the plugin fill in one of the SDK's structures.
+///
+/// # Safety
+/// All zeros must be a `T`.
+#[track_caller]
+unsafe fn filled<T>(fill: impl FnOnce(*mut T) -> tresult) -> Result<T> {
+    // SAFETY: the caller's promise.
+    let mut value = unsafe { std::mem::zeroed() };
+    check(fill(&mut value))?;
+    Ok(value)
+}
+
+pub fn read_text(text: &[u16]) -> String {
+    String::from_utf16_lossy(text.split(|&unit| unit == 0).next().unwrap_or_default())
+}
+
+// SAFETY, for each `unsafe` block in this module and those below it: the interfaces are counted
+// references to this project's own build, and are called as the SDK describes.
+impl Vst3Track {
+    /// Loads and activates the first class in the library inside a bundle.
+    pub fn open(library: &Path, rate: u32, channels: usize) -> Result<Self> {
+        unsafe {
+            // Never unloaded, since a view may outlive its track.
+            let library = Box::leak(Box::new(libloading::Library::new(library)?));
+            let factory = library
+                .get::<unsafe extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory")?;
+            let factory = ComPtr::from_raw(factory()).context("it has no factory")?;
+            let class_id = filled(|info| factory.getClassInfo(0, info))?.cid;
+            let interface = IComponent::IID.as_ptr().cast();
+            let component: *mut c_void =
+                filled(|place| factory.createInstance(class_id.as_ptr(), interface, place))?;
+            let component = ComPtr::<IComponent>::from_raw(component.cast());
+            let component = component.context("it made no component")?;
+            check(component.initialize(ptr::null_mut()))?;
+
+            let controller: ComPtr<IEditController> = component.cast().context("no controller")?;
+            let processor: ComPtr<IAudioProcessor> = component.cast().context("no processor")?;
+            let callbacks = ComWrapper::new(Callbacks::default());
+            let handler = callbacks.as_com_ref().context("no handler")?;
+            check(controller.setComponentHandler(handler.as_ptr()))?;
+            let mut speakers = match channels {
+                1 => [SpeakerArr::kMono; 2],
+                _ => [SpeakerArr::kStereo; 2],
+            };
+            let [input, output] = speakers.each_mut();
+            check(processor.setBusArrangements(input, 1, output, 1))?;
+            check(processor.setupProcessing(&mut ProcessSetup {
+                processMode: ProcessModes_::kRealtime as int32,
+                symbolicSampleSize: SymbolicSampleSizes_::kSample32 as int32,
+                maxSamplesPerBlock: LARGEST_BLOCK as int32,
+                sampleRate: rate.into(),
+            }))?;
+            check(component.setActive(1))?;
+            let track = Self {
+                processor,
+                desk: Vst3Desk::new(component, controller, callbacks),
+                class_id,
+                rate,
+                song: None,
+            };
+            track.latency();
+            check(track.processor.setProcessing(1))?;
+            Ok(track)
+        }
+    }
+
+    /// Opens the library that Cargo builds beside a test's executable.
+    pub fn open_beside_test(rate: u32, channels: usize) -> Result<Self> {
+        Self::open(&super::library_beside_test()?, rate, channels)
+    }
+
+    /// In frames.
+    pub fn latency(&self) -> usize {
+        unsafe { self.processor.getLatencySamples() as usize }
+    }
+}
+
+/// An editor that is still open is let go of last, and is never removed, as in a careless host.
+impl Drop for Vst3Track {
+    fn drop(&mut self) {
+        unsafe {
+            self.processor.setProcessing(0);
+            self.desk.component.setActive(0);
+            self.desk.component.terminate();
+        }
+        self.desk
+            .callbacks
+            .is_terminated
+            .store(true, std::sync::atomic::Ordering::SeqCst);
+    }
+}
