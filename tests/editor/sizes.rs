@@ -71,13 +71,14 @@ fn the_host_and_the_corner_resize_it_and_a_project_keeps_the_size() -> Result<()
             let mut track = open()?;
             let (told, desk) = (track.desk().told(), track.desk());
             let shown = Shown::open(display, desk)?;
+            let asked = || told.record().asked_size;
             shown.pull(desk, CORNER, [-8, -2], |_| {
-                Ok(told.record().asked_size.is_some())
+                Ok(asked().is_some_and(|size| size < DEFAULT))
             })?;
             display.button(false)?;
             wait_for(desk, "the host to know the size", |_| {
                 let size = shown.frame.editor_size()?;
-                Ok(size[0] < DEFAULT[0] && told.record().asked_size == Some(size))
+                Ok(size[0] < DEFAULT[0] && asked() == Some(size))
             })?;
             desk.close_editor()?;
 

@@ -8,7 +8,9 @@ use std::{env, thread};
 
 use anyhow::{Context, Result, ensure};
 use jack::contrib::ClosureProcessHandler;
-use jack::{AudioIn, AudioOut, Client, ClientOptions, Control, LoggerType};
+use jack::{
+    AudioIn, AudioOut, Client, ClientOptions, Control, LoggerType, TransportState, jack_sys,
+};
 
 /// Not the wrapper's default, so that a plugin activated at the wrong rate would show.
 pub const RATE: u32 = 44_100;
@@ -16,6 +18,30 @@ const PATIENCE: Duration = Duration::from_secs(30);
 
 /// JACK has room for eight servers, and frees a crashed one's place only when its name returns.
 const SERVER: &str = "esola-test";
+
+/// The beats of a bar, and their unit. There are [`BEATS_PER_S`] of them.
+pub type Signature = &'static (u8, u8);
+pub const BEATS_PER_S: f64 = 4.0;
+
+/// JACK's timebase callback, as a sequencer would have it.
+unsafe extern "C" fn count_bars(
+    _: jack_sys::jack_transport_state_t,
+    _: jack_sys::jack_nframes_t,
+    position: *mut jack_sys::jack_position_t,
+    _: std::ffi::c_int,
+    signature: *mut std::ffi::c_void,
+) {
+    const TICKS: f64 = 1920.0;
+    // SAFETY: JACK lends the position, and the argument is a `Signature`.
+    let (position, &(count, unit)) = unsafe { (&mut *position, &*signature.cast::<(u8, u8)>()) };
+    let beats = f64::from(position.frame) / f64::from(RATE) * BEATS_PER_S;
+    position.valid = jack_sys::JackPositionBBT;
+    position.bar = 1 + beats as i32 / i32::from(count);
+    position.beat = 1 + beats as i32 % i32::from(count);
+    position.tick = (beats.fract() * TICKS) as i32;
+    (position.beats_per_bar, position.beat_type) = (count.into(), unit.into());
+    (position.ticks_per_beat, position.beats_per_minute) = (TICKS, 60.0 * BEATS_PER_S);
+}
 
 pub fn without_devices(flags: &str) -> Command {
     let mut command = crate::live(flags);
@@ -126,15 +152,36 @@ impl Studio {
     }
 
     /// Plays `voice` once through `esola live`, and returns the two sides of what came out.
-    pub fn play(&self, voice: Vec<f32>, flags: &str) -> Result<[Vec<f32>; 2]> {
+    /// JACK's transport starts with it, and counts bars in `signature`.
+    pub fn play(
+        &self,
+        voice: Vec<f32>,
+        flags: &str,
+        signature: Signature,
+    ) -> Result<[Vec<f32>; 2]> {
         let client = self.client("tape")?;
+        let transport = client.transport();
+        transport.stop()?;
+        transport.locate(0)?;
+        // SAFETY: `signature` is static, and is what `count_bars` takes its argument for.
+        let refused = unsafe {
+            let signature = std::ptr::from_ref(signature).cast_mut().cast();
+            jack_sys::jack_set_timebase_callback(client.raw(), 0, Some(count_bars), signature)
+        };
+        ensure!(refused == 0, "JACK has another timebase");
         let mut out = client.register_port("out", AudioOut::default())?;
         let left = client.register_port("left", AudioIn::default())?;
         let right = client.register_port("right", AudioIn::default())?;
         let (frames, mut voice) = (voice.len(), voice.into_iter());
         let (sender, heard) = mpsc::channel();
         let tape = ClosureProcessHandler::new(move |_, scope| {
-            let rolling = right.connected_count().is_ok_and(|count| count > 0);
+            let is_patched = right.connected_count().is_ok_and(|count| count > 0);
+            let rolling = transport
+                .query_state()
+                .is_ok_and(|state| state == TransportState::Rolling);
+            if is_patched && !rolling {
+                let _ = transport.start();
+            }
             out.as_mut_slice(scope)
                 .fill_with(|| rolling.then(|| voice.next()).flatten().unwrap_or(0.0));
             if rolling {

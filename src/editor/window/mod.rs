@@ -66,8 +66,7 @@ impl raw::HasWindowHandle for Parent {
 /// call back into any method from another, so none keeps a borrow while it calls out.
 pub(crate) struct Window {
     editor: Editor,
-    /// Asks the host for a size, and says whether it was granted.
-    ask: Rc<dyn Fn(HostSize) -> bool>,
+    ask: Ask,
     /// The screen's own scale, where it can be known without a window.
     screen_scale: Option<f64>,
     host_scale: Cell<Option<f64>>,
@@ -94,6 +93,7 @@ impl Drop for Open {
 }
 
 impl Window {
+    /// `ask` asks the host for a size, and says whether it was granted.
     pub fn new(editor: Editor, ask: impl Fn(HostSize) -> bool + 'static) -> Self {
         #[cfg(target_os = "linux")]
         let screen_scale = Some(x11::screen_scale().unwrap_or(1.0));
@@ -101,7 +101,10 @@ impl Window {
         let screen_scale = None;
         Self {
             editor,
-            ask: Rc::new(ask),
+            ask: Ask {
+                host: Rc::new(ask),
+                last: Rc::default(),
+            },
             screen_scale,
             host_scale: Cell::new(None),
             open: RefCell::new(None),
@@ -149,6 +152,10 @@ impl Window {
 
     /// Follows the host, as far as the layout can.
     pub fn set_size(&self, size: HostSize) -> bool {
+        // The host's answer to a drag of the corner, which may have gone further since.
+        if self.ask.last.take() == Some(size) {
+            return true;
+        }
         let size = self.constrain(size);
         self.with(|window, _| window.resize(library_size(size)).is_ok())
             .unwrap_or_else(|| {
@@ -186,7 +193,7 @@ impl Window {
 
     fn tell_size_unless(&self, known: HostSize) {
         if self.size() != known {
-            (self.ask)(self.size());
+            self.ask.size(self.size());
         }
     }
 
@@ -202,7 +209,7 @@ impl Window {
             .with_zoom_factor(zoom as f32)
             .with_fallback_scale_factor(self.screen_scale.unwrap_or(scale));
         let host = host::Host::new()
-            .with_callbacks(Ask(self.ask.clone()))
+            .with_callbacks(self.ask.clone())
             .with_main_thread(Wake(self.editor.clone()));
         let (alive, thread) = mpsc::channel();
         let app = App::embedded(self.editor.clone(), zoom as f32, alive);
@@ -245,6 +252,7 @@ impl Window {
     /// Ends any gesture. Afterwards nothing of the window runs any more.
     pub fn close(&self) {
         drop(self.open.take());
+        self.ask.last.set(None);
     }
 }
 
@@ -284,11 +292,28 @@ fn host_size(size: WindowSize) -> HostSize {
     }
 }
 
-struct Ask(Rc<dyn Fn(HostSize) -> bool>);
+#[derive(Clone)]
+struct Ask {
+    host: Rc<dyn Fn(HostSize) -> bool>,
+    /// Until the host next sets a size.
+    last: Rc<Cell<Option<HostSize>>>,
+}
+
+impl Ask {
+    /// Whether the host has granted it.
+    fn size(&self, size: HostSize) -> bool {
+        self.last.set(Some(size));
+        let granted = (self.host)(size);
+        if !granted {
+            self.last.set(None);
+        }
+        granted
+    }
+}
 
 impl HostCallbacks for Ask {
     fn request_resize(&mut self, size: WindowSize) -> Result<(), HandlerError> {
-        if (self.0)(host_size(size)) {
+        if self.size(host_size(size)) {
             Ok(())
         } else {
             Err(HandlerError::from_boxed("the host refused the size".into()))
