@@ -75,6 +75,12 @@ impl Seat<'_> {
             (1 | 2, _) => desk.restore(&self.states[rng.usize(..self.states.len())])?,
             (3, _) => self.change_preset(desk)?,
             (4..7, Some(shown)) => shown.frame.resize(desk.resize_editor(size)?)?,
+            // Some hosts destroy their window first.
+            (7, Some(_)) => {
+                self.shown = None;
+                pause(desk, rng.u64(..100))?;
+                desk.close_editor()?;
+            }
             (4, None) => {
                 desk.create_editor(None)?;
                 desk.close_editor()?;

@@ -1,8 +1,9 @@
-//! The built CLAP. A debug build aborts if its audio thread allocates.
+//! The built CLAP and VST3. A debug build aborts if its audio thread allocates.
 
 use anyhow::{Context, Result};
 use fastrand::Rng;
-use xtask::host::{Action, Change, LARGEST_BLOCK, Parameter, Song, Track};
+use xtask::host::vst3::Vst3Track;
+use xtask::host::{Action, Change, Desk, Insert, LARGEST_BLOCK, Parameter, Song, Track};
 
 use crate::sounds::Sounds;
 use crate::{RATES, check, for_each_seed, pick, travel};
@@ -10,9 +11,9 @@ use crate::{RATES, check, for_each_seed, pick, travel};
 const STEPS: usize = 60;
 
 #[test]
-fn the_plugin_survives_whatever_a_host_does() -> Result<()> {
+fn the_clap_survives_whatever_a_host_does() -> Result<()> {
     let sounds = Sounds::load()?;
-    for_each_seed("plugin", |rng| {
+    for_each_seed("CLAP", |rng| {
         let channels = rng.usize(1..=2);
         let mut track = Track::open_beside_test(pick(rng, &RATES), channels)?;
         let mut states = vec![track.save()?];
@@ -27,20 +28,70 @@ fn the_plugin_survives_whatever_a_host_does() -> Result<()> {
                 8 | 9 => track.song = song(rng),
                 _ => {}
             }
-            let any = rng.usize(1..=LARGEST_BLOCK);
-            let block = pick(rng, &[1, 2, 17, 64, 512, LARGEST_BLOCK, any, any]);
-            let most = pick(rng, &[0, 1, 300, 5_000, 20_000, 20_000]);
-            let frames = rng.usize(most / 2..=most).min(block * 1_000);
-            let count = pick(rng, &[0, 1, 3, 3, 10, 30, 30, 3_000]);
-            let changes: Vec<Change> = (0..count)
-                .map(|_| action(rng, &track).at(rng.usize(..frames.max(1))))
-                .collect();
+            let (block, frames, changes) = stretch_of_song(rng, &track);
             let input = sounds.take(rng, channels, frames);
             let output = track.play_while_restoring(&input, block, &changes, &loads)?;
             check(&output).with_context(|| format!("step {step}"))?;
         }
         Ok(())
     })
+}
+
+#[test]
+fn the_vst3_survives_whatever_a_host_does() -> Result<()> {
+    let sounds = Sounds::load()?;
+    // Only to list the controls, which the two formats share.
+    let clap = Track::open_beside_test(RATES[0], 1)?;
+    for_each_seed("VST3", |rng| {
+        let channels = rng.usize(1..=2);
+        let mut track = Vst3Track::open_beside_test(pick(rng, &RATES), channels)?;
+        let mut states = vec![track.desk.save()?];
+        for step in 0..STEPS {
+            match rng.u8(..10) {
+                0 => states.push(track.desk.save()?),
+                1 => track.desk.restore(&states[rng.usize(..states.len())])?,
+                2 => track.set_song(song(rng)),
+                _ => {}
+            }
+            let (block, frames, mut changes) = stretch_of_song(rng, &clap);
+            let input = sounds.take(rng, channels, frames);
+            let output = if frames > 0 && rng.u8(..4) == 0 {
+                // Corners may lie beyond the audio, so that it ends in mid-ramp.
+                let corners = [0, 1, 2, 3].map(|n| (n * frames + rng.usize(..frames)) / 3 + n);
+                let control = &clap.parameters()[rng.usize(..clap.parameters().len())].name;
+                track.sweep(
+                    &input,
+                    block,
+                    control,
+                    &corners.map(|frame| (frame, travel(rng))),
+                )?
+            } else {
+                changes.retain(|change| {
+                    !matches!(
+                        change.action,
+                        Action::Choke(_) | Action::Tempo(_) | Action::Modulate(..)
+                    )
+                });
+                track.process(&input, block, &changes)?
+            };
+            check(&output).with_context(|| format!("step {step}"))?;
+        }
+        assert_eq!(track.desk.told().record().offences, [""; 0]);
+        Ok(())
+    })
+}
+
+/// A block size, a number of frames, and what happens during them.
+fn stretch_of_song(rng: &mut Rng, track: &Track) -> (usize, usize, Vec<Change>) {
+    let any = rng.usize(1..=LARGEST_BLOCK);
+    let block = pick(rng, &[1, 2, 17, 64, 512, LARGEST_BLOCK, any, any]);
+    let most = pick(rng, &[0, 1, 300, 5_000, 20_000, 20_000]);
+    let frames = rng.usize(most / 2..=most).min(block * 1_000);
+    let count = pick(rng, &[0, 1, 3, 3, 10, 30, 30, 3_000]);
+    let changes = (0..count)
+        .map(|_| action(rng, track).at(rng.usize(..frames.max(1))))
+        .collect();
+    (block, frames, changes)
 }
 
 fn song(rng: &mut Rng) -> Option<Song> {
