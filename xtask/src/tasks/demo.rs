@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use xtask::host::{Change, Track};
+use xtask::host::{Change, Song, Track};
 use xtask::singer;
 use xtask::wav::Recording;
 
@@ -65,17 +65,9 @@ pub fn run(file: Option<&Path>) -> Result<()> {
         "the plugin does not work at {} Hz",
         input.rate
     );
-    let mut channels = track.bounce(&input.channels, BLOCK_FRAMES, &automation(input.frames()))?;
+    track.song = Some(Song::new(120.0, (4, 4)));
+    let channels = track.bounce(&input.channels, BLOCK_FRAMES, &automation(input.frames()))?;
 
-    // The tail has room for the longest lag, and most of it is silence.
-    let last_sound = channels
-        .iter()
-        .filter_map(|channel| channel.iter().rposition(|x| x.abs() > 1e-5))
-        .max();
-    let frames = input.frames().max(last_sound.map_or(0, |frame| frame + 1));
-    channels
-        .iter_mut()
-        .for_each(|channel| channel.truncate(frames));
     let path = bundles.clap.with_file_name("demo.wav");
     Recording {
         rate: input.rate,
