@@ -37,7 +37,7 @@ enum Stored {
 
 pub(super) fn save(values: &Values, memory: &Memory) -> io::Result<Vec<u8>> {
     let params = Control::ALL.iter().map(|&control| {
-        let position = values.position(control);
+        let position = values.latest(control);
         let stored = match control.spec().kind {
             Kind::Number { .. } => Stored::F32(position),
             Kind::Switch => Stored::Bool(position != 0.0),

@@ -13,8 +13,14 @@ pub(super) fn positions_of(settings: &Settings) -> Positions {
     array::from_fn(|index| Control::ALL[index].position(settings.get(Control::ALL[index])))
 }
 
+/// No position is NaN.
+const UNANNOUNCED: u32 = f32::NAN.to_bits();
+
 pub(super) struct Values {
     positions: [AtomicU32; Control::ALL.len()],
+    /// A position that a VST3 host has named outside a block, until the control next moves. It is
+    /// given back and saved, and not heard.
+    announced: [AtomicU32; Control::ALL.len()],
     /// A CLAP host's modulation, as a travel. It is heard, and neither shown nor saved.
     offsets: [AtomicU32; Control::ALL.len()],
     /// Odd while all positions are being replaced.
@@ -25,6 +31,7 @@ impl Values {
     pub fn new(settings: &Settings) -> Self {
         Self {
             positions: positions_of(settings).map(|position| position.to_bits().into()),
+            announced: array::from_fn(|_| UNANNOUNCED.into()),
             offsets: array::from_fn(|_| 0f32.to_bits().into()),
             replacements: AtomicU32::new(0),
         }
@@ -40,7 +47,24 @@ impl Values {
 
     pub fn set_travel(&self, control: Control, travel: f32) {
         if travel.is_finite() {
-            self.positions[control as usize].store(control.position_at(travel).to_bits(), SeqCst);
+            self.place(control, control.position_at(travel));
+        }
+    }
+
+    fn place(&self, control: Control, position: f32) {
+        self.positions[control as usize].store(position.to_bits(), SeqCst);
+        self.announced[control as usize].store(UNANNOUNCED, SeqCst);
+    }
+
+    pub fn announce(&self, control: Control, travel: f32) {
+        self.announced[control as usize].store(control.position_at(travel).to_bits(), SeqCst);
+    }
+
+    /// The position as the host last knew it.
+    pub fn latest(&self, control: Control) -> f32 {
+        match self.announced[control as usize].load(SeqCst) {
+            UNANNOUNCED => self.position(control),
+            bits => f32::from_bits(bits),
         }
     }
 
@@ -52,8 +76,8 @@ impl Values {
 
     pub fn replace(&self, positions: &Positions) {
         self.replacements.fetch_add(1, SeqCst);
-        for (slot, position) in self.positions.iter().zip(positions) {
-            slot.store(position.to_bits(), SeqCst);
+        for (&control, &position) in Control::ALL.iter().zip(positions) {
+            self.place(control, position);
         }
         self.replacements.fetch_add(1, SeqCst);
     }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use vst3::Steinberg::Vst::IEditControllerTrait;
 use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::kIsHidden;
 use xtask::corpus;
-use xtask::host::vst3::read_text;
+use xtask::host::vst3::{Vst3Track, read_text};
 use xtask::host::{Action, Change, Desk, Insert, Song};
 use xtask::probe::{click_db, pitch_hz};
 use xtask::singer::phrase;
@@ -179,5 +179,31 @@ fn a_new_latency_is_announced_once_and_on_the_main_thread() -> Result<()> {
         (frames(2.064), 3)
     );
     assert_eq!(told.record().offences, [""; 0]);
+    Ok(())
+}
+
+#[test]
+fn a_value_given_to_the_controller_in_playback_is_shown_and_saved_but_heard_on_its_frame()
+-> Result<()> {
+    let mut track = open_vst3(1, &[])?;
+    let voice = [vowel(0.2)];
+    let neutral = track.desk.save()?;
+    let raised = open_vst3(1, &[("Pitch", "12")])?.desk.save()?;
+    let pitch = track.desk.parameters()?[0].id;
+    // SAFETY: the controller is alive.
+    let raise =
+        |track: &Vst3Track| unsafe { track.desk.controller.setParamNormalized(pitch, 0.75) };
+    track.process(&[vec![0.0; 512]], 256, &[])?;
+
+    raise(&track);
+    assert_eq!(track.desk.text("Pitch")?, "+12.00 st");
+    assert_eq!(track.desk.save()?, raised);
+    assert!(track.process(&voice, 256, &[])?[0] == delayed(&voice[0], frames(0.02)));
+
+    track.desk.restore(&neutral)?;
+    assert_eq!(track.desk.save()?, neutral);
+    raise(&track);
+    track.process(&voice, 256, &[Change::new(9, "Pitch", -3)])?;
+    assert_eq!(track.desk.text("Pitch")?, "-3.00 st");
     Ok(())
 }

@@ -117,7 +117,7 @@ impl IEditControllerTrait for Vst3 {
 
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
         match find(id) {
-            Some(control) => self.instance.values.travel(control).into(),
+            Some(control) => control.travel(self.instance.values.latest(control)).into(),
             None => midi::find(id).map_or(0.0, |controller| controller.rest),
         }
     }
@@ -127,13 +127,16 @@ impl IEditControllerTrait for Vst3 {
             let Some(control) = find(id).filter(|_| travel.is_finite()) else {
                 return midi::find(id).map_or(kInvalidArgument, |_| kResultOk);
             };
-            // During playback this only echoes, late, what the processor gets on its own frame. A
-            // new latency is the exception: this call is the one chance to announce it.
-            if !self.is_processing.load(SeqCst) || !control.spec().automatable {
-                self.instance.set(control, travel as f32);
-            }
+            let travel = travel.clamp(0.0, 1.0) as f32;
             if !control.spec().automatable {
+                // This call is the one chance to tell the host of a new latency.
+                self.instance.set(control, travel);
                 self.handler.update();
+            } else if self.is_processing.load(SeqCst) {
+                // The processor gets the same value on its own frame, sooner or later than this.
+                self.instance.values.announce(control, travel);
+            } else {
+                self.instance.set(control, travel);
             }
             kResultOk
         })
