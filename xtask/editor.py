@@ -11,7 +11,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +29,7 @@ PITCH_KNOB, ZOOM_IN = (124, 482), (418, 83)
 WAVE_LANE = "400x130+90+125"
 VOICE_COLOUR = "#42dcc8"
 POINTS_PER_SEMITONE = 5
+CORNER_POINTS = 8
 
 # pedalboard leaves Xlib's handler in place, which ends the process on a harmless error.
 IGNORE_X_ERROR = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p)(lambda *_: 0)
@@ -130,19 +131,15 @@ class Session:
     def edit(self, work: Callable[[Window], object]) -> None:
         """Keeps the editor open for as long as `work` takes."""
         done = threading.Event()
-        jobs: list[Future[None]] = []
 
         def user() -> None:
             try:
-                window = Window(self.scale)
-                # Not sooner, so that audio does not race the host's opening of the window.
-                jobs.append(threads.submit(self.play, done))
-                work(window)
+                work(Window(self.scale))
             finally:
                 done.set()
 
         with ThreadPoolExecutor() as threads:
-            jobs.append(threads.submit(user))
+            jobs = [threads.submit(self.play, done), threads.submit(user)]
             self.plugin.show_editor(done)
             for job in jobs:
                 job.result()
@@ -180,6 +177,10 @@ def check(session: Session, folder: Path) -> None:
         lane = ["-resize", f"{DEFAULT[0]}x", "-crop", WAVE_LANE]
         share = float(run("convert", picture, *lane, *mask, "-format", "%[fx:mean]", "info:"))
         require(share > 0.02, f"the display shows the voice, over {share:.0%} of its lane")
+        window.drag((DEFAULT[0] - 6, DEFAULT[1] - 6), 120, 60)
+        time.sleep(1)
+        missed = np.subtract(window.size(), DEFAULT) - (120, 60)
+        require(np.abs(missed).max() <= CORNER_POINTS, f"its corner drags it to {window.size()}")
         for name, size in (("largest", LARGEST), ("smallest", SMALLEST)):
             window.resize(size)
             window.photograph(folder / f"{name}.png")

@@ -16,7 +16,7 @@ pub struct Bundles {
 }
 
 pub fn run(cargo_args: &[String]) -> Result<Bundles> {
-    // People who know the framework type `bundle esola --release`, which is what is done anyway.
+    // People who know nice-plug type `bundle esola --release`, which is what is done anyway.
     let mut args = cargo_args
         .strip_prefix(&[PACKAGE.to_owned()])
         .unwrap_or(cargo_args)
