@@ -25,12 +25,13 @@ pub(super) struct Controller {
     pub rest: ParamValue,
 }
 
+/// A host that ignores the hidden flag may still pass over a name that starts as these do.
 pub(super) const CONTROLLERS: [Controller; 5] = [
-    Controller::new(SUSTAIN, "MIDI Sustain", 0.0),
-    Controller::new(WHEEL, "MIDI Pitch Bend", 0.5),
-    Controller::new(ALL_NOTES_OFF, "MIDI All Notes Off", 0.0),
-    Controller::new(ALL_SOUND_OFF, "MIDI All Sound Off", 0.0),
-    Controller::new(RESET_ALL_CONTROLLERS, "MIDI Reset Controllers", 0.0),
+    Controller::new(SUSTAIN, "MIDI CC Sustain", 0.0),
+    Controller::new(WHEEL, "MIDI CC Pitch Bend", 0.5),
+    Controller::new(ALL_NOTES_OFF, "MIDI CC All Notes Off", 0.0),
+    Controller::new(ALL_SOUND_OFF, "MIDI CC All Sound Off", 0.0),
+    Controller::new(RESET_ALL_CONTROLLERS, "MIDI CC Reset Controllers", 0.0),
 ];
 
 impl Controller {

@@ -1,6 +1,5 @@
 //! Text in the SDK's fixed arrays, which end at a zero.
 
-use std::array;
 use std::ffi::{CStr, c_char};
 
 use vst3::Steinberg::FIDString;
@@ -8,9 +7,14 @@ use vst3::Steinberg::FIDString;
 /// The length of the SDK's `String128`.
 const LONGEST: usize = 128;
 
-fn terminated<T: Default, const N: usize>(units: impl Iterator<Item = T>) -> [T; N] {
-    let mut units = units.take(N - 1);
-    array::from_fn(|_| units.next().unwrap_or_default())
+/// Some hosts ask for a parameter's names with each value that they read, which is many thousands of
+/// times in one load. So the time taken goes by the text's length, and not by the array's.
+fn terminated<T: Copy + Default, const N: usize>(units: impl Iterator<Item = T>) -> [T; N] {
+    let mut text = [T::default(); N];
+    for (place, unit) in text[..N - 1].iter_mut().zip(units) {
+        *place = unit;
+    }
+    text
 }
 
 pub(super) fn narrow<const N: usize>(text: &str) -> [c_char; N] {
@@ -39,4 +43,15 @@ pub(super) unsafe fn read(text: *const u16) -> Option<String> {
 pub(super) unsafe fn same(a: FIDString, b: FIDString) -> bool {
     // SAFETY: the caller's promise.
     !a.is_null() && !b.is_null() && unsafe { CStr::from_ptr(a) == CStr::from_ptr(b) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_ends_at_a_zero_even_if_it_is_too_long() {
+        assert_eq!(wide("ab"), [97, 98, 0, 0]);
+        assert_eq!(wide("abcde"), [97, 98, 99, 0]);
+    }
 }
