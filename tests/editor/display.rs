@@ -40,6 +40,13 @@ pub fn extra_time() -> Result<Duration> {
 /// Runs the calling test again in a process of its own, with a display. So a crash or a hang fails
 /// one test, and so does a panic that the plugin has contained.
 pub fn with_display(test: impl FnOnce(&Display) -> Result<()>) -> Result<()> {
+    with_display_and(&[], test)
+}
+
+pub fn with_display_and(
+    variables: &[(&str, &str)],
+    test: impl FnOnce(&Display) -> Result<()>,
+) -> Result<()> {
     if env::var_os(CHILD).is_some() {
         return test(&Display::connect()?);
     }
@@ -67,6 +74,7 @@ pub fn with_display(test: impl FnOnce(&Display) -> Result<()>) -> Result<()> {
     let child = Command::new(env::current_exe()?)
         .args(["--exact", &name, "--nocapture"])
         .env(CHILD, "1")
+        .envs(variables.iter().copied())
         .env("DISPLAY", format!(":{}", number.trim()))
         .env("XDG_CONFIG_HOME", folder.path())
         .stdout(file.try_clone()?)

@@ -6,5 +6,6 @@ mod churn;
 mod display;
 mod edits;
 mod keys;
+mod openings;
 mod rig;
 mod sizes;

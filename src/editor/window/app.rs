@@ -57,6 +57,11 @@ impl egui_baseview::App for App {
         {
             ALIVE.set(Some(alive));
         }
+        #[cfg(target_os = "linux")]
+        {
+            super::opengl::keep_loaded();
+            super::opengl::outlive_window(frame.baseview_window());
+        }
         // The library's own zoom waits for a frame, and a resize can come before that.
         context.options_mut(|options| options.zoom_factor = self.zoom);
         frame.set_clear_color(theme::BACKGROUND.into());

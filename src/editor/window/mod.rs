@@ -6,6 +6,8 @@
 mod app;
 mod keys;
 #[cfg(target_os = "linux")]
+mod opengl;
+#[cfg(target_os = "linux")]
 mod x11;
 
 use std::cell::{Cell, RefCell};

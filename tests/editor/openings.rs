@@ -1,0 +1,59 @@
+//! Many openings in one process, through EGL and through GLX, which is used where EGL is not.
+
+use std::time::Instant;
+use std::{env, fs};
+
+use anyhow::Result;
+use fastrand::Rng;
+use xtask::singer::phrase;
+
+use crate::display::{Display, extra_time, with_display, with_display_and};
+use crate::rig::*;
+
+const SHORT_RUN_ROUNDS: usize = 12;
+/// Leaves EGL without a driver.
+const ONLY_GLX: (&str, &str) = ("__EGL_VENDOR_LIBRARY_FILENAMES", "/dev/null");
+
+/// One instance only, since a second one's frames at times hide an error from Xlib's own handler.
+fn destroy_first(display: &Display) -> Result<()> {
+    let (voice, mut rng) = ([phrase(RATE, 1).samples], Rng::with_seed(1));
+    for open in FORMATS {
+        let end = Instant::now() + extra_time()? / 2;
+        open()?.play_while(&voice, &[], &mut |desk| {
+            for _ in (0..).take_while(|&round| round < SHORT_RUN_ROUNDS || Instant::now() < end) {
+                let shown = Shown::attach(display, desk, 0, None)?;
+                pause(desk, rng.u64(..400))?;
+                drop(shown);
+                pause(desk, rng.u64(..100))?;
+                desk.close_editor()?;
+            }
+            let _shown = Shown::open(display, desk)?;
+            desk.close_editor()
+        })?;
+    }
+    Ok(())
+}
+
+#[test]
+fn a_host_may_destroy_its_window_at_any_moment_of_a_frame() -> Result<()> {
+    with_display(destroy_first)
+}
+
+#[test]
+fn a_host_may_destroy_its_window_under_glx_too() -> Result<()> {
+    with_display_and(&[ONLY_GLX], destroy_first)
+}
+
+#[test]
+fn egl_is_not_unloaded_between_openings() -> Result<()> {
+    with_display(|display| {
+        let is_loaded = || anyhow::Ok(fs::read_to_string("/proc/self/maps")?.contains("libEGL.so"));
+        let mut track = FORMATS[0]()?;
+        let _shown = Shown::open(display, track.desk())?;
+        let has_egl = is_loaded()?;
+        assert!(has_egl || env::var_os("CI").is_none(), "libEGL is missing");
+        track.desk().close_editor()?;
+        assert_eq!(is_loaded()?, has_egl);
+        Ok(())
+    })
+}
