@@ -1,15 +1,14 @@
 //! Two instances whose editors open, resize and close, and which are removed, while automation,
 //! notes, states and presets arrive. docs/testing.md says how to run it for longer.
 
-use std::time::Instant;
-
 use anyhow::Result;
 use fastrand::Rng;
 use xtask::corpus;
 use xtask::host::{Action, Change, Desk};
+use xtask::rounds::{extra_time, rounds};
 use xtask::singer::phrase;
 
-use crate::display::{Display, extra_time, with_display};
+use crate::display::{Display, with_display};
 use crate::rig::*;
 
 const SHORT_RUN_SEEDS: u64 = 3;
@@ -135,8 +134,7 @@ fn churn(open: Open) -> Result<()> {
         let sung = corpus::recordings(&["singing"])?.into_iter();
         let sung = sung.map(|(_, mut recording)| recording.channels.swap_remove(0));
         let voices: Vec<_> = sung.chain([phrase(RATE, 1).samples]).collect();
-        let end = Instant::now() + extra_time()?;
-        for seed in (0..).take_while(|&seed| seed < SHORT_RUN_SEEDS || Instant::now() < end) {
+        for seed in rounds(SHORT_RUN_SEEDS, extra_time()?) {
             println!("seed {seed}");
             let rng = &mut Rng::with_seed(seed);
             let mut voice = voices[rng.usize(..voices.len())].clone();

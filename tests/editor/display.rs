@@ -14,6 +14,7 @@ use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 use x11rb::{COPY_DEPTH_FROM_PARENT, CURRENT_TIME};
 use xtask::host::Size;
+use xtask::rounds::extra_time;
 
 const CHILD: &str = "ESOLA_TEST_HAS_DISPLAY";
 /// After this, beyond any run that was asked for, a test counts as hung.
@@ -30,11 +31,6 @@ impl Drop for Running {
             self.0.wait().ok();
         }
     }
-}
-
-pub fn extra_time() -> Result<Duration> {
-    let seconds = env::var("ESOLA_STRESS_SECONDS").map_or(Ok(0), |text| text.parse())?;
-    Ok(Duration::from_secs(seconds))
 }
 
 /// Runs the calling test again in a process of its own, with a display. So a crash or a hang fails

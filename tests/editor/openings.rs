@@ -1,16 +1,16 @@
 //! Many openings in one process, through EGL and through GLX, which is used where EGL is not.
 
-use std::time::Instant;
 use std::{env, fs};
 
 use anyhow::Result;
 use fastrand::Rng;
+use xtask::rounds::{extra_time, rounds};
 use xtask::singer::phrase;
 
-use crate::display::{Display, extra_time, with_display, with_display_and};
+use crate::display::{Display, with_display, with_display_and};
 use crate::rig::*;
 
-const SHORT_RUN_ROUNDS: usize = 12;
+const SHORT_RUN_ROUNDS: u64 = 12;
 /// Leaves EGL without a driver.
 const ONLY_GLX: (&str, &str) = ("__EGL_VENDOR_LIBRARY_FILENAMES", "/dev/null");
 
@@ -18,9 +18,8 @@ const ONLY_GLX: (&str, &str) = ("__EGL_VENDOR_LIBRARY_FILENAMES", "/dev/null");
 fn destroy_first(display: &Display) -> Result<()> {
     let (voice, mut rng) = ([phrase(RATE, 1).samples], Rng::with_seed(1));
     for open in FORMATS {
-        let end = Instant::now() + extra_time()? / 2;
         open()?.play_while(&voice, &[], &mut |desk| {
-            for _ in (0..).take_while(|&round| round < SHORT_RUN_ROUNDS || Instant::now() < end) {
+            for _ in rounds(SHORT_RUN_ROUNDS, extra_time()? / 2) {
                 let shown = Shown::attach(display, desk, 0, None)?;
                 pause(desk, rng.u64(..400))?;
                 drop(shown);

@@ -4,11 +4,9 @@ mod engine;
 mod plugin;
 mod sounds;
 
-use std::env;
-use std::time::{Duration, Instant};
-
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
+use xtask::rounds::{extra_time, rounds, variable};
 
 const RATES: [u32; 8] = [
     8_000, 11_025, 22_050, 44_100, 48_000, 88_200, 96_000, 192_000,
@@ -17,16 +15,10 @@ const SHORT_RUN_SEEDS: u64 = 8;
 /// 12 dB over a full-scale input with Output at its top.
 const RUNAWAY: f32 = 16.0;
 
-fn variable(name: &str) -> Result<u64> {
-    env::var(name).map_or(Ok(0), |text| text.parse().context(name.to_owned()))
-}
-
 /// Runs one `trial` for each seed: a fixed few, and then more for as long as was asked.
 fn for_each_seed(name: &str, trial: impl Fn(&mut Rng) -> Result<()>) -> Result<()> {
     let first = variable("ESOLA_STRESS_SEED")?;
-    let end = Instant::now() + Duration::from_secs(variable("ESOLA_STRESS_SECONDS")?);
-    for seed in (first..).take_while(|seed| seed - first < SHORT_RUN_SEEDS || Instant::now() < end)
-    {
+    for seed in rounds(SHORT_RUN_SEEDS, extra_time()?).map(|round| first + round) {
         // Said first, because a panic in the plugin or an allocation aborts the process.
         println!("{name}: seed {seed}");
         trial(&mut Rng::with_seed(seed)).with_context(|| format!("seed {seed}"))?;

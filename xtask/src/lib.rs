@@ -4,5 +4,6 @@
 pub mod corpus;
 pub mod host;
 pub mod probe;
+pub mod rounds;
 pub mod singer;
 pub mod wav;
