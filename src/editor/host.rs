@@ -9,6 +9,9 @@ pub(crate) trait Host: Send + Sync {
     fn begin(&self, control: Control);
     fn set(&self, control: Control, plain: f32);
     fn end(&self, control: Control);
+    /// Tells the host of the edits since the last call. The host may do anything in return, so
+    /// this waits for the end of a frame.
+    fn deliver(&self);
     /// Asks for [`Window::idle`](super::Window::idle) to be called on the main thread.
     fn wake(&self);
 }

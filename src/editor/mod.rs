@@ -105,5 +105,8 @@ impl Session {
 impl Drop for Session {
     fn drop(&mut self) {
         self.editor.0.feed.close();
+        // The ends of the gestures that the closing has cut short.
+        self.gestures = None;
+        contained(|| self.editor.0.host.deliver());
     }
 }

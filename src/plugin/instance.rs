@@ -2,7 +2,7 @@
 
 use std::io;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 
 use super::edits::{Edit, Edits};
 use super::state;
@@ -45,6 +45,7 @@ impl Instance {
     pub fn editor(self: &Arc<Self>, wake: impl Fn() + Send + Sync + 'static) -> Editor {
         let link = Link {
             instance: self.clone(),
+            has_edits: AtomicBool::new(false),
             wake,
         };
         Editor::new(
@@ -117,13 +118,14 @@ impl Instance {
 /// or hands it back.
 struct Link<W> {
     instance: Arc<Instance>,
+    has_edits: AtomicBool,
     wake: W,
 }
 
-impl<W: Fn()> Link<W> {
+impl<W> Link<W> {
     fn add(&self, control: Control, edit: Edit) {
         self.instance.edits.add(control, edit);
-        (self.wake)();
+        self.has_edits.store(true, SeqCst);
     }
 }
 
@@ -144,6 +146,12 @@ impl<W: Fn() + Send + Sync> Host for Link<W> {
 
     fn end(&self, control: Control) {
         self.add(control, Edit::End);
+    }
+
+    fn deliver(&self) {
+        if self.has_edits.swap(false, SeqCst) {
+            self.wake();
+        }
     }
 
     fn wake(&self) {

@@ -92,7 +92,7 @@ impl<'a> Shown<'a> {
         scale: Option<f64>,
     ) -> Result<Self> {
         let frame = display.frame(left, desk.create_editor(scale)?)?;
-        desk.attach_editor(frame.inner)?;
+        desk.attach_editor(frame.inner as usize)?;
         Ok(Self {
             display,
             frame,

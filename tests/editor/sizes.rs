@@ -37,7 +37,7 @@ fn the_first_opening_is_whole_at_any_scale() -> Result<()> {
                     frame: display.frame(0, size)?,
                     scale: want,
                 };
-                desk.attach_editor(shown.frame.inner)?;
+                desk.attach_editor(shown.frame.inner as usize)?;
                 assert_whole(&shown, desk)?;
                 desk.close_editor()?;
             }

@@ -29,3 +29,33 @@ fn assert_refused(output: Output, reason: &str) {
 fn a_build_without_the_feature_says_how_to_get_it() {
     assert_refused(live("--pitch 3").output().unwrap(), "--features standalone");
 }
+
+#[test]
+#[cfg(all(unix, not(feature = "standalone")))]
+fn a_build_without_the_feature_hands_over_to_the_one_beside_it() -> anyhow::Result<()> {
+    // Other programs write the files. One that this process held open could not be run.
+    let folder = tempfile::tempdir()?;
+    let shell = |line: &str| {
+        Command::new("sh")
+            .args(["-c", line, env!("CARGO_BIN_EXE_esola")])
+            .current_dir(&folder)
+            .output()
+    };
+    let output = shell(
+        r#"mkdir real && cp "$0" real/esola && ln -s real/esola link
+        printf '#!/bin/sh\nprintf "%%s|" "$@"; exit 7' >real/esola-live && chmod +x real/esola-live
+        ./link live --preset "Octave Down""#,
+    )?;
+    assert_eq!(output.stdout, b"live|--preset|Octave Down|");
+    assert_eq!(output.status.code(), Some(7));
+
+    assert_refused(
+        shell("chmod -x real/esola-live; ./link live")?,
+        "cannot run",
+    );
+    assert_refused(
+        shell("cp -p real/esola real/esola-live; ./link live")?,
+        "no live mode",
+    );
+    Ok(())
+}

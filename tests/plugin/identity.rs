@@ -1,4 +1,5 @@
 //! What users' projects and automation lanes refer to. It may be added to, and never changed.
+//! A new control goes last, since Logic and GarageBand know one by its place.
 
 use anyhow::Result;
 use xtask::host::{Action, ParamInfoFlags};

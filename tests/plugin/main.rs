@@ -1,5 +1,7 @@
 //! The built CLAP and VST3, in hosts. A debug build aborts if the audio thread allocates.
 
+#[cfg(feature = "audio-unit")]
+mod audio_unit;
 mod automation;
 mod controls;
 mod identity;

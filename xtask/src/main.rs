@@ -3,12 +3,14 @@
 mod tasks;
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
 use anyhow::Result;
 use clap::Parser;
+use xtask::bundle::{self, Format};
+use xtask::{cargo, program};
 
-use tasks::{bench, bundle, demo, editor, install, package};
+use tasks::{bench, demo, editor, install};
 
 #[derive(Parser)]
 #[command(
@@ -23,15 +25,22 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         cargo_args: Vec<String>,
     },
-    /// Bundles, and copies the bundles into your VST3 and CLAP folders
+    /// Bundles, and copies the bundles into your plugin folders
     Install,
-    /// Removes the bundles from your VST3 and CLAP folders, and keeps your presets
+    /// Removes the bundles from your plugin folders, and keeps your presets
     Uninstall,
     /// Makes an archive of the bundles, the command line, presets and licences in target/dist
+    #[command(disable_help_flag = true)]
     Package {
-        /// Builds for both Intel and Apple silicon (macOS only)
-        #[arg(long)]
-        universal: bool,
+        /// See `cargo xtask package --help`
+        #[arg(allow_hyphen_values = true)]
+        args: Vec<String>,
+    },
+    /// Checks the builds for other systems, after installing what that needs (Debian and Ubuntu)
+    Cross {
+        /// The checks to run [default: all]
+        #[arg(value_parser = ["lint", "arm", "windows", "linux"])]
+        checks: Vec<String>,
     },
     /// Bundles, and plays a voice through the CLAP with Pitch and Stretch automation
     Demo {
@@ -67,11 +76,19 @@ fn run(task: Task) -> Result<()> {
     let here = std::env::current_dir()?;
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
     match task {
-        Task::Bundle { cargo_args } => bundle::run(&cargo_args).map(drop),
+        Task::Bundle { cargo_args } => {
+            bundle::run(&[Format::Vst3, Format::Clap], &cargo_args).map(drop)
+        }
         Task::Install => install::run(),
         Task::Uninstall => install::undo(),
-        Task::Package { universal: false } => package::native(),
-        Task::Package { universal: true } => package::universal(),
+        Task::Package { args } => program::run(
+            cargo::command()
+                .args(["run", "--package", "ship", "--"])
+                .args(args),
+        ),
+        Task::Cross { checks } => {
+            program::run(Command::new("bash").arg("xtask/cross/run").args(checks))
+        }
         Task::Screenshot(options) => editor::screenshot(&options, &here),
         Task::CheckEditor(options) => editor::check(&options, &here),
         Task::Demo { file } => demo::run(file.map(|file| here.join(file)).as_deref()),

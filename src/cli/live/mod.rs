@@ -1,5 +1,7 @@
 //! `esola live`: the command and its flags, which every build knows.
 
+#[cfg(not(feature = "standalone"))]
+mod companion;
 #[cfg(feature = "standalone")]
 mod standalone;
 
@@ -7,6 +9,8 @@ use clap::{Arg, Command, value_parser};
 
 use super::flags;
 use crate::engine::controls::Control;
+#[cfg(not(feature = "standalone"))]
+pub(super) use companion::run;
 #[cfg(feature = "standalone")]
 pub(super) use standalone::run;
 
@@ -45,13 +49,13 @@ pub(super) fn command() -> Command {
                 "NAME",
                 "A MIDI device or JACK port; '?' lists them",
             ),
-            audio("rate", "HZ", "The sample rate; a JACK server sets its own")
+            audio("rate", "HZ", "The sample rate; if not given, another may be taken. A JACK server sets its own")
                 .value_parser(value_parser!(u32))
                 .default_value("48000"),
             audio(
                 "period",
                 "FRAMES",
-                "Shorter has less delay, longer fewer drop-outs; a JACK server sets its own",
+                "Shorter has less delay, longer fewer drop-outs; the devices grant the nearest they can",
             )
             .value_parser(value_parser!(u32).range(16..=8192))
             .default_value("256"),
@@ -60,12 +64,4 @@ pub(super) fn command() -> Command {
         .mut_arg(Control::Latency.id(), |latency| {
             latency.help(Control::Latency.help()).default_value("live")
         })
-}
-
-#[cfg(not(feature = "standalone"))]
-pub(super) fn run(_: &clap::ArgMatches) -> anyhow::Result<()> {
-    anyhow::bail!(
-        "this build has no live mode; in the source folder, run \
-         `cargo install --locked --path . --features standalone`"
-    )
 }

@@ -45,5 +45,7 @@ impl crate::editor::Host for Host {
         self.note("end", control);
     }
 
+    fn deliver(&self) {}
+
     fn wake(&self) {}
 }

@@ -62,6 +62,11 @@ impl egui_baseview::App for App {
             super::opengl::keep_loaded();
             super::opengl::outlive_window(frame.baseview_window());
         }
+        #[cfg(windows)]
+        if self.keys.is_some() {
+            super::win32::guard(frame.baseview_window(), self.editor.clone())
+                .ok_or_else(|| HandlerError::from_boxed("the window has no guard".into()))?;
+        }
         // The library's own zoom waits for a frame, and a resize can come before that.
         context.options_mut(|options| options.zoom_factor = self.zoom);
         frame.set_clear_color(theme::BACKGROUND.into());
@@ -83,6 +88,8 @@ impl egui_baseview::App for App {
         if let Some(keys) = &mut self.keys {
             contained(|| keys.follow(ui.ctx(), frame));
         }
+        #[cfg(not(windows))]
+        contained(|| self.editor.0.host.deliver());
     }
 
     fn resized(&mut self, size: WindowSize) {

@@ -49,6 +49,11 @@ impl Keys {
         if has_changed || has_focus && !is_typing {
             super::x11::take_keys(window, is_typing);
         }
+        #[cfg(windows)]
+        if has_changed || has_focus && !is_typing {
+            super::win32::take_keys(window, is_typing);
+        }
+        #[cfg(not(windows))]
         if has_changed && is_typing {
             window.focus().ok();
         }

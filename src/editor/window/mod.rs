@@ -7,6 +7,8 @@ mod app;
 mod keys;
 #[cfg(target_os = "linux")]
 mod opengl;
+#[cfg(windows)]
+mod win32;
 #[cfg(target_os = "linux")]
 mod x11;
 

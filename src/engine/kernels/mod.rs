@@ -102,12 +102,22 @@ macro_rules! kernels {
                 if self.avx2 {
                     #[target_feature(enable = "avx2,fma")]
                     fn wide($($arg: $type),*) $(-> $result)? {
-                        loops::$name::<lanes::Avx2>($($arg),*)
+                        loops::$name::<lanes::avx2::Avx2>($($arg),*)
                     }
                     // SAFETY: the flag is set only where both features were detected.
                     return unsafe { wide($($arg),*) };
                 }
-                loops::$name::<lanes::Portable>($($arg),*)
+                #[cfg(target_arch = "aarch64")]
+                {
+                    // Kept whole, so that `cargo xtask cross arm` can read its instructions.
+                    #[inline(never)]
+                    fn neon($($arg: $type),*) $(-> $result)? {
+                        loops::$name::<lanes::neon::Neon>($($arg),*)
+                    }
+                    neon($($arg),*)
+                }
+                #[cfg(not(target_arch = "aarch64"))]
+                loops::$name::<lanes::portable::Portable>($($arg),*)
             }
         )+}
     };

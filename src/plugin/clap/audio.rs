@@ -1,6 +1,5 @@
 //! The audio thread: a block's events and sound, and what the host has to hear of afterwards.
 
-use clack_extensions::latency::HostLatency;
 use clack_extensions::params::PluginAudioProcessorParams;
 use clack_extensions::tail::HostTail;
 use clack_plugin::events::event_types::{TransportEvent, TransportFlags};
@@ -17,6 +16,7 @@ use crate::plugin::{Instance, LAYOUTS, Processor};
 pub(super) struct AudioThread<'a> {
     host: HostAudioProcessorHandle<'a>,
     host_tail: Option<HostTail>,
+    is_audio_unit: bool,
     instance: &'a Instance,
     processor: Processor,
     /// What the host has, or has been asked to fetch.
@@ -29,7 +29,11 @@ impl AudioThread<'_> {
         params::deliver_edits(self.instance, output);
         let latency = self.processor.latency();
         if std::mem::replace(&mut self.latency, latency) != latency {
-            self.host.request_restart();
+            if self.is_audio_unit {
+                self.host.request_callback();
+            } else {
+                self.host.request_restart();
+            }
         }
         let tail = self.instance.tail();
         if std::mem::replace(&mut self.tail, tail) != tail
@@ -50,13 +54,11 @@ impl<'a> PluginAudioProcessor<'a, Shared, MainThread<'a>> for AudioThread<'a> {
         instance.set_rate(config.sample_rate);
         let processor = Processor::new(instance.clone(), LAYOUTS[main.layout.get()].1);
         let latency = processor.latency();
-        if main.latency.replace(Some(latency)) != Some(latency)
-            && let Some(host_latency) = main.host.get_extension::<HostLatency>()
-        {
-            host_latency.changed(&main.host);
-        }
+        main.announce_latency(latency);
         Ok(Self {
-            host_tail: host.get_extension(),
+            // The Audio Unit's wrapper would run the host's listeners on the audio thread.
+            host_tail: host.get_extension().filter(|_| !main.is_audio_unit),
+            is_audio_unit: main.is_audio_unit,
             host,
             instance,
             processor,

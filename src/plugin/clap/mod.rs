@@ -2,6 +2,8 @@
 //! a panic at the boundary.
 
 mod audio;
+#[cfg(feature = "audio-unit")]
+mod audio_unit;
 mod gui;
 mod params;
 mod ports;
@@ -15,7 +17,7 @@ use std::sync::{Arc, Mutex};
 use clack_extensions::audio_ports::PluginAudioPorts;
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
 use clack_extensions::gui::PluginGui;
-use clack_extensions::latency::{PluginLatency, PluginLatencyImpl};
+use clack_extensions::latency::{HostLatency, PluginLatency, PluginLatencyImpl};
 use clack_extensions::note_ports::PluginNotePorts;
 use clack_extensions::params::{HostParams, ParamRescanFlags, PluginParams};
 use clack_extensions::remote_controls::PluginRemoteControls;
@@ -36,7 +38,10 @@ const CUT_SHORT: PluginError = PluginError::Message("the state is cut short");
 
 struct Clap;
 
+#[cfg(not(feature = "audio-unit"))]
 clack_export_entry!(SinglePluginEntry<Clap>);
+#[cfg(feature = "audio-unit")]
+clack_export_entry!(audio_unit::Entry);
 
 impl Plugin for Clap {
     type AudioProcessor<'a> = audio::AudioThread<'a>;
@@ -55,6 +60,8 @@ impl Plugin for Clap {
             .register::<PluginRender>()
             .register::<PluginState>()
             .register::<tail::Tail>();
+        #[cfg(feature = "audio-unit")]
+        builder.register::<audio_unit::ParameterOrder>();
     }
 }
 
@@ -100,6 +107,7 @@ impl DefaultPluginFactory for Clap {
             window: RefCell::new(None),
             layout: Cell::new(0),
             latency: Cell::new(None),
+            is_audio_unit: false,
         })
     }
 }
@@ -119,10 +127,25 @@ struct MainThread<'a> {
     layout: Cell<usize>,
     /// As of the last activation. CLAP lets it change at no other time.
     latency: Cell<Option<u32>>,
+    /// The Audio Unit's wrapper never restarts a plugin, and takes a new latency at any time.
+    is_audio_unit: bool,
+}
+
+impl MainThread<'_> {
+    fn announce_latency(&self, latency: u32) {
+        if self.latency.replace(Some(latency)) != Some(latency)
+            && let Some(host_latency) = self.host.get_extension::<HostLatency>()
+        {
+            host_latency.changed(&self.host);
+        }
+    }
 }
 
 impl<'a> PluginMainThread<'a, Shared> for MainThread<'a> {
     fn on_main_thread(&self) {
+        if self.is_audio_unit {
+            self.announce_latency(self.instance.latency());
+        }
         if let Ok(window) = self.window() {
             window.idle();
         }

@@ -11,6 +11,10 @@ use clack_host::prelude::*;
 
 use super::{Desk, Host, Size, Told, extension, parameters};
 
+fn native_api() -> Result<GuiApiType<'static>> {
+    GuiApiType::default_for_current_platform().context("this system has no windows")
+}
+
 impl Desk for PluginInstance<Host> {
     fn told(&self) -> Arc<Told> {
         self.access_shared_handler(|requests| requests.told.clone())
@@ -38,7 +42,7 @@ impl Desk for PluginInstance<Host> {
     fn create_editor(&mut self, scale: Option<f64>) -> Result<Size> {
         let gui = extension::<PluginGui>(self)?;
         let embedded = GuiConfiguration {
-            api_type: GuiApiType::X11,
+            api_type: native_api()?,
             is_floating: false,
         };
         gui.create(&self.plugin_handle(), embedded)?;
@@ -48,10 +52,15 @@ impl Desk for PluginInstance<Host> {
             .context("the editor has no size")
     }
 
-    fn attach_editor(&mut self, parent: u32) -> Result<()> {
+    fn attach_editor(&mut self, parent: usize) -> Result<()> {
         let (gui, plugin) = (extension::<PluginGui>(self)?, self.plugin_handle());
         // SAFETY: callers keep the window until the editor is closed.
-        unsafe { gui.set_parent(&plugin, Window::from_x11_handle(parent.into()))? };
+        unsafe {
+            gui.set_parent(
+                &plugin,
+                Window::from_generic_ptr(native_api()?, parent as *mut _),
+            )?
+        };
         Ok(gui.show(&plugin)?)
     }
 

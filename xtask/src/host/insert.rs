@@ -47,8 +47,8 @@ pub trait Desk {
     fn restore(&mut self, state: &[u8]) -> Result<()>;
     /// Makes the editor, and gives the size that it asks for before it has a window.
     fn create_editor(&mut self, scale: Option<f64>) -> Result<Size>;
-    /// Shows the editor in an X11 window.
-    fn attach_editor(&mut self, parent: u32) -> Result<()>;
+    /// Shows the editor in a window: an X11 ID, or an `HWND` on Windows.
+    fn attach_editor(&mut self, parent: usize) -> Result<()>;
     fn set_scale(&mut self, scale: f64) -> Result<()>;
     /// Offers a size, and gives the one that was agreed on.
     fn resize_editor(&mut self, size: Size) -> Result<Size>;

@@ -8,7 +8,7 @@ mod parameters;
 mod play;
 mod requests;
 mod song;
-#[cfg(feature = "vst3")]
+#[cfg(feature = "tests")]
 pub mod vst3;
 
 use std::env::{self, consts};
@@ -16,6 +16,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::SeqCst;
 
 use anyhow::{Context, Result};
+use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::latency::PluginLatency;
 pub use clack_extensions::params::ParamInfoFlags;
@@ -47,6 +48,11 @@ pub struct Track {
 impl Track {
     /// Loads and activates the first plugin in `clap`, a bundle or the library inside one.
     pub fn open(clap: &Path, rate: u32, channels: usize) -> Result<Self> {
+        Self::open_at(clap, 0, rate, Some(channels))
+    }
+
+    /// The same for the plugin at `place` in the factory. Without `channels`, no layout is chosen.
+    pub fn open_at(clap: &Path, place: u32, rate: u32, channels: Option<usize>) -> Result<Self> {
         // SAFETY: loading runs the library's code, and callers pass this project's own build.
         let entry = unsafe { PluginEntry::load(clap) }
             .with_context(|| format!("cannot load {}", clap.display()))?;
@@ -54,9 +60,9 @@ impl Track {
             .get_plugin_factory()
             .context("it has no plugin factory")?;
         let id = factory
-            .plugin_descriptors()
-            .find_map(|plugin| plugin.id())
-            .context("it holds no plugin")?;
+            .plugin_descriptor(place)
+            .and_then(|plugin| plugin.id())
+            .context("it holds no such plugin")?;
         let host = HostInfo::new(
             "ESOLA xtask",
             "The ESOLA developers",
@@ -71,7 +77,10 @@ impl Track {
             &host,
         )?;
 
-        select_layout(&mut instance, channels)?;
+        if let Some(channels) = channels {
+            select_layout(&mut instance, channels)?;
+        }
+        let channels = input_channels(&mut instance)?;
         let parameters = parameters::list(&mut instance)?;
         let processor = start(&mut instance, rate)?;
         Ok(Self {
@@ -87,6 +96,10 @@ impl Track {
     /// Opens the library that Cargo builds beside a test's executable.
     pub fn open_beside_test(rate: u32, channels: usize) -> Result<Self> {
         Self::open(&library_beside_test()?, rate, channels)
+    }
+
+    pub fn channels(&self) -> usize {
+        self.channels
     }
 
     /// Whether the plugin has asked for a restart, which is how CLAP changes latency.
@@ -183,7 +196,17 @@ impl Insert for Track {
     }
 }
 
-fn library_beside_test() -> Result<PathBuf> {
+fn input_channels(instance: &mut PluginInstance<Host>) -> Result<usize> {
+    let (ports, mut buffer) = (
+        extension::<PluginAudioPorts>(instance)?,
+        AudioPortInfoBuffer::new(),
+    );
+    let port = ports.get(&instance.plugin_handle(), 0, true, &mut buffer);
+    Ok(port.context("it has no input")?.channel_count as usize)
+}
+
+/// The library that Cargo builds beside a test's executable.
+pub fn library_beside_test() -> Result<PathBuf> {
     let library = format!("{}esola{}", consts::DLL_PREFIX, consts::DLL_SUFFIX);
     Ok(env::current_exe()?.with_file_name(library))
 }

@@ -3,11 +3,10 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use xtask::bundle::{self, Format};
 use xtask::host::{Change, Song, Track};
 use xtask::singer;
 use xtask::wav::Recording;
-
-use super::bundle;
 
 const BLOCK_FRAMES: usize = 256;
 const SINGER_RATE: u32 = 48_000;
@@ -57,8 +56,10 @@ pub fn run(file: Option<&Path>) -> Result<()> {
         input.channels.len()
     );
 
-    let bundles = bundle::run(&[])?;
-    let mut track = Track::open(&bundles.clap, input.rate, input.channels.len())?;
+    let formats = [Format::Vst3, Format::Clap];
+    let folder = bundle::run(&formats, &[])?;
+    let [vst3, clap] = formats.map(|format| folder.join(format.bundle_name()));
+    let mut track = Track::open(&clap, input.rate, input.channels.len())?;
     // The plugin reports no latency only where it stands aside.
     ensure!(
         track.latency()? > 0,
@@ -68,7 +69,7 @@ pub fn run(file: Option<&Path>) -> Result<()> {
     track.song = Some(Song::new(120.0, (4, 4)));
     let channels = track.bounce(&input.channels, BLOCK_FRAMES, &automation(input.frames()))?;
 
-    let path = bundles.clap.with_file_name("demo.wav");
+    let path = folder.join("demo.wav");
     Recording {
         rate: input.rate,
         channels,
@@ -85,11 +86,7 @@ pub fn run(file: Option<&Path>) -> Result<()> {
             section.title
         );
     }
-    println!(
-        "VST3: {}\nCLAP: {}",
-        bundles.vst3.display(),
-        bundles.clap.display()
-    );
+    println!("VST3: {}\nCLAP: {}", vst3.display(), clap.display());
     println!("`cargo xtask install` puts them where your host looks.");
     Ok(())
 }

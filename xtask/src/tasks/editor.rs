@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
-
-use super::bundle;
+use anyhow::{Result, ensure};
+use xtask::bundle::{self, Format};
+use xtask::program::run;
 
 const REQUIREMENTS: &str = "xtask/requirements.txt";
 
@@ -40,10 +40,10 @@ fn drive(task: &str, options: &Options, here: &Path, args: &[&str]) -> Result<()
         "there is no recording at {}; name one",
         voice.display()
     );
-    let bundles = bundle::run(&[format!("--profile={}", options.profile)])?;
+    let folder = bundle::run(&[Format::Vst3], &[format!("--profile={}", options.profile)])?;
     run(Command::new(python()?)
         .args(["xtask/editor.py", task])
-        .args([bundles.vst3, voice])
+        .args([folder.join(Format::Vst3.bundle_name()), voice])
         .args(args))
 }
 
@@ -56,12 +56,4 @@ fn python() -> Result<PathBuf> {
     }
     run(Command::new(&python).args(["-m", "pip", "install", "-q", "-r", REQUIREMENTS]))?;
     Ok(python)
-}
-
-fn run(command: &mut Command) -> Result<()> {
-    let status = command
-        .status()
-        .with_context(|| format!("cannot run {command:?}"))?;
-    ensure!(status.success(), "{command:?} failed");
-    Ok(())
 }

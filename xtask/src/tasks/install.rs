@@ -4,13 +4,12 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 use anyhow::{Context, Result};
-
-use super::bundle;
+use xtask::bundle::{self, Format, remove};
+use xtask::cargo::{System, Target};
 
 pub fn run() -> Result<()> {
-    let (vst3, clap) = plugin_folders()?;
-    let bundles = bundle::run(&[])?;
-    for (bundle, folder) in [(bundles.vst3, vst3), (bundles.clap, clap)] {
+    for (format, folder) in plugin_folders()? {
+        let bundle = bundle::run(&[format], &[])?.join(format.bundle_name());
         let installed = install(&bundle, &folder)
             .with_context(|| format!("cannot install into {}", folder.display()))?;
         println!("Installed {}", installed.display());
@@ -19,8 +18,8 @@ pub fn run() -> Result<()> {
 }
 
 pub fn undo() -> Result<()> {
-    let (vst3, clap) = plugin_folders()?;
-    for bundle in [vst3.join(bundle::VST3), clap.join(bundle::CLAP)] {
+    for (format, folder) in plugin_folders()? {
+        let bundle = folder.join(format.bundle_name());
         let name = bundle.display();
         if remove(&bundle).with_context(|| format!("cannot remove {name}"))? {
             println!("Removed {name}");
@@ -31,26 +30,30 @@ pub fn undo() -> Result<()> {
     Ok(())
 }
 
-/// The user's VST3 folder and CLAP folder.
-fn plugin_folders() -> Result<(PathBuf, PathBuf)> {
-    let (variable, vst3, clap) = match env::consts::OS {
-        "macos" => (
-            "HOME",
-            "Library/Audio/Plug-Ins/VST3",
-            "Library/Audio/Plug-Ins/CLAP",
-        ),
-        "windows" => (
-            "LOCALAPPDATA",
-            r"Programs\Common\VST3",
-            r"Programs\Common\CLAP",
-        ),
-        _ => ("HOME", ".vst3", ".clap"),
+/// The user's folder for each format.
+fn plugin_folders() -> Result<Vec<(Format, PathBuf)>> {
+    let system = Target::new(None)?.system;
+    let variable = match system {
+        System::Windows => "LOCALAPPDATA",
+        _ => "HOME",
     };
     let home = env::var_os(variable)
         .map(PathBuf::from)
         .filter(|home| home.is_absolute());
     let home = home.with_context(|| format!("{variable} does not name a folder"))?;
-    Ok((home.join(vst3), home.join(clap)))
+    let folder = |format| match (system, format) {
+        (_, Format::AudioUnit) => "Library/Audio/Plug-Ins/Components",
+        (System::Mac, Format::Vst3) => "Library/Audio/Plug-Ins/VST3",
+        (System::Mac, Format::Clap) => "Library/Audio/Plug-Ins/CLAP",
+        (System::Windows, Format::Vst3) => r"Programs\Common\VST3",
+        (System::Windows, Format::Clap) => r"Programs\Common\CLAP",
+        (System::Linux, Format::Vst3) => ".vst3",
+        (System::Linux, Format::Clap) => ".clap",
+    };
+    let formats = Format::all_on(system).iter();
+    Ok(formats
+        .map(|&format| (format, home.join(folder(format))))
+        .collect())
 }
 
 /// Swaps a finished copy in by renaming. Writing over a library would crash a host that has it open.
@@ -85,17 +88,6 @@ fn copy(from: &Path, to: &Path) -> io::Result<()> {
     })
 }
 
-/// Says whether there was a bundle. A link to one is removed, and what it points to is kept.
-fn remove(bundle: &Path) -> io::Result<bool> {
-    match bundle.symlink_metadata() {
-        Ok(found) if found.is_dir() => fs::remove_dir_all(bundle)?,
-        Ok(_) => fs::remove_file(bundle)?,
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(false),
-        Err(error) => return Err(error),
-    }
-    Ok(true)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -119,21 +111,6 @@ mod tests {
         assert!(install(&bundle, &folder).is_err());
         assert_eq!(fs::read_to_string(installed.join("Contents/second"))?, "1");
         assert_eq!(fs::read_dir(&folder)?.count(), 1);
-        Ok(())
-    }
-
-    #[test]
-    fn an_uninstall_takes_the_bundle_and_leaves_its_neighbours() -> Result<()> {
-        let root = tempfile::tempdir()?;
-        let [folder, file, other] = ["A.vst3", "A.clap", "B.clap"].map(|n| root.path().join(n));
-        fs::create_dir_all(folder.join("Contents"))?;
-        fs::write(&file, "A")?;
-        fs::write(&other, "B")?;
-        for bundle in [folder, file] {
-            assert!(remove(&bundle)?);
-            assert!(!remove(&bundle)?);
-        }
-        assert!(other.exists());
         Ok(())
     }
 }

@@ -1,8 +1,6 @@
 //! A file for each task. All run in the project's root.
 
 pub mod bench;
-pub mod bundle;
 pub mod demo;
 pub mod editor;
 pub mod install;
-pub mod package;

@@ -4,6 +4,7 @@ mod errors;
 mod jack;
 mod microphone;
 mod native;
+mod timing;
 mod transport;
 mod window;
 
@@ -16,14 +17,16 @@ use self::jack::Server;
 use crate::Engine;
 use crate::cli::{flags, report};
 use microphone::Microphone;
+use timing::Timing;
 
 /// What the user asked for; `None` is the default device.
 struct Request<'a> {
     input: Option<&'a str>,
     output: Option<&'a str>,
     midi_input: Option<&'a str>,
-    rate: u32,
-    period: u32,
+    timing: Timing,
+    /// Whether the user named the rate, so that no other will do.
+    is_rate_given: bool,
 }
 
 /// Devices that were found to exist.
@@ -39,12 +42,16 @@ pub(in crate::cli) fn run(args: &ArgMatches) -> Result<()> {
     let settings = flags::settings(args)?;
     let text = |id| args.get_one::<String>(id).map(String::as_str);
     let number = |id| *args.get_one::<u32>(id).expect("it has a default");
+    let given = |id| args.value_source(id) == Some(ValueSource::CommandLine);
     let request = Request {
         input: text("input"),
         output: text("output"),
         midi_input: text("midi-input"),
-        rate: number("rate"),
-        period: number("period"),
+        timing: Timing {
+            rate: number("rate"),
+            period: number("period"),
+        },
+        is_rate_given: given("rate"),
     };
 
     let backend = text("backend").map(str::to_ascii_lowercase);
@@ -69,7 +76,6 @@ pub(in crate::cli) fn run(args: &ArgMatches) -> Result<()> {
 
     errors::watch()?;
     if let Some(patch) = patch {
-        let given = |id| args.value_source(id) == Some(ValueSource::CommandLine);
         if given("rate") || given("period") {
             report("--rate and --period have no effect, because the JACK server sets both");
         }

@@ -1,9 +1,10 @@
 //! Finds devices on the system's own audio interface: ALSA, Core Audio or WASAPI.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{Device, SupportedBufferSize, SupportedStreamConfigRange};
 
+use super::timing::{self, Offer, Timing};
 use super::{Request, Route, known, microphone};
 
 const BACKEND: &str = if cfg!(target_os = "macos") {
@@ -27,22 +28,24 @@ pub(super) fn route(request: &Request) -> Result<Route> {
     let _muted = alsa::Output::local_error_handler();
 
     let host = cpal::default_host();
-    let (input, channels) = choose(
+    let (input, inputs) = choose(
         "microphone",
         request.input,
         host.default_input_device(),
         host.input_devices().into_iter().flatten().collect(),
-        |device| fewest_channels(device.supported_input_configs()?, request),
+        |device| offers(device.supported_input_configs()?),
     )?;
-    let (output, _) = choose(
+    let (output, outputs) = choose(
         "output device",
         request.output,
         host.default_output_device(),
         host.output_devices().into_iter().flatten().collect(),
-        |device| fewest_channels(device.supported_output_configs()?, request),
+        |device| offers(device.supported_output_configs()?),
     )?;
 
-    let Request { rate, period, .. } = *request;
+    let (Timing { rate, period }, channels) =
+        timing::agree(&inputs, &outputs, request.timing, request.is_rate_given)
+            .with_context(|| format!("cannot play '{input}' to '{output}'"))?;
     let slack_s = (SLACK_PERIODS * f64::from(period) / f64::from(rate)).max(LEAST_SLACK_S);
     let mut flags = vec![
         format!("--backend={BACKEND}"),
@@ -66,14 +69,14 @@ pub(super) fn route(request: &Request) -> Result<Route> {
     })
 }
 
-/// The name and channel count of the wanted device, or else of the default one.
+/// The name and the offers of the wanted device, or else of the default one.
 fn choose(
     kind: &str,
     wanted: Option<&str>,
     default: Option<Device>,
     devices: Vec<Device>,
-    channels: impl Fn(&Device) -> Result<u16>,
-) -> Result<(String, u16)> {
+    offers: impl Fn(&Device) -> Result<Vec<Offer>>,
+) -> Result<(String, Vec<Offer>)> {
     // The wrapper opens the first device of a name, so the others are out of reach.
     let (mut names, mut reachable) = (Vec::new(), Vec::new());
     for device in devices {
@@ -98,28 +101,28 @@ fn choose(
             .position(|device| id(device) == default)
             .or_else(|| {
                 reachable.iter().position(|device| {
-                    id(device).is_some_and(|id| id.id() != "null") && channels(device).is_ok()
+                    id(device).is_some_and(|id| id.id() != "null") && offers(device).is_ok()
                 })
             }),
     }
     .with_context(|| format!("no {kind} was found; connect one, or start a JACK server"))?;
     let name = names.swap_remove(index);
-    let channels =
-        channels(&reachable[index]).with_context(|| format!("cannot use the {kind} '{name}'"))?;
-    Ok((name, channels))
+    let offers =
+        offers(&reachable[index]).with_context(|| format!("cannot use the {kind} '{name}'"))?;
+    Ok((name, offers))
 }
 
-fn fewest_channels(
-    configs: impl Iterator<Item = SupportedStreamConfigRange>,
-    &Request { rate, period, .. }: &Request,
-) -> Result<u16> {
-    configs
-        .filter(|config| (config.min_sample_rate()..=config.max_sample_rate()).contains(&rate))
-        .filter(|config| {
-            matches!(*config.buffer_size(),
-                SupportedBufferSize::Range { min, max } if (min..=max).contains(&period))
-        })
-        .map(|config| config.channels())
-        .min()
-        .with_context(|| format!("it does not take --rate {rate} with --period {period}"))
+/// The wrapper opens a device only in a way whose periods are known.
+fn offers(configs: impl Iterator<Item = SupportedStreamConfigRange>) -> Result<Vec<Offer>> {
+    let offer = |config: SupportedStreamConfigRange| match *config.buffer_size() {
+        SupportedBufferSize::Range { min, max } => Some(Offer {
+            channels: config.channels(),
+            rates: config.min_sample_rate()..=config.max_sample_rate(),
+            periods: min..=max,
+        }),
+        SupportedBufferSize::Unknown => None,
+    };
+    let offers: Vec<_> = configs.filter_map(offer).collect();
+    ensure!(!offers.is_empty(), "it names no period");
+    Ok(offers)
 }

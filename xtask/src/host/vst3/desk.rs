@@ -122,9 +122,13 @@ impl Desk for Vst3Desk {
         Ok(size(&unsafe { filled(|rect| view.getSize(rect))? }))
     }
 
-    fn attach_editor(&mut self, parent: u32) -> Result<()> {
-        let parent = parent as usize as *mut _;
-        check(unsafe { self.view()?.attached(parent, kPlatformTypeX11EmbedWindowID) })
+    fn attach_editor(&mut self, parent: usize) -> Result<()> {
+        let platform = if cfg!(windows) {
+            kPlatformTypeHWND
+        } else {
+            kPlatformTypeX11EmbedWindowID
+        };
+        check(unsafe { self.view()?.attached(parent as *mut _, platform) })
     }
 
     fn set_scale(&mut self, scale: f64) -> Result<()> {

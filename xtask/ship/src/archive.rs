@@ -28,18 +28,29 @@ impl Archive {
     /// Adds a file, or a folder with all that it holds.
     pub fn add(&mut self, entry: &str, from: &Path) -> Result<()> {
         if from.is_dir() {
-            let mut children = fs::read_dir(from)?.collect::<io::Result<Vec<_>>>()?;
-            children.sort_by_key(fs::DirEntry::file_name);
-            return children.iter().try_for_each(|child| {
-                let entry = format!("{entry}/{}", child.file_name().display());
-                self.add(&entry, &child.path())
-            });
+            return self.add_children(&format!("{entry}/"), from);
         }
         let mut file =
             File::open(from).with_context(|| format!("cannot read {}", from.display()))?;
         self.start(entry, mode(&file.metadata()?))?;
         io::copy(&mut file, &mut self.zip)?;
         Ok(())
+    }
+
+    /// Adds what a folder holds, without the folder.
+    pub fn add_contents(&mut self, folder: &Path) -> Result<()> {
+        self.add_children("", folder)
+    }
+
+    fn add_children(&mut self, prefix: &str, folder: &Path) -> Result<()> {
+        let mut children = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
+        children.sort_by_key(fs::DirEntry::file_name);
+        children.iter().try_for_each(|child| {
+            self.add(
+                &format!("{prefix}{}", child.file_name().display()),
+                &child.path(),
+            )
+        })
     }
 
     pub fn add_text(&mut self, entry: &str, text: &str) -> Result<()> {

@@ -36,7 +36,7 @@ under that licence, free of charge, from the address beside its name.
 ";
 
 /// The licences under which we use a crate, out of those that it offers.
-pub fn terms_of(package: &Package) -> Result<Vec<LicenseId>> {
+fn terms_of(package: &Package) -> Result<Vec<LicenseId>> {
     let offer = package.license.as_deref().context("it names no licence");
     offer
         .and_then(choose)
@@ -54,6 +54,7 @@ fn choose(offer: &str) -> Result<Vec<LicenseId>> {
 }
 
 /// A list of the crates, then each distinct text once, under the crates that it belongs to.
+/// Fails if one may not be shipped.
 pub fn notices(packages: &[Package]) -> Result<String> {
     let mut page = PREFACE.to_owned();
     let mut owners = BTreeMap::<String, Vec<String>>::new();
@@ -81,7 +82,13 @@ pub fn notices(packages: &[Package]) -> Result<String> {
 fn texts(package: &Package, terms: &[LicenseId]) -> Result<Vec<String>> {
     const NAMES: [&str; 5] = ["licen", "unlicen", "copying", "copyright", "notice"];
     let mut texts = Vec::new();
-    for entry in fs::read_dir(package.manifest_path.with_file_name(""))? {
+    let root = package.manifest_path.with_file_name("").into_std_path_buf();
+    let mut entries = Vec::from_iter(fs::read_dir(&root)?);
+    // clap-wrapper keeps the C++ libraries that it compiles here, each with its own licence.
+    for library in fs::read_dir(root.join("external")).into_iter().flatten() {
+        entries.extend(fs::read_dir(library?.path()).into_iter().flatten());
+    }
+    for entry in entries {
         let entry = entry?;
         let name = entry.file_name().to_string_lossy().to_lowercase();
         if entry.path().is_file() && NAMES.iter().any(|start| name.starts_with(start)) {

@@ -1,0 +1,52 @@
+//! Plain arrays, which the compiler vectorises as far as it can.
+
+use super::{LANES, Lanes};
+
+#[derive(Clone, Copy)]
+pub struct Portable([f32; LANES]);
+
+impl Lanes for Portable {
+    #[inline(always)]
+    fn splat(value: f32) -> Self {
+        Self([value; LANES])
+    }
+
+    #[inline(always)]
+    fn load(values: &[f32; LANES]) -> Self {
+        Self(*values)
+    }
+
+    #[inline(always)]
+    fn splat_whole(value: i32) -> Self {
+        Self::splat(value as f32)
+    }
+
+    #[inline(always)]
+    fn to_array(self) -> [f32; LANES] {
+        self.0
+    }
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self(std::array::from_fn(|lane| self.0[lane] + other.0[lane]))
+    }
+
+    #[inline(always)]
+    fn add_product(self, a: Self, b: Self) -> Self {
+        Self(std::array::from_fn(|lane| {
+            self.0[lane] + a.0[lane] * b.0[lane]
+        }))
+    }
+
+    #[inline(always)]
+    fn exceeds(self, other: Self) -> u32 {
+        (0..LANES)
+            .map(|lane| u32::from(self.0[lane] > other.0[lane]) << lane)
+            .sum()
+    }
+
+    #[inline(always)]
+    fn sums(rows: [Self; LANES]) -> Self {
+        Self(rows.map(|Self(x)| ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))))
+    }
+}

@@ -1,0 +1,44 @@
+//! The CLAP as the Audio Unit's wrapper uses it: by place, with no choice of layout and no restart.
+
+use anyhow::Result;
+use xtask::host::{Insert, Track, library_beside_test};
+use xtask::probe::cents_off;
+use xtask::singer::steady_vowel;
+
+use crate::rig::{RATE, delayed, frames, vowel};
+
+fn unit(place: u32) -> Result<Track> {
+    Track::open_at(&library_beside_test()?, place, RATE, None)
+}
+
+#[test]
+fn there_is_a_unit_for_a_stereo_track_and_one_for_a_mono_track() -> Result<()> {
+    for (place, channels) in [(1, 2), (2, 1)] {
+        let mut track = unit(place)?;
+        assert_eq!(track.channels(), channels);
+        track.set("Pitch", "12")?;
+        let voice = vec![steady_vowel(RATE, 150.0, 1.0); channels];
+        for side in track.play(&voice, 512, &[])? {
+            assert!(cents_off(&side[frames(0.3)..], RATE, 300.0) < 1.0);
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_new_latency_is_announced_without_a_restart() -> Result<()> {
+    let mut track = unit(2)?;
+    let told = track.desk().told();
+    let before = told.record().latency_changes;
+    track.set("Latency", "Live")?;
+    let voice = vowel(1.0);
+    let output = track.play(&[&voice], 256, &[])?.remove(0);
+    track.desk().idle();
+
+    assert!(!track.wants_restart());
+    assert_eq!(told.record().latency_changes, before + 1);
+    assert_eq!(track.latency()?, frames(0.005));
+    assert!(output[frames(0.5)..] == delayed(&voice, frames(0.005))[frames(0.5)..]);
+    assert_eq!(told.record().tail_changes, 0);
+    Ok(())
+}
