@@ -102,7 +102,8 @@ fn route(path: &Path, input: &Path, existing: Existing) -> Result<Route> {
             .prefix(".esola-")
             .make_in(folder, |path| File::create_new(path))
     })?;
-    if let Some(old) = old {
+    // Windows has only "read-only", which refuses the rename and can keep a file from being removed.
+    if let Some(old) = old.filter(|_| cfg!(unix)) {
         // Some file systems have no permissions to keep.
         let _ = temporary.as_file().set_permissions(old.permissions());
     }

@@ -65,7 +65,12 @@ fn command() -> Command {
 
 /// Runs the `esola` command with the process's arguments.
 pub fn run_command_line() -> ExitCode {
-    let matches = match command().try_get_matches() {
+    // The shells of Windows leave `*.wav` to the program.
+    #[cfg(windows)]
+    let args = wild::args_os();
+    #[cfg(not(windows))]
+    let args = std::env::args_os();
+    let matches = match command().try_get_matches_from(args) {
         Ok(matches) => matches,
         Err(error) if !error.use_stderr() => error.exit(),
         Err(error) => {

@@ -9,5 +9,6 @@ mod epochs;
 mod failures;
 mod formats;
 mod help;
+mod paths;
 mod presets;
 mod rig;

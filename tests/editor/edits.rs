@@ -71,3 +71,29 @@ fn closing_in_mid_drag_ends_the_gesture() -> Result<()> {
         Ok(())
     })
 }
+
+/// On Windows the window is on the host's thread, so the host can reach it from within any call.
+#[cfg(windows)]
+#[test]
+fn a_host_may_run_its_message_loop_while_it_takes_an_edit_or_a_size() -> Result<()> {
+    with_display(|display| {
+        for open in FORMATS {
+            let mut track = open()?;
+            let (told, desk) = (track.desk().told(), track.desk());
+            told.meanwhile
+                .get_or_init(|| crate::display::Display::meddle);
+            let shown = Shown::open(display, desk)?;
+            shown.pull(desk, PITCH_KNOB, [0, -10], |desk| {
+                Ok(desk.text("Pitch")?.starts_with('+'))
+            })?;
+            display.button(false)?;
+            shown.pull(desk, CORNER, [-8, -2], |_| {
+                Ok(told.record().asked_size.is_some())
+            })?;
+            display.button(false)?;
+            desk.close_editor()?;
+            assert_eq!(open_gestures(&told.record())?, 0);
+        }
+        Ok(())
+    })
+}

@@ -2,12 +2,10 @@
 
 use anyhow::Result;
 
-use crate::display::with_display;
+use crate::display::{RETURN, preset_folder, with_display};
 use crate::rig::*;
 
-const SPACE: u32 = 0x20;
-const SEVEN: u32 = 0x37;
-const RETURN: u32 = 0xff0d;
+const SPACE: char = ' ';
 
 #[test]
 fn the_host_has_the_space_bar_except_while_a_value_is_typed() -> Result<()> {
@@ -31,7 +29,7 @@ fn the_host_has_the_space_bar_except_while_a_value_is_typed() -> Result<()> {
 
             shown.click(PITCH_VALUE)?;
             wait_for(desk, "the field", |_| is_typing())?;
-            for key in [SEVEN, SPACE, RETURN] {
+            for key in ['7', SPACE, RETURN] {
                 assert_eq!(host_hears(key)?, 0, "while typing");
             }
             wait_for(desk, "the value", |desk| {
@@ -50,6 +48,46 @@ fn the_host_has_the_space_bar_except_while_a_value_is_typed() -> Result<()> {
                 "after leaving the field for the host"
             );
             assert_eq!(desk.text("Bypass")?, "On");
+            desk.close_editor()?;
+        }
+        Ok(())
+    })
+}
+
+#[test]
+fn a_preset_is_saved_under_a_typed_name() -> Result<()> {
+    with_display(|display| {
+        for open in FORMATS {
+            let mut track = open()?;
+            let desk = track.desk();
+            let shown = Shown::open(display, desk)?;
+            shown.click(SAVE)?;
+            wait_for(desk, "the field", |desk| {
+                pause(desk, 600)?;
+                let listens = shown.frame.editor_listens()?;
+                if !listens {
+                    shown.click(END_OF_NAME)?;
+                }
+                Ok(listens)
+            })?;
+            // After the name that is offered. The X11 rig has no Shift.
+            let typed = if cfg!(windows) {
+                " From a Test #2"
+            } else {
+                " from a test 2"
+            };
+            for key in typed.chars().chain([RETURN]) {
+                display.key(key)?;
+                assert_eq!(display.keys_heard()?, 0);
+            }
+            let (folder, end) = (preset_folder()?, format!("{typed}.toml"));
+            let saved = || {
+                let mut files = folder.read_dir().ok()?.flatten().map(|entry| entry.path());
+                files.find(|file| file.to_string_lossy().ends_with(&end))
+            };
+            wait_for(desk, "the file", |_| Ok(saved().is_some()))?;
+            let file = saved().unwrap();
+            std::fs::remove_file(file)?;
             desk.close_editor()?;
         }
         Ok(())

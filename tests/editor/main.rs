@@ -1,6 +1,6 @@
-//! The built plugin's editor, in both formats, in hosts that play meanwhile. It needs Xvfb.
+//! The built plugin's editor, in both formats, in hosts that play meanwhile. On Linux it needs Xvfb.
 
-#![cfg(target_os = "linux")]
+#![cfg(any(target_os = "linux", windows))]
 
 mod churn;
 mod display;

@@ -1,18 +1,14 @@
-//! Many openings in one process, through EGL and through GLX, which is used where EGL is not.
-
-use std::{env, fs};
+//! Many openings in one process. On Linux they go through EGL, and through GLX where that fails.
 
 use anyhow::Result;
 use fastrand::Rng;
 use xtask::rounds::{extra_time, rounds};
 use xtask::singer::phrase;
 
-use crate::display::{Display, with_display, with_display_and};
+use crate::display::{Display, with_display};
 use crate::rig::*;
 
 const SHORT_RUN_ROUNDS: u64 = 12;
-/// Leaves EGL without a driver.
-const ONLY_GLX: (&str, &str) = ("__EGL_VENDOR_LIBRARY_FILENAMES", "/dev/null");
 
 /// One instance only, since a second one's frames at times hide an error from Xlib's own handler.
 fn destroy_first(display: &Display) -> Result<()> {
@@ -38,13 +34,18 @@ fn a_host_may_destroy_its_window_at_any_moment_of_a_frame() -> Result<()> {
     with_display(destroy_first)
 }
 
+#[cfg(unix)]
 #[test]
 fn a_host_may_destroy_its_window_under_glx_too() -> Result<()> {
-    with_display_and(&[ONLY_GLX], destroy_first)
+    let egl_without_a_driver = ("__EGL_VENDOR_LIBRARY_FILENAMES", "/dev/null");
+    crate::display::with_display_and(&[egl_without_a_driver], destroy_first)
 }
 
+#[cfg(unix)]
 #[test]
 fn egl_is_not_unloaded_between_openings() -> Result<()> {
+    use std::{env, fs};
+
     with_display(|display| {
         let is_loaded = || anyhow::Ok(fs::read_to_string("/proc/self/maps")?.contains("libEGL.so"));
         let mut track = FORMATS[0]()?;

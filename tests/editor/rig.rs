@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use xtask::host::vst3::Vst3Track;
 use xtask::host::{Desk, Edit, Insert, Record, Size, Song, Track};
 
-use crate::display::{Display, Frame};
+use crate::display::{Display, Frame, pump};
 
 pub const RATE: u32 = 48_000;
 /// These follow src/editor/layout.rs. Places are in points, in a window of the default size.
@@ -18,6 +18,8 @@ pub const PITCH_KNOB: [i16; 2] = [124, 482];
 pub const PITCH_VALUE: [i16; 2] = [124, 560];
 pub const BYPASS: [i16; 2] = [1024, 27];
 pub const NEXT_PRESET: [i16; 2] = [550, 27];
+pub const SAVE: [i16; 2] = [606, 27];
+pub const END_OF_NAME: [i16; 2] = [770, 70];
 pub const CORNER: [i16; 2] = [1072, 752];
 /// The header's colour.
 const PANEL: [u8; 3] = [25, 29, 37];
@@ -50,6 +52,7 @@ pub fn wait_for(
     let start = Instant::now();
     while !is_done(desk)? {
         ensure!(start.elapsed() < PATIENCE, "gave up waiting for {what}");
+        pump();
         desk.idle();
         thread::sleep(Duration::from_millis(5));
     }

@@ -26,7 +26,12 @@ fn the_first_opening_is_whole_at_any_scale() -> Result<()> {
             (Some(2.0), Some(2.0), 2.0),
         ] {
             println!("the desktop says {desktop:?}, and the host {host:?}");
+            #[cfg(unix)]
             display.set_scale(desktop)?;
+            // A program cannot set the scale of Windows.
+            if cfg!(windows) && host != Some(want) {
+                continue;
+            }
             for open in FORMATS {
                 let mut track = open()?;
                 let desk = track.desk();

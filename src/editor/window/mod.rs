@@ -71,8 +71,8 @@ impl raw::HasWindowHandle for Parent {
 pub(crate) struct Window {
     editor: Editor,
     ask: Ask,
-    /// The screen's own scale, where it can be known without a window.
-    screen_scale: Option<f64>,
+    /// The screen's own scale. Windows gives it with a parent, and macOS has no need to.
+    screen_scale: Cell<Option<f64>>,
     host_scale: Cell<Option<f64>>,
     open: RefCell<Option<Rc<Open>>>,
 }
@@ -109,7 +109,7 @@ impl Window {
                 host: Rc::new(ask),
                 last: Rc::default(),
             },
-            screen_scale,
+            screen_scale: Cell::new(screen_scale),
             host_scale: Cell::new(None),
             open: RefCell::new(None),
         }
@@ -127,7 +127,7 @@ impl Window {
     /// The host's units per point. A host that says 1 often knows no better, so the screen decides.
     fn wanted_scale(&self) -> f64 {
         let by_host = self.host_scale.get().filter(|&scale| scale != 1.0);
-        by_host.or(self.screen_scale).unwrap_or(1.0)
+        by_host.or(self.screen_scale.get()).unwrap_or(1.0)
     }
 
     fn scale(&self) -> f64 {
@@ -177,6 +177,9 @@ impl Window {
         let (before, size) = (self.scale(), self.size());
         self.host_scale.set(Some(scale));
         let parent = self.current().map(|open| open.parent);
+        #[cfg(windows)]
+        self.screen_scale
+            .set(parent.and_then(|parent| win32::screen_scale(&parent)));
         if let Some(parent) = parent.filter(|_| self.wanted_scale() != before) {
             // The library keeps a window's first scale in places, so a new one is the safe way.
             self.close();
@@ -190,6 +193,8 @@ impl Window {
     pub fn open(&self, parent: Parent) -> Result<(), Box<dyn Error>> {
         let told = self.size();
         self.close();
+        #[cfg(windows)]
+        self.screen_scale.set(win32::screen_scale(&parent));
         self.spawn(parent)?;
         self.tell_size_unless(told);
         Ok(())
@@ -202,16 +207,16 @@ impl Window {
     }
 
     fn spawn(&self, parent: Parent) -> Result<(), Box<dyn Error>> {
-        let scale = self.wanted_scale();
-        let zoom = self.screen_scale.map_or(1.0, |screen| scale / screen);
-        let size = match self.screen_scale {
+        let (scale, screen_scale) = (self.wanted_scale(), self.screen_scale.get());
+        let zoom = screen_scale.map_or(1.0, |screen| scale / screen);
+        let size = match screen_scale {
             Some(_) => library_size(self.size()),
             None => logical(self.editor.0.memory.size()),
         };
         let settings = settings(&self.editor, size)
             .with_parent(&parent)
             .with_zoom_factor(zoom as f32)
-            .with_fallback_scale_factor(self.screen_scale.unwrap_or(scale));
+            .with_fallback_scale_factor(screen_scale.unwrap_or(scale));
         let host = host::Host::new()
             .with_callbacks(self.ask.clone())
             .with_main_thread(Wake(self.editor.clone()));

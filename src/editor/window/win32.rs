@@ -10,6 +10,7 @@ use std::rc::Rc;
 use egui_baseview::baseview::WindowContext;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use windows_sys::Win32::Foundation::{HWND, LPARAM, LRESULT, WPARAM};
+use windows_sys::Win32::UI::HiDpi::GetDpiForWindow;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::{GetFocus, SetFocus};
 use windows_sys::Win32::UI::Shell::{DefSubclassProc, RemoveWindowSubclass, SetWindowSubclass};
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
@@ -28,11 +29,18 @@ struct Guard {
     focus_before: Cell<HWND>,
 }
 
-fn handle(window: &WindowContext) -> Option<HWND> {
+fn handle(window: &impl HasWindowHandle) -> Option<HWND> {
     match window.window_handle().ok()?.as_raw() {
         RawWindowHandle::Win32(handle) => Some(handle.hwnd.get() as HWND),
         _ => None,
     }
+}
+
+/// The pixels per point of the screen that a window is on, read as the window library reads it.
+pub(super) fn screen_scale(window: &impl HasWindowHandle) -> Option<f64> {
+    // SAFETY: it takes any handle, and gives 0 for a stale one.
+    let dpi = unsafe { GetDpiForWindow(handle(window)?) };
+    (dpi > 0).then(|| f64::from(dpi) / f64::from(USER_DEFAULT_SCREEN_DPI))
 }
 
 /// Puts [`procedure`] in front of the library's, for as long as the window lives.

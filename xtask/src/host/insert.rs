@@ -1,6 +1,6 @@
 //! What a test can do to a plugin of either format, and what the plugin has told its host.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, ThreadId};
 
 use anyhow::Result;
@@ -80,6 +80,8 @@ pub struct Record {
 pub struct Told {
     main: ThreadId,
     record: Mutex<Record>,
+    /// What the host does on its main thread before it answers the editor.
+    pub meanwhile: OnceLock<fn()>,
 }
 
 impl Default for Told {
@@ -87,6 +89,7 @@ impl Default for Told {
         Self {
             main: thread::current().id(),
             record: Mutex::default(),
+            meanwhile: OnceLock::new(),
         }
     }
 }
@@ -96,8 +99,15 @@ impl Told {
         self.record.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub(super) fn dawdle(&self) {
+        if let Some(work) = self.meanwhile.get() {
+            work();
+        }
+    }
+
     /// The record, for a `call` that has to come on the main thread.
     pub(super) fn on_main(&self, call: &'static str) -> MutexGuard<'_, Record> {
+        self.dawdle();
         let mut record = self.record();
         if thread::current().id() != self.main {
             record.offences.push(call);

@@ -51,6 +51,7 @@ impl SharedHandler<'_> for Requests {
 
 impl HostParamsImplShared for Requests {
     fn request_flush(&self) {
+        self.told.dawdle();
         self.told.record().flush_requests += 1;
     }
 }
@@ -59,6 +60,7 @@ impl HostGuiImpl for Requests {
     fn resize_hints_changed(&self) {}
 
     fn request_resize(&self, GuiSize { width, height }: GuiSize) -> Result<(), HostError> {
+        self.told.dawdle();
         self.told.record().asked_size = Some([width, height]);
         Ok(())
     }

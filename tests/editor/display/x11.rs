@@ -1,9 +1,9 @@
-//! An X server of the test's own, and a user at it.
+//! An X server of the test's own.
 
-use std::io::{self, BufRead, BufReader, Write};
-use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
-use std::{env, fs, thread};
+use std::env;
+use std::io::{BufRead, BufReader};
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use x11rb::connection::Connection;
@@ -14,84 +14,49 @@ use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 use x11rb::{COPY_DEPTH_FROM_PARENT, CURRENT_TIME};
 use xtask::host::Size;
-use xtask::rounds::extra_time;
 
-const CHILD: &str = "ESOLA_TEST_HAS_DISPLAY";
-/// After this, beyond any run that was asked for, a test counts as hung.
-const PATIENCE: Duration = Duration::from_secs(400);
+use super::Running;
 
-struct Running(Child);
+pub const RETURN: char = '\u{ff0d}';
 
-impl Drop for Running {
-    fn drop(&mut self) {
-        // Asked, so that the server removes its socket.
-        if matches!(self.0.try_wait(), Ok(None)) {
-            let line = format!("kill {}", self.0.id());
-            Command::new("sh").args(["-c", &line]).status().ok();
-            self.0.wait().ok();
-        }
+pub struct Screen {
+    _server: Running,
+    name: String,
+}
+
+impl Screen {
+    /// Or the reason to skip the test.
+    pub fn take() -> Result<Result<Self, &'static str>> {
+        let server = Command::new("Xvfb")
+            .args("-displayfd 1 -nolisten tcp -noreset -screen 0 2400x1700x24".split(' '))
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn();
+        let Ok(mut server) = server.map(Running) else {
+            ensure!(env::var_os("CI").is_none(), "Xvfb is missing");
+            return Ok(Err("Xvfb is missing"));
+        };
+        let mut number = String::new();
+        BufReader::new(server.0.stdout.take().context("no pipe")?).read_line(&mut number)?;
+        ensure!(!number.is_empty(), "Xvfb did not start");
+        Ok(Ok(Self {
+            _server: server,
+            name: format!(":{}", number.trim()),
+        }))
+    }
+
+    /// What leads a process to this screen.
+    pub fn variable(&self) -> Option<(&str, &str)> {
+        Some(("DISPLAY", &self.name))
     }
 }
 
-/// Runs the calling test again in a process of its own, with a display. So a crash or a hang fails
-/// one test, and so does a panic that the plugin has contained.
-pub fn with_display(test: impl FnOnce(&Display) -> Result<()>) -> Result<()> {
-    with_display_and(&[], test)
+pub fn preset_folder() -> Result<PathBuf> {
+    Ok(PathBuf::from(env::var("XDG_CONFIG_HOME")?).join("esola/presets"))
 }
 
-pub fn with_display_and(
-    variables: &[(&str, &str)],
-    test: impl FnOnce(&Display) -> Result<()>,
-) -> Result<()> {
-    if env::var_os(CHILD).is_some() {
-        return test(&Display::connect()?);
-    }
-    let server = Command::new("Xvfb")
-        .args("-displayfd 1 -nolisten tcp -noreset -screen 0 2400x1700x24".split(' '))
-        .stdout(Stdio::piped())
-        .stderr(Stdio::null())
-        .spawn();
-    let Ok(mut server) = server.map(Running) else {
-        ensure!(env::var_os("CI").is_none(), "Xvfb is missing");
-        // The harness would hide what `eprintln!` writes in a test that passes.
-        return Ok(writeln!(
-            io::stderr(),
-            "skipped a test of the editor's window: Xvfb is missing"
-        )?);
-    };
-    let mut number = String::new();
-    BufReader::new(server.0.stdout.take().context("no pipe")?).read_line(&mut number)?;
-    ensure!(!number.is_empty(), "Xvfb did not start");
-
-    let folder = tempfile::tempdir()?;
-    let log = folder.path().join("log");
-    let file = fs::File::create(&log)?;
-    let name = thread::current().name().context("no name")?.to_owned();
-    let child = Command::new(env::current_exe()?)
-        .args(["--exact", &name, "--nocapture"])
-        .env(CHILD, "1")
-        .envs(variables.iter().copied())
-        .env("DISPLAY", format!(":{}", number.trim()))
-        .env("XDG_CONFIG_HOME", folder.path())
-        .stdout(file.try_clone()?)
-        .stderr(file)
-        .spawn();
-    let (mut child, end) = (Running(child?), Instant::now() + PATIENCE + extra_time()?);
-    while child.0.try_wait()?.is_none() && Instant::now() < end {
-        thread::sleep(Duration::from_millis(50));
-    }
-    let (status, log) = (child.0.try_wait()?, fs::read_to_string(log)?);
-    println!("{log}");
-    ensure!(
-        status.context("it hung")?.success(),
-        "it ended with {status:?}"
-    );
-    ensure!(
-        log.contains("1 passed") && !log.contains("panicked"),
-        "something panicked"
-    );
-    Ok(())
-}
+/// The editor's window has a thread of its own, so the host has no messages to pass it.
+pub fn pump() {}
 
 pub struct Display {
     x: RustConnection,
@@ -114,7 +79,7 @@ impl Drop for Frame<'_> {
 }
 
 impl Display {
-    fn connect() -> Result<Self> {
+    pub fn connect() -> Result<Self> {
         let (x, screen) = x11rb::connect(None)?;
         let root = x.setup().roots[screen].root;
         Ok(Self { x, root })
@@ -184,8 +149,8 @@ impl Display {
         self.fake(kind, 1, [0, 0])
     }
 
-    /// Presses and releases the key with this keysym.
-    pub fn key(&self, symbol: u32) -> Result<()> {
+    /// Presses and releases the key with this on it, unshifted.
+    pub fn key(&self, symbol: char) -> Result<()> {
         let (first, last) = (self.x.setup().min_keycode, self.x.setup().max_keycode);
         let map = self
             .x
@@ -194,7 +159,7 @@ impl Display {
         let mut keys = map.keysyms.chunks(map.keysyms_per_keycode.into());
         let code = first
             + keys
-                .position(|key| key[0] == symbol)
+                .position(|key| key[0] == u32::from(symbol))
                 .context("no such key")? as u8;
         self.fake(xproto::KEY_PRESS_EVENT, code, [0, 0])?;
         self.fake(xproto::KEY_RELEASE_EVENT, code, [0, 0])
