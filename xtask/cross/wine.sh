@@ -12,10 +12,11 @@ start_wine() {
     trap 'wineserver -k || true; jobs -p | xargs -r kill; rm -rf "$sockets"' EXIT
 
     Xvfb -displayfd 3 -nolisten tcp -noreset -screen 0 2400x1700x24 3>"$sockets/display" 2>/dev/null &
-    export PULSE_SERVER=unix:$sockets/pulse
+    export PULSE_SERVER=unix:$sockets/sound
     # A microphone at 44.1 kHz, which sings what is played to `singer`, and loudspeakers at 48 kHz.
-    HOME=$sockets XDG_RUNTIME_DIR=$sockets pulseaudio -n --exit-idle-time=-1 --log-target=file:"$work/pulse.log" \
-        -L "module-native-protocol-unix socket=$sockets/pulse auth-anonymous=1" \
+    HOME=$sockets XDG_RUNTIME_DIR=$sockets DBUS_SESSION_BUS_ADDRESS=disabled: \
+        pulseaudio -n --exit-idle-time=-1 --log-target=file:"$work/pulse.log" \
+        -L "module-native-protocol-unix socket=$sockets/sound auth-anonymous=1" \
         -L 'module-null-sink sink_name=speakers rate=48000' \
         -L 'module-null-sink sink_name=singer rate=44100' \
         -L 'module-remap-source source_name=microphone master=singer.monitor' 2>/dev/null &
