@@ -8,6 +8,7 @@ use anyhow::{Context, Result, ensure};
 use same_file::Handle;
 use tempfile::NamedTempFile;
 
+use super::streams::regular_length;
 use super::{interrupt, is_standard_stream, shown};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -92,6 +93,11 @@ fn route(path: &Path, input: &Path, existing: Existing) -> Result<Route> {
             existing == Existing::Replace,
             "it exists; --force replaces it"
         );
+        // Windows would refuse the rename, but only after all the work.
+        ensure!(
+            cfg!(unix) || !old.permissions().readonly(),
+            "it is read-only"
+        );
     }
     // A rename is atomic only within one file system.
     let folder = path.parent().unwrap_or(&path);
@@ -102,8 +108,7 @@ fn route(path: &Path, input: &Path, existing: Existing) -> Result<Route> {
             .prefix(".esola-")
             .make_in(folder, |path| File::create_new(path))
     })?;
-    // Windows has only "read-only", which refuses the rename and can keep a file from being removed.
-    if let Some(old) = old.filter(|_| cfg!(unix)) {
+    if let Some(old) = old {
         // Some file systems have no permissions to keep.
         let _ = temporary.as_file().set_permissions(old.permissions());
     }
@@ -113,7 +118,7 @@ fn route(path: &Path, input: &Path, existing: Existing) -> Result<Route> {
 /// Tells a regular file by any of its names. Opening anything else, such as a FIFO, could block.
 fn identity(path: &Path, stream: fn() -> io::Result<Handle>) -> Option<Handle> {
     if is_standard_stream(path) {
-        let is_file = |handle: &Handle| handle.as_file().metadata().is_ok_and(|it| it.is_file());
+        let is_file = |handle: &Handle| regular_length(handle.as_file()).is_some();
         stream().ok().filter(is_file)
     } else {
         path.is_file().then(|| Handle::from_path(path).ok())?

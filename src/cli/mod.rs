@@ -14,6 +14,7 @@ mod output;
 mod presets;
 mod progress;
 mod render;
+mod streams;
 pub(crate) mod time;
 
 use std::fmt;

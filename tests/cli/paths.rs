@@ -82,5 +82,5 @@ fn a_file_that_cannot_be_replaced_stays_whole() {
     let mut permissions = fs::metadata(&old).unwrap().permissions();
     permissions.set_readonly(true);
     fs::set_permissions(&old, permissions).unwrap();
-    folder.fail("render in.wav old.wav --force", 1, "cannot write old.wav");
+    folder.fail("render in.wav old.wav --force", 1, "it is read-only");
 }

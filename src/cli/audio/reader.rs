@@ -11,6 +11,7 @@ use super::samples::Sample;
 use super::wav::WavReader;
 use super::wav::header::{self, Packing};
 use super::{CUT_SHORT, Layout};
+use crate::cli::streams::regular_length;
 use crate::cli::{is_standard_stream, shown};
 
 /// The bytes that were read to tell the format, and then the rest.
@@ -124,8 +125,7 @@ impl Reader {
 
 impl Source {
     fn of(mut file: File) -> Result<Self> {
-        let metadata = file.metadata()?;
-        let file_bytes = metadata.is_file().then_some(metadata.len());
+        let file_bytes = regular_length(&file);
         let mut start = Vec::new();
         (&file).take(12).read_to_end(&mut start)?;
         ensure!(!start.is_empty(), "it is empty");
@@ -162,7 +162,7 @@ fn open_file(path: &Path) -> Result<File> {
 /// The file from its beginning, of which `start` has been read. A pipe is kept in a nameless
 /// temporary file, since some formats have their index at the end.
 fn seekable(start: &[u8], mut file: File) -> Result<File> {
-    if !file.metadata()?.is_file() {
+    if regular_length(&file).is_none() {
         let mut copy = tempfile::tempfile().context("no temporary file can be made")?;
         io::copy(&mut start.chain(file), &mut copy)?;
         file = copy;

@@ -9,6 +9,7 @@ use std::{env, mem};
 use anyhow::{Context, Result, ensure};
 use windows_sys::Win32::Foundation::{HWND, POINT, RECT};
 use windows_sys::Win32::Graphics::Gdi::*;
+use windows_sys::Win32::Graphics::OpenGL::*;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 use windows_sys::w;
@@ -227,11 +228,23 @@ impl Frame<'_> {
 
     /// Red, green and blue.
     pub fn colour(&self, place: [i16; 2]) -> Result<[u8; 3]> {
-        let POINT { x, y } = self.on_screen(place);
+        let (editor, [x, y]) = (self.editor()?.context("no editor")?, place.map(i32::from));
+        let row = self.editor_size()?[1] as i32 - 1 - y;
+        let on_screen = self.on_screen(place);
         unsafe {
-            let screen = GetDC(null_mut());
-            let [red, green, blue, _] = GetPixel(screen, x, y).to_le_bytes();
+            let (screen, own) = (GetDC(null_mut()), GetDC(editor));
+            let mut colour = GetPixel(screen, on_screen.x, on_screen.y);
+            // Debian's Wine 8 shows no OpenGL in any child window, but keeps the last frame.
+            if env::var_os("WINECONFIGDIR").is_some() {
+                let context = wglCreateContext(own);
+                wglMakeCurrent(own, context);
+                let pixel = (&raw mut colour).cast();
+                glReadPixels(x, row, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixel);
+                wglDeleteContext(context);
+            }
             ReleaseDC(null_mut(), screen);
+            ReleaseDC(editor, own);
+            let [red, green, blue, _] = colour.to_le_bytes();
             Ok([red, green, blue])
         }
     }
