@@ -5,8 +5,8 @@ start_wine() {
     apt_install gcc-mingw-w64-x86-64 wine wine64 pulseaudio pulseaudio-utils python3-venv \
         xvfb libgl1 libgl1-mesa-dri libglx-mesa0
     export WINEPREFIX=$work/wine WINEDEBUG=-all LC_ALL=C.UTF-8
-    # No offers to download .NET or a browser, and no entries in the user's menus.
-    export WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe='
+    # No offers to download .NET or a browser, no entries in the user's menus, and no debugger.
+    export WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe,winedbg.exe='
     # A socket's path has to be short.
     sockets=$(mktemp -d)
     trap 'wineserver -k || true; jobs -p | xargs -r kill; rm -rf "$sockets"' EXIT

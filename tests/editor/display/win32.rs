@@ -10,6 +10,7 @@ use anyhow::{Context, Result, ensure};
 use windows_sys::Win32::Foundation::{HWND, POINT, RECT};
 use windows_sys::Win32::Graphics::Gdi::*;
 use windows_sys::Win32::Graphics::OpenGL::*;
+use windows_sys::Win32::System::Ole::OleInitialize;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 use windows_sys::w;
@@ -100,6 +101,8 @@ impl Display {
             ..WNDCLASSW::default()
         };
         ensure!(unsafe { RegisterClassW(&class) } != 0, "no window class");
+        // As hosts do. Without it, Wine 8 unloads half of OLE with the plugin.
+        ensure!(unsafe { OleInitialize(null()) } >= 0, "no OLE");
         Ok(Self)
     }
 
