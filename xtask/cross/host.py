@@ -23,8 +23,8 @@ BLOCK = 512
 WINDOW = 2048
 PATIENCE_S = 240
 TOLERANCE_CENTS = 10
-# These follow src/editor/layout.rs.
-PITCH_VALUE, HEADER, HEADER_COLOUR = (124, 560), (4, 4), 0x251D19
+# This follows src/editor/layout.rs.
+PITCH_VALUE = (124, 560)
 LEFT_DOWN, LEFT_UP, KEY_UP = 2, 4, 2
 
 
@@ -94,21 +94,21 @@ def wait_for(what: str, is_done: Callable[[], object]) -> None:
 
 
 def work_the_editor(host: Host) -> None:
-    user, gdi = ctypes.CDLL("user32"), ctypes.CDLL("gdi32")
-    user.GetDC.restype = wintypes.HDC
-    screen = wintypes.HDC(user.GetDC(None))
+    user = ctypes.CDLL("user32")
 
-    def editor(parent: int) -> int:
+    def within(parent: int) -> int:
         inner = user.GetTopWindow(parent) if parent else 0
-        return int(user.FindWindowExW(parent, 0, None, "ESOLA") or inner and editor(inner))
+        return int(inner and (user.FindWindowExW(parent, 0, None, "ESOLA") or within(inner)))
 
-    def on_screen(place: tuple[int, int]) -> tuple[int, int]:
-        point = wintypes.POINT(*place)
-        user.ClientToScreen(editor(user.FindWindowW(None, "Pedalboard")), ctypes.byref(point))
-        return point.x, point.y
+    def editor() -> int:
+        return within(user.FindWindowW(None, "Pedalboard"))
 
-    wait_for("the editor draws", lambda: gdi.GetPixel(screen, *on_screen(HEADER)) == HEADER_COLOUR)
-    user.SetCursorPos(*on_screen(PITCH_VALUE))
+    wait_for("the editor opens", lambda: user.IsWindowVisible(editor()))
+    # For its first frames.
+    time.sleep(3)
+    point = wintypes.POINT(*PITCH_VALUE)
+    user.ClientToScreen(editor(), ctypes.byref(point))
+    user.SetCursorPos(point.x, point.y)
     for event in (LEFT_DOWN, LEFT_UP):
         time.sleep(0.5)
         user.mouse_event(event, 0, 0, 0, 0)
