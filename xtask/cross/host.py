@@ -56,10 +56,11 @@ def pitches(voice: Samples) -> NDArray[np.float64]:
 
 
 def require_shift(voice: Samples, output: Samples, semitones: float, promise: str) -> None:
-    shifts = pitches(output) - pitches(voice)
+    sung = pitches(voice)
+    shifts = (pitches(output) - sung)[np.isfinite(sung)]
     cents = 100 * abs(float(np.nanmedian(shifts)) - semitones)
-    is_mostly_sung = np.isfinite(shifts).mean() > 0.5
-    require(is_mostly_sung and cents < TOLERANCE_CENTS, f"{promise}, {cents:.1f} cents off")
+    is_whole = np.isfinite(shifts).mean() > 0.8
+    require(is_whole and cents < TOLERANCE_CENTS, f"{promise}, {cents:.1f} cents off")
 
 
 class Host:

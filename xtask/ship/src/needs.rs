@@ -14,7 +14,7 @@ const LINUX_LIBRARIES: [&str; 6] = ["libc", "libdl", "libgcc_s", "libm", "libpth
 const ALSA: &str = "libasound";
 
 /// Part of Windows 10. The runtimes of Visual C++ and of MinGW's GCC are not.
-const WINDOWS_LIBRARIES: [&str; 19] = [
+const WINDOWS_LIBRARIES: [&str; 20] = [
     "advapi32",
     "avrt",
     "bcryptprimitives",
@@ -29,6 +29,7 @@ const WINDOWS_LIBRARIES: [&str; 19] = [
     "oleaut32",
     "opengl32",
     "propsys",
+    "rpcrt4",
     "shell32",
     "user32",
     "userenv",
