@@ -49,7 +49,9 @@ windows_python() {
             --platform win_amd64 --python-version 3.11 "$pedalboard" 'numpy<2'
     fi
     # Python does not start under Wine on every kind of standard stream.
-    wine "$python/python.exe" -X utf8 "$@" </dev/null 2>&1 | cat
+    # With Wine's own C++ runtime in place of Python's, JUCE's message loop stalls.
+    WINEDLLOVERRIDES="$WINEDLLOVERRIDES;msvcp140,vcruntime140,vcruntime140_1=n" \
+        wine "$python/python.exe" -X utf8 "$@" </dev/null 2>&1 | cat
 }
 
 # Sings the recording $2 through `$1 live --pitch 7`, into live.wav.
