@@ -53,7 +53,13 @@ fn the_trap_catches_an_allocation() {
     if env::var_os(SPRING).is_some() {
         return assert_no_alloc(|| drop(black_box(Box::new(1))));
     }
-    let child = Command::new(env::current_exe().unwrap())
+    // The system may be unable to start a program for another processor by itself.
+    let emulator = env::var_os("ESOLA_TEST_EMULATOR");
+    let mut line = emulator
+        .into_iter()
+        .chain([env::current_exe().unwrap().into()]);
+    let child = Command::new(line.next().unwrap())
+        .args(line)
         .args([
             "--exact",
             "--nocapture",
