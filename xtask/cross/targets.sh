@@ -11,6 +11,19 @@ add_targets() {
         has_target "$target" || rustup target add "$target" || true
         has_target "$target" || step build_target "$target"
     done
+    for target; do
+        forget_other_library "$target"
+    done
+}
+
+# Cargo does not notice when rustup's standard library replaces one built here, or the reverse.
+forget_other_library() {
+    local library stamp=target/$1/standard-library
+    library=$(cd "$(rustc --print target-libdir --target "$1")" && echo libstd-*.rlib)
+    [[ -f $stamp && $(<"$stamp") == "$library" ]] && return
+    rm -rf "target/$1"
+    mkdir -p "target/$1"
+    echo "$library" >"$stamp"
 }
 
 has_target() {
