@@ -3,6 +3,11 @@
 use egui::Context;
 use egui_baseview::{Frame, KeyCapture};
 
+#[cfg(windows)]
+use super::win32::take_keys;
+#[cfg(target_os = "linux")]
+use super::x11::take_keys;
+
 /// A field that vanishes loses its focus a frame later, and that frame has to come.
 const RECHECK_S: f32 = 0.1;
 /// How long the system may take to say that the window has the focus.
@@ -45,13 +50,9 @@ impl Keys {
             });
         }
         let window = frame.baseview_window();
-        #[cfg(target_os = "linux")]
+        #[cfg(any(target_os = "linux", windows))]
         if has_changed || has_focus && !is_typing {
-            super::x11::take_keys(window, is_typing);
-        }
-        #[cfg(windows)]
-        if has_changed || has_focus && !is_typing {
-            super::win32::take_keys(window, is_typing);
+            take_keys(window, is_typing);
         }
         #[cfg(not(windows))]
         if has_changed && is_typing {
