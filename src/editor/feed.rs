@@ -8,7 +8,7 @@ use crossbeam_queue::ArrayQueue;
 use egui_baseview::RepaintNotifier;
 
 use super::activity::LONGEST_SPAN_S;
-use crate::engine::monitor::Event;
+use crate::engine::live::monitor::Event;
 
 /// Half a second of the highest voice, which is many frames of the editor.
 const CAPACITY: usize = 4096;

@@ -1,7 +1,7 @@
 //! Keeps the pitch and the epochs of near-silence off the screen. The tracker does not mind the
 //! level, so it finds both in the hum of an empty room.
 
-use crate::engine::monitor::Event;
+use crate::engine::live::monitor::{Event, Finding};
 
 /// -50 dB, as a peak.
 const QUIETEST_VOICE: f32 = 0.003;
@@ -31,7 +31,7 @@ impl Gate {
                 status.pitch_hz = self.loud_s[0].and(status.pitch_hz);
                 status.heard_hz = self.loud_s[1].and(status.heard_hz);
             }
-            Event::Epoch(_) if self.loud_s[0].is_none() => return None,
+            Event::Found(Finding::Epoch(_)) if self.loud_s[0].is_none() => return None,
             _ => {}
         }
         Some(event)

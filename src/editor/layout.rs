@@ -3,8 +3,10 @@
 
 use egui::{Color32, Rect, Ui, Vec2, vec2};
 
+use super::Gestures;
+use super::columns::columns;
 use super::theme::{self, GAP};
-use super::{Gestures, Memory, widgets};
+use super::widgets::{self, Manner};
 use crate::engine::controls::{Control, Kind};
 
 struct Row {
@@ -36,7 +38,7 @@ const PLAIN: Section = Section {
 };
 
 /// The controls with large knobs.
-pub const LEADING: &[Control] = &[Control::Pitch, Control::Stretch];
+const LEADING: &[Control] = &[Control::Pitch, Control::Stretch];
 
 /// Bypass is in the header.
 const ROWS: &[Row] = &[
@@ -132,28 +134,18 @@ pub fn height(window: Vec2) -> f32 {
     (ROWS_HEIGHT + (window.y - SMALLEST_SIZE.y).max(0.0) / 4.0).round()
 }
 
-pub fn show(ui: &mut Ui, rect: Rect, gestures: &mut Gestures, memory: &Memory) {
+/// `snaps` is whether knobs in semitones stop only on whole ones, which a button here switches.
+pub fn show(ui: &mut Ui, rect: Rect, gestures: &mut Gestures, snaps: &mut bool) {
     let growth = (rect.height() - ROWS_HEIGHT) / ROWS.len() as f32;
     let mut top = rect.top();
     for row in ROWS {
         let strip = rect.with_min_y(top).with_max_y(top + row.height + growth);
         let weights: Vec<f32> = row.sections.iter().map(|section| section.weight).collect();
         for (section, rect) in row.sections.iter().zip(columns(strip, &weights, GAP)) {
-            section.show(ui, rect, gestures, memory);
+            section.show(ui, rect, gestures, snaps);
         }
         top = strip.bottom() + GAP;
     }
-}
-
-/// Cuts `rect` into columns with widths in proportion to `weights`.
-pub fn columns(rect: Rect, weights: &[f32], gap: f32) -> impl Iterator<Item = Rect> {
-    let unit = (rect.width() - gap * (weights.len() - 1) as f32) / weights.iter().sum::<f32>();
-    weights.iter().scan(rect.left(), move |left, weight| {
-        let right = *left + unit * weight;
-        let column = rect.with_min_x(left.round()).with_max_x(right.round());
-        *left = right + gap;
-        Some(column)
-    })
 }
 
 /// None for a line with a knob, which takes all the room that it can get.
@@ -177,20 +169,28 @@ fn weight(control: &Control) -> f32 {
 }
 
 impl Section {
-    fn show(&self, ui: &mut Ui, rect: Rect, gestures: &mut Gestures, memory: &Memory) {
+    fn show(&self, ui: &mut Ui, rect: Rect, gestures: &mut Gestures, snaps: &mut bool) {
         theme::panel(ui.painter(), rect, theme::PANEL);
         let title = rect.min + vec2(PADDING, 18.0);
         theme::caption(ui.painter(), title, self.title, self.colour);
         if self.lines.concat().contains(&Control::Pitch) {
             let chip = Rect::from_min_size(rect.right_top() + vec2(-72.0, 8.0), vec2(64.0, 22.0));
-            widgets::snap(ui, chip, memory);
+            widgets::snap(ui, chip, snaps);
         }
+        let mut widget = |cell, control| {
+            let manner = Manner {
+                colour: self.colour,
+                leads: LEADING.contains(&control),
+                snaps: *snaps,
+            };
+            widgets::control(ui, cell, control, manner, gestures);
+        };
 
         let mut inner = rect.shrink(PADDING).with_min_y(rect.top() + TITLE_HEIGHT);
         if let Some(control) = self.chip {
             let chip =
                 Rect::from_min_size(rect.right_top() + vec2(-CHIP_SIZE.x - 6.0, 6.0), CHIP_SIZE);
-            widgets::control(ui, chip, control, self.colour, gestures, memory);
+            widget(chip, control);
             inner.min.y += GAP;
         }
         if let Some(control) = self.beside {
@@ -198,7 +198,7 @@ impl Section {
             let cell = inner
                 .with_min_x(inner.right() - BESIDE_WIDTH)
                 .with_min_y(inner.top() + GAP);
-            widgets::control(ui, cell, control, self.colour, gestures, memory);
+            widget(cell, control);
             inner.max.x = cell.left() - GAP;
         }
         let heights: Vec<_> = self.lines.iter().map(|line| fixed_height(line)).collect();
@@ -215,7 +215,7 @@ impl Section {
                 .with_max_y(top + height.unwrap_or(knob_height));
             let weights: Vec<f32> = line.iter().map(weight).collect();
             for (&control, cell) in line.iter().zip(columns(strip, &weights, 6.0)) {
-                widgets::control(ui, cell, control, self.colour, gestures, memory);
+                widget(cell, control);
             }
             top = (strip.bottom() + gap).round();
         }

@@ -2,6 +2,7 @@
 
 mod activity;
 mod capture;
+mod columns;
 mod feed;
 mod gate;
 mod gestures;

@@ -1,7 +1,7 @@
 //! Notes, by their MIDI numbers.
 
-use crate::engine::contour::note_of;
 use crate::engine::controls::Control;
+use crate::engine::melody::note_of;
 
 pub fn of_hz(hz: f32) -> f32 {
     note_of(hz.into()) as f32

@@ -4,8 +4,9 @@ use egui::{
     Key, Popup, PopupCloseBehavior, Rect, Response, RichText, ScrollArea, TextEdit, Ui, Vec2, vec2,
 };
 
+use super::columns::columns;
 use super::widgets::{Button, Face};
-use super::{Gestures, layout, theme};
+use super::{Gestures, theme};
 use crate::Settings;
 use crate::engine::controls::Control;
 use crate::presets::{Library, Preset};
@@ -87,7 +88,7 @@ impl PresetBar {
         let settings = gestures.settings();
         let index = self.index(&settings);
         let weights = [30.0, 210.0, 30.0, 4.0, 54.0, 62.0, 4.0, 30.0, 30.0, 54.0];
-        let cells: Vec<Rect> = layout::columns(rect, &weights, 3.0).collect();
+        let cells: Vec<Rect> = columns(rect, &weights, 3.0).collect();
 
         self.browse(ui, cells[1], index, gestures);
         let count = self.presets.len();

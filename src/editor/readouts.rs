@@ -6,8 +6,8 @@ use egui::{Align2, Id, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
 use super::{notes, theme};
 use crate::engine::controls::Method;
-use crate::engine::monitor::{Event, Status};
-use crate::engine::playhead::MAX_LAG_S;
+use crate::engine::live::monitor::{Event, Status};
+use crate::engine::time::MAX_LAG_S;
 use crate::{LookAhead, Settings};
 
 const FLOOR_DB: f32 = -60.0;

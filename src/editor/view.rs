@@ -73,8 +73,14 @@ impl View {
         self.activity
             .show(ui, display.with_max_x(display.right() - GAP), &settings);
         self.readouts.show(ui, side, &settings);
-        layout::show(ui, lower, gestures, memory);
-        widgets::corner(ui, window);
+        let snapped = memory.snaps();
+        let mut snaps = snapped;
+        layout::show(ui, lower, gestures, &mut snaps);
+        // A state may have been loaded during the frame.
+        if snaps != snapped {
+            memory.set_snap(snaps);
+        }
+        widgets::corner(ui, window, layout::SMALLEST_SIZE, layout::LARGEST_SIZE);
         gestures.end_frame(ui);
     }
 

@@ -1,42 +1,28 @@
-//! The engine, which knows no host, window or file. docs/architecture.md has the signal flow.
+//! The engine, which knows no host, window or file. Each folder builds on those before it here,
+//! and audio goes through them in the same order.
+//!
+//! | Folder | Job |
+//! |---|---|
+//! | [`dsp`] | Rings, fades, interpolation and the vector kernels |
+//! | [`controls`] | Each control, declared once |
+//! | [`input`] | Stores and analyses the input, once |
+//! | [`time`] | Says which instant of it should sound |
+//! | [`melody`] | Says at which pitch |
+//! | [`voice`] | Makes one voice |
+//! | [`live`] | Runs all that on a stream, a block in and a block out |
+//! | [`offline`] | Runs it on a recording |
 
-mod align;
-mod analysis;
-pub(crate) mod automation;
-pub(crate) mod contour;
-mod contour_map;
 pub(crate) mod controls;
-mod dry;
-mod fade;
-mod finder;
-mod formants;
-pub(crate) mod format;
-mod history;
+pub(crate) mod dsp;
 mod input;
-mod interleave;
-mod kernels;
-mod layer;
-mod live;
-mod mixer;
-pub(crate) mod monitor;
-mod peak;
-pub(crate) mod playhead;
-mod poly;
-mod ratios;
-mod renderer;
-mod resampler;
-mod ring;
-mod scene;
-mod schedule;
-mod shifter;
-mod splicer;
-pub(crate) mod tail;
-pub(crate) mod time_map;
-pub(crate) mod transport;
+pub(crate) mod live;
+pub(crate) mod melody;
+pub(crate) mod offline;
+pub(crate) mod time;
+mod voice;
 
-pub use contour_map::{ContourFinder, ContourMap, ContourMapError};
 pub use controls::{Key, Latency, LookAhead, Method, Resync, Scale, Settings, Tune};
-pub use finder::{Epoch, EpochFinder};
-pub use format::FormatError;
+pub use dsp::FormatError;
+pub use input::Epoch;
 pub use live::Engine;
-pub use renderer::Renderer;
+pub use offline::{ContourFinder, ContourMap, ContourMapError, EpochFinder, Renderer};

@@ -10,8 +10,8 @@ use super::values::Values;
 use crate::Settings;
 use crate::editor::{Editor, Feed, Host, Memory};
 use crate::engine::controls::Control;
-use crate::engine::format::Format;
-use crate::engine::tail;
+use crate::engine::dsp::Format;
+use crate::engine::time::tail;
 use crate::presets::Library;
 
 /// What the tail and the latency are given for until a host names its rate.

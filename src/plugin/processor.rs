@@ -12,8 +12,8 @@ use super::values::{self, Positions};
 use crate::contain::contained;
 use crate::editor::Tap;
 use crate::engine::controls::Control;
-use crate::engine::monitor::Event;
-use crate::engine::transport::Transport;
+use crate::engine::live::monitor::Event;
+use crate::engine::time::Transport;
 use crate::{Engine, Settings};
 
 pub(crate) struct Processor {

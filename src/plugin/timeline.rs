@@ -6,7 +6,7 @@
 //! | Beats, tempo, signature | optional | optional |
 //! | Bar | start and number | start, optional |
 
-use crate::engine::transport::Transport;
+use crate::engine::time::Transport;
 
 /// More than the rounding of a bar's start.
 const SLACK_BARS: f64 = 1e-6;

@@ -11,8 +11,8 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow};
 
 use super::time;
-use crate::engine::automation::{Automation, Breakpoint, as_typed};
 use crate::engine::controls::{Control, Kind};
+use crate::engine::offline::automation::{Automation, Breakpoint, as_typed};
 use crate::text_file;
 use columns::Column;
 use decimals::Decimals;

@@ -8,9 +8,9 @@ use clap::{Arg, ArgMatches};
 
 use crate::cli::audio::Reader;
 use crate::cli::{UsageError, is_standard_stream};
-use crate::engine::automation::Automation;
-use crate::engine::contour::Contour;
 use crate::engine::controls::Control;
+use crate::engine::melody::Melody;
+use crate::engine::offline::automation::Automation;
 use crate::{ContourFinder, ContourMap, Settings, Tune};
 
 const FLAG: &str = "contour-map";
@@ -31,7 +31,7 @@ pub(super) fn map(
     automation: &Automation,
 ) -> Result<Option<ContourMap>> {
     let map = args.get_one::<ContourMap>(FLAG).cloned();
-    let is_shaped = Contour::shapes_vibrato(settings)
+    let is_shaped = Melody::shapes_vibrato(settings)
         || settings.tune != Tune::Off
         || [Control::KeepVibrato, Control::VibratoDepth, Control::Tune]
             .into_iter()

@@ -9,9 +9,9 @@ use super::contour_map;
 use crate::cli::audio::{FileType, Reader, SampleFormat};
 use crate::cli::destination::Existing;
 use crate::cli::{UsageError, automation, flags, marks, output, time};
-use crate::engine::automation::Automation;
 use crate::engine::controls::Control;
-use crate::engine::time_map::TimeMap;
+use crate::engine::offline::automation::Automation;
+use crate::engine::offline::time_map::TimeMap;
 use crate::{ContourMap, Renderer, Settings};
 
 pub(super) fn args() -> [Arg; 3] {

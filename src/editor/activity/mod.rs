@@ -9,7 +9,7 @@ use egui::{Align2, Id, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 use super::theme::{self, GAP};
 use super::widgets::{Button, Face, wheel_notches};
 use crate::Settings;
-use crate::engine::monitor::Event;
+use crate::engine::live::monitor::Event;
 use trace::Trace;
 
 /// Two periods of a man's voice.

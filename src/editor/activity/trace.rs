@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::LONGEST_SPAN_S;
 use crate::Epoch;
 use crate::editor::notes;
-use crate::engine::monitor::{Event, Wave};
+use crate::engine::live::monitor::{Event, Finding, Wave};
 
 const KEPT_S: f64 = LONGEST_SPAN_S + 0.1;
 /// About a point of the screen.
@@ -55,8 +55,8 @@ impl Trace {
     pub fn take(&mut self, event: Event) {
         match event {
             Event::Wave(wave) => self.waves.add(wave.start_s, wave),
-            Event::Zff { at_s, value } => self.zff.add(at_s, value),
-            Event::Epoch(epoch) => self.epochs.add(epoch.time_s, epoch),
+            Event::Found(Finding::Zff { at_s, value }) => self.zff.add(at_s, value),
+            Event::Found(Finding::Epoch(epoch)) => self.epochs.add(epoch.time_s, epoch),
             Event::Splice { from_s, to_s } => self.splices.add(from_s, to_s),
             Event::Status(status) => {
                 // The engine was reset, and its clock with it.

@@ -3,7 +3,8 @@
 use egui::{Align2, Color32, Popup, Rect, Ui};
 
 use super::{Button, Face, help};
-use crate::editor::{Gestures, layout, theme};
+use crate::editor::columns::columns;
+use crate::editor::{Gestures, theme};
 use crate::engine::controls::Control;
 
 pub const HEIGHT: f32 = 50.0;
@@ -27,7 +28,7 @@ pub fn choice(
 
     if options.len() <= MOST_IN_A_ROW {
         let weights = vec![1.0; options.len()];
-        for (index, cell) in layout::columns(row, &weights, 3.0).enumerate() {
+        for (index, cell) in columns(row, &weights, 3.0).enumerate() {
             let response = Button::new(
                 &format!("{name}: {}", options[index]),
                 Face::Text(options[index]),

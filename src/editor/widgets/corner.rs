@@ -2,7 +2,6 @@
 
 use egui::{CursorIcon, Id, Rect, Role, Sense, Ui, Vec2, ViewportCommand, WidgetInfo, vec2};
 
-use crate::editor::layout::{LARGEST_SIZE, SMALLEST_SIZE};
 use crate::editor::theme;
 
 const CHECKS: u32 = 12;
@@ -17,7 +16,7 @@ struct Request {
     checks_left: u32,
 }
 
-pub fn corner(ui: &Ui, window: Rect) {
+pub fn corner(ui: &Ui, window: Rect, smallest: Vec2, largest: Vec2) {
     let rect = Rect::from_min_max(window.max - Vec2::splat(18.0), window.max);
     let response = ui
         .interact(rect, Id::unique("corner"), Sense::drag())
@@ -27,7 +26,7 @@ pub fn corner(ui: &Ui, window: Rect) {
     if let Some(pointer) = response.interact_pointer_pos()
         && response.drag_delta() != Vec2::ZERO
     {
-        let size = (pointer - window.min + rect.size() / 2.0).clamp(SMALLEST_SIZE, LARGEST_SIZE);
+        let size = (pointer - window.min + rect.size() / 2.0).clamp(smallest, largest);
         let request = Request {
             size: size.round(),
             due_s: now_s,

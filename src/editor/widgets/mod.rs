@@ -1,4 +1,4 @@
-//! A file per widget. Each draws into the rectangle that it is given.
+//! A file per widget. Each draws into the rectangle that it is given, and knows nothing of the layout.
 
 mod button;
 mod choice;
@@ -9,7 +9,7 @@ mod value;
 
 use egui::{Color32, Rect, Ui};
 
-use super::{Gestures, Memory, idle};
+use super::{Gestures, idle};
 use crate::engine::controls::{Control, Kind};
 pub use button::{Button, Face};
 pub use choice::HEIGHT as CHOICE_HEIGHT;
@@ -18,28 +18,36 @@ pub use switch::{snap, switch};
 
 const IDLE_OPACITY: f32 = 0.38;
 
+/// How a control's widget looks and turns.
+#[derive(Clone, Copy)]
+pub struct Manner {
+    pub colour: Color32,
+    /// Whether a knob is one of the large ones.
+    pub leads: bool,
+    /// Whether a knob in semitones stops only on whole ones.
+    pub snaps: bool,
+}
+
 /// The widget that suits a control's kind. An idle one is dim, but can still be set up for later.
-pub fn control(
-    ui: &mut Ui,
-    rect: Rect,
-    control: Control,
-    colour: Color32,
-    gestures: &mut Gestures,
-    memory: &Memory,
-) {
+pub fn control(ui: &mut Ui, rect: Rect, control: Control, manner: Manner, gestures: &mut Gestures) {
+    let Manner {
+        colour,
+        leads,
+        snaps,
+    } = manner;
     let opacity = ui.opacity();
     if idle::reason(control, &gestures.settings()).is_some() {
         ui.multiply_opacity(IDLE_OPACITY);
     }
     match control.spec().kind {
         Kind::Number { unit, .. } => {
-            let snap = unit == "st" && memory.snaps();
+            let snap = unit == "st" && snaps;
             knob::Knob {
                 control,
                 unit,
                 colour,
                 snap,
-                leads: super::layout::LEADING.contains(&control),
+                leads,
             }
             .show(ui, rect, gestures);
         }

@@ -3,7 +3,7 @@
 use egui::{Color32, Rect, Ui};
 
 use super::{Button, Face, help};
-use crate::editor::{Gestures, Memory, theme};
+use crate::editor::{Gestures, theme};
 use crate::engine::controls::Control;
 
 /// Longer than a host's block, so that the engine sees the switch on before it is off again.
@@ -31,10 +31,10 @@ pub fn momentary(ui: &Ui, rect: Rect, control: Control, gestures: &mut Gestures)
     }
 }
 
-pub fn snap(ui: &Ui, rect: Rect, memory: &Memory) {
-    let button = Button::new("Snap", Face::Lamp("Snap")).lit(memory.snaps(), theme::VOICE);
+pub fn snap(ui: &Ui, rect: Rect, on: &mut bool) {
+    let button = Button::new("Snap", Face::Lamp("Snap")).lit(*on, theme::VOICE);
     let help = "Stops on whole semitones. Fine drags and typed values still go between them.";
     if button.show(ui, rect).on_hover_text(help).clicked() {
-        memory.set_snap(!memory.snaps());
+        *on = !*on;
     }
 }

@@ -3,6 +3,8 @@
 //!
 //! IDs, ranges, defaults and the order of a choice's options are stored in users' projects, so
 //! they never change. New controls go at the end.
+//!
+//! May use: `dsp`.
 
 mod choices;
 mod declare;
@@ -11,12 +13,19 @@ mod text;
 #[cfg(feature = "plugin")]
 mod travel;
 
-use super::format::Format;
+use crate::engine::dsp::Format;
 pub use choices::{Key, Latency, LookAhead, Method, Resync, Scale, Tune};
 use declare::controls;
 pub(crate) use declare::{Kind, Spec};
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub(crate) use text::folded;
+
+/// A period of the lowest voice, so that a splice has seen all that it fades across.
+const STUDIO_LATENCY_S: f64 = 0.02;
+/// Short enough to sing through, and still room for half an interpolation filter and a tick.
+const LIVE_LATENCY_S: f64 = 0.005;
+/// A frame of the filterbank reaches about this far past the playhead.
+const POLY_LATENCY_S: f64 = 0.064;
 
 controls! {
     /// Transposes the voice, in semitones, without changing its speed.
@@ -114,10 +123,9 @@ impl Settings {
     /// The latency without Look-ahead.
     pub(crate) fn base_latency_s(&self) -> f64 {
         match (self.engine, self.latency) {
-            (Method::Voice, Latency::Studio) => 0.02,
-            (Method::Voice, Latency::Live) => 0.005,
-            // A frame of the filterbank reaches about this far past the playhead.
-            (Method::Poly, _) => 0.064,
+            (Method::Voice, Latency::Studio) => STUDIO_LATENCY_S,
+            (Method::Voice, Latency::Live) => LIVE_LATENCY_S,
+            (Method::Poly, _) => POLY_LATENCY_S,
         }
     }
 

@@ -8,7 +8,7 @@ use clack_plugin::prelude::*;
 
 use super::params::{self, Change};
 use super::{MainThread, Shared};
-use crate::engine::transport::Transport;
+use crate::engine::time::Transport;
 use crate::plugin::buffers::{self, Buffers};
 use crate::plugin::keyboard::{Address, Message};
 use crate::plugin::{Instance, LAYOUTS, Processor};

@@ -11,7 +11,7 @@ use vst3::Steinberg::*;
 
 use super::{Vst3, answer, automation, guarded, result};
 use crate::contain::contained;
-use crate::engine::transport::Transport;
+use crate::engine::time::Transport;
 use crate::plugin::buffers::{self, Buffers};
 use crate::plugin::{LAYOUTS, Processor, timeline};
 

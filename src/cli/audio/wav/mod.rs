@@ -3,6 +3,8 @@
 
 pub(crate) mod header;
 mod read;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub(super) use read::WavReader;

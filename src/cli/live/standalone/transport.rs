@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use jack::{TransportBBT, TransportState};
 
-use crate::engine::transport::Transport;
+use crate::engine::time::Transport;
 
 /// The wrapper takes JACK's bars and beats as counted from 0, and every bar for four beats. What it
 /// makes of them cannot be undone, so the server is asked again, which is safe on the audio thread.

@@ -1,0 +1,18 @@
+//! The tools that every stage shares. None of them knows of voices or controls.
+//!
+//! May use: nothing.
+
+mod fade;
+mod format;
+pub(super) mod interpolation;
+mod kernels;
+mod peak;
+mod ring;
+
+pub(super) use fade::{Fade, smoothstep};
+pub(crate) use format::Format;
+pub use format::FormatError;
+pub(super) use format::{Block, LONG_AGO, MAX_TICK};
+pub(super) use kernels::{Kernels, LANES, Walk, padded, phase};
+pub(super) use peak::{Peak, highest};
+pub(super) use ring::Ring;

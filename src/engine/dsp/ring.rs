@@ -1,0 +1,167 @@
+//! The newest part of an endless sequence, addressed by absolute position.
+
+use super::format::LONG_AGO;
+
+/// Any `window` values in a row can be read as one slice, because the first `window` slots are
+/// mirrored past the end. Positions before 0 read as the default value.
+pub(crate) struct Ring<T> {
+    slots: Box<[T]>,
+    capacity: usize,
+    window: usize,
+    end: i64,
+    /// A copy of one passage, which outlives its place in the ring, and where it starts.
+    kept: Box<[T]>,
+    kept_start: i64,
+}
+
+/// The length of the kept passage: in the history half a second, which holds all that a frozen
+/// voice draws on.
+const KEPT_WINDOWS: usize = 8;
+/// The smallest page of memory on any system that we run on.
+const PAGE_BYTES: usize = 4096;
+/// A ring that holds no more passages than this is no history, and nothing in it is frozen.
+const LEAST_PASSAGES: usize = 4;
+
+impl<T: Copy + Default> Ring<T> {
+    /// Keeps at least the newest `len` values.
+    pub fn new(len: usize, window: usize) -> Self {
+        let capacity = len.max(2 * window).next_power_of_two();
+        let kept = if len > LEAST_PASSAGES * KEPT_WINDOWS * window {
+            KEPT_WINDOWS * window
+        } else {
+            0
+        };
+        Self {
+            slots: resident(capacity + window),
+            capacity,
+            window,
+            end: 0,
+            kept: resident(kept),
+            kept_start: LONG_AGO,
+        }
+    }
+
+    /// Keeps the few windows around `centre` readable for ever, in place of any kept before.
+    pub fn keep(&mut self, centre: i64) {
+        let start = centre - (self.kept.len() / 2) as i64;
+        let mut kept = std::mem::take(&mut self.kept);
+        for (part, start) in kept
+            .chunks_mut(self.window)
+            .zip((start..).step_by(self.window))
+        {
+            part.copy_from_slice(self.slice(start, self.window));
+        }
+        (self.kept, self.kept_start) = (kept, start);
+    }
+
+    /// Forgets everything, in time proportional to the window alone.
+    pub fn clear(&mut self) {
+        self.slots[..self.window].fill(T::default());
+        self.slots[self.capacity - self.window..].fill(T::default());
+        (self.end, self.kept_start) = (0, LONG_AGO);
+    }
+
+    /// The position of the next value to be written.
+    pub fn end(&self) -> i64 {
+        self.end
+    }
+
+    fn slot(&self, position: i64) -> usize {
+        position as usize & (self.capacity - 1)
+    }
+
+    pub fn push(&mut self, value: T) {
+        let slot = self.slot(self.end);
+        self.slots[slot] = value;
+        if slot < self.window {
+            self.slots[self.capacity + slot] = value;
+        }
+        self.end += 1;
+    }
+
+    /// Appends `len` values, at most a window of them, which `fill` writes.
+    #[inline]
+    pub fn append(&mut self, len: usize, fill: impl FnOnce(&mut [T])) {
+        let start = self.slot(self.end);
+        let end = start + len;
+        fill(&mut self.slots[start..end]);
+        if end > self.capacity {
+            self.slots.copy_within(self.capacity..end, 0);
+        } else if start < self.window {
+            self.slots
+                .copy_within(start..end.min(self.window), self.capacity + start);
+        }
+        self.end += len as i64;
+    }
+
+    /// `len` values from `start`, at most a window of them. Those not yet written are stale.
+    #[inline]
+    pub fn slice(&self, start: i64, len: usize) -> &[T] {
+        debug_assert!(len <= self.window);
+        let offset = (start - self.kept_start) as u64;
+        if offset < self.kept.len() as u64
+            && let Some(kept) = self.kept[offset as usize..].get(..len)
+        {
+            return kept;
+        }
+        let slot = self.slot(start.max(-(self.window as i64)));
+        &self.slots[slot..slot + len.min(self.window)]
+    }
+
+    #[inline]
+    pub fn at(&self, position: i64) -> T {
+        match self.kept.get((position - self.kept_start) as usize) {
+            Some(&value) => value,
+            None => self.slots[self.slot(position.max(-1))],
+        }
+    }
+}
+
+fn resident<T: Copy + Default>(len: usize) -> Box<[T]> {
+    let mut slots = vec![T::default(); len].into_boxed_slice();
+    // Writing to each page now spares the audio thread its page fault.
+    for slot in slots.iter_mut().step_by(PAGE_BYTES / size_of::<T>()) {
+        *std::hint::black_box(slot) = T::default();
+    }
+    slots
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slices_run_across_the_wrap() {
+        let mut ring = Ring::new(16, 5);
+        for round in 0..40 {
+            let end = ring.end();
+            ring.append(round % 5, |slots| {
+                slots.iter_mut().zip(end..).for_each(|(slot, n)| *slot = n)
+            });
+            ring.push(ring.end());
+            for start in (ring.end() - 16).max(0)..ring.end() - 5 {
+                assert_eq!(ring.slice(start, 5), [0, 1, 2, 3, 4].map(|n| start + n));
+            }
+        }
+    }
+
+    #[test]
+    fn the_time_before_a_clear_is_silent() {
+        let mut ring = Ring::new(16, 4);
+        (0..50).for_each(|_| ring.push(9));
+        ring.clear();
+        ring.push(1);
+        assert_eq!(ring.slice(-3, 4), [0, 0, 0, 1]);
+        assert_eq!(ring.slice(-1000, 4), [0; 4]);
+    }
+
+    #[test]
+    fn a_kept_passage_outlives_the_ring() {
+        let mut ring = Ring::new(256, 4);
+        (0..200).for_each(|n| ring.push(n));
+        ring.keep(100);
+        (200..1000).for_each(|n| ring.push(n));
+        assert_eq!(ring.slice(90, 4), [90, 91, 92, 93]);
+        assert_eq!(ring.at(900), 900);
+    }
+}

@@ -1,0 +1,258 @@
+//! What is known about the input: its level, its epochs and its pauses. All of it is causal, and
+//! is brought up to date once a tick.
+//!
+//! May use: `dsp`, `history`.
+
+mod consensus;
+mod finding;
+mod guide;
+mod marks;
+mod onsets;
+mod pauses;
+mod pitch;
+mod tracker;
+mod zff;
+
+pub use finding::Epoch;
+pub(crate) use finding::Finding;
+pub(crate) use guide::{Guide, MAX_GUIDE_PER_TICK};
+pub(crate) use marks::Marks;
+pub(crate) use pauses::Pauses;
+
+use super::history::History;
+use crate::engine::dsp::{Format, Ring};
+use finding::Closure;
+use onsets::Onsets;
+use pitch::{Estimate, PitchEstimator};
+use tracker::{Step, Tracker};
+
+/// A1, below a bass's range.
+pub(crate) const LOWEST_PITCH_HZ: f64 = 55.0;
+/// Just above a soprano's high C.
+pub(crate) const HIGHEST_PITCH_HZ: f64 = 1_100.0;
+
+/// A clarity, from 0 to 1. Noise reaches about this by chance, so below it there is no voice.
+const FAINT_VOICE: f32 = 0.35;
+/// The clarity at which the harmonics have three times the power of the noise, and the period can
+/// be trusted.
+const CLEAR_VOICE: f32 = 0.75;
+/// A clarity that the noise of a room does not reach by chance.
+const SURE_VOICE: f32 = 0.9;
+
+/// The longest run of ticks that is read at once: over 0.2 s, which is more than any stage asks
+/// for.
+const MOST_TICKS: usize = 256;
+/// A closure speaks for the sound until the next one is half a period overdue.
+const RECENT_PERIODS: f64 = 1.5;
+/// An estimate is centred 10 ms past the settled place, less half the period that it is compared
+/// across.
+const CONTOUR_PAST_SETTLED_S: f64 = 0.007;
+
+/// The period of a voice at one instant, and how clear it is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Voicing {
+    /// In frames.
+    pub period: f64,
+    pub strength: f32,
+}
+
+impl Voicing {
+    pub fn is_clear(self) -> bool {
+        self.strength > CLEAR_VOICE
+    }
+}
+
+pub(crate) struct Analysis {
+    pub guide: Guide,
+    pub pauses: Pauses,
+    /// If there are any, the tracker is not run.
+    pub marks: Option<Marks>,
+    pitch: PitchEstimator,
+    tracker: Tracker,
+    /// The power of each tick.
+    powers: Ring<f32>,
+    onsets: Onsets,
+    /// For each tick, the frame of the latest onset.
+    last_onsets: Ring<i64>,
+    format: Format,
+    /// For each tick that the tracker has passed, the closure that came last before its end.
+    closures: Ring<Closure>,
+    newest: Closure,
+    silent_ticks: i64,
+}
+
+impl Analysis {
+    pub fn new(format: Format, seconds: f64) -> Self {
+        let guide = Guide::new(format, seconds);
+        let ticks = format.frames(seconds) / format.tick();
+        Self {
+            pauses: Pauses::new(format, seconds),
+            marks: None,
+            pitch: PitchEstimator::new(&guide, seconds),
+            tracker: Tracker::new(&guide),
+            guide,
+            powers: Ring::new(ticks, MOST_TICKS),
+            onsets: Onsets::new(format),
+            last_onsets: Ring::new(ticks, MOST_TICKS),
+            format,
+            closures: Ring::new(ticks, MOST_TICKS),
+            newest: Closure::default(),
+            silent_ticks: 0,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.guide.clear();
+        self.pauses.clear();
+        self.pitch.clear();
+        self.tracker.clear(&self.guide);
+        self.powers.clear();
+        self.onsets = Onsets::new(self.format);
+        self.last_onsets.clear();
+        self.closures.clear();
+        (self.newest, self.silent_ticks) = (Closure::default(), 0);
+    }
+
+    /// Takes in the newest tick of the history.
+    pub fn update(&mut self, history: &History, mut report: impl FnMut(Finding)) {
+        let shift = self.format.tick().trailing_zeros();
+        let power = self.guide.update(history);
+        self.powers.push(power);
+        let start = history.end() - self.format.tick() as i64;
+        self.last_onsets.push(self.onsets.update(start, power));
+        self.silent_ticks = if power == 0.0 {
+            self.silent_ticks + 1
+        } else {
+            0
+        };
+        let recent_power = |frames: f64| {
+            let ticks = frames as usize >> shift;
+            let powers = self.powers.slice(self.powers.end() - ticks as i64, ticks);
+            powers.iter().sum::<f32>() / ticks as f32 + 1e-20
+        };
+        if self.pitch.update(&self.guide, recent_power) {
+            let fill = |closures: &mut Ring<Closure>, newest: Closure, until: i64| {
+                (closures.end()..until >> shift).for_each(|_| closures.push(newest));
+            };
+            let mut found = |step| match step {
+                Step::Closure(closure) => {
+                    fill(&mut self.closures, self.newest, closure.at as i64);
+                    self.newest = closure;
+                    report(Finding::Epoch(closure.in_seconds(self.format.rate)));
+                }
+                Step::Output { at, value } => report(Finding::Zff {
+                    at_s: at / self.guide.rate,
+                    value,
+                }),
+            };
+            let settled = if let Some(marks) = &mut self.marks {
+                marks.update(&self.guide, &self.pitch, |mark| found(Step::Closure(mark)));
+                self.pitch.settled() * self.guide.stride as i64
+            } else {
+                self.tracker.update(&self.guide, &self.pitch, found);
+                self.tracker.settled(&self.guide)
+            };
+            fill(&mut self.closures, self.newest, settled);
+        }
+        let is_sung = self.pitch.newest().clarity > SURE_VOICE;
+        self.pauses.update(history.end(), power, is_sung);
+    }
+
+    /// Keeps what is known around `frame` for ever.
+    pub fn keep(&mut self, frame: i64) {
+        self.guide.samples.keep(frame / self.guide.stride as i64);
+        self.pitch.keep(frame / self.guide.stride as i64);
+        self.powers.keep(self.tick_of(frame as f64));
+        self.last_onsets.keep(self.tick_of(frame as f64));
+        self.closures.keep(self.tick_of(frame as f64));
+    }
+
+    /// The frames since the last tick that was not digital silence.
+    pub fn silent_for(&self) -> i64 {
+        self.silent_ticks * self.format.tick() as i64
+    }
+
+    fn tick_of(&self, frame: f64) -> i64 {
+        frame as i64 >> self.format.tick().trailing_zeros()
+    }
+
+    /// The powers of the ticks that cover these frames, as far as they are known.
+    pub fn powers(&self, from: f64, to: f64) -> &[f32] {
+        let end = (self.tick_of(to) + 1).min(self.powers.end());
+        let len = (end - self.tick_of(from)).clamp(0, MOST_TICKS as i64);
+        self.powers.slice(end - len, len as usize)
+    }
+
+    pub fn mean_power(&self, from: f64, to: f64) -> f32 {
+        let powers = self.powers(from, to);
+        powers.iter().sum::<f32>() / powers.len().max(1) as f32 + 1e-12
+    }
+
+    /// The frame of the last onset at or before `frame`, as far as that is known.
+    pub fn last_onset(&self, frame: f64) -> f64 {
+        self.last_onsets
+            .at(self.tick_of(frame).min(self.last_onsets.end() - 1)) as f64
+    }
+
+    /// The epoch interval at `frame`. Where the tracker has not got to yet, nothing waits for it:
+    /// the newest estimate stands in.
+    pub fn voicing_near(&self, frame: f64) -> Option<Voicing> {
+        let tick = self.tick_of(frame);
+        let Estimate { period, clarity } = self.pitch.newest();
+        let fresh = Voicing {
+            period: f64::from(period) * self.guide.stride as f64,
+            strength: clarity,
+        };
+        let fresh = (tick >= self.closures.end() && clarity > FAINT_VOICE).then_some(fresh);
+        if fresh.is_some_and(Voicing::is_clear) {
+            return fresh;
+        }
+        let tick = tick.min(self.closures.end() - 1);
+        let Closure {
+            at,
+            period,
+            strength,
+        } = self.closures.at(tick);
+        let period = f64::from(period);
+        let is_recent = (tick * self.format.tick() as i64) as f64 - at < RECENT_PERIODS * period;
+        (is_recent && period > 0.0)
+            .then_some(Voicing { period, strength })
+            .or(fresh)
+    }
+
+    /// From 0 to 1: how periodic the sound is right at `frame`. A [`Voicing`]'s strength is the most
+    /// that this is anywhere near.
+    pub fn clarity_at(&self, frame: f64) -> f32 {
+        self.pitch
+            .centred_on(frame as i64 / self.guide.stride as i64)
+            .clarity
+    }
+
+    /// The period at `frame`, smoothed over a few, where there is a clear voice.
+    pub fn contour_period(&self, frame: f64) -> Option<f64> {
+        let stride = self.guide.stride as f64;
+        self.pitch
+            .period_at(frame / stride)
+            .map(|period| f64::from(period) * stride)
+    }
+
+    /// The frame up to which [`Self::contour_period`] is known.
+    pub fn contour_end(&self) -> f64 {
+        self.pitch.settled() as f64 * self.guide.stride as f64
+            + CONTOUR_PAST_SETTLED_S * self.format.rate
+    }
+
+    /// The last epoch that is known before `frame`.
+    pub fn epoch_before(&self, frame: f64) -> f64 {
+        self.closures
+            .at(self.tick_of(frame).min(self.closures.end() - 1))
+            .at
+    }
+
+    /// The period of a clear voice at `frame`.
+    pub fn period_near(&self, frame: f64) -> Option<f64> {
+        self.voicing_near(frame)
+            .filter(|voice| voice.is_clear())
+            .map(|voice| voice.period)
+    }
+}

@@ -1,0 +1,256 @@
+//! A rough period and a measure of voicing, from the guide's normalised autocorrelation. They set
+//! the zero-frequency filter's window, and tell which of its crossings are epochs.
+
+use std::ops::Range;
+
+use super::guide::Guide;
+use super::{CLEAR_VOICE, HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ};
+use crate::engine::dsp::{Kernels, Peak, Ring, padded};
+
+/// An estimate is made this often, which is within Live's latency.
+const HOP_S: f64 = 0.005;
+/// The window is this many hops, which holds the longest period. Each is correlated once, which
+/// costs less than an FFT of them all.
+const HOPS: usize = 4;
+/// The share of the power that a voice has in the guide's band, at least. A fricative has less.
+const LEAST_VOICED_SHARE: f32 = 0.05;
+/// Periods that differ by less than this share belong to one note: more than any vibrato, and less
+/// than the error of a fifth or an octave.
+pub(super) const SAME_NOTE_SHARE: f32 = 0.2;
+/// A hop is rounded down to whole samples, so there are a few percent more of them.
+const SPARE_HOPS_RATIO: f64 = 1.05;
+/// The ring's window. Its kept passage, eight of these, outlasts the history's.
+const MOST_HOPS: usize = 32;
+/// Earlier sound counts as no more than 10 dB below the newest. Just after an onset, a few faint
+/// samples would otherwise match by chance.
+const LEAST_POWER_SHARE: f32 = 0.09;
+/// Lag 0's own peak, which is no period, ends where the likeness falls to this. A ripple on its
+/// side is no period either.
+const LOBE_LIKENESS: f32 = 0.3;
+/// Far below any voice, so it only spares the search the ripples of noise.
+const LEAST_LIKENESS: f32 = 0.1;
+/// A sample below this share of the best score is not worth interpolating.
+const CONTENDER_SHARE: f32 = 0.75;
+/// The note just sung is forgiven this much of its flaw, which carries it through a rough moment.
+const FORGIVEN_SHARE: f32 = 0.25;
+/// Less than the most that a multiple has to win by, so that forgiveness cannot lock an error in.
+const MOST_FORGIVEN_LIKENESS: f32 = 0.08;
+/// A period this much longer than the best may be a multiple: just under the 3 / 2 that follows a
+/// second harmonic.
+const MULTIPLE_RATIO: f32 = 1.4;
+/// A multiple has to halve the flaw, which it does only if the shorter lag is no period.
+const MULTIPLE_FLAW_SHARE: f32 = 0.5;
+/// That margin starts above the error of a flawless tone's peaks, and ends where a breathy voice
+/// can still meet it.
+const MULTIPLE_MARGIN_LIKENESS: Range<f32> = 0.002..0.1;
+/// It grows by this times the square of the best peak's curvature, since the height of a sharp peak
+/// is less certain.
+const SHARP_PEAK_LIKENESS: f32 = 0.02;
+/// And by this for each period past two, since one of many multiples is better by chance.
+const PER_MULTIPLE_LIKENESS: f32 = 0.005;
+/// For no more periods than this, or a formant's ringing would beat a bass's true period.
+const MOST_MULTIPLES: f32 = 4.0;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Estimate {
+    /// In guide samples; 0 where nothing repeats.
+    pub period: f32,
+    /// From 0 to 1: how well the sound matches itself a period earlier.
+    pub clarity: f32,
+}
+
+pub(crate) struct PitchEstimator {
+    kernels: Kernels,
+    hop: usize,
+    shortest: usize,
+    /// One per hop.
+    estimates: Ring<Estimate>,
+    /// These three run from the longest lag to lag 0.
+    products: [Box<[f32]>; HOPS],
+    energies: Box<[f32]>,
+    likeness: Box<[f32]>,
+    peaks: Box<[u16]>,
+    /// The period of the last clear sound.
+    recent: f32,
+}
+
+impl PitchEstimator {
+    pub fn new(guide: &Guide, seconds: f64) -> Self {
+        let lags = padded((guide.rate / LOWEST_PITCH_HZ) as usize + 4);
+        let row = || vec![0.0; lags].into_boxed_slice();
+        Self {
+            kernels: Kernels::fastest(),
+            hop: (HOP_S * guide.rate) as usize,
+            shortest: (guide.rate / HIGHEST_PITCH_HZ) as usize - 1,
+            estimates: Ring::new((seconds / HOP_S * SPARE_HOPS_RATIO) as usize, MOST_HOPS),
+            products: std::array::from_fn(|_| row()),
+            energies: row(),
+            likeness: row(),
+            peaks: vec![0; lags].into(),
+            recent: 0.0,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.estimates.clear();
+        self.products.iter_mut().for_each(|row| row.fill(0.0));
+        self.energies.fill(0.0);
+        self.recent = 0.0;
+    }
+
+    pub fn newest(&self) -> Estimate {
+        self.estimates.at(self.estimates.end() - 1)
+    }
+
+    /// The estimate whose window is centred on guide sample `at`, or the newest before it.
+    pub fn centred_on(&self, at: i64) -> Estimate {
+        self.estimates
+            .at((at / self.hop as i64 + HOPS as i64 / 2).min(self.estimates.end() - 1))
+    }
+
+    /// The guide sample up to which [`Self::around`] has an answer.
+    pub fn settled(&self) -> i64 {
+        (self.estimates.end() - HOPS as i64) * self.hop as i64
+    }
+
+    /// The period at guide sample `at`, between the two nearest estimates, if both are clear.
+    pub fn period_at(&self, at: f64) -> Option<f32> {
+        let between = |at: f64| {
+            let place = at / self.hop as f64 + (HOPS / 2 - 1) as f64;
+            let [a, b] = [0, 1].map(|next| {
+                self.estimates
+                    .at((place as i64 + next).min(self.estimates.end() - 1))
+            });
+            (a.clarity.min(b.clarity) > CLEAR_VOICE)
+                .then(|| a.period + (b.period - a.period) * place.fract() as f32)
+        };
+        // A window is compared with the sound a period before it.
+        between(at + f64::from(between(at)?) / 2.0)
+    }
+
+    /// Keeps the estimates around guide sample `at` for ever.
+    pub fn keep(&mut self, at: i64) {
+        self.estimates.keep(at / self.hop as i64);
+    }
+
+    /// The estimates whose windows hold guide sample `at`, once they have all been made, and the
+    /// sample from which the next set holds.
+    pub fn around(&self, at: i64) -> Option<(&[Estimate], i64)> {
+        let (first, count) = (at / self.hop as i64, HOPS + 1);
+        (first + count as i64 <= self.estimates.end()).then(|| {
+            (
+                self.estimates.slice(first, count),
+                (first + 1) * self.hop as i64,
+            )
+        })
+    }
+
+    /// Returns whether there is a new estimate. `power` gives that of so many of the newest frames.
+    pub fn update(&mut self, guide: &Guide, power: impl FnOnce(f64) -> f32) -> bool {
+        let end = (self.estimates.end() + 1) * self.hop as i64;
+        let due = end <= guide.samples.end();
+        if due {
+            self.correlate(guide, end);
+            let mut estimate = self.choose();
+            // Under a fricative, the guide's band holds next to nothing, and what it holds is no voice.
+            let window = self.hop * HOPS;
+            let share = self.energies[self.energies.len() - 1]
+                / (window as f32 * power((window * guide.stride) as f64));
+            estimate.clarity *= (share / LEAST_VOICED_SHARE).min(1.0);
+            if estimate.clarity > CLEAR_VOICE {
+                self.recent = estimate.period;
+            }
+            self.estimates.push(estimate);
+        }
+        due
+    }
+
+    fn correlate(&mut self, guide: &Guide, end: i64) {
+        let (hop, lags) = (self.hop, self.likeness.len());
+        let signal = guide
+            .samples
+            .slice(end - (hop + lags - 1) as i64, hop + lags - 1);
+        let newest = &mut self.products[self.estimates.end() as usize % HOPS];
+        self.kernels.correlate(&signal[lags - 1..], signal, newest);
+
+        // Slid back from an exact sum at lag 0, so that rounding errors cannot build up.
+        let now: f32 = self.products.iter().map(|row| row[lags - 1]).sum();
+        let entering = guide.samples.slice(end - (hop * (HOPS + 1)) as i64, hop);
+        self.energies.copy_within(hop.., 0);
+        let mut energy = now;
+        for ((slot, leaving), entering) in self.energies[lags - hop..]
+            .iter_mut()
+            .zip(&signal[lags - 1..])
+            .zip(entering)
+            .rev()
+        {
+            *slot = energy;
+            energy += entering * entering - leaving * leaving;
+        }
+        let [a, b, c, d] = self.products.each_ref().map(|row| &row[..lags]);
+        let (likeness, energies) = (&mut self.likeness[..lags], &self.energies[..lags]);
+        let least = LEAST_POWER_SHARE * now;
+        self.kernels.widely(move || {
+            let scale = 1.0 / (now.sqrt() + 1e-10);
+            for lag in 0..lags {
+                let energy = if energies[lag] > least {
+                    energies[lag]
+                } else {
+                    least
+                };
+                likeness[lag] =
+                    ((a[lag] + b[lag]) + (c[lag] + d[lag])) * scale / (energy.sqrt() + 1e-10);
+            }
+        });
+    }
+
+    /// Every multiple of the period repeats too, so a longer lag has to be clearly better.
+    fn choose(&mut self) -> Estimate {
+        let longest = self.likeness.len() - 1;
+        let lobe = self
+            .likeness
+            .iter()
+            .rev()
+            .take_while(|&&likeness| likeness > LOBE_LIKENESS)
+            .count();
+        let searched = &self.likeness[..=longest + 1 - lobe.clamp(self.shortest, longest)];
+        let count = self
+            .kernels
+            .peaks(searched, LEAST_LIKENESS, &mut self.peaks);
+        let (mut best, mut to_beat, mut margin_for_multiples) =
+            (Estimate::default(), LEAST_LIKENESS, 0.0);
+        for index in self.peaks[..count]
+            .iter()
+            .rev()
+            .map(|&index| usize::from(index))
+        {
+            let [before, at, after] = [index - 1, index, index + 1].map(|index| searched[index]);
+            if at < CONTENDER_SHARE * to_beat {
+                continue;
+            }
+            let outer = [index.saturating_sub(2), index + 2].map(|index| self.likeness[index]);
+            let peak = Peak::through_five(outer[0], [before, at, after], outer[1]);
+            let period = (longest - index) as f32 - peak.offset;
+            let flaw = (1.0 - peak.height).max(0.0);
+            let familiar = (period - self.recent).abs() < SAME_NOTE_SHARE * self.recent;
+            let forgiven = if familiar { FORGIVEN_SHARE * flaw } else { 0.0 };
+            let score = peak.height.min(1.0) + forgiven.min(MOST_FORGIVEN_LIKENESS);
+            let margin = if period > MULTIPLE_RATIO * best.period {
+                margin_for_multiples
+                    + PER_MULTIPLE_LIKENESS
+                        * (period / best.period.max(1.0) - 2.0).clamp(0.0, MOST_MULTIPLES)
+            } else {
+                0.0
+            };
+            if score > to_beat + margin {
+                let clarity = peak.height.min(1.0);
+                (best, to_beat) = (Estimate { period, clarity }, score);
+                let sharpness = 2.0 * at - before - after;
+                let Range { start, end } = MULTIPLE_MARGIN_LIKENESS;
+                let for_flaw = (start + MULTIPLE_FLAW_SHARE * flaw).min(end);
+                margin_for_multiples = for_flaw + SHARP_PEAK_LIKENESS * sharpness * sharpness;
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,406 @@
+//! Takes a block of any size through the stages, a tick at a time.
+
+use super::dry::Dry;
+use super::mixer::Mixer;
+use super::monitor::{Event, Monitor, Status, Wave};
+use crate::engine::controls::{LookAhead, Resync, Settings};
+use crate::engine::dsp::{Format, FormatError, MAX_TICK, highest};
+use crate::engine::input::Input;
+use crate::engine::melody::Melody;
+use crate::engine::time::{Cue, MAX_LAG_S, Playhead, Schedule, Song, Transport, tail};
+use crate::engine::voice::Voice;
+
+/// The longest Look-ahead, and more than Poly's latency.
+const MAX_LATENCY_S: f64 = LookAhead::Long.seconds() + 0.1;
+/// What a reader may need from before the playhead, with room for the passage that Freeze keeps.
+const MARGIN_S: f64 = 2.0;
+/// The furthest that a reader is ever behind the playhead: a frozen one's hold and a leap, rounded
+/// up.
+const STRAY_S: f64 = 0.2;
+
+/// Lets [`Engine::run`] take any kind of buffer without being generic.
+trait Channels {
+    fn channel(&mut self, index: usize) -> Option<&mut [f32]>;
+}
+
+impl<T: AsMut<[f32]>> Channels for &mut [T] {
+    fn channel(&mut self, index: usize) -> Option<&mut [f32]> {
+        self.get_mut(index).map(T::as_mut)
+    }
+}
+
+/// Shifts and stretches a live signal in place.
+///
+/// Only [`Engine::new`] allocates. The other methods never allocate, lock or panic, their work per
+/// frame is bounded, and the output does not depend on how the input is cut into blocks.
+///
+/// ```
+/// use esola::{Engine, Latency, Settings};
+///
+/// let mut engine = Engine::new(48_000, 2)?;
+/// let mut settings = Settings::default();
+/// settings.pitch = -5.0;
+/// settings.latency = Latency::Live;
+///
+/// // In the audio callback:
+/// let (mut left, mut right) = ([0.0; 64], [0.0; 64]);
+/// engine.set(&settings);
+/// engine.process(&mut [&mut left[..], &mut right[..]]);
+/// assert_eq!(engine.latency(), 240); // 5 ms
+/// # Ok::<(), esola::FormatError>(())
+/// ```
+pub struct Engine {
+    format: Format,
+    /// The settings last given, and those in force, which Look-ahead holds back.
+    requested: Settings,
+    settings: Settings,
+    /// The two parts of the latency, in frames.
+    base_latency: usize,
+    look_ahead: usize,
+    schedule: Schedule,
+    song: Song,
+    input: Input,
+    playhead: Playhead,
+    melody: Melody,
+    voice: Voice,
+    dry: Dry,
+    mixer: Mixer,
+    /// The frames of the current plan that have been played; None when a new plan is due.
+    played: Option<usize>,
+    /// Whether the sound at the playhead has been put out of the history's reach.
+    kept: bool,
+    /// Whether any setting has altered the voice since the last reset.
+    altered: bool,
+    /// What has been gathered of this tick for a monitor.
+    status: Status,
+}
+
+impl Engine {
+    /// Makes an engine with the default settings.
+    pub fn new(sample_rate: u32, channels: usize) -> Result<Self, FormatError> {
+        let format = Format::new(sample_rate, channels)?;
+        let mut engine = Self {
+            format,
+            requested: Settings::default(),
+            settings: Settings::default(),
+            base_latency: format.frames(Settings::default().base_latency_s()),
+            look_ahead: 0,
+            schedule: Schedule::new(format),
+            song: Song::new(format, MAX_LATENCY_S),
+            input: Input::new(format, MAX_LAG_S + MAX_LATENCY_S + MARGIN_S),
+            playhead: Playhead::new(format),
+            melody: Melody::new(),
+            voice: Voice::new(format),
+            dry: Dry::new(format),
+            mixer: Mixer::new(format),
+            played: None,
+            kept: false,
+            altered: false,
+            status: Status::default(),
+        };
+        engine.reset();
+        Ok(engine)
+    }
+
+    /// Moves the controls, smoothly, from the next frame on. Before the first frame they jump.
+    ///
+    /// With Look-ahead, a change other than of Bypass or the latency waits for the audio that came
+    /// in with it.
+    pub fn set(&mut self, settings: &Settings) {
+        if *settings == self.requested || settings.in_range() == self.requested {
+            return;
+        }
+        let latency = self.latency();
+        self.requested = settings.in_range();
+        self.altered = self.now() > 0 && self.altered || self.requested.alters_voice();
+        self.base_latency = self.format.frames(self.requested.base_latency_s());
+        self.look_ahead = self.format.frames(self.requested.look_ahead.seconds());
+        let wait = self.look_ahead as i64;
+        if self.latency() != latency || wait == 0 || self.now() == 0 {
+            self.schedule.clear();
+            self.apply(self.requested);
+        } else {
+            self.schedule.add(self.now() + wait, self.requested);
+            self.apply(self.settings);
+        }
+        if self.latency() != latency {
+            self.playhead.resync();
+        }
+    }
+
+    fn apply(&mut self, settings: Settings) {
+        self.end_plan();
+        if settings.resync_now && !self.settings.resync_now {
+            self.playhead.resync();
+        }
+        self.settings = Settings {
+            bypass: self.requested.bypass,
+            ..settings
+        };
+        self.melody.set(&self.settings);
+        self.voice.set(&self.settings);
+        self.mixer.set(&self.settings);
+    }
+
+    /// Takes the host's song position for the next frame.
+    #[cfg_attr(not(feature = "plugin"), allow(dead_code))]
+    pub(crate) fn follow(&mut self, transport: &Transport) {
+        if transport.playing && self.song.breaks(self.now(), transport) && self.is_empty() {
+            // Nobody can hear this, and it makes each play from one position the same to the bit.
+            self.reset();
+        }
+        self.song.follow(self.now(), transport);
+    }
+
+    /// Whether nothing but digital silence is left to play.
+    pub(crate) fn is_empty(&self) -> bool {
+        let present = self.present() as f64;
+        let oldest = self.playhead.position(present).min(present) - STRAY_S * self.format.rate;
+        let last_sound = self.now() - self.input.analysis.silent_for();
+        last_sound as f64 <= oldest.max(self.format.tick() as f64 - 1.0)
+    }
+
+    /// Forgets all audio, and keeps the settings.
+    pub fn reset(&mut self) {
+        self.schedule.clear();
+        self.apply(self.requested);
+        self.altered = self.requested.alters_voice();
+        self.song.clear();
+        self.input.clear();
+        self.playhead.resync();
+        self.melody.clear();
+        self.voice.clear();
+    }
+
+    /// The delay from input to output, in frames.
+    pub fn latency(&self) -> usize {
+        self.base_latency + self.look_ahead
+    }
+
+    /// The most frames for which sound can go on after the input has ended, at the present Stretch
+    /// and without Freeze.
+    pub fn tail(&self) -> usize {
+        tail::longest(self.format, &self.requested).max(self.tail_so_far())
+    }
+
+    /// The tail if the input has ended, counted from its last sound, and without Freeze.
+    pub(crate) fn tail_so_far(&self) -> usize {
+        let late_s = self.altered.then(|| self.last_sound_late_s());
+        tail::of(self.format, &self.requested, late_s)
+    }
+
+    /// How late the newest sound will be when the playhead gets to it, at the most.
+    fn last_sound_late_s(&self) -> f64 {
+        if self.is_empty() {
+            return 0.0;
+        }
+        // The playhead stands where the current plan began.
+        let present = (self.present() - self.played.unwrap_or(0) as i64) as f64;
+        let position = self.playhead.position(present);
+        let last_sound = (self.now() - self.input.analysis.silent_for()) as f64;
+        let (stretch, freezes) = self.schedule.slowest();
+        let stretch = f64::from(stretch.max(self.settings.stretch).max(1.0));
+        let slowing = (last_sound - position.max(0.0)).max(0.0) * (stretch - 1.0);
+        let frozen = if freezes || self.settings.freeze {
+            self.look_ahead as f64
+        } else {
+            0.0
+        };
+        (present - position + slowing + frozen) / self.format.rate
+    }
+
+    /// The frames until the next tick begins.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn left_in_tick(&self) -> usize {
+        self.input.left_in_tick()
+    }
+
+    /// Whether a tick begins with the next frame, so that a change of settings cuts no plan short.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn is_at_tick(&self) -> bool {
+        self.input.left_in_tick() == self.format.tick()
+    }
+
+    /// Processes one slice per channel, of any length. A missing channel counts as silent; extra
+    /// channels, and frames past the end of the shortest slice, are left as they are.
+    pub fn process(&mut self, channels: &mut [impl AsMut<[f32]>]) {
+        self.process_monitored(channels, None);
+    }
+
+    pub(crate) fn process_monitored(
+        &mut self,
+        channels: &mut [impl AsMut<[f32]>],
+        monitor: Monitor,
+    ) {
+        let count = channels.len().min(self.format.channels);
+        let mut channels = &mut channels[..count];
+        let frames = channels
+            .iter_mut()
+            .map(|channel| channel.as_mut().len())
+            .min();
+        self.run(&mut channels, frames.unwrap_or(0), monitor);
+    }
+
+    /// Not generic, so that it is compiled, and its stages inlined, in this crate.
+    fn run(&mut self, channels: &mut dyn Channels, frames: usize, monitor: Monitor) {
+        let mut done = 0;
+        while done < frames {
+            let now = self.now();
+            if let Some(settings) = self.schedule.take_due(now) {
+                self.apply(settings);
+            }
+            let offset = self.played.unwrap_or_else(|| self.plan(monitor));
+            let left = self.input.left_in_tick();
+            let len = left
+                .min(frames - done)
+                .min(self.schedule.frames_to_next(now));
+            self.mixer.advance(len);
+            for index in 0..self.format.channels {
+                let samples = channels
+                    .channel(index)
+                    .map_or(&[0.0; MAX_TICK][..len], |channel| {
+                        &channel[done..done + len]
+                    });
+                self.input.history.write(index, samples);
+            }
+            let wet = self.voice.render(&self.input, offset, len);
+            for (index, (wet, ring)) in wet.iter().zip(self.input.history.channels()).enumerate() {
+                let Some(channel) = channels.channel(index) else {
+                    break;
+                };
+                let out = &mut channel[done..done + len];
+                let dry = if self.mixer.needs_dry() {
+                    self.dry.read(ring, now, len)
+                } else {
+                    &[]
+                };
+                self.mixer.mix(&wet[..len], dry, out);
+                if monitor.is_some() {
+                    let status = &mut self.status;
+                    status.input_peak = status.input_peak.max(highest(ring.slice(now, len)));
+                    status.output_peak = status.output_peak.max(highest(out));
+                }
+            }
+            let guide_end = self.input.analysis.guide.samples.end();
+            self.input.analyse(|finding| {
+                if let Some(monitor) = monitor {
+                    monitor(Event::Found(finding));
+                }
+            });
+            self.dry.advance(len);
+            self.played = Some(offset + len);
+            if len == left {
+                self.end_plan();
+                if let Some(monitor) = monitor {
+                    monitor(Event::Wave(Wave::newest(
+                        &self.input,
+                        self.format,
+                        guide_end,
+                    )));
+                    monitor(Event::Status(self.take_status()));
+                }
+            }
+            done += len;
+        }
+    }
+
+    fn take_status(&mut self) -> Status {
+        let (rate, now, present) = (self.format.rate, self.now() as f64, self.present() as f64);
+        let position = self.playhead.position(present);
+        let hz_at = |frame| Some((rate / self.input.analysis.period_near(frame)?) as f32);
+        Status {
+            now_s: now / rate,
+            latency_s: (now - present) / rate,
+            lag_s: (present - position) / rate,
+            pitch_hz: hz_at(now),
+            heard_hz: hz_at(position),
+            ratio: self.voice.ratio() as f32,
+            pitchless_s: self.input.analysis.pauses.pitchless_s(),
+            ..std::mem::take(&mut self.status)
+        }
+    }
+
+    /// The frame of input that comes next.
+    fn now(&self) -> i64 {
+        self.input.history.end()
+    }
+
+    /// The frame of input that is due at the output.
+    fn present(&self) -> i64 {
+        self.now() - self.latency() as i64
+    }
+
+    /// Plans up to the end of the tick, and returns the offset into the new plan.
+    fn plan(&mut self, monitor: Monitor) -> usize {
+        if self.now() == 0 {
+            self.mixer.settle();
+            self.dry.jump_to(self.latency());
+        }
+        self.dry.move_to(self.latency());
+        let cue = self.cue();
+        let aim = self.playhead.aim(&cue);
+        let bend = self
+            .melody
+            .bend(&self.input, aim, || self.voice.heading(aim));
+        let reading = self.voice.plan(&self.input, aim, bend, cue.frames);
+        if let Some((monitor, from)) = monitor.zip(reading.spliced_from) {
+            monitor(Event::Splice {
+                from_s: from / self.format.rate,
+                to_s: reading.position / self.format.rate,
+            });
+        }
+        self.status.starved = cue.pause.is_none() && cue.speed > 1.0 && aim.speed <= 1.0;
+        0
+    }
+
+    fn cue(&mut self) -> Cue {
+        let Settings {
+            resync,
+            freeze,
+            bypass,
+            stretch,
+            ..
+        } = self.settings;
+        let present = self.present() as f64;
+        let too_late = self.playhead.is_too_late(present);
+        if too_late && freeze && !self.kept {
+            self.input.keep(self.playhead.position(present) as i64);
+        }
+        self.kept = too_late && freeze;
+        // Bypass holds the playhead at the present, so that no old audio follows it. So does the
+        // latency's silence before the first frame, which is no part of the song to stretch.
+        let held = self
+            .song
+            .resyncs(self.now(), self.present(), resync, freeze)
+            || bypass
+            || present < 0.0;
+        if held || too_late && !freeze {
+            self.playhead.resync();
+        }
+        let uses_pauses = resync == Resync::Phrase && !freeze;
+        let position = self.playhead.position(present) as i64;
+        Cue {
+            present,
+            newest: (self.now() - self.base_latency as i64) as f64,
+            speed: if held {
+                1.0
+            } else if freeze {
+                0.0
+            } else {
+                1.0 / f64::from(stretch)
+            },
+            pause: uses_pauses
+                .then(|| self.input.analysis.pauses.containing(position))
+                .flatten(),
+            frames: self.input.left_in_tick(),
+        }
+    }
+
+    fn end_plan(&mut self) {
+        if let Some(frames) = self.played.take() {
+            self.playhead.advance(frames);
+            self.melody.advance(frames);
+            self.voice.advance(frames);
+        }
+    }
+}

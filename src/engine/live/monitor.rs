@@ -1,0 +1,82 @@
+//! What the engine shows of its work to an editor. Times are seconds of input since the last reset.
+
+// Only the editor reads these.
+#![cfg_attr(not(feature = "plugin"), allow(dead_code))]
+
+use crate::engine::dsp::Format;
+pub(crate) use crate::engine::input::Finding;
+use crate::engine::input::{Input, MAX_GUIDE_PER_TICK};
+
+/// Takes events on the audio thread, so it must not block. With none, they are not even made.
+pub(crate) type Monitor<'a> = Option<&'a dyn Fn(Event)>;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Event {
+    /// Once a tick.
+    Wave(Wave),
+    /// Once a tick.
+    Status(Status),
+    Found(Finding),
+    Splice {
+        from_s: f64,
+        to_s: f64,
+    },
+}
+
+/// One tick of the input's loudest channel.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Wave {
+    pub start_s: f64,
+    pub step_s: f64,
+    /// The first `len` are the band below 2 kHz.
+    pub samples: [f32; MAX_GUIDE_PER_TICK],
+    pub len: usize,
+    /// The extremes of the full band.
+    pub low: f32,
+    pub high: f32,
+}
+
+impl Wave {
+    /// The tick just analysed, which added the guide's samples from `first` on.
+    pub(super) fn newest(input: &Input, format: Format, first: i64) -> Self {
+        let (guide, tick) = (&input.analysis.guide, format.tick());
+        let audio = input
+            .followed()
+            .slice(input.history.end() - tick as i64, tick);
+        let (low, high) = audio.iter().fold((f32::MAX, f32::MIN), |(low, high), &x| {
+            (low.min(x), high.max(x))
+        });
+        let len = (guide.samples.end() - first) as usize;
+        let mut samples = [0.0; MAX_GUIDE_PER_TICK];
+        samples[..len].copy_from_slice(guide.samples.slice(first, len));
+        Self {
+            start_s: first as f64 / guide.rate,
+            step_s: 1.0 / guide.rate,
+            samples,
+            len,
+            low,
+            high,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Status {
+    pub now_s: f64,
+    pub latency_s: f64,
+    /// How far the playhead is behind the song; negative when Look-ahead lets it run ahead.
+    pub lag_s: f64,
+    /// Stretch asks for more speed than there is buffered audio for.
+    pub starved: bool,
+    /// Of the input; None where there is no voice.
+    pub pitch_hz: Option<f32>,
+    /// Of the input at the playhead, which is what is heard now.
+    pub heard_hz: Option<f32>,
+    /// For how long the input has been mostly loud, but without a clear pitch.
+    pub pitchless_s: f32,
+    /// The pitch of the output over that of the input.
+    pub ratio: f32,
+    /// The highest sample of the tick, in any channel.
+    pub input_peak: f32,
+    pub output_peak: f32,
+}

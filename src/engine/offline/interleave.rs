@@ -1,0 +1,93 @@
+//! Between a recording's interleaved samples and a block for each channel. Stereo has loops of
+//! its own, which vectorise.
+
+use crate::engine::dsp::{Block, Format};
+use crate::engine::input::{Finding, Input};
+
+/// Takes interleaved samples into an [`Input`], in pieces of any size.
+pub(super) struct Intake {
+    /// The start of a frame that the last piece cut through.
+    partial: Vec<f32>,
+    blocks: Box<[Block]>,
+}
+
+impl Intake {
+    pub fn new(format: Format) -> Self {
+        Self {
+            partial: Vec::new(),
+            blocks: format.blocks(),
+        }
+    }
+
+    /// Writes and analyses `samples`.
+    pub fn write(
+        &mut self,
+        input: &mut Input,
+        mut samples: &[f32],
+        mut report: impl FnMut(Finding),
+    ) {
+        let channels = self.blocks.len();
+        if !self.partial.is_empty() {
+            let missing = (channels - self.partial.len()).min(samples.len());
+            let frame = [&std::mem::take(&mut self.partial), &samples[..missing]].concat();
+            self.write_frames(input, &frame, &mut report);
+            samples = &samples[missing..];
+        }
+        self.write_frames(input, samples, &mut report);
+    }
+
+    fn write_frames(
+        &mut self,
+        input: &mut Input,
+        mut samples: &[f32],
+        report: &mut impl FnMut(Finding),
+    ) {
+        let channels = self.blocks.len();
+        while samples.len() >= channels {
+            let len = input.left_in_tick().min(samples.len() / channels);
+            let frames;
+            (frames, samples) = samples.split_at(len * channels);
+            if channels == 1 {
+                input.history.write(0, frames);
+            } else {
+                split(frames, &mut self.blocks);
+                for (channel, block) in self.blocks.iter().enumerate() {
+                    input.history.write(channel, &block[..len]);
+                }
+            }
+            input.analyse(&mut *report);
+        }
+        self.partial.extend(samples.iter().copied());
+    }
+}
+
+fn split(samples: &[f32], blocks: &mut [Block]) {
+    match blocks {
+        [left, right] => {
+            let sides = left.iter_mut().zip(right);
+            for ((left, right), frame) in sides.zip(samples.as_chunks().0) {
+                [*left, *right] = *frame;
+            }
+        }
+        _ => {
+            let channels = blocks.len();
+            for (channel, block) in blocks.iter_mut().enumerate() {
+                for (slot, frame) in block.iter_mut().zip(samples.chunks_exact(channels)) {
+                    *slot = frame[channel];
+                }
+            }
+        }
+    }
+}
+
+/// Appends the first `len` frames of `blocks`.
+pub(super) fn join(blocks: &[Block], len: usize, samples: &mut Vec<f32>) {
+    match blocks {
+        [mono] => samples.extend_from_slice(&mono[..len]),
+        [left, right] => {
+            let sides = left[..len].iter().zip(right);
+            samples.extend(sides.flat_map(|(&left, &right)| [left, right]));
+        }
+        _ => (0..len).for_each(|frame| samples.extend(blocks.iter().map(|block| block[frame]))),
+    }
+}

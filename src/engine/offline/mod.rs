@@ -1,0 +1,17 @@
+//! The engine for recordings: the renderer, its curves and contour maps, and the finders. All of it
+//! may allocate.
+//!
+//! May use: `dsp`, `controls`, `input`, `time`, `melody`, `voice`, `live`.
+
+pub(crate) mod automation;
+mod contour_finder;
+mod contour_map;
+mod epoch_finder;
+mod interleave;
+mod renderer;
+pub(crate) mod time_map;
+
+pub use contour_finder::ContourFinder;
+pub use contour_map::{ContourMap, ContourMapError};
+pub use epoch_finder::EpochFinder;
+pub use renderer::Renderer;

@@ -1,0 +1,220 @@
+//! Takes a recording through the stages, by the clock of an output that may be longer or shorter.
+
+use super::automation::Automation;
+use super::contour_map::{ContourMap, Detune};
+use super::interleave::{self, Intake};
+use super::time_map::TimeMap;
+use crate::engine::controls::{Control, Latency, Settings};
+use crate::engine::dsp::{Block, Format, FormatError, MAX_TICK};
+use crate::engine::input::Input;
+use crate::engine::live::Mixer;
+use crate::engine::melody::{Bend, FORESIGHT_S, Melody};
+use crate::engine::time::Aim;
+use crate::engine::voice::Voice;
+
+/// The playhead never falls behind here, so this has only to cover the splices and the vibrato.
+const HISTORY_S: f64 = 1.0;
+
+/// Shifts and stretches a recording, in pieces of any size and in constant memory.
+///
+/// The output has no latency and is exactly round(frames × stretch) frames long. It looks no
+/// further ahead than [`Engine`](crate::Engine) does, so the two sound the same, except that it
+/// sees a vibrato coming. Below a Mix of 100 %, the dry voice is stretched too, so that the two
+/// stay together. Bypass, Freeze, Look-ahead and Resync belong to live use, and are ignored.
+pub struct Renderer {
+    format: Format,
+    settings: Settings,
+    automation: Automation,
+    time_map: TimeMap,
+    detune: Option<Detune>,
+    latency: i64,
+    intake: Intake,
+    input: Input,
+    melody: Melody,
+    wet: Voice,
+    dry: Option<Voice>,
+    mixer: Mixer,
+    mixed: Box<[Block]>,
+    /// Interleaved input that the history has not taken yet.
+    waiting: Vec<f32>,
+    frames_out: u64,
+}
+
+impl Renderer {
+    /// Makes a renderer for one recording.
+    pub fn new(
+        sample_rate: u32,
+        channels: usize,
+        settings: &Settings,
+    ) -> Result<Self, FormatError> {
+        Self::automated(sample_rate, channels, settings, Automation::default())
+    }
+
+    /// Makes a renderer whose controls follow their curves, and `settings` where they have none.
+    pub(crate) fn automated(
+        sample_rate: u32,
+        channels: usize,
+        settings: &Settings,
+        automation: Automation,
+    ) -> Result<Self, FormatError> {
+        let format = Format::new(sample_rate, channels)?;
+        let mut settings = Settings {
+            bypass: false,
+            ..settings.in_range()
+        };
+        automation.apply(0.0, &mut settings);
+        let (mut melody, mut wet, mut mixer) =
+            (Melody::new(), Voice::new(format), Mixer::new(format));
+        melody.set(&settings);
+        wet.set(&settings);
+        mixer.set(&settings);
+        mixer.settle();
+        let shapes_vibrato = Melody::shapes_vibrato(&settings)
+            || [Control::KeepVibrato, Control::VibratoDepth]
+                .into_iter()
+                .any(|control| automation.curve(control).is_some());
+        let foresees = shapes_vibrato && settings.latency == Latency::Studio;
+        let needs_dry = mixer.needs_dry() || automation.curve(Control::Mix).is_some();
+        Ok(Self {
+            format,
+            time_map: TimeMap::new(format.rate, &settings, &automation),
+            detune: None,
+            latency: format.frames(if foresees {
+                FORESIGHT_S
+            } else {
+                settings.base_latency_s()
+            }) as i64,
+            intake: Intake::new(format),
+            input: Input::new(format, HISTORY_S),
+            melody,
+            wet,
+            dry: needs_dry.then(|| {
+                let mut dry = Voice::new(format);
+                dry.set(&Settings {
+                    engine: settings.engine,
+                    ..Settings::default()
+                });
+                dry
+            }),
+            mixer,
+            mixed: format.blocks(),
+            settings,
+            automation,
+            waiting: Vec::new(),
+            frames_out: 0,
+        })
+    }
+
+    /// Makes the pitch move at the rates that `map` gives, whatever the stretch. Call it before the
+    /// first [`push`](Self::push), with the recording's contour from a
+    /// [`ContourFinder`](super::ContourFinder). Keep Vibrato, Vibrato Depth and Tune do not see the
+    /// change, so leave them at their defaults.
+    pub fn map_contour(&mut self, contour: &[Option<f32>], map: &ContourMap) {
+        self.detune = Some(Detune::new(contour, map, &self.time_map, self.format.rate));
+    }
+
+    /// Skips the tracker from now on, and takes these frames as epochs. They come in order, and
+    /// before their audio is pushed.
+    #[cfg(feature = "cli")]
+    pub(crate) fn mark_epochs(&mut self, frames: impl Iterator<Item = i64>) {
+        let marks = self.input.analysis.marks.get_or_insert_default();
+        frames.for_each(|frame| marks.add(frame));
+    }
+
+    /// The frames of output that a recording of `frames_in` comes to.
+    pub(crate) fn length(&self, frames_in: u64) -> u64 {
+        self.time_map.output_at(frames_in as f64).round() as u64
+    }
+
+    /// Takes interleaved samples, and appends the interleaved output that they complete.
+    pub fn push(&mut self, input: &[f32], output: &mut Vec<f32>) {
+        let (mut waiting, channels) = (std::mem::take(&mut self.waiting), self.format.channels);
+        let received = self.input.history.end() + ((waiting.len() + input.len()) / channels) as i64;
+        let mut pieces = [&waiting, input];
+        while self.horizon(self.frames_out + self.format.tick() as u64) <= received {
+            self.render_tick(&mut pieces, output);
+        }
+        let [old, new] = pieces.map(<[f32]>::len);
+        waiting.drain(..waiting.len() - old);
+        waiting.extend_from_slice(&input[input.len() - new..]);
+        self.waiting = waiting;
+    }
+
+    /// Appends the rest of the output.
+    pub fn finish(mut self, output: &mut Vec<f32>) {
+        let channels = self.format.channels;
+        self.waiting
+            .truncate(self.waiting.len() / channels * channels);
+        let frames_in = self.input.history.end() as usize + self.waiting.len() / channels;
+        let frames_out = self.length(frames_in as u64);
+        let len = output.len() + frames_out.saturating_sub(self.frames_out) as usize * channels;
+        let silence = vec![0.0; MAX_TICK * channels];
+        while output.len() < len {
+            self.push(&silence, output);
+        }
+        output.truncate(len);
+    }
+
+    /// The frames of input that have been seen when this frame of output is made.
+    fn horizon(&self, frame_out: u64) -> i64 {
+        self.time_map.input_at(frame_out as f64).0 as i64 + self.latency
+    }
+
+    /// Writes the input that is due by `frame_out`, from the front of `pieces`.
+    fn feed(&mut self, frame_out: u64, pieces: &mut [&[f32]; 2]) {
+        let frames = (self.horizon(frame_out) - self.input.history.end()) as usize;
+        let mut missing = frames * self.format.channels;
+        for piece in pieces {
+            let due;
+            (due, *piece) = piece.split_at(missing.min(piece.len()));
+            if !due.is_empty() {
+                self.intake.write(&mut self.input, due, drop);
+                missing -= due.len();
+            }
+        }
+    }
+
+    fn render_tick(&mut self, pieces: &mut [&[f32]; 2], output: &mut Vec<f32>) {
+        let tick = self.format.tick();
+        let (position, stretch) = self.time_map.input_at(self.frames_out as f64);
+        let time_s = position / self.format.rate;
+        if self.automation.apply(time_s, &mut self.settings) {
+            self.melody.set(&self.settings);
+            self.wet.set(&self.settings);
+            self.mixer.set(&self.settings);
+        }
+        let speed = 1.0 / stretch;
+        let aim = Aim {
+            position,
+            speed,
+            input_speed: speed,
+        };
+        self.feed(self.frames_out, pieces);
+        let mut bend = self.melody.bend(&self.input, aim, || self.wet.heading(aim));
+        if let Some(detune) = &self.detune {
+            // A plan says where the pitch is to be at the end of the tick.
+            bend.semitones += detune.at((self.frames_out + tick as u64) as f64);
+        }
+        self.wet.plan(&self.input, aim, bend, tick);
+        if let Some(dry) = &mut self.dry {
+            dry.plan(&self.input, aim, Bend::default(), tick);
+        }
+        self.frames_out += tick as u64;
+        self.feed(self.frames_out, pieces);
+
+        self.mixer.advance(tick);
+        let wet = self.wet.render(&self.input, 0, tick);
+        let dry = self
+            .dry
+            .as_mut()
+            .map_or(wet, |voice| voice.render(&self.input, 0, tick));
+        for ((wet, dry), mixed) in wet.iter().zip(dry).zip(&mut self.mixed) {
+            self.mixer.mix(wet, dry, &mut mixed[..tick]);
+        }
+        interleave::join(&self.mixed, tick, output);
+        self.melody.advance(tick);
+        for voice in std::iter::once(&mut self.wet).chain(&mut self.dry) {
+            voice.advance(tick);
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! Which instant of the input should sound now, and when a change of settings takes effect. It is
+//! worked out once for all voices, and knows no audio.
+//!
+//! May use: `dsp`, `controls`.
+
+mod playhead;
+mod schedule;
+pub(crate) mod tail;
+mod transport;
+
+pub(crate) use playhead::MAX_LAG_S;
+pub(super) use playhead::{Aim, Cue, Playhead};
+pub(super) use schedule::Schedule;
+pub(super) use transport::Song;
+pub(crate) use transport::Transport;

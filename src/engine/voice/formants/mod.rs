@@ -1,0 +1,136 @@
+//! Keep Formants, Formant and the quotients. Where there is a voice, a new one is made period by
+//! period with the input's formants, and resampled to move them. Elsewhere the splicer is heard.
+//!
+//! May use: `dsp`, `controls`, `input`, `time`, `layer`, `ratios`, `resampler`, `scene`.
+
+mod glottis;
+mod leveller;
+mod periods;
+mod synthesiser;
+mod tract;
+mod warp;
+
+use std::ops::Range;
+
+use super::layer::{GATE_MS, Layer};
+use super::ratios::Ratios;
+use super::resampler::Resampler;
+use super::scene::Scene;
+use crate::engine::controls::Settings;
+use crate::engine::dsp::Format;
+use crate::engine::input::Voicing;
+use glottis::Quotients;
+use periods::Periods;
+
+/// Far below the singer's peaks, hum and the room's ring look like a voice. So over this range of
+/// levels, each of the two limits below rises from its start to its end.
+const FAINT_DB: Range<f32> = 18.0..30.0;
+/// Noise that is made anew buzzes, so only a nearly clear voice takes over.
+const CLARITY_TO_START: Range<f32> = 0.68..0.96;
+/// Less will do to go on, so that a rough moment does not drop back to the sung pitch.
+const CLARITY_TO_GO_ON: Range<f32> = 0.52..0.9;
+
+/// What is to become of the voice. Pitch and envelope are ratios of frequency.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pitch: f64,
+    /// The period of the input that `pitch` was worked out for, if it depends on one.
+    period: Option<f64>,
+    envelope: f64,
+    envelope_slope: f64,
+    quotients: Quotients,
+    /// False where the splicer alone gives this shape.
+    is_needed: bool,
+}
+
+impl Shape {
+    /// `period` is that of the input, if the melody has bent the ratios by it.
+    pub fn new(settings: &Settings, ratios: &Ratios, period: Option<f64>) -> Self {
+        let quotients = Quotients {
+            open: settings.open_quotient.into(),
+            speed: settings.speed_quotient.into(),
+            returning: settings.return_quotient.into(),
+        };
+        Self {
+            pitch: ratios.shift.end,
+            period,
+            envelope: ratios.envelope.value,
+            envelope_slope: ratios.envelope.slope,
+            quotients,
+            is_needed: settings.keep_formants && ratios.shift.end != 1.0
+                || settings.formant != 0.0
+                || quotients != Quotients::NEUTRAL,
+        }
+    }
+}
+
+pub(crate) struct Reshaper {
+    periods: Periods,
+    pub layer: Layer,
+}
+
+impl Reshaper {
+    pub fn new(format: Format) -> Self {
+        Self {
+            periods: Periods::new(format),
+            layer: Layer::new(format, periods::most_frames(format)),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.periods.clear();
+        self.layer.clear();
+    }
+
+    /// Plans a tick. `reader` is where the splicer is.
+    #[inline]
+    pub fn plan(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {
+        let layer = &mut self.layer;
+        let voice = match (shape.is_needed, layer.is_heard()) {
+            (true, _) => voice(scene, layer.is_open()),
+            (false, true) => None,
+            (false, false) => return,
+        };
+        if let Some(Voicing { period, .. }) = voice
+            && !layer.is_heard()
+        {
+            let start = self.periods.start(scene, reader, period, &mut layer.made);
+            layer.start(start);
+        }
+        let (speed, slope) = (shape.envelope, shape.envelope_slope);
+        let Some(read) = layer.plan(voice.is_some(), speed, slope, scene.tick, resampler) else {
+            return;
+        };
+        // Under Freeze the splicer wanders through the steady part of the note, so follow that.
+        let (source, speed) = if scene.aim.speed == 0.0 {
+            (reader, 0.0)
+        } else {
+            (scene.aim.position, scene.aim.speed)
+        };
+        let target = |made| source + speed * (made - read.start) / shape.envelope;
+        while self.periods.made_to() < read.end {
+            self.periods
+                .extend(scene, resampler, shape, target, &mut layer.made);
+        }
+    }
+}
+
+/// The voice at the playhead, if it is clear enough to be made anew.
+fn voice(scene: &Scene, is_open: bool) -> Option<Voicing> {
+    let (analysis, at) = (&scene.input.analysis, scene.aim.position);
+    let power = analysis.mean_power(at - GATE_MS * scene.ms, at + 2.0 * GATE_MS * scene.ms);
+    let below_peak_db = -10.0 * (power / analysis.pauses.peak()).log10();
+    let faintness =
+        ((below_peak_db - FAINT_DB.start) / (FAINT_DB.end - FAINT_DB.start)).clamp(0.0, 1.0);
+    let least = if is_open {
+        CLARITY_TO_GO_ON
+    } else {
+        CLARITY_TO_START
+    };
+    let clarity = analysis
+        .clarity_at(at)
+        .max(analysis.clarity_at(at + GATE_MS * scene.ms));
+    analysis
+        .voicing_near(at)
+        .filter(|_| clarity > least.start + (least.end - least.start) * faintness)
+}

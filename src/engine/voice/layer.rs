@@ -1,0 +1,112 @@
+//! A sound that a stage makes at the input's rate, resampled and faded in over the splicer's.
+
+use std::ops::Range;
+
+use super::resampler::{Path, Resampler};
+use crate::engine::dsp::interpolation::SLACK_FRAMES;
+use crate::engine::dsp::{Block, Fade, Format, Ring};
+
+/// A layer fades in and out over about a period: no click, and little time for two pitches to be
+/// heard at once.
+pub(crate) const GATE_MS: f64 = 5.0;
+/// The two sounds start out the same, and part ways during the fade.
+const GATE_LIKENESS: f32 = 0.5;
+
+pub(crate) struct Layer {
+    /// For each channel, the stage's sound.
+    pub made: Box<[Ring<f32>]>,
+    /// Its progress is the layer's share of the output.
+    gate: Fade,
+    /// Where the made sound is read, while it is heard.
+    position: Option<f64>,
+    path: Path,
+    ms: f64,
+    blocks: Box<[Block]>,
+}
+
+impl Layer {
+    /// For a stage that makes at most `most` frames at a time.
+    pub fn new(format: Format, most: usize) -> Self {
+        let ring = |_| Ring::new(2 * most, most);
+        Self {
+            made: (0..format.channels).map(ring).collect(),
+            gate: Fade::default(),
+            position: None,
+            path: Path::default(),
+            ms: format.ms(),
+            blocks: format.blocks(),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.made.iter_mut().for_each(Ring::clear);
+        self.position = None;
+    }
+
+    pub fn is_heard(&self) -> bool {
+        self.position.is_some()
+    }
+
+    /// Whether it is fading in, or has.
+    pub fn is_open(&self) -> bool {
+        self.position.is_some() && self.gate.speed > 0.0
+    }
+
+    /// Whether the splicer is not heard at all during this plan.
+    pub fn covers(&self) -> bool {
+        self.is_open() && self.gate.progress >= 1.0
+    }
+
+    pub fn start(&mut self, position: f64) {
+        (self.position, self.gate) = (Some(position), Fade::new(GATE_MS * self.ms, GATE_LIKENESS));
+    }
+
+    /// Plans `frames` at a `speed` that changes by `slope`. Returns the part of the sound that
+    /// they read, if it is heard.
+    pub fn plan(
+        &mut self,
+        open: bool,
+        speed: f64,
+        slope: f64,
+        frames: f64,
+        resampler: &Resampler,
+    ) -> Option<Range<f64>> {
+        let start = self.position?;
+        self.path = Path::new(start, speed, slope);
+        self.gate.speed = if open {
+            self.gate.speed.abs()
+        } else {
+            -self.gate.speed.abs()
+        };
+        let end = self.path.position_after(frames as usize);
+        Some(start..end + resampler.reach as f64 + SLACK_FRAMES)
+    }
+
+    /// Lays `len` frames, from `offset` into the plan, over `blocks`.
+    #[inline]
+    pub fn render(
+        &mut self,
+        resampler: &Resampler,
+        offset: usize,
+        len: usize,
+        blocks: &mut [Block],
+    ) {
+        if self.covers() {
+            resampler.read(&self.made, &self.path, offset, len, blocks);
+        } else if self.position.is_some() {
+            resampler.read(&self.made, &self.path, offset, len, &mut self.blocks);
+            for (new, out) in self.blocks.iter_mut().zip(blocks) {
+                self.gate.apply(offset, &out[..len], &mut new[..len]);
+                out[..len].copy_from_slice(&new[..len]);
+            }
+        }
+    }
+
+    /// Ends the plan after `frames` of it were played.
+    pub fn advance(&mut self, frames: usize) {
+        if self.position.is_some() {
+            self.gate.progress = (self.gate.progress + self.gate.speed * frames as f32).min(1.0);
+            self.position = (self.gate.progress > 0.0).then(|| self.path.position_after(frames));
+        }
+    }
+}

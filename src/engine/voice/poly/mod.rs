@@ -1,0 +1,85 @@
+//! The Poly engine, for sound that has no one period: choirs, doubles and mixes.
+//!
+//! May use: `dsp`, `layer`, `resampler`, `scene`.
+
+mod bank;
+mod search;
+mod vsola;
+
+use super::layer::Layer;
+use super::resampler::Resampler;
+use super::scene::Scene;
+use crate::engine::dsp::Format;
+use vsola::{HOP_MS, Vsola};
+
+/// Once the settings have been neutral for this long, the input itself is heard again. A knob that
+/// only passes through neutral takes less.
+const IDLE_MS: f64 = 200.0;
+/// A playhead that stands still is swayed over the steady sound before it, since one frame,
+/// repeated, would buzz. This much is left for the readers to stray into: their reach, and a hop.
+const SWAY_MARGIN_MS: f64 = 30.0;
+/// The input that a start copies from ahead of the reader.
+const START_ROOM_HOPS: f64 = 1.5;
+
+pub(crate) struct Poly {
+    vsola: Vsola,
+    pub layer: Layer,
+    random: fastrand::Rng,
+    /// Frames for which the settings have been neutral.
+    idle: f64,
+}
+
+impl Poly {
+    pub fn new(format: Format) -> Self {
+        let vsola = Vsola::new(format);
+        Self {
+            layer: Layer::new(format, 2 * vsola.hop),
+            vsola,
+            random: fastrand::Rng::with_seed(0),
+            idle: 0.0,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.layer.clear();
+        self.random = fastrand::Rng::with_seed(0);
+    }
+
+    /// Plans a tick. `reader` is where the splicer is.
+    pub fn plan(&mut self, scene: &Scene, resampler: &Resampler, is_chosen: bool, reader: f64) {
+        let (layer, is_neutral) = (&mut self.layer, scene.is_neutral());
+        if !layer.is_heard() {
+            // Coming from Live, the splicer has first to fall back far enough for a whole hop.
+            let has_room = reader + START_ROOM_HOPS * (self.vsola.hop as f64) < scene.limit;
+            if !is_chosen || is_neutral || !has_room {
+                return;
+            }
+            let start = self.vsola.start(scene, reader, &mut layer.made);
+            layer.start(start);
+        }
+        self.idle = if is_neutral {
+            self.idle + scene.tick
+        } else {
+            0.0
+        };
+        let open = is_chosen && self.idle < IDLE_MS * scene.ms;
+        let Some(read) = layer.plan(open, scene.ratio, scene.ratio_slope, scene.tick, resampler)
+        else {
+            return;
+        };
+        let speed = scene.aim.speed / scene.ratio;
+        while (layer.made[0].end() as f64) < read.end {
+            let sway = if speed == 0.0 {
+                (scene.steady_span(None) - SWAY_MARGIN_MS * scene.ms).max(0.0) * self.random.f64()
+            } else {
+                0.0
+            };
+            let target =
+                scene.aim.position + speed * (layer.made[0].end() as f64 - read.start) - sway;
+            // It is the middle of the hop that should be on time.
+            let lead = 0.5 * (speed - 1.0).clamp(-1.0, 1.0) * HOP_MS * scene.ms;
+            self.vsola
+                .extend(scene, target + lead, speed, &mut layer.made);
+        }
+    }
+}

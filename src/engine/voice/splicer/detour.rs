@@ -1,0 +1,136 @@
+//! Lengthens noise. Heard twice it would take on a pitch, but played backwards it has the same
+//! colour and nothing in common with itself.
+
+use super::reader::{Reader, Splice};
+use crate::engine::voice::scene::Scene;
+
+/// The shortest grain: long enough to carry the noise's colour, and short beside any consonant.
+const GRAIN_MS: f64 = 9.0;
+/// Noise hides a joint, so a short fade will do, and leaves most of a grain unmixed.
+const FADE_MS: f64 = 2.5;
+/// How far a turn may be moved to keep a hum or a murmur under the noise in phase: half a period of
+/// one.
+const SEARCH_MS: f64 = 3.0;
+/// How much of that is compared: the fade, and as much again.
+const WINDOW_MS: f64 = 5.0;
+/// The reader resumes once it is no further ahead of the playhead than this, which is well under
+/// the grain that it would otherwise add.
+const RESUME_MS: f64 = 3.0;
+/// Grains are up to this much longer, so that they fall into no rhythm.
+const GRAIN_SPREAD_SHARE: f64 = 0.5;
+
+/// Grains played out of order, while the reader waits for the playhead.
+#[derive(Clone, Copy)]
+pub(super) struct Detour {
+    /// Where the reader left off.
+    pub resume: f64,
+    /// Where the present grain starts to fade.
+    until: f64,
+}
+
+impl Detour {
+    /// The first grain is centred on the reader.
+    pub fn start(scene: &Scene, reader: Reader, random: &mut fastrand::Rng) -> (Splice, Self) {
+        let splice = turn(scene, reader, reader.position, GRAIN_MS / 2.0);
+        let detour = Self {
+            resume: reader.position,
+            until: splice.to.position - length(scene, random),
+        };
+        (splice, detour)
+    }
+
+    /// The splice that ends the present grain, once it is due, and what is left of the detour.
+    pub fn next(
+        self,
+        scene: &Scene,
+        reader: Reader,
+        random: &mut fastrand::Rng,
+    ) -> Option<(Splice, Option<Self>)> {
+        let fade = fade(scene);
+        let to_go = if reader.backwards {
+            reader.position - self.until
+        } else {
+            self.until - reader.position
+        };
+        if to_go > scene.ratio * scene.tick / 2.0 && !scene.presses(reader, fade) {
+            return None;
+        }
+        let latest = scene.latest_start(2.0 * (fade + scene.tick));
+        if self.resume - scene.aim.position < RESUME_MS * scene.ms && self.resume < latest {
+            // What the first fade played is not played again.
+            let splice = if reader.backwards {
+                turn(scene, reader, self.resume, FADE_MS)
+            } else {
+                Splice::unaligned(self.resume, fade)
+            };
+            return Some((splice, None));
+        }
+        // The playhead is too slow for one grain to fill the time, so more are drawn from before it.
+        let len = length(scene, random);
+        let spread = if scene.aim.speed == 0.0 {
+            scene.steady_span(None) - len
+        } else {
+            0.0
+        };
+        let end = self.resume.min(latest) - spread.max(GRAIN_MS * scene.ms) * random.f64();
+        let backwards = !reader.backwards;
+        let (position, until) = if backwards {
+            (end, end - len)
+        } else {
+            (end - len, end)
+        };
+        let splice = Splice {
+            to: Reader {
+                position,
+                backwards,
+            },
+            fade,
+            likeness: 0.0,
+        };
+        Some((splice, Some(Self { until, ..self })))
+    }
+}
+
+fn length(scene: &Scene, random: &mut fastrand::Rng) -> f64 {
+    GRAIN_MS * scene.ms * (1.0 + GRAIN_SPREAD_SHARE * random.f64())
+}
+
+fn fade(scene: &Scene) -> f64 {
+    FADE_MS * scene.ms / scene.ratio
+}
+
+/// Turns `from` round, to about `ahead_ms` past `resume`, but short of any onset there.
+fn turn(scene: &Scene, from: Reader, resume: f64, ahead_ms: f64) -> Splice {
+    let (fade, reach, span) = (fade(scene), SEARCH_MS * scene.ms, WINDOW_MS * scene.ms);
+    let near = resume + ahead_ms * scene.ms;
+    // A reader that turns forwards needs input ahead of it.
+    let time = if from.backwards {
+        2.0 * (fade + scene.tick)
+    } else {
+        0.0
+    };
+    let mut latest = scene.latest_start(time);
+    let onset = scene.input.analysis.last_onset(near + reach);
+    if onset > resume {
+        let margin_ms = if from.backwards { FADE_MS } else { 0.0 };
+        latest = latest.min(onset - margin_ms * scene.ms);
+    }
+    let near = near.min(latest);
+    let landings = near - reach..(near + reach).min(latest);
+    let found = scene
+        .input
+        .aligner()
+        .mirror(from.position, from.backwards, span, near, landings);
+    let power = scene
+        .input
+        .analysis
+        .mean_power(from.position, from.position + span);
+    Splice {
+        to: Reader {
+            position: found.position.min(latest),
+            backwards: !from.backwards,
+        },
+        fade,
+        likeness: found.likeness * (found.power / power).min(1.0),
+    }
+}

@@ -1,0 +1,188 @@
+//! Epoch-synchronous overlap-add. A reader goes through the history at the pitch ratio, and
+//! whenever it strays half a period from the playhead, it is crossfaded to another a period away.
+//!
+//! May use: `dsp`, `input`, `resampler`, `scene`.
+
+mod detour;
+mod hold;
+mod plan;
+mod reader;
+mod timing;
+
+use super::resampler::{Path, Resampler};
+use super::scene::Scene;
+use crate::engine::dsp::{Block, Fade, Format, Ring};
+use plan::Planner;
+use reader::Reader;
+
+/// 2.6 cents: the unheard bend by which a reader eases back onto the playhead at neutral settings.
+const HOMING_SPEED_SHARE: f64 = 0.0015;
+/// The length of an attack, during which nothing is spliced.
+const HEAD_START_S: f64 = 0.002;
+/// A few periods. Two readers further apart than this may be on different notes.
+const NEAR_S: f64 = 0.03;
+/// -120 dBFS, in which no jump is heard.
+const SILENT_POWER: f32 = 1e-12;
+/// The silence has to reach this far on each side, which is about what an interpolation filter
+/// sees.
+const SILENT_MARGIN_S: f64 = 0.000_4;
+/// Bounds the ticks that are looked through. A longer way is a leap.
+const LONGEST_SILENT_JUMP_S: f64 = 0.05;
+/// A reader this near the playhead is put onto it, with a step that is below -70 dB.
+const HOME_FRAMES: f64 = 1e-4;
+
+/// Where in the input a plan starts, in frames.
+#[derive(Clone, Copy)]
+pub(crate) struct Reading {
+    pub position: f64,
+    /// Where the reader was, if the plan starts with a splice.
+    pub spliced_from: Option<f64>,
+}
+
+struct Leaving {
+    reader: Reader,
+    path: Path,
+    fade: Fade,
+}
+
+pub(crate) struct Splicer {
+    format: Format,
+    planner: Planner,
+    /// None until the first tick, which starts on the playhead.
+    reader: Option<Reader>,
+    path: Path,
+    leaving: Option<Leaving>,
+    scratch: Box<[Block]>,
+}
+
+impl Splicer {
+    pub fn new(format: Format) -> Self {
+        Self {
+            format,
+            planner: Planner::new(),
+            reader: None,
+            path: Path::default(),
+            leaving: None,
+            scratch: format.blocks(),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        (self.planner, self.reader, self.leaving) = (Planner::new(), None, None);
+    }
+
+    /// Where the sound comes from.
+    pub fn position(&self) -> Option<f64> {
+        let position = self.reader?.position;
+        // Between two readers a few periods apart, the pitch is that of the place between them.
+        if let Some(Leaving { reader, fade, .. }) = &self.leaving
+            && (reader.position - position).abs() < NEAR_S * self.format.rate
+        {
+            return Some(
+                position + (reader.position - position) * (1.0 - f64::from(fade.progress)),
+            );
+        }
+        Some(position)
+    }
+
+    /// Plans the next `scene.tick` frames.
+    pub fn plan(&mut self, scene: &Scene) -> Reading {
+        let mut reader = self.reader.unwrap_or(Reader::forwards(scene.aim.position));
+        let (mut bend, mut spliced_from) = (0.0, None);
+        if let Some(Leaving {
+            reader: old, fade, ..
+        }) = &mut self.leaving
+        {
+            // The pitch may have risen since the fade was planned.
+            let time_left = scene.time_left(*old).max(scene.tick);
+            if fade.frames_left() > time_left {
+                fade.speed = (1.0 - fade.progress) / time_left as f32;
+            }
+        } else if self.is_silent(scene, reader) {
+            // Nothing is heard of this jump, and the next onset is on time.
+            reader = Reader::forwards(self.centre(scene));
+            self.planner.forget();
+        } else if let Some(splice) = self.planner.plan(scene, reader) {
+            spliced_from = Some(reader.position);
+            let fade = Fade::new(splice.fade, splice.likeness);
+            let fade = if scene.slip() < 0.0 {
+                fade.straightened(splice.likeness)
+            } else {
+                fade
+            };
+            self.leaving = Some(Leaving {
+                reader,
+                path: Path::default(),
+                fade,
+            });
+            reader = splice.to;
+        } else if scene.is_neutral() && !self.planner.is_on_detour() {
+            let behind = scene.aim.position - reader.position;
+            if behind.abs() < HOME_FRAMES {
+                reader.position = scene.aim.position;
+            } else {
+                bend = (behind / scene.tick).clamp(-HOMING_SPEED_SHARE, HOMING_SPEED_SHARE);
+            }
+        }
+        if let Some(leaving) = &mut self.leaving {
+            leaving.path = leaving.reader.path(scene, 0.0);
+        }
+        (self.reader, self.path) = (Some(reader), reader.path(scene, bend));
+        Reading {
+            position: reader.position,
+            spliced_from,
+        }
+    }
+
+    /// Where the reader waits for an onset. A slow one falls behind in the attack, so it starts ahead.
+    fn centre(&self, scene: &Scene) -> f64 {
+        scene.aim.position
+            + (scene.aim.speed.min(1.0) - scene.ratio).max(0.0) * HEAD_START_S * self.format.rate
+    }
+
+    fn is_silent(&self, scene: &Scene, reader: Reader) -> bool {
+        let (a, b) = (reader.position, self.centre(scene));
+        let margin = self.format.rate * SILENT_MARGIN_S;
+        let (from, to) = (a.min(b) - margin, a.max(b) + margin);
+        to - from < self.format.rate * LONGEST_SILENT_JUMP_S
+            && to < scene.limit
+            && scene
+                .input
+                .analysis
+                .powers(from, to)
+                .iter()
+                .all(|&power| power < SILENT_POWER)
+    }
+
+    /// Renders `len` frames, from `offset` into the plan.
+    pub fn render(
+        &mut self,
+        resampler: &Resampler,
+        rings: &[Ring<f32>],
+        offset: usize,
+        len: usize,
+        blocks: &mut [Block],
+    ) {
+        resampler.read(rings, &self.path, offset, len, blocks);
+        if let Some(Leaving { path, fade, .. }) = &self.leaving {
+            resampler.read(rings, path, offset, len, &mut self.scratch);
+            resampler.kernels.widely(|| {
+                for (new, old) in blocks.iter_mut().zip(&self.scratch) {
+                    fade.apply(offset, &old[..len], &mut new[..len]);
+                }
+            });
+        }
+    }
+
+    /// Ends the plan after `frames` of it were played.
+    pub fn advance(&mut self, frames: usize) {
+        if let Some(reader) = &mut self.reader {
+            reader.position = self.path.position_after(frames);
+        }
+        if let Some(leaving) = &mut self.leaving {
+            leaving.reader.position = leaving.path.position_after(frames);
+            leaving.fade.progress += leaving.fade.speed * frames as f32;
+        }
+        self.leaving.take_if(|leaving| leaving.fade.progress >= 1.0);
+    }
+}

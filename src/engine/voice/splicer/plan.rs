@@ -1,0 +1,268 @@
+//! Decides when to splice, and which kind of splice the sound calls for.
+
+use super::detour::Detour;
+use super::hold::sustain;
+use super::reader::{Reader, Splice};
+use crate::engine::input::{Match, Voicing};
+use crate::engine::voice::scene::{HOLD_MS, Scene};
+
+/// A reader further than this from the playhead goes straight to it. It is three of the longest
+/// periods, which is further than keeping up ever leaves one.
+const LEAP_MS: f64 = 60.0;
+/// A leap joins unrelated sounds, so it fades for as long as an editor's cut would.
+const LEAP_FADE_MS: f64 = 10.0;
+/// High voices jump several periods at once, since each splice blurs the sound a little. A repeat
+/// is kept short even so, because a long one is heard as a note an octave down.
+const SHORTEST_REPEAT_MS: f64 = 4.0;
+/// A skip plays nothing twice, so it can be longer and rarer.
+const SHORTEST_SKIP_MS: f64 = 7.5;
+/// How far a jump may be from its epoch interval: more than the tracker errs by, and short of a
+/// second harmonic's peak.
+const SEARCH_PERIODS: f64 = 0.3;
+/// An interval shorter than this may be half the period, where a formant lifts the second harmonic.
+const DOUBTFUL_PERIOD_MS: f64 = 4.0;
+/// The least that is compared to place a repeat. Over less, noise looks periodic by chance.
+const REPEAT_WINDOW_MS: f64 = 15.0;
+/// Noise that is skipped does not buzz, so less will do, and follows a glide more closely.
+const SKIP_WINDOW_MS: f64 = 11.0;
+/// A long jump compares all that it fades across, and a little on each side.
+const WINDOW_JUMPS: f64 = 1.25;
+/// Bounds the work, and still holds a period and a half of the lowest voice.
+const LONGEST_WINDOW_MS: f64 = 30.0;
+/// The most drift that is put up with to let an onset pass. More would be heard as loose timing.
+const ONSET_PATIENCE_MS: f64 = 15.0;
+
+/// How long the onset of a note lasts. After that its periods can be repeated like any others.
+const ATTACK_MS: f64 = 2.0;
+/// How long that of a plosive lasts. A grain any nearer would double it.
+const BURST_MS: f64 = 8.0;
+/// How long a repeat between wholly unlike periods would be put off: about a period, after which
+/// the voice may have steadied.
+const PATIENCE_MS: f64 = 5.0;
+/// The likeness that a repeat needs in a clear voice. Below it, the voice has ended since it was
+/// tracked.
+const POOR_LIKENESS: f32 = 0.4;
+/// That in a weak voice, where the match itself has to show that there is a pitch.
+const WEAK_VOICE_LIKENESS: f32 = 0.7;
+/// That in a weak voice's treble, which tells a breathy note from noise over a hum.
+const WEAK_TREBLE_LIKENESS: f32 = 0.6;
+/// A repeat that would be put off for less is good enough, and not worth a second search.
+const LEAST_WAIT_MS: f64 = 0.25;
+/// After a skip the reader has input for this long, which is more than the shortest fade.
+const SKIP_ROOM_MS: f64 = 2.0;
+/// A skip also leaves room for a period that is half a semitone longer than was tracked.
+const SKIP_SLACK_PERIODS: f64 = 0.03;
+/// A little over a period, so that it holds one good match wherever it falls.
+const LEAP_SEARCH_PERIODS: f64 = 1.1;
+
+pub(super) struct Planner {
+    random: fastrand::Rng,
+    detour: Option<Detour>,
+    /// A repeat between unlike periods is put off, once, until the drift has grown to this.
+    retry_at: Option<f64>,
+}
+
+impl Planner {
+    pub fn new() -> Self {
+        Self {
+            random: fastrand::Rng::with_seed(0),
+            detour: None,
+            retry_at: None,
+        }
+    }
+
+    pub fn forget(&mut self) {
+        (self.detour, self.retry_at) = (None, None);
+    }
+
+    pub fn is_on_detour(&self) -> bool {
+        self.detour.is_some()
+    }
+
+    /// The next splice, or none while the reader is close enough to the playhead.
+    pub fn plan(&mut self, scene: &Scene, reader: Reader) -> Option<Splice> {
+        let drift =
+            self.detour.map_or(reader.position, |detour| detour.resume) - scene.aim.position;
+        let standing = scene.aim.speed == 0.0;
+        let earliest = -LEAP_MS - if standing { HOLD_MS } else { 0.0 };
+        let splice = if !(earliest * scene.ms..LEAP_MS * scene.ms).contains(&drift) {
+            self.detour = None;
+            leap(scene, reader)
+        } else if let Some(detour) = self.detour {
+            let splice;
+            (splice, self.detour) = detour.next(scene, reader, &mut self.random)?;
+            splice
+        } else if standing
+            && let Some(period) = scene.input.analysis.period_near(scene.aim.position)
+        {
+            sustain(scene, reader, period, &mut self.random)?
+        } else {
+            self.keep_up(scene, reader, drift)?
+        };
+        self.retry_at = None;
+        let wanted = splice.fade.max(scene.shortest_fade());
+        let fade = wanted.min(scene.time_left(reader)).max(1.0);
+        Some(Splice { fade, ..splice })
+    }
+
+    fn keep_up(&mut self, scene: &Scene, reader: Reader, drift: f64) -> Option<Splice> {
+        let slip = scene.slip();
+        let voice = scene.input.analysis.voicing_near(reader.position);
+        let shortest_ms = if slip < 0.0 {
+            SHORTEST_SKIP_MS
+        } else {
+            SHORTEST_REPEAT_MS
+        };
+        // A jump has to win back at least what slips away during its own fade.
+        let least = (shortest_ms * scene.ms)
+            .max(slip.abs() * (scene.shortest_fade() + scene.tick))
+            .max(drift.abs());
+        let whole =
+            |voice: Voicing| voice.period * f64::from(((least / voice.period + 0.5) as u32).max(1));
+        let jump = voice.map_or(least, whole);
+        let fade = scene.fade_for(jump);
+
+        // The reader should be half a jump out at the middle of the fade. One that is closing on
+        // the playhead, or keeping pace with it, is left for twice that.
+        let drift_then = drift + slip * (fade + scene.tick) / 2.0;
+        let is_straying = drift_then * slip > 0.0;
+        let due = drift_then.abs() >= if is_straying { jump / 2.0 } else { jump };
+        let patience = ONSET_PATIENCE_MS * scene.ms;
+        if scene.presses(reader, fade) {
+            self.repeat(scene, reader, voice, jump, None)
+        } else if !due || self.retry_at.is_some_and(|at| drift.abs() < at) {
+            None
+        } else if drift_then > 0.0 {
+            let drift = (drift < patience).then_some(drift);
+            self.repeat(scene, reader, voice, jump, drift)
+        } else {
+            skip(scene, reader, voice, jump, -drift < patience)
+        }
+    }
+
+    /// Goes back by about `jump`. Given the drift, it may wait for a better place.
+    fn repeat(
+        &mut self,
+        scene: &Scene,
+        reader: Reader,
+        voice: Option<Voicing>,
+        jump: f64,
+        drift: Option<f64>,
+    ) -> Option<Splice> {
+        let onset_in = |from: f64, to: f64| {
+            drift.is_some()
+                && scene.input.analysis.last_onset(reader.position + to) >= reader.position + from
+        };
+        if let Some(voice) = voice {
+            if onset_in(-jump - ATTACK_MS * scene.ms, jump) {
+                return None;
+            }
+            let (splice, found) = by_periods(scene, reader, voice.period, -jump, f64::INFINITY);
+            // A weak voice may be noise over a hum, and noise must not be heard twice.
+            let pitched = if voice.is_clear() {
+                found.likeness > POOR_LIKENESS
+            } else {
+                found.likeness > WEAK_VOICE_LIKENESS
+                    && scene.input.aligner().treble_likeness(&found) > WEAK_TREBLE_LIKENESS
+            };
+            if pitched {
+                let flaw = 1.0
+                    - found.likeness * 2.0 * found.balance / (1.0 + found.balance * found.balance);
+                let wait = f64::from(flaw) * PATIENCE_MS * scene.ms;
+                if let (Some(drift), None) = (drift, self.retry_at)
+                    && wait > scene.slip() * scene.tick
+                    && wait > LEAST_WAIT_MS * scene.ms
+                {
+                    self.retry_at = Some(drift.abs() + wait);
+                    return None;
+                }
+                return Some(splice);
+            }
+        }
+        // A grain just before an onset would make it late, and one just after would repeat it.
+        if onset_in(-BURST_MS * scene.ms, BURST_MS * scene.ms) {
+            return None;
+        }
+        let (splice, detour) = Detour::start(scene, reader, &mut self.random);
+        self.detour = Some(detour);
+        Some(splice)
+    }
+}
+
+/// Goes forward by about `jump`, if the input reaches that far.
+fn skip(
+    scene: &Scene,
+    reader: Reader,
+    voice: Option<Voicing>,
+    jump: f64,
+    can_wait: bool,
+) -> Option<Splice> {
+    let room = scene.latest_start(SKIP_ROOM_MS * scene.ms) - reader.position;
+    let fade = scene.fade_for(jump);
+    let to_onset = scene
+        .input
+        .analysis
+        .last_onset(reader.position + jump + 0.5 * fade * scene.ratio)
+        - reader.position;
+    if can_wait && to_onset > -ATTACK_MS / 2.0 * scene.ms {
+        // The gap before an onset can be cut short, so that the onset is whole and still on time.
+        let fade = scene.shortest_fade();
+        let jump = (to_onset - fade * scene.ratio).min(jump).min(room);
+        return (jump > scene.ms && !voice.is_some_and(Voicing::is_clear))
+            .then(|| Splice::unaligned(reader.position + jump, fade));
+    }
+    match voice {
+        Some(voice) => (jump + SKIP_SLACK_PERIODS * voice.period < room)
+            .then(|| by_periods(scene, reader, voice.period, jump, room).0),
+        None => (jump < room).then(|| Splice::unaligned(reader.position + jump, fade)),
+    }
+}
+
+/// Polishes a jump of a whole number of epoch intervals.
+fn by_periods(scene: &Scene, reader: Reader, period: f64, jump: f64, room: f64) -> (Splice, Match) {
+    let size = jump.abs();
+    let further = if period < DOUBTFUL_PERIOD_MS * scene.ms {
+        period
+    } else {
+        0.0
+    };
+    let shortest = size - SEARCH_PERIODS * period;
+    let longest = (size + SEARCH_PERIODS * period + further).min(room);
+    let shortest_window_ms = if jump < 0.0 {
+        REPEAT_WINDOW_MS
+    } else {
+        SKIP_WINDOW_MS
+    };
+    let len =
+        (WINDOW_JUMPS * size).clamp(shortest_window_ms * scene.ms, LONGEST_WINDOW_MS * scene.ms);
+    let start = reader.position + (scene.fade_for(size) * scene.ratio - len) / 2.0;
+    let jumps = if jump < 0.0 {
+        -longest..-shortest
+    } else {
+        shortest..longest
+    };
+    let found = scene.input.aligner().best(start..start + len, jumps);
+    let fade = scene.fade_for(found.jump.abs());
+    (Splice::aligned(reader, &found, fade), found)
+}
+
+/// Follows a playhead that has jumped. It lands at or before it, so as to cut off no onset.
+fn leap(scene: &Scene, reader: Reader) -> Splice {
+    let fade = (LEAP_FADE_MS * scene.ms).min(scene.time_left(reader));
+    let target = scene.aim.position.min(scene.latest_start(2.0 * fade));
+    let Some(period) = scene
+        .input
+        .analysis
+        .period_near(target)
+        .filter(|_| !reader.backwards)
+    else {
+        return Splice::unaligned(target, fade);
+    };
+    let jump = target - reader.position;
+    let window = reader.position..reader.position + period.max(LEAP_FADE_MS * scene.ms);
+    let found = scene
+        .input
+        .aligner()
+        .best(window, jump - LEAP_SEARCH_PERIODS * period..jump);
+    Splice::aligned(reader, &found, fade)
+}

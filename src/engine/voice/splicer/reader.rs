@@ -1,0 +1,65 @@
+//! A place that the sound is read from, and the crossfade from one to another.
+
+use crate::engine::input::Match;
+use crate::engine::voice::resampler::Path;
+use crate::engine::voice::scene::Scene;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Reader {
+    pub position: f64,
+    pub backwards: bool,
+}
+
+impl Reader {
+    pub fn forwards(position: f64) -> Self {
+        Self {
+            position,
+            backwards: false,
+        }
+    }
+
+    /// Its way through this tick, with `bend` added to its speed.
+    pub fn path(self, scene: &Scene, bend: f64) -> Path {
+        if self.backwards {
+            return Path::new(self.position, -scene.ratio, -scene.ratio_slope);
+        }
+        // Plans leave room, but whatever happens, no reader may pass the input.
+        let room = (scene.limit - self.position).max(0.0);
+        let top_speed = scene.ratio + bend + scene.ratio_slope.max(0.0) * scene.tick;
+        if (top_speed - scene.aim.input_speed) * scene.tick > room {
+            Path::new(
+                self.position,
+                scene.ratio.min(scene.aim.input_speed + room / scene.tick),
+                0.0,
+            )
+        } else {
+            Path::new(self.position, scene.ratio + bend, scene.ratio_slope)
+        }
+    }
+}
+
+/// A crossfade from the reader to another.
+pub(super) struct Splice {
+    pub to: Reader,
+    pub fade: f64,
+    /// The correlation of the two.
+    pub likeness: f32,
+}
+
+impl Splice {
+    pub fn unaligned(position: f64, fade: f64) -> Self {
+        Self {
+            to: Reader::forwards(position),
+            fade,
+            likeness: 0.0,
+        }
+    }
+
+    pub fn aligned(from: Reader, found: &Match, fade: f64) -> Self {
+        Self {
+            to: Reader::forwards(from.position + found.jump),
+            fade,
+            likeness: found.likeness,
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! How long a reader can go on, and how long a fade may take.
+
+use super::reader::Reader;
+use crate::engine::dsp::interpolation::SLACK_FRAMES;
+use crate::engine::voice::scene::Scene;
+
+/// The shortest crossfade that makes no click.
+const SHORTEST_FADE_MS: f64 = 1.5;
+/// The share of the time between two splices that a fade may take. The rest is for catching up.
+const FADE_DUTY_SHARE: f64 = 0.9;
+/// A repeat fades over this share of its jump, which blurs fewer pulses.
+const REPEAT_FADE_SHARE: f64 = 0.9;
+
+impl Scene<'_> {
+    /// How fast a reader pulls ahead of the playhead.
+    pub(super) fn slip(&self) -> f64 {
+        self.ratio - self.aim.speed
+    }
+
+    /// How fast a reader closes on the end of the input.
+    fn gain(&self) -> f64 {
+        self.top_ratio - self.aim.input_speed
+    }
+
+    /// The time until `reader` runs out of input.
+    pub(super) fn time_left(&self, reader: Reader) -> f64 {
+        if reader.backwards || self.gain() <= 0.0 {
+            f64::INFINITY
+        } else {
+            (self.limit - reader.position) / self.gain()
+        }
+    }
+
+    /// Whether `reader` has to start a fade of this length now, or run out of input.
+    pub(super) fn presses(&self, reader: Reader, fade: f64) -> bool {
+        !reader.backwards
+            && self.gain() > 0.0
+            && self.limit - reader.position < self.gain() * (fade + self.tick)
+    }
+
+    /// The latest position from which a reader can go on for `time`.
+    pub(super) fn latest_start(&self, time: f64) -> f64 {
+        self.limit - self.gain().max(0.0) * time - SLACK_FRAMES
+    }
+
+    pub(super) fn shortest_fade(&self) -> f64 {
+        SHORTEST_FADE_MS * self.ms
+    }
+
+    /// About as long as the jump itself, if that lets it end before the next jump is due.
+    pub(super) fn fade_for(&self, jump: f64) -> f64 {
+        let share = if self.slip() > 0.0 {
+            REPEAT_FADE_SHARE
+        } else {
+            1.0
+        };
+        (jump * share / self.ratio)
+            .min(FADE_DUTY_SHARE * jump / self.slip().abs() - self.tick)
+            .max(self.shortest_fade())
+    }
+}
