@@ -1,4 +1,4 @@
-"""Prints results as the Markdown tables of docs/performance.md."""
+"""Prints results as Markdown tables."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-//! Prints the Markdown tables of docs/performance.md, in columns that also line up in a terminal.
+//! Prints Markdown tables, in columns that also line up in a terminal.
 
 use std::fmt::Display;
 

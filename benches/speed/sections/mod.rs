@@ -20,15 +20,15 @@ const TASKS: [Task; 3] = [Task::Stretch(1.5), Task::Pitch(4.0), Task::Pitch(-5.0
 const POLY_TASKS: [Task; 2] = [Task::Stretch(1.25), Task::Pitch(4.0)];
 
 pub const SECTIONS: [(&str, Report); 12] = [
-    ("speed", |voices| peers::speed(voices, &VOICE, &TASKS, 3)),
+    ("speed", |voices| peers::speed(voices, &VOICE, &TASKS)),
     ("blocks", |voices| peers::blocks(voices, &VOICE, &TASKS)),
     ("rates", |voices| scaling::rates(voices, &TASKS)),
     ("stream", |voices| scaling::stream(voices, &TASKS[..2])),
     ("formants", |voices| {
-        peers::speed(voices, &FORMANTS, &TASKS[1..], 8)
+        peers::speed(voices, &FORMANTS, &TASKS[1..])
     }),
     ("residual", residual::report),
-    ("poly", |voices| peers::speed(voices, &POLY, &POLY_TASKS, 5)),
+    ("poly", |voices| peers::speed(voices, &POLY, &POLY_TASKS)),
     ("vsola", vsola::report),
     ("command", |voices| command::report(voices, &TASKS)),
     ("paper", paper::report),

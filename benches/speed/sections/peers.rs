@@ -12,9 +12,9 @@ const SPLICER_S: f64 = 20.0;
 const VOCODER_S: f64 = 4.0;
 const VOCODER_ROUNDS: usize = 2;
 
-pub fn speed(voices: &Voices, systems: &[System], tasks: &[Task], target: u32) -> Result<()> {
+pub fn speed(voices: &Voices, systems: &[System], tasks: &[Task]) -> Result<()> {
     println!(
-        "Seconds of output per second of CPU time, at {RATE} Hz in blocks of {BLOCK_FRAMES} frames. The target is {target} times the fastest peer.\n"
+        "Seconds of output per second of CPU time, at {RATE} Hz in blocks of {BLOCK_FRAMES} frames.\n"
     );
     head(systems);
     each_case(
@@ -30,9 +30,7 @@ pub fn speed(voices: &Voices, systems: &[System], tasks: &[Task], target: u32) -
 }
 
 pub fn blocks(voices: &Voices, systems: &[System], tasks: &[Task]) -> Result<()> {
-    println!(
-        "The 99.9th-percentile time of a {BLOCK_FRAMES}-frame block at {RATE} Hz, in µs. The target is half the best peer's.\n"
-    );
+    println!("The 99.9th-percentile time of a {BLOCK_FRAMES}-frame block at {RATE} Hz, in µs.\n");
     head(systems);
     each_case(
         voices,

@@ -70,7 +70,7 @@ const SYSTEMS: [(&str, System); 6] = [
 ];
 
 pub fn report(voices: &Voices) -> Result<()> {
-    println!("Mono. Each is made at Pitch 0 and then moved. The alias target is -70 dB.\n");
+    println!("Mono. Each is made at Pitch 0 and then moved.\n");
     let voice = voices.excerpts(SECONDS, RATE, 1)?;
     table::head(
         "Resampler",
