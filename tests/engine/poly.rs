@@ -32,6 +32,7 @@ fn each_note_of_a_chord_is_within_5_cents() {
         (48_000, C_MAJOR),
         (44_100, [220.0, 261.63, 329.63]),
         (44_100, [440.0, 554.37, 659.26]),
+        (16_000, [146.83, 185.0, 220.0]),
         (16_000, [196.0, 246.94, 293.66]),
         (96_000, [349.23, 415.3, 493.88]),
     ] {
@@ -43,6 +44,129 @@ fn each_note_of_a_chord_is_within_5_cents() {
         }
     }
     assert!(faults.is_empty(), "{faults:#?}");
+}
+
+/// Major, minor and diminished, each with its two inversions, in semitones over the lowest note.
+const TRIADS: [[u8; 3]; 9] = [
+    [0, 4, 7],
+    [0, 3, 8],
+    [0, 5, 9],
+    [0, 3, 7],
+    [0, 4, 9],
+    [0, 5, 8],
+    [0, 3, 6],
+    [0, 3, 9],
+    [0, 6, 9],
+];
+const C3_HZ: f64 = 130.81;
+/// Pitch and Stretch.
+const CHANGES: [(f32, f32); 9] = [
+    (-12.0, 1.0),
+    (-7.0, 1.0),
+    (-5.0, 1.0),
+    (4.0, 1.0),
+    (7.0, 1.0),
+    (12.0, 1.0),
+    (0.0, 0.75),
+    (0.0, 1.25),
+    (0.0, 2.0),
+];
+
+/// A second of notes whose `harmonics` fall by 6 dB an octave.
+fn tones(rate: u32, notes_hz: [f64; 3], gains: [f32; 3], harmonics: u8) -> Vec<f32> {
+    let mut sum = vec![0.0; rate as usize];
+    for (hz, gain) in notes_hz.into_iter().zip(gains) {
+        for harmonic in (1..=harmonics).filter(|&n| hz * f64::from(n) < f64::from(rate) / 2.0) {
+            let partial = sine(rate, hz * f64::from(harmonic), 1.0);
+            for (sum, x) in sum.iter_mut().zip(partial) {
+                *sum += x * gain / (4.0 * f32::from(harmonic));
+            }
+        }
+    }
+    sum
+}
+
+/// How far each note is from where `pitch` should put it, once the chord has settled.
+fn cents_of_notes(
+    rate: u32,
+    input: &[f32],
+    notes_hz: [f64; 3],
+    (pitch, stretch): (f32, f32),
+) -> [i32; 3] {
+    let output = render(rate, input, poly(pitch, stretch));
+    let start_s = 0.25 * f64::from(stretch);
+    let settled = during(&output, rate, start_s..start_s + 0.5);
+    // Eight frames to a cycle of the top note are quick to measure, and no harmonic folds onto a note.
+    let step = ((f64::from(rate) / (8.0 * notes_hz[2] * ratio(pitch))) as usize).max(1);
+    let thinned: Vec<f32> = settled.iter().step_by(step).copied().collect();
+    notes_hz.map(|hz| cents_off(&thinned, rate, hz * ratio(pitch) * step as f64))
+}
+
+#[test]
+fn every_triad_from_c3_to_c6_is_within_5_cents_at_any_pitch_and_stretch() {
+    // Each triad meets each change, and these take turns. The lowest chords are the hardest.
+    let mut roots = [0_u8, 1, 0, 2, 4, 7, 11, 16, 24, 31, 36]
+        .into_iter()
+        .cycle();
+    let mut rates = [16_000, 44_100, 11_025, 48_000, 22_050].into_iter().cycle();
+    let mut harmonics = [1, 6].into_iter().cycle();
+    let mut gains = [
+        [1.0, 1.0, 1.0],
+        [0.5, 1.0, 1.0],
+        [1.0, 1.0, 1.0],
+        [1.0, 0.5, 1.0],
+        [1.0, 1.0, 1.0],
+        [1.0, 1.0, 0.5],
+        [1.0, 1.0, 1.0],
+    ]
+    .into_iter()
+    .cycle();
+    let mut faults = Vec::new();
+    for triad in TRIADS {
+        for change in CHANGES {
+            let (root, rate) = (roots.next().unwrap(), rates.next().unwrap());
+            let (gains, harmonics) = (gains.next().unwrap(), harmonics.next().unwrap());
+            let notes_hz = triad.map(|step| C3_HZ * ratio(f32::from(root + step)));
+            let input = tones(rate, notes_hz, gains, harmonics);
+            let cents = cents_of_notes(rate, &input, notes_hz, change);
+            if cents.iter().any(|cents| cents.abs() > 5) {
+                faults.push(format!(
+                    "{notes_hz:.0?} x {gains:?}, {harmonics} harmonics, {change:?}, {rate} Hz: {cents:?}"
+                ));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn a_chord_stays_in_tune_under_a_drum() {
+    let (rate, notes_hz) = (16_000, [146.83, 185.0, 220.0]);
+    let mut input = tones(rate, notes_hz, [0.2; 3], 1);
+    for hit in input.iter_mut().step_by(frames(rate, 0.13)) {
+        *hit += 0.9;
+    }
+    for change in CHANGES {
+        let cents = cents_of_notes(rate, &input, notes_hz, change);
+        assert!(
+            cents.iter().all(|cents| cents.abs() <= 5),
+            "{change:?}: {cents:?}"
+        );
+    }
+}
+
+#[test]
+fn a_note_is_not_heard_ahead_of_its_attack() {
+    let note = tones(RATE, [110.0, 165.0, 220.0], [1.0; 3], 6);
+    let input = [vec![0.0; frames(RATE, 0.4)], note].concat();
+    for (pitch, stretch) in [(-5.0, 1.0), (0.0, 0.75)] {
+        let (output, at_s) = (
+            render(RATE, &input, poly(pitch, stretch)),
+            0.4 * f64::from(stretch),
+        );
+        let ahead = peak(during(&output, RATE, 0.0..at_s - 0.015)) / peak(&output);
+        assert!(ahead < 0.001, "{ahead} at {pitch} st, x{stretch}");
+    }
 }
 
 #[test]

@@ -78,6 +78,11 @@ impl Bank {
         self.forward.make_output_vec().into()
     }
 
+    /// The index of the band that has most of `bin`.
+    pub fn band_of(&self, bin: usize) -> usize {
+        self.bands[1..].partition_point(|band| band.bins.start + SHARED_BINS <= bin)
+    }
+
     /// The spectrum of the frame of `audio` from `start`.
     pub fn analyse(&mut self, audio: &Ring<f32>, start: i64, spectrum: &mut [Complex32]) {
         // A ring gives no more than its window at a time.
@@ -126,8 +131,9 @@ impl Bank {
         debug_assert!(lengths_agree.is_ok());
     }
 
-    /// Sets, for each band, how many frames later it is read, and its gain.
-    pub fn place(&mut self, places: impl Iterator<Item = (f64, f32)>) {
+    /// Sets, for each band, how many frames later it is read, and its gain. Returns the
+    /// response that this makes, in which a gain of 1 is `1 / len`.
+    pub fn place(&mut self, places: impl Iterator<Item = (f64, f32)>) -> &mut [Complex32] {
         self.response.fill(Complex32::ZERO);
         for (Band { bins, shares }, (offset, gain)) in self.bands.iter().zip(places) {
             let turn = |bin: usize| {
@@ -139,6 +145,7 @@ impl Bank {
                 factor *= step;
             }
         }
+        &mut self.response
     }
 
     /// The frame, with each band in its place.

@@ -3,6 +3,8 @@
 //! May use: `dsp`, `layer`, `resampler`, `scene`.
 
 mod bank;
+mod partials;
+mod peaks;
 mod search;
 mod vsola;
 

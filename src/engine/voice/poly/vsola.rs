@@ -4,12 +4,15 @@
 //! input and plays N = SR + a Sa frames from each place. That is the same as
 //! splicing whenever the playhead has slipped by Lstat - SR, which is how it is done here, since it
 //! holds while the factor moves, and at a factor of 1 simply never splices.
+//!
+//! The bands carry whatever `partials` does not take from them.
 
 use std::ops::Range;
 
 use realfft::num_complex::Complex32;
 
 use super::bank::{Band, Bank, TAPER_MS, rise};
+use super::partials::Partials;
 use super::search::Search;
 use crate::engine::dsp::{Format, Ring};
 use crate::engine::voice::scene::Scene;
@@ -65,6 +68,7 @@ struct Reader {
 pub(super) struct Vsola {
     bank: Bank,
     search: Search,
+    partials: Partials,
     readers: Box<[Reader]>,
     pub hop: usize,
     /// The frames of a transform that lie before its hop.
@@ -101,6 +105,7 @@ impl Vsola {
         };
         Self {
             search: Search::new(bank.len),
+            partials: Partials::new(format, bank.len, hop),
             readers: bank.bands.iter().map(reader).collect(),
             hop,
             before: ((REACH_MS + TAPER_MS) * ms) as usize + hop / 2,
@@ -135,6 +140,7 @@ impl Vsola {
             made.append(half, |slots| slots.copy_from_slice(&tail[..half]));
         }
         self.gather(first as f64);
+        self.partials.clear();
         self.onset = scene.input.analysis.last_onset(position);
         self.target = first as f64 - self.hop as f64;
         made[0].end() as f64 + position - first as f64
@@ -148,12 +154,14 @@ impl Vsola {
             self.bank
                 .analyse(audio, start as i64 - self.before as i64, spectrum);
         }
+        self.follow_partials(scene, start);
         self.move_readers(scene, start, speed);
-        self.bank.place(
+        let response = self.bank.place(
             self.readers
                 .iter()
                 .map(|reader| (reader.position - start, reader.gain)),
         );
+        self.partials.lay_over(response);
         for ((made, tail), spectrum) in made.iter_mut().zip(&mut self.tails).zip(&self.spectra) {
             let new = &self.bank.synthesise(spectrum)[self.before..];
             made.append(hop, |slots| {
@@ -170,6 +178,18 @@ impl Vsola {
         self.readers
             .iter_mut()
             .for_each(|reader| reader.position += hop as f64);
+    }
+
+    /// Comes before the readers move, since it asks where they were in the last frame.
+    fn follow_partials(&mut self, scene: &Scene, target: f64) {
+        let frame_end = target + (self.bank.len - self.before) as f64;
+        let is_before_attack = scene.input.analysis.last_onset(frame_end) > target;
+        let last_offset = |bin: usize| {
+            (self.readers[self.bank.band_of(bin)].position - self.hop as f64 - self.target) as f32
+        };
+        let step = (target - self.target) as f32;
+        self.partials
+            .follow(&self.spectra, step, is_before_attack, last_offset);
     }
 
     fn move_readers(&mut self, scene: &Scene, target: f64, speed: f64) {
