@@ -17,7 +17,7 @@ fn the_singers_epochs_are_found_in_either_polarity_at_any_rate() {
 }
 
 #[test]
-fn the_window_follows_the_pitch_from_55_to_1100_hz() {
+fn the_window_follows_the_pitch_from_55_to_2000_hz() {
     let sung = |pitch_hz: &dyn Fn(f64) -> f64| {
         Singer::new(RATE, 1)
             .rest(0.1)
@@ -29,9 +29,25 @@ fn the_window_follows_the_pitch_from_55_to_1100_hz() {
         ("55 Hz", sung(&|_| 55.0)),
         ("vibrato at 440 Hz", sung(&vibrato(440.0, 50.0))),
         ("1100 Hz", sung(&|_| 1_100.0)),
+        ("2000 Hz", sung(&|_| 2_000.0)),
         ("a glide", sung(&glide(80.0, 640.0, 2.5))),
     ] {
         Score::of(&find_epochs(RATE, 1, &take.samples, 512), &take.epochs_s).assert_good(what);
+    }
+}
+
+/// Marks this far apart would be scored as pauses.
+#[test]
+fn each_pulse_of_a_deep_fry_is_an_epoch() {
+    for hz in [40.0, 49.0] {
+        let epochs = find_epochs(RATE, 1, &steady_vowel(RATE, hz, 2.0), 512);
+        let times_s = epochs.iter().map(|epoch| epoch.time_s);
+        let held: Vec<f64> = times_s.filter(|at_s| (0.5..1.5).contains(at_s)).collect();
+        let is_period = |pair: &[f64]| ((pair[1] - pair[0]) * hz - 1.0).abs() < 0.01;
+        assert!(
+            held.len() as f64 == hz && held.windows(2).all(is_period),
+            "{held:?}"
+        );
     }
 }
 

@@ -141,6 +141,51 @@ fn the_pitch_is_right_for_any_voice_rate_and_latency() {
 }
 
 #[test]
+fn every_voice_from_40_to_2000_hz_is_shifted() {
+    let mut faults = Vec::new();
+    for hz in [40.0, 45.0, 52.0, 65.4, 1_047.0, 1_319.0, 1_661.0, 2_000.0] {
+        for (rate, latency) in [(48_000, Latency::Studio), (44_100, Latency::Live)] {
+            let input = steady_vowel(rate, hz, 0.4 + 30.0 / hz);
+            for pitch in [-3.0, 4.0, 7.0] {
+                let mut settings = kept(pitch, 0.0);
+                settings.latency = latency;
+                let output = play(rate, &input, settings);
+                let cents = cents_off(&output[frames(rate, 0.3)..], rate, hz * ratio(pitch));
+                if cents > 3.0 {
+                    faults.push(format!(
+                        "{hz} Hz, {pitch} st, {latency:?}: {cents:.1} cents"
+                    ));
+                }
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn a_soft_note_after_a_loud_one_is_shifted_too() {
+    let note = steady_vowel(RATE, 196.0, 0.6);
+    let input = [note.clone(), scaled(&note, 0.01)].concat();
+    let output = play(RATE, &input, kept(4.0, 0.0));
+    let cents = cents_off(during(&output, RATE, 0.8..1.2), RATE, 196.0 * ratio(4.0));
+    assert!(cents < 2.0, "{cents} cents");
+}
+
+#[test]
+fn an_octave_down_peaks_less_than_3_db_higher() -> anyhow::Result<()> {
+    let vowel = ("a vowel".to_owned(), RATE, steady_vowel(RATE, 110.0, 1.0));
+    let voices = corpus::recordings(&["singing", "speech"])?;
+    let voices = voices
+        .into_iter()
+        .map(|(name, mut voice)| (name, voice.rate, voice.channels.remove(0)));
+    for (name, rate, input) in voices.chain([vowel]) {
+        let growth = peak(&play(rate, &input, kept(-12.0, 0.0))) / peak(&input);
+        assert!(20.0 * growth.log10() < 3.0, "{name}: x{growth}");
+    }
+    Ok(())
+}
+
+#[test]
 fn neutral_still_nulls_and_hiss_is_untouched() {
     for (input, settings) in [
         (phrase(RATE, 1).samples, kept(0.0, 0.0)),
@@ -193,16 +238,39 @@ fn real_voices_keep_their_loudness() -> anyhow::Result<()> {
 
 #[test]
 fn a_swell_into_the_ceiling_does_not_click() {
-    let vowel = steady_vowel(RATE, 150.0, 1.0);
-    let swell = |n: usize| 1.1 - 0.9 * (TAU * 5.0 * n as f64 / f64::from(RATE)).cos() as f32;
-    let input: Vec<f32> = vowel
-        .iter()
-        .enumerate()
-        .map(|(n, x)| x * swell(n))
-        .collect();
-    let output = render(RATE, &input, kept(-24.0, 12.0));
-    let heard = during(&output, RATE, 0.1..0.9);
-    let (highest, click) = (peak(heard), click_db(heard, RATE));
-    assert!((1.9..2.1).contains(&highest), "a peak of {highest}");
-    assert!(click < -60.0, "{click} dB");
+    // The first voice comes near the ceiling, and the second would pass it.
+    let peaks = [150.0, 260.0].map(|hz| {
+        let vowel = steady_vowel(RATE, hz, 1.0);
+        let swell = |n: usize| 1.1 - 0.9 * (TAU * 5.0 * n as f64 / f64::from(RATE)).cos() as f32;
+        let input: Vec<f32> = vowel
+            .iter()
+            .enumerate()
+            .map(|(n, x)| x * swell(n))
+            .collect();
+        let output = render(RATE, &input, kept(-24.0, 12.0));
+        let heard = during(&output, RATE, 0.1..0.9);
+        let click = click_db(heard, RATE);
+        assert!(click < -60.0, "{click} dB at {hz} Hz");
+        peak(heard)
+    });
+    assert!((1.9..2.1).contains(&peak(&peaks)), "peaks of {peaks:?}");
+}
+
+#[test]
+fn a_leap_of_an_octave_is_followed_at_once() {
+    for [from_hz, to_hz] in [
+        [110.0, 220.0],
+        [220.0, 110.0],
+        [262.0, 524.0],
+        [150.0, 450.0],
+    ] {
+        let input = [from_hz, to_hz]
+            .map(|hz| steady_vowel(RATE, hz, 0.5))
+            .concat();
+        let output = play(RATE, &input, kept(4.0, 0.0));
+        let want_hz = to_hz * ratio(4.0);
+        let heard = during(&output, RATE, 0.56..0.56 + 24.0 / want_hz);
+        let cents = cents_off(heard, RATE, want_hz);
+        assert!(cents < 5.0, "{cents} cents, from {from_hz} to {to_hz} Hz");
+    }
 }

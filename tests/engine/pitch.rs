@@ -27,9 +27,12 @@ fn out_of_tune(rate: u32, hz: f64, settings: Settings) -> Option<String> {
 }
 
 #[test]
-fn pitch_is_within_a_cent_from_55_to_1100_hz() {
+fn pitch_is_within_a_cent_from_40_to_2000_hz() {
     let mut faults = Vec::new();
-    for hz in [55.0, 82.4, 130.8, 220.0, 349.2, 523.3, 784.0, 1_100.0] {
+    for hz in [
+        40.0, 49.0, 55.0, 82.4, 130.8, 220.0, 349.2, 523.3, 784.0, 1_100.0, 1_319.0, 1_661.0,
+        2_000.0,
+    ] {
         for pitch in [-12.0, -5.0, 0.3, 4.0, 12.0] {
             faults.extend(out_of_tune(RATE, hz, settings(pitch, 1.0)));
         }
@@ -51,7 +54,7 @@ fn pitch_is_within_a_cent_at_every_rate() {
 #[test]
 fn pitch_does_not_depend_on_stretch_live() {
     let mut faults = Vec::new();
-    for hz in [55.0, 196.0, 1_100.0] {
+    for hz in [40.0, 55.0, 196.0, 1_100.0, 2_000.0] {
         for (pitch, stretch) in [(0.0, 2.0), (-7.0, 1.5), (5.0, 1.3), (5.0, 0.5)] {
             faults.extend(out_of_tune(RATE, hz, settings(pitch, stretch)));
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use realfft::RealFftPlanner;
 
-const PITCH_RANGE_HZ: Range<f64> = 25.0..2_500.0;
+const PITCH_RANGE_HZ: Range<f64> = 15.0..4_500.0;
 const CLICK_BAND_HZ: f64 = 14_000.0;
 
 /// The pitch of a steady sound of at least 20 periods, to 0.1 cent, or NaN if it has none. It is

@@ -1,9 +1,17 @@
 //! A crossfade.
 
+use std::ops::Range;
+
 /// From 0 to 1, and level at both ends.
 #[inline(always)]
 pub(crate) fn smoothstep(x: f32) -> f32 {
     x * x * (3.0 - 2.0 * x)
+}
+
+/// From 0 to 1 in a straight line, as `x` goes through `range`.
+#[inline]
+pub(crate) fn ramp(x: f32, range: Range<f32>) -> f32 {
+    ((x - range.start) / (range.end - range.start)).clamp(0.0, 1.0)
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -45,6 +53,12 @@ impl Fade {
     /// Blends `old` into `new`, which start `offset` frames into the tick.
     #[inline(always)]
     pub fn apply(&self, offset: usize, old: &[f32], new: &mut [f32]) {
+        self.apply_around(0.0, offset, old, new);
+    }
+
+    /// The same for sounds that share a DC offset, which is not lifted.
+    #[inline(always)]
+    pub fn apply_around(&self, dc: f32, offset: usize, old: &[f32], new: &mut [f32]) {
         for (index, (new, old)) in new.iter_mut().zip(old).enumerate() {
             let frame = (offset as i32 + index as i32) as f32;
             let x = self.progress + frame * self.speed;
@@ -53,7 +67,7 @@ impl Fade {
             let smooth = smoothstep(x);
             let rise = smooth + (x - smooth) * self.straightness;
             let lift = self.lift * rise * (1.0 - rise);
-            *new = *new * (rise + lift) + old * (1.0 - rise + lift);
+            *new = *new * (rise + lift) + old * (1.0 - rise + lift) - 2.0 * dc * lift;
         }
     }
 }

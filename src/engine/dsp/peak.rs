@@ -5,7 +5,14 @@ const LEAST_BLUNTNESS_SHARE: f32 = 0.5;
 
 /// The largest magnitude.
 pub(crate) fn highest(samples: &[f32]) -> f32 {
-    samples.iter().fold(0.0, |peak, x| x.abs().max(peak))
+    highest_around(0.0, samples)
+}
+
+/// The largest distance from `centre`.
+pub(crate) fn highest_around(centre: f32, samples: &[f32]) -> f32 {
+    samples
+        .iter()
+        .fold(0.0, |peak, x| (x - centre).abs().max(peak))
 }
 
 pub(crate) struct Peak {
@@ -33,6 +40,16 @@ impl Peak {
         Self {
             offset,
             height: at + 0.25 * (after - before) * offset / bluntness,
+        }
+    }
+
+    /// The same on a cosine, which is what a peak is once its period is only a few samples.
+    pub fn of_cosine([before, at, after]: [f32; 3]) -> Self {
+        let step = ((before + after) / (2.0 * at)).clamp(-0.99, 0.99).acos();
+        let sine = (after - before) / (2.0 * step.sin());
+        Self {
+            offset: sine.atan2(at) / step,
+            height: sine.hypot(at),
         }
     }
 

@@ -71,12 +71,17 @@ impl<T: Copy + Default> Ring<T> {
     }
 
     pub fn push(&mut self, value: T) {
-        let slot = self.slot(self.end);
+        self.set(self.end, value);
+        self.end += 1;
+    }
+
+    /// Rewrites one of the newest values.
+    pub fn set(&mut self, position: i64, value: T) {
+        let slot = self.slot(position);
         self.slots[slot] = value;
         if slot < self.window {
             self.slots[self.capacity + slot] = value;
         }
-        self.end += 1;
     }
 
     /// Appends `len` values, at most a window of them, which `fill` writes.

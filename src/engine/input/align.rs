@@ -7,7 +7,7 @@ use crate::engine::dsp::{Peak, Ring, padded};
 
 /// The widest search, in guide samples: a little over the longest period at the guide's highest
 /// rate.
-const MAX_LAGS: usize = 288;
+const MAX_LAGS: usize = 384;
 /// The likeness that a match loses per guide sample from the shortest jump. It only settles ties
 /// between periods.
 const JUMP_PULL: f32 = 0.000_12;
@@ -33,8 +33,6 @@ pub(crate) struct Match {
     pub jump: f64,
     /// The correlation of the two sides, from -1 to 1.
     pub likeness: f32,
-    /// The weaker side's amplitude over the stronger's.
-    pub balance: f32,
     /// The frames that were compared.
     start: i64,
     len: usize,
@@ -165,29 +163,27 @@ impl Aligner<'_> {
         let compare = |lag: i64| {
             let [product, energy] =
                 kernels.dot_and_energy(pattern, self.audio.slice(start + lag, len));
-            let level = energy.sqrt() + 1e-12;
-            (product / (own * level), level)
+            product / (own * (energy.sqrt() + 1e-12))
         };
 
         let mut three = [compare(lag - step), compare(lag), compare(lag + step)];
         for _ in 0..MAX_STEPS {
             let [before, at, after] = three;
-            if before.0 > at.0.max(after.0) {
+            if before > at.max(after) {
                 lag -= step;
                 three = [compare(lag - step), before, at];
-            } else if after.0 > at.0 {
+            } else if after > at {
                 lag += step;
                 three = [at, after, compare(lag + step)];
             } else {
                 break;
             }
         }
-        let [(before, _), (at, level), (after, _)] = three;
+        let [before, at, after] = three;
         let peak = Peak::through(before, at, after);
         Match {
             jump: lag as f64 + f64::from(peak.offset) * step as f64,
             likeness: peak.height.min(1.0),
-            balance: own.min(level) / own.max(level),
             start,
             len,
         }

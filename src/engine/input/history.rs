@@ -2,8 +2,7 @@
 
 use crate::engine::dsp::{Format, Kernels, Ring};
 
-/// The longest run of frames that a stage reads at once: three of the lowest voice's periods, and a
-/// margin.
+/// The longest run of frames that a stage reads at once: over two of the lowest voice's periods.
 pub(crate) const WINDOW_S: f64 = 0.064;
 
 /// -300 dB. Anything smaller is silence, which keeps every later product clear of denormals.

@@ -59,6 +59,11 @@ impl Input {
         }
     }
 
+    /// The frames in a whole tick.
+    pub fn tick(&self) -> f64 {
+        self.format.tick() as f64
+    }
+
     /// Frames per millisecond.
     pub fn ms(&self) -> f64 {
         self.format.ms()
@@ -78,6 +83,11 @@ impl Input {
     /// The channel that is analysed.
     pub fn followed(&self) -> &Ring<f32> {
         &self.history.channels()[self.analysis.guide.channel]
+    }
+
+    /// Its DC offset.
+    pub fn followed_offset(&self) -> f32 {
+        self.analysis.offsets()[self.analysis.guide.channel]
     }
 
     pub fn aligner(&self) -> Aligner<'_> {

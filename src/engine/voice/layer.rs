@@ -82,11 +82,12 @@ impl Layer {
         Some(start..end + resampler.reach as f64 + SLACK_FRAMES)
     }
 
-    /// Lays `len` frames, from `offset` into the plan, over `blocks`.
+    /// Lays `len` frames, from `offset` into the plan, over `blocks`, whose DC offsets are `dcs`.
     #[inline]
     pub fn render(
         &mut self,
         resampler: &Resampler,
+        dcs: &[f32],
         offset: usize,
         len: usize,
         blocks: &mut [Block],
@@ -95,8 +96,9 @@ impl Layer {
             resampler.read(&self.made, &self.path, offset, len, blocks);
         } else if self.position.is_some() {
             resampler.read(&self.made, &self.path, offset, len, &mut self.blocks);
-            for (new, out) in self.blocks.iter_mut().zip(blocks) {
-                self.gate.apply(offset, &out[..len], &mut new[..len]);
+            for ((new, out), &dc) in self.blocks.iter_mut().zip(blocks).zip(dcs) {
+                self.gate
+                    .apply_around(dc, offset, &out[..len], &mut new[..len]);
                 out[..len].copy_from_slice(&new[..len]);
             }
         }

@@ -1,6 +1,6 @@
 //! Makes one voice: reads the input at a pitch, and follows a playhead.
 //!
-//! The splicer always runs. The formants and Poly each make a sound of their own where they are
+//! The splicer always runs, and the smoother after it while periods are being left out. The formants and Poly each make a sound of their own where they are
 //! wanted, which fades in over the splicer's as a layer. The resampler plays all three.
 //!
 //! May use: `dsp`, `controls`, `input`, `time`, `melody`.
@@ -11,6 +11,7 @@ mod poly;
 mod ratios;
 mod resampler;
 mod scene;
+mod smoother;
 mod splicer;
 
 use super::controls::{Method, Settings};
@@ -23,6 +24,7 @@ use poly::Poly;
 use ratios::Ratios;
 use resampler::Resampler;
 use scene::Scene;
+use smoother::Smoother;
 use splicer::{Reading, Splicer};
 
 /// All that one voice keeps. It only reads the [`Input`], so any number can share one.
@@ -33,6 +35,7 @@ pub(crate) struct Voice {
     settings: Settings,
     ratios: Ratios,
     splicer: Splicer,
+    smoother: Smoother,
     reshaper: Reshaper,
     poly: Poly,
     resampler: Resampler,
@@ -46,6 +49,7 @@ impl Voice {
             settings: Settings::default(),
             ratios: Ratios::new(format),
             splicer: Splicer::new(format),
+            smoother: Smoother::new(format),
             reshaper: Reshaper::new(format),
             poly: Poly::new(format),
             resampler: Resampler::new(format),
@@ -57,6 +61,7 @@ impl Voice {
     pub fn clear(&mut self) {
         self.ratios.clear();
         self.splicer.clear();
+        self.smoother.clear();
         self.reshaper.clear();
         self.poly.clear();
     }
@@ -101,6 +106,12 @@ impl Voice {
         self.poly.plan(&scene, &self.resampler, is_poly, reader);
         let shape = Shape::new(settings, ratios, bend.period);
         self.reshaper.plan(&scene, &self.resampler, &shape, reader);
+        if self.reshaper.layer.covers() || self.poly.layer.covers() {
+            self.smoother.clear();
+        } else {
+            let position = self.splicer.position().unwrap_or(reader);
+            self.smoother.plan(&scene, reader, position);
+        }
         reading
     }
 
@@ -109,11 +120,11 @@ impl Voice {
         let (resampler, blocks) = (&self.resampler, &mut self.blocks);
         let layers = [&mut self.reshaper.layer, &mut self.poly.layer];
         if !layers.iter().any(|layer| layer.covers()) {
-            let audio = input.history.channels();
-            self.splicer.render(resampler, audio, offset, len, blocks);
+            self.splicer.render(resampler, input, offset, len, blocks);
+            self.smoother.render(resampler, input, offset, len, blocks);
         }
         for layer in layers {
-            layer.render(resampler, offset, len, blocks);
+            layer.render(resampler, input.analysis.offsets(), offset, len, blocks);
         }
         blocks
     }
@@ -122,6 +133,7 @@ impl Voice {
     pub fn advance(&mut self, frames: usize) {
         self.ratios.advance(frames);
         self.splicer.advance(frames);
+        self.smoother.advance(frames);
         self.reshaper.layer.advance(frames);
         self.poly.layer.advance(frames);
     }

@@ -80,6 +80,15 @@ impl Kernels {
         }
     }
 
+    /// The sum of `values`, in the same order on any processor.
+    pub fn sum(self, values: &[f32]) -> f32 {
+        let (rows, rest) = values.as_chunks::<LANES>();
+        let add =
+            |sums: [f32; LANES], row: &[f32; LANES]| std::array::from_fn(|n| sums[n] + row[n]);
+        let sums = self.widely(|| rows.iter().fold([0.0; LANES], add));
+        sums.iter().chain(rest).sum()
+    }
+
     /// Runs a plain loop, which the compiler may vectorise with the widest registers that there
     /// are. Rust never reorders or fuses arithmetic, so the result is the same on any.
     #[inline(always)]

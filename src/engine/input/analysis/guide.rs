@@ -3,10 +3,11 @@
 
 use std::f64::consts::PI;
 
+use super::offsets::Offsets;
 use crate::engine::dsp::{Format, Kernels, MAX_TICK, Ring, padded};
 use crate::engine::input::history::{History, WINDOW_S};
 
-/// The lowest rate that the engine takes, and still seven samples to the highest voice's period.
+/// The lowest rate that the engine takes, and still four samples to the highest voice's period.
 const NOMINAL_RATE_HZ: f64 = 8_000.0;
 /// Takes out DC and rumble, well below the lowest voice.
 const LOW_CUT_HZ: f64 = 20.0;
@@ -33,10 +34,13 @@ pub(crate) struct Guide {
     /// The channel that is followed. Unlike a sum, it survives L = -R and a silent side.
     pub channel: usize,
     pub kernels: Kernels,
+    pub(super) offsets: Offsets,
     tick: usize,
     low_pass: Box<[f32]>,
     offset: f32,
     offset_speed: f32,
+    /// Each channel's mean in the newest tick.
+    tick_means: Box<[f32]>,
     /// The slow mean and the slow power of each channel.
     means: Box<[f32]>,
     powers: Box<[f32]>,
@@ -61,10 +65,12 @@ impl Guide {
             rate,
             channel: 0,
             kernels: Kernels::fastest(),
+            offsets: Offsets::new(format),
             tick: format.tick(),
             low_pass: (0..padded(width)).map(|n| hann(n) as f32).collect(),
             offset: 0.0,
             offset_speed: (2.0 * PI * LOW_CUT_HZ / rate) as f32,
+            tick_means: vec![0.0; format.channels].into(),
             means: vec![0.0; format.channels].into(),
             powers: vec![0.0; format.channels].into(),
             power_speed: (format.tick() as f64 / format.rate / CHANNEL_MEMORY_S) as f32,
@@ -73,6 +79,7 @@ impl Guide {
 
     pub fn clear(&mut self) {
         self.samples.clear();
+        self.offsets.clear();
         self.means.fill(0.0);
         self.powers.fill(0.0);
         (self.channel, self.offset) = (0, 0.0);
@@ -108,11 +115,12 @@ impl Guide {
 
     fn choose_channel(&mut self, history: &History) -> f32 {
         let (mut loudest, per_frame) = (0.0f32, 1.0 / self.tick as f32);
-        for ((channel, slow), dc) in history
+        for (index, ((channel, slow), dc)) in history
             .channels()
             .iter()
             .zip(&mut self.powers)
             .zip(&mut self.means)
+            .enumerate()
         {
             let tick = channel.slice(history.end() - self.tick as i64, self.tick);
             let [sum, energy] = self
@@ -126,6 +134,7 @@ impl Guide {
             *dc += (mean + 1e-15 - *dc) * self.power_speed;
             // The tiny addend keeps a long silence from decaying into denormals.
             *slow += (power + 1e-24 - *slow) * self.power_speed;
+            self.tick_means[index] = mean;
             loudest = loudest.max(power);
         }
         for channel in 0..self.powers.len() {
@@ -133,6 +142,7 @@ impl Guide {
                 self.channel = channel;
             }
         }
+        self.offsets.update(&self.tick_means, loudest);
         loudest
     }
 }

@@ -1,12 +1,14 @@
-//! What is known about the input: its level, its epochs and its pauses. All of it is causal, and
-//! is brought up to date once a tick.
+//! What is known about the input: its level, its pitch, its epochs and its pauses. All of it is
+//! causal, and is brought up to date once a tick.
 //!
 //! May use: `dsp`, `history`.
 
 mod consensus;
+mod contour;
 mod finding;
 mod guide;
 mod marks;
+mod offsets;
 mod onsets;
 mod pauses;
 mod pitch;
@@ -21,15 +23,16 @@ pub(crate) use pauses::Pauses;
 
 use super::history::History;
 use crate::engine::dsp::{Format, Ring};
+use contour::Contour;
 use finding::Closure;
 use onsets::Onsets;
 use pitch::{Estimate, PitchEstimator};
 use tracker::{Step, Tracker};
 
-/// A1, below a bass's range.
-pub(crate) const LOWEST_PITCH_HZ: f64 = 55.0;
-/// Just above a soprano's high C.
-pub(crate) const HIGHEST_PITCH_HZ: f64 = 1_100.0;
+/// Just under E1, where a bass's fry begins to be heard as single pulses.
+pub(crate) const LOWEST_PITCH_HZ: f64 = 39.0;
+/// B6, in the whistle register.
+pub(crate) const HIGHEST_PITCH_HZ: f64 = 2_000.0;
 
 /// A clarity, from 0 to 1. Noise reaches about this by chance, so below it there is no voice.
 const FAINT_VOICE: f32 = 0.35;
@@ -39,11 +42,13 @@ const CLEAR_VOICE: f32 = 0.75;
 /// A clarity that the noise of a room does not reach by chance.
 const SURE_VOICE: f32 = 0.9;
 
+/// An epoch interval further than this from the contour, half a semitone, has an epoch astray.
+const AGREEING_SHARE: f64 = 0.03;
+/// A faint period is taken from this far ahead, where a note that is starting already has its own.
+const FAINT_AHEAD_S: f64 = 0.01;
 /// The longest run of ticks that is read at once: over 0.2 s, which is more than any stage asks
 /// for.
 const MOST_TICKS: usize = 256;
-/// A closure speaks for the sound until the next one is half a period overdue.
-const RECENT_PERIODS: f64 = 1.5;
 /// An estimate is centred 10 ms past the settled place, less half the period that it is compared
 /// across.
 const CONTOUR_PAST_SETTLED_S: f64 = 0.007;
@@ -54,6 +59,8 @@ pub(crate) struct Voicing {
     /// In frames.
     pub period: f64,
     pub strength: f32,
+    /// Whether it is on the contour. Then it is a voice, however rough this moment of it is.
+    pub is_sure: bool,
 }
 
 impl Voicing {
@@ -68,6 +75,7 @@ pub(crate) struct Analysis {
     /// If there are any, the tracker is not run.
     pub marks: Option<Marks>,
     pitch: PitchEstimator,
+    contour: Contour,
     tracker: Tracker,
     /// The power of each tick.
     powers: Ring<f32>,
@@ -89,6 +97,7 @@ impl Analysis {
             pauses: Pauses::new(format, seconds),
             marks: None,
             pitch: PitchEstimator::new(&guide, seconds),
+            contour: Contour::new(&guide, seconds),
             tracker: Tracker::new(&guide),
             guide,
             powers: Ring::new(ticks, MOST_TICKS),
@@ -105,6 +114,7 @@ impl Analysis {
         self.guide.clear();
         self.pauses.clear();
         self.pitch.clear();
+        self.contour.clear();
         self.tracker.clear(&self.guide);
         self.powers.clear();
         self.onsets = Onsets::new(self.format);
@@ -130,7 +140,9 @@ impl Analysis {
             let powers = self.powers.slice(self.powers.end() - ticks as i64, ticks);
             powers.iter().sum::<f32>() / ticks as f32 + 1e-20
         };
-        if self.pitch.update(&self.guide, recent_power) {
+        if let Some(moment) = self.pitch.update(&self.guide, recent_power) {
+            self.contour
+                .push(&moment.candidates, self.pauses.faintness(moment.power));
             let fill = |closures: &mut Ring<Closure>, newest: Closure, until: i64| {
                 (closures.end()..until >> shift).for_each(|_| closures.push(newest));
             };
@@ -162,9 +174,15 @@ impl Analysis {
     pub fn keep(&mut self, frame: i64) {
         self.guide.samples.keep(frame / self.guide.stride as i64);
         self.pitch.keep(frame / self.guide.stride as i64);
+        self.contour.keep(frame / self.guide.stride as i64);
         self.powers.keep(self.tick_of(frame as f64));
         self.last_onsets.keep(self.tick_of(frame as f64));
         self.closures.keep(self.tick_of(frame as f64));
+    }
+
+    /// The DC offset of each channel.
+    pub fn offsets(&self) -> &[f32] {
+        &self.guide.offsets.values
     }
 
     /// The frames since the last tick that was not digital silence.
@@ -194,38 +212,38 @@ impl Analysis {
             .at(self.tick_of(frame).min(self.last_onsets.end() - 1)) as f64
     }
 
-    /// The epoch interval at `frame`. Where the tracker has not got to yet, nothing waits for it:
-    /// the newest estimate stands in.
-    pub fn voicing_near(&self, frame: f64) -> Option<Voicing> {
-        let tick = self.tick_of(frame);
-        let Estimate { period, clarity } = self.pitch.newest();
-        let fresh = Voicing {
-            period: f64::from(period) * self.guide.stride as f64,
-            strength: clarity,
-        };
-        let fresh = (tick >= self.closures.end() && clarity > FAINT_VOICE).then_some(fresh);
-        if fresh.is_some_and(Voicing::is_clear) {
-            return fresh;
-        }
-        let tick = tick.min(self.closures.end() - 1);
-        let Closure {
-            at,
-            period,
-            strength,
-        } = self.closures.at(tick);
-        let period = f64::from(period);
-        let is_recent = (tick * self.format.tick() as i64) as f64 - at < RECENT_PERIODS * period;
-        (is_recent && period > 0.0)
-            .then_some(Voicing { period, strength })
-            .or(fresh)
+    /// The voice at `frame`, by the contour. It is decided with as much hindsight as there is.
+    pub fn voice_at(&self, frame: f64) -> Option<Voicing> {
+        let voice = self.contour.voice_at(frame / self.guide.stride as f64)?;
+        Some(self.in_frames(voice))
     }
 
-    /// From 0 to 1: how periodic the sound is right at `frame`. A [`Voicing`]'s strength is the most
-    /// that this is anywhere near.
-    pub fn clarity_at(&self, frame: f64) -> f32 {
-        self.pitch
-            .centred_on(frame as i64 / self.guide.stride as i64)
-            .clarity
+    /// The epoch interval at `frame`. Where the tracker has not got to yet, or has gone astray,
+    /// nothing waits for it: the contour stands in. Where that has no voice, any faint period will
+    /// do, but is never clear.
+    pub fn voicing_near(&self, frame: f64) -> Option<Voicing> {
+        let Some(voice) = self.voice_at(frame) else {
+            let ahead = (frame + FAINT_AHEAD_S * self.format.rate) as i64;
+            let faint = self.in_frames(self.pitch.centred_on(ahead / self.guide.stride as i64));
+            return (faint.strength > FAINT_VOICE).then_some(Voicing {
+                is_sure: false,
+                ..faint
+            });
+        };
+        let tick = self.tick_of(frame);
+        let period = (tick < self.closures.end())
+            .then(|| f64::from(self.closures.at(tick).period))
+            .filter(|period| (period / voice.period - 1.0).abs() < AGREEING_SHARE)
+            .unwrap_or(voice.period);
+        Some(Voicing { period, ..voice })
+    }
+
+    fn in_frames(&self, estimate: Estimate) -> Voicing {
+        Voicing {
+            period: f64::from(estimate.period) * self.guide.stride as f64,
+            strength: estimate.clarity,
+            is_sure: true,
+        }
     }
 
     /// The period at `frame`, smoothed over a few, where there is a clear voice.

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use crate::engine::dsp::Format;
+use crate::engine::dsp::{Format, ramp};
 
 /// A shorter gap is the closure of a consonant, and belongs to its word.
 const SHORTEST_S: f64 = 0.15;
@@ -41,6 +41,8 @@ const LOUD_POWER_RATIO: f32 = 0.03;
 const PITCHED_WEIGHT: f32 = 2.0;
 /// Bounds the count, so that five seconds of one voice clear it after any mix.
 const MOST_PITCHLESS_S: f32 = 10.0;
+/// From the softest that a phrase is sung to the level of a room's hum and ring, below the peak.
+const FAINT_DB: Range<f32> = 18.0..29.0;
 /// ln(10) / 10: the share by which a power changes for a small step in decibels.
 const POWER_SHARE_PER_DB: f32 = 0.23;
 
@@ -90,8 +92,13 @@ impl Pauses {
     }
 
     /// The power of the singer's recent loudest notes.
-    pub fn peak(&self) -> f32 {
+    fn peak(&self) -> f32 {
         self.peak.unwrap_or(INAUDIBLE_POWER)
+    }
+
+    /// From 0 to 1: how far this power is below those, on the way to where it is mostly the room's.
+    pub fn faintness(&self, power: f32) -> f32 {
+        ramp(-10.0 * (power / self.peak()).log10(), FAINT_DB)
     }
 
     pub fn containing(&self, frame: i64) -> Option<Range<i64>> {

@@ -9,9 +9,9 @@ use crate::engine::dsp::{Kernels, Peak, Ring, padded};
 
 /// An estimate is made this often, which is within Live's latency.
 const HOP_S: f64 = 0.005;
-/// The window is this many hops, which holds the longest period. Each is correlated once, which
+/// The window is this many hops, which holds a period of all but the lowest fry. Each is correlated once, which
 /// costs less than an FFT of them all.
-const HOPS: usize = 4;
+pub(super) const HOPS: usize = 4;
 /// The share of the power that a voice has in the guide's band, at least. A fricative has less.
 const LEAST_VOICED_SHARE: f32 = 0.05;
 /// Periods that differ by less than this share belong to one note: more than any vibrato, and less
@@ -51,12 +51,42 @@ const PER_MULTIPLE_LIKENESS: f32 = 0.005;
 /// For no more periods than this, or a formant's ringing would beat a bass's true period.
 const MOST_MULTIPLES: f32 = 4.0;
 
+/// The periods that one moment may have: the best, an octave each way, and one more.
+pub(super) const CANDIDATES: usize = 4;
+/// A rival loses this for each octave down, so that of a period's multiples the shortest are kept.
+const RIVAL_OCTAVE_LIKENESS: f32 = 0.01;
+/// Below a bass's sung range, a multiple of a creaky period is far likelier than a period.
+const FRY_HZ: f32 = 54.0;
+/// So one that repeats less well than this is only ever a rival.
+const FRY_LIKENESS: f32 = 0.95;
+/// Above a soprano's high C, a formant's ringing is far likelier than a voice.
+const WHISTLE_HZ: f32 = 1_150.0;
+/// But a voice up there is nearly a sine, and repeats at least this well.
+const WHISTLE_LIKENESS: f32 = 0.9;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Estimate {
     /// In guide samples; 0 where nothing repeats.
     pub period: f32,
     /// From 0 to 1: how well the sound matches itself a period earlier.
     pub clarity: f32,
+}
+
+/// What one hop's window may hold.
+pub(super) struct Moment {
+    /// The best, and then its rivals.
+    pub candidates: [Estimate; CANDIDATES],
+    pub power: f32,
+}
+
+/// A ring with one estimate for each hop in `seconds`.
+pub(super) fn estimates(seconds: f64) -> Ring<Estimate> {
+    Ring::new((seconds / HOP_S * SPARE_HOPS_RATIO) as usize, MOST_HOPS)
+}
+
+/// In guide samples.
+pub(super) fn hop(guide: &Guide) -> usize {
+    (HOP_S * guide.rate) as usize
 }
 
 pub(crate) struct PitchEstimator {
@@ -72,6 +102,7 @@ pub(crate) struct PitchEstimator {
     peaks: Box<[u16]>,
     /// The period of the last clear sound.
     recent: f32,
+    rate: f32,
 }
 
 impl PitchEstimator {
@@ -80,14 +111,15 @@ impl PitchEstimator {
         let row = || vec![0.0; lags].into_boxed_slice();
         Self {
             kernels: Kernels::fastest(),
-            hop: (HOP_S * guide.rate) as usize,
+            hop: hop(guide),
             shortest: (guide.rate / HIGHEST_PITCH_HZ) as usize - 1,
-            estimates: Ring::new((seconds / HOP_S * SPARE_HOPS_RATIO) as usize, MOST_HOPS),
+            estimates: estimates(seconds),
             products: std::array::from_fn(|_| row()),
             energies: row(),
             likeness: row(),
             peaks: vec![0; lags].into(),
             recent: 0.0,
+            rate: guide.rate as f32,
         }
     }
 
@@ -145,24 +177,30 @@ impl PitchEstimator {
         })
     }
 
-    /// Returns whether there is a new estimate. `power` gives that of so many of the newest frames.
-    pub fn update(&mut self, guide: &Guide, power: impl FnOnce(f64) -> f32) -> bool {
+    /// Makes an estimate, if one is due. `power` gives that of so many of the newest frames.
+    pub(super) fn update(
+        &mut self,
+        guide: &Guide,
+        power: impl FnOnce(f64) -> f32,
+    ) -> Option<Moment> {
         let end = (self.estimates.end() + 1) * self.hop as i64;
-        let due = end <= guide.samples.end();
-        if due {
+        (end <= guide.samples.end()).then(|| {
             self.correlate(guide, end);
-            let mut estimate = self.choose();
+            let mut candidates = self.choose();
             // Under a fricative, the guide's band holds next to nothing, and what it holds is no voice.
             let window = self.hop * HOPS;
-            let share = self.energies[self.energies.len() - 1]
-                / (window as f32 * power((window * guide.stride) as f64));
-            estimate.clarity *= (share / LEAST_VOICED_SHARE).min(1.0);
+            let power = power((window * guide.stride) as f64);
+            let share = self.energies[self.energies.len() - 1] / (window as f32 * power);
+            for candidate in &mut candidates {
+                candidate.clarity *= (share / LEAST_VOICED_SHARE).min(1.0);
+            }
+            let estimate = candidates[0];
             if estimate.clarity > CLEAR_VOICE {
                 self.recent = estimate.period;
             }
             self.estimates.push(estimate);
-        }
-        due
+            Moment { candidates, power }
+        })
     }
 
     fn correlate(&mut self, guide: &Guide, end: i64) {
@@ -204,8 +242,11 @@ impl PitchEstimator {
         });
     }
 
-    /// Every multiple of the period repeats too, so a longer lag has to be clearly better.
-    fn choose(&mut self) -> Estimate {
+    /// Every multiple of the period repeats too, so a longer lag has to be clearly better. The
+    /// best comes first, and then its rivals.
+    fn choose(&mut self) -> [Estimate; CANDIDATES] {
+        let mut rivals = [Estimate::default(); CANDIDATES];
+        let mut ranks = [0.0; CANDIDATES];
         let longest = self.likeness.len() - 1;
         let lobe = self
             .likeness
@@ -228,9 +269,32 @@ impl PitchEstimator {
             if at < CONTENDER_SHARE * to_beat {
                 continue;
             }
-            let outer = [index.saturating_sub(2), index + 2].map(|index| self.likeness[index]);
-            let peak = Peak::through_five(outer[0], [before, at, after], outer[1]);
-            let period = (longest - index) as f32 - peak.offset;
+            let lag = (longest - index) as f32;
+            let peak = if lag * WHISTLE_HZ < self.rate {
+                Peak::of_cosine([before, at, after])
+            } else {
+                let outer = [index.saturating_sub(2), index + 2].map(|index| self.likeness[index]);
+                Peak::through_five(outer[0], [before, at, after], outer[1])
+            };
+            let period = lag - peak.offset;
+            if period * WHISTLE_HZ < self.rate && peak.height < WHISTLE_LIKENESS {
+                continue;
+            }
+            let rank = peak.height - RIVAL_OCTAVE_LIKENESS * period.log2();
+            if let Some(place) = ranks.iter().position(|&other| rank > other) {
+                ranks[place..].rotate_right(1);
+                rivals[place..].rotate_right(1);
+                (ranks[place], rivals[place]) = (
+                    rank,
+                    Estimate {
+                        period,
+                        clarity: peak.height.min(1.0),
+                    },
+                );
+            }
+            if period * FRY_HZ > self.rate && peak.height < FRY_LIKENESS {
+                continue;
+            }
             let flaw = (1.0 - peak.height).max(0.0);
             let familiar = (period - self.recent).abs() < SAME_NOTE_SHARE * self.recent;
             let forgiven = if familiar { FORGIVEN_SHARE * flaw } else { 0.0 };
@@ -251,6 +315,12 @@ impl PitchEstimator {
                 margin_for_multiples = for_flaw + SHARP_PEAK_LIKENESS * sharpness * sharpness;
             }
         }
-        best
+        let place = rivals
+            .iter()
+            .position(|rival| rival.period == best.period)
+            .unwrap_or(CANDIDATES - 1);
+        rivals[..=place].rotate_right(1);
+        rivals[0] = best;
+        rivals
     }
 }

@@ -3,9 +3,13 @@
 //!
 //! May use: `dsp`, `controls`, `input`, `time`, `layer`, `ratios`, `resampler`, `scene`.
 
+mod blend;
+mod centre;
 mod glottis;
+mod grains;
 mod leveller;
 mod periods;
+mod pulses;
 mod synthesiser;
 mod tract;
 mod warp;
@@ -22,13 +26,13 @@ use crate::engine::input::Voicing;
 use glottis::Quotients;
 use periods::Periods;
 
-/// Far below the singer's peaks, hum and the room's ring look like a voice. So over this range of
-/// levels, each of the two limits below rises from its start to its end.
-const FAINT_DB: Range<f32> = 18.0..30.0;
-/// Noise that is made anew buzzes, so only a nearly clear voice takes over.
-const CLARITY_TO_START: Range<f32> = 0.68..0.96;
+/// Noise that is made anew buzzes, so only a nearly clear voice takes over. Far below the singer's
+/// peaks, hum and the room's ring look like one, so the fainter the sound, the clearer it has to be.
+const CLARITY_TO_START: Range<f32> = 0.68..0.95;
 /// Less will do to go on, so that a rough moment does not drop back to the sung pitch.
-const CLARITY_TO_GO_ON: Range<f32> = 0.52..0.9;
+const CLARITY_TO_GO_ON: Range<f32> = 0.3..0.88;
+/// A voice is looked for this far ahead, so that the layer's fade is mostly over when it starts.
+const AHEAD_MS: f64 = 4.0;
 
 /// What is to become of the voice. Pitch and envelope are ratios of frequency.
 #[derive(Clone, Copy, Debug)]
@@ -108,7 +112,7 @@ impl Reshaper {
             (scene.aim.position, scene.aim.speed)
         };
         let target = |made| source + speed * (made - read.start) / shape.envelope;
-        while self.periods.made_to() < read.end {
+        while (layer.made[0].end() as f64) < read.end {
             self.periods
                 .extend(scene, resampler, shape, target, &mut layer.made);
         }
@@ -119,18 +123,13 @@ impl Reshaper {
 fn voice(scene: &Scene, is_open: bool) -> Option<Voicing> {
     let (analysis, at) = (&scene.input.analysis, scene.aim.position);
     let power = analysis.mean_power(at - GATE_MS * scene.ms, at + 2.0 * GATE_MS * scene.ms);
-    let below_peak_db = -10.0 * (power / analysis.pauses.peak()).log10();
-    let faintness =
-        ((below_peak_db - FAINT_DB.start) / (FAINT_DB.end - FAINT_DB.start)).clamp(0.0, 1.0);
     let least = if is_open {
         CLARITY_TO_GO_ON
     } else {
         CLARITY_TO_START
     };
-    let clarity = analysis
-        .clarity_at(at)
-        .max(analysis.clarity_at(at + GATE_MS * scene.ms));
+    let least = least.start + (least.end - least.start) * analysis.pauses.faintness(power);
     analysis
-        .voicing_near(at)
-        .filter(|_| clarity > least.start + (least.end - least.start) * faintness)
+        .voice_at(at + AHEAD_MS * scene.ms)
+        .filter(|voice| voice.strength > least)
 }

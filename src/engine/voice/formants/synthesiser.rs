@@ -1,8 +1,10 @@
-//! Turns two grains of the residual into one period of sound.
+//! Turns two grains into one period of sound.
 
-use super::glottis::Opening;
-use super::tract::Tract;
-use super::warp::{Warp, ease_in};
+use std::ops::Range;
+
+use super::grains::Grains;
+use super::tract::{Fit, Tract};
+use super::warp::ease_in;
 use crate::engine::dsp::{Fade, Format, Kernels, Ring, Walk, padded, smoothstep};
 use crate::engine::voice::resampler::Resampler;
 use crate::engine::voice::scene::Scene;
@@ -13,39 +15,10 @@ pub(super) const MARGIN_FRAMES: usize = 48;
 /// A corner of the warp is rounded over this on each side: a few frames, and less than the shortest
 /// phase.
 const SOFTEN_MS: f64 = 0.1;
-/// A change of speed at an epoch is spread over this: no click, and about the highest voice's
-/// period.
+/// A change of speed at an epoch is spread over this: no click, and about a soprano's period.
 const EASE_MS: f64 = 1.0;
-/// The fade from one fit to the next: no click, and over before the next fit is due.
+/// The fade from one filter to the next: no click, and over before the next fit is due.
 const HANDOVER_S: f64 = 0.002;
-
-/// The period after one epoch and the period before the next.
-#[derive(Clone, Copy)]
-pub(super) struct Grains {
-    pub starts: [f64; 2],
-    pub period: f64,
-    /// Each is read through this, to be `width` long.
-    pub warp: Warp,
-    pub opening: Opening,
-    pub width: f64,
-    /// The time between the two epochs in the output, and from the first to the next whole frame.
-    pub len: f64,
-    pub offset: f64,
-    /// How fast the residual was being read at the end of the period before.
-    pub speed_before: f64,
-}
-
-impl Grains {
-    /// How fast the residual is read at an epoch.
-    pub fn speed(&self) -> f64 {
-        self.warp.slope_at_ends() * self.period / self.width
-    }
-
-    /// The whole frames in the first `time` of the period.
-    fn frames(&self, time: f64) -> usize {
-        (time - self.offset).ceil().max(0.0) as usize
-    }
-}
 
 pub(super) struct Synthesiser {
     kernels: Kernels,
@@ -53,9 +26,12 @@ pub(super) struct Synthesiser {
     /// The fit before, and for each channel the start of the period as that would make it.
     old_tract: Tract,
     heads: Box<[Box<[f32]>]>,
-    /// For each channel, the tract's memory and then the `count` frames just made.
+    /// For each channel, the tract's memory and then the `count` frames just made. They are without
+    /// the input's DC offset.
     work: Box<[Box<[f32]>]>,
     count: usize,
+    sound: Box<[f32]>,
+    scratch: Box<[f32]>,
     residual: Box<[f32]>,
     grain: Box<[f32]>,
     positions: Box<[i64]>,
@@ -65,47 +41,54 @@ impl Synthesiser {
     /// For periods of up to `longest_in` frames in the input and `longest_out` in the output.
     pub fn new(format: Format, longest_in: usize, longest_out: usize) -> Self {
         let tract = Tract::new(format);
-        let per_channel = |len: usize| {
-            (0..format.channels)
-                .map(|_| vec![0.0; len].into())
-                .collect()
-        };
+        let zeros = |len: usize| vec![0.0; len].into_boxed_slice();
+        let per_channel = |len: usize| (0..format.channels).map(|_| zeros(len)).collect();
+        let residual = padded(longest_in + 2 * MARGIN_FRAMES);
         Self {
             kernels: Kernels::fastest(),
             old_tract: Tract::new(format),
             heads: per_channel(format.frames(HANDOVER_S)),
             work: per_channel(tract.order + longest_out),
-            tract,
             count: 0,
-            residual: vec![0.0; padded(longest_in + 2 * MARGIN_FRAMES)].into(),
-            grain: vec![0.0; longest_out].into(),
+            sound: zeros(residual + padded(tract.order)),
+            scratch: zeros(residual + padded(tract.order)),
+            residual: zeros(residual),
+            grain: zeros(longest_out),
             positions: vec![0; longest_out].into(),
+            tract,
         }
     }
 
     /// Goes on from the input itself, as it is up to frame `end`.
     pub fn start(&mut self, scene: &Scene, end: i64) {
-        let order = self.tract.order;
-        for (work, audio) in self.work.iter_mut().zip(scene.input.history.channels()) {
+        let (order, input) = (self.tract.order, scene.input);
+        let channels = input
+            .history
+            .channels()
+            .iter()
+            .zip(input.analysis.offsets());
+        for (work, (audio, dc)) in self.work.iter_mut().zip(channels) {
             work[..order].copy_from_slice(audio.slice(end - order as i64, order));
+            work[..order].iter_mut().for_each(|x| *x -= dc);
         }
         self.count = 0;
     }
 
     /// See [`Tract::fit`].
-    pub fn refit(&mut self, audio: &Ring<f32>, centre: f64, period: f64, levelling: f64) {
+    pub fn refit(&mut self, audio: &Ring<f32>, fit: &Fit) {
         std::mem::swap(&mut self.tract, &mut self.old_tract);
-        self.tract.fit(audio, centre, period, levelling);
+        self.tract.fit(audio, fit, &self.old_tract);
     }
 
     pub fn residual(&mut self, audio: &Ring<f32>, start: i64, len: usize) -> &[f32] {
-        self.tract
-            .whiten(audio, start, &mut self.residual[..padded(len)]);
+        let order = self.tract.order;
+        let sound = audio.slice(start - order as i64, padded(len) + order);
+        self.tract.whiten(sound, &mut self.residual[..padded(len)]);
         &self.residual[..len]
     }
 
-    /// The period last made.
-    pub fn period(&self, channel: usize) -> &[f32] {
+    /// The frames last made.
+    pub fn made(&self, channel: usize) -> &[f32] {
         &self.work[channel][self.tract.order..][..self.count]
     }
 
@@ -113,13 +96,13 @@ impl Synthesiser {
         self.work.iter_mut().for_each(|work| work.fill(0.0));
     }
 
-    /// Makes the next period. To hand over is to start it with the fit before, and fade to this one.
+    /// Makes these frames of a period.
     pub fn make(
         &mut self,
         scene: &Scene,
         resampler: &Resampler,
         grains: &Grains,
-        hands_over: bool,
+        frames: Range<usize>,
     ) {
         let order = self.tract.order;
         for work in &mut self.work {
@@ -129,39 +112,46 @@ impl Synthesiser {
                 .iter_mut()
                 .for_each(|x| *x = (*x + 1e-18) - 1e-18);
         }
-        self.count = grains.frames(grains.len);
-        let fade = if hands_over {
-            self.count.min(self.heads[0].len())
-        } else {
-            0
-        };
-        if hands_over {
-            std::mem::swap(&mut self.tract, &mut self.old_tract);
-            self.synthesise(scene, resampler, grains);
-            std::mem::swap(&mut self.tract, &mut self.old_tract);
-            for (head, work) in self.heads.iter_mut().zip(&self.work) {
-                head[..fade].copy_from_slice(&work[order..][..fade]);
-            }
+        self.count = frames.len();
+        self.synthesise(scene, resampler, grains, frames);
+    }
+
+    /// Makes a period that starts with the fit before, and fades to this one.
+    pub fn hand_over(&mut self, scene: &Scene, resampler: &Resampler, grains: &Grains) {
+        let (order, frames) = (self.tract.order, 0..grains.frames(grains.len));
+        let fade = frames.len().min(self.heads[0].len());
+        std::mem::swap(&mut self.tract, &mut self.old_tract);
+        self.make(scene, resampler, grains, frames.clone());
+        std::mem::swap(&mut self.tract, &mut self.old_tract);
+        for (head, work) in self.heads.iter_mut().zip(&self.work) {
+            head[..fade].copy_from_slice(&work[order..][..fade]);
         }
-        self.synthesise(scene, resampler, grains);
+        self.synthesise(scene, resampler, grains, frames);
         for (head, work) in self.heads.iter().zip(&mut self.work) {
             Fade::new(fade as f64, 1.0).apply(0, &head[..fade], &mut work[order..][..fade]);
         }
     }
 
     /// Fades the first grain's residual out and the second's in, and colours their sum.
-    fn synthesise(&mut self, scene: &Scene, resampler: &Resampler, grains: &Grains) {
+    fn synthesise(
+        &mut self,
+        scene: &Scene,
+        resampler: &Resampler,
+        grains: &Grains,
+        frames: Range<usize>,
+    ) {
         let Grains {
             warp,
             opening,
-            starts,
+            pulses,
             period,
+            is_scaled,
             width,
             len,
             offset,
             speed_before,
         } = *grains;
-        let (order, fade) = (self.tract.order, width.min(len));
+        let (order, fade, input) = (self.tract.order, width.min(len), scene.input);
         let end = order + padded(self.count);
         self.work
             .iter_mut()
@@ -169,31 +159,51 @@ impl Synthesiser {
         // Where each grain begins, which frames of it are heard, and where it is at full level.
         let places = [
             (0.0, 0..grains.frames(fade), 0.0),
-            (len - width, grains.frames(len - fade)..self.count, len),
+            (len - width, grains.frames(len - fade)..frames.end, len),
         ];
-        for (start, (begins, heard, centre)) in starts.into_iter().zip(places) {
-            let positions = &mut self.positions[..padded(heard.len())];
-            let time = heard.start as f64 + offset;
-            let soften = (SOFTEN_MS * scene.ms).min(width / 2.0);
-            warp.positions(time - begins, width, period, soften, positions);
-            if centre == 0.0 {
-                let ease = (EASE_MS * scene.ms).min(fade);
-                ease_in(positions, offset, speed_before - grains.speed(), ease);
+        for (pulse, (begins, heard, centre)) in pulses.into_iter().zip(places) {
+            let heard = heard.start.max(frames.start)..heard.end.min(frames.end);
+            if heard.is_empty() {
+                continue;
             }
-            let first = start.floor() as i64 - MARGIN_FRAMES as i64;
-            let origin = ((start - first as f64) * Walk::FRAME as f64) as i64;
-            let residual = &mut self.residual[..padded(period as usize + 2 * MARGIN_FRAMES)];
+            let (time, is_first) = (heard.start as f64 + offset, centre == 0.0);
+            let positions = &mut self.positions[..padded(heard.len())];
+            if is_scaled {
+                let soften = (SOFTEN_MS * scene.ms).min(width / 2.0);
+                warp.positions(time - begins, width, period, soften, positions);
+                if is_first {
+                    let ease = (EASE_MS * scene.ms).min(fade);
+                    ease_in(positions, offset, speed_before - grains.speed(), ease);
+                }
+            }
             let grain = &mut self.grain[..positions.len()];
             let (from_centre, step) = ((time - centre) as f32, 1.0 / fade as f32);
 
-            for (work, audio) in self.work.iter_mut().zip(scene.input.history.channels()) {
-                self.tract.whiten(audio, first, residual);
-                // What lies past the input's end is stale, and differs with the block size.
-                let known = (audio.end() - first).clamp(0, residual.len() as i64) as usize;
-                residual[known..].fill(0.0);
-                resampler.read_at(residual, origin, positions, grain);
-                opening.apply(time - begins, width, grain);
-                let out = &mut work[order..][heard.clone()];
+            let channels = input
+                .history
+                .channels()
+                .iter()
+                .zip(input.analysis.offsets());
+            for (work, (audio, &dc)) in self.work.iter_mut().zip(channels) {
+                let mut read = |from: f64, out: &mut [f32]| {
+                    pulse.read(resampler, audio, dc, from, out, &mut self.scratch);
+                };
+                if is_scaled {
+                    let residual =
+                        &mut self.residual[..padded(period as usize + 2 * MARGIN_FRAMES)];
+                    let sound = &mut self.sound[..residual.len() + padded(order)];
+                    let start = if is_first { 0.0 } else { -period };
+                    read(start - (MARGIN_FRAMES + order) as f64, sound);
+                    self.tract.whiten(sound, residual);
+                    let origin = MARGIN_FRAMES as i64 * Walk::FRAME;
+                    resampler.read_at(residual, origin, positions, grain);
+                    opening.apply(time - begins, width, grain);
+                } else {
+                    let sound = &mut self.sound[..grain.len() + padded(order)];
+                    read(time - centre - order as f64, sound);
+                    self.tract.whiten(sound, grain);
+                }
+                let out = &mut work[order + heard.start - frames.start..][..heard.len()];
                 self.kernels.widely(|| {
                     for (n, (out, sample)) in out.iter_mut().zip(&*grain).enumerate() {
                         let x = ((n as i32 as f32 + from_centre) * step).abs();

@@ -3,12 +3,13 @@
 use std::f64::consts::{PI, TAU};
 
 use crate::engine::dsp::{Format, Kernels, LANES, Ring, padded};
-use crate::engine::input::LOWEST_PITCH_HZ;
 
 /// Three periods under a Hann window have the same power wherever the pulses fall.
 const WINDOW_PERIODS: f64 = 3.0;
 /// Three periods of a high voice would be too few frames for so many poles.
 const SHORTEST_WINDOW_S: f64 = 0.01;
+/// The history gives little more at a time, and it still holds over two periods of any voice.
+const LONGEST_WINDOW_S: f64 = 0.06;
 
 /// The spectrum is tilted up from below the lowest voice, so that the poles go to the formants and
 /// not to the source's slope.
@@ -23,9 +24,16 @@ const FLOOR_POWER_SHARE: f64 = 1e-5;
 /// The rounding of a longer sum in single precision would rise above that floor, and where a band is
 /// empty the fit would then find resonances in it.
 const SUMMED_FRAMES: usize = 64;
-/// Every pole is drawn in by this, which is less than any formant's width, so that rounding cannot
-/// push one out.
-const EXTRA_BANDWIDTH_HZ: f64 = 15.0;
+/// Every pole is widened by this share of the pitch, since the harmonics show nothing narrower.
+const LEAST_DAMPING_SHARE: f64 = 0.15;
+/// A resonance rings on through the next periods, at its own pitch and not theirs, which only a
+/// steady voice can bear. So the share grows by this times the voice's flaw.
+const UNSTEADY_DAMPING_SHARE: f64 = 80.0;
+/// By this, a ring is over within a period, and the grains carry the formants themselves.
+const MOST_DAMPING_SHARE: f64 = 2.0;
+/// Fits are averaged over this time. Each has its own chance errors, and a filter that followed
+/// them would make the voice rough. The grains carry whatever changes faster.
+const MEMORY_S: f64 = 0.05;
 /// A fit that predicts next to nothing has found no resonance, only the pulse's own shape, and is
 /// drawn in by up to this, which leaves it almost flat.
 const DOUBTFUL_BANDWIDTH_HZ: f64 = 8_000.0;
@@ -47,6 +55,21 @@ const MOST_REFLECTION: f64 = 0.9999;
 /// Bends a parabola so that its square is within a thousandth of a Hann window.
 const HANN_BEND_SHARE: f32 = 0.224;
 
+/// What a fit is made of. Places and times are in frames.
+#[derive(Clone, Copy)]
+pub(super) struct Fit {
+    pub centre: f64,
+    pub period: f64,
+    /// The input's DC offset, which is no part of the voice.
+    pub dc: f32,
+    /// Since the last fit; infinite for the first of a note.
+    pub elapsed: f64,
+    /// At 1, the filter is kept level, so that the residual has the glottal pulse's shape.
+    pub levelling: f64,
+    /// From 0 to 1: how far the voice is from repeating itself.
+    pub unsteadiness: f64,
+}
+
 pub(super) struct Tract {
     kernels: Kernels,
     rate: f64,
@@ -57,6 +80,10 @@ pub(super) struct Tract {
     windowed: Box<[f32]>,
     products: Box<[f32]>,
     correlation: Box<[f64]>,
+    /// The correlation, averaged over the fits so far.
+    mean: Box<[f64]>,
+    /// How much the poles are widened, as a share of the pitch.
+    damping: f64,
     predictor: Box<[f64]>,
 }
 
@@ -70,20 +97,31 @@ impl Tract {
             order,
             inverse: vec![0.0; order + 1 + LANES].into(),
             reversed: vec![0.0; order + 1].into(),
-            windowed: vec![0.0; format.frames(WINDOW_PERIODS / LOWEST_PITCH_HZ) + lags].into(),
+            windowed: vec![0.0; format.frames(LONGEST_WINDOW_S) + lags].into(),
             products: vec![0.0; lags].into(),
             correlation: vec![0.0; lags].into(),
+            mean: vec![0.0; lags].into(),
+            damping: 0.0,
             predictor: vec![0.0; order + 1].into(),
         }
     }
 
-    /// Fits the sound around `centre`, or the newest if that is not all there yet. With
-    /// `levelling` at 1, the filter is kept level, so that the residual has the glottal pulse's shape.
-    pub fn fit(&mut self, audio: &Ring<f32>, centre: f64, period: f64, levelling: f64) {
+    /// Fits the sound, or the newest if that is not all there yet. `before` is the last fit.
+    pub fn fit(&mut self, audio: &Ring<f32>, fit: &Fit, before: &Self) {
+        let Fit {
+            centre,
+            period,
+            dc,
+            elapsed,
+            levelling,
+            unsteadiness,
+        } = *fit;
         let wanted = (WINDOW_PERIODS * period).max(SHORTEST_WINDOW_S * self.rate);
         let len = (wanted as usize).min(self.windowed.len() - self.products.len());
         let start = (centre as i64 - len as i64 / 2).min(audio.end() - len as i64);
-        self.correlate(audio.slice(start - 1, len + 1));
+        self.correlate(audio.slice(start - 1, len + 1), dc);
+        let kept = (-elapsed / (MEMORY_S * self.rate)).exp();
+        self.average(before, kept);
         self.blur(period);
         let floor = FLOOR_POWER_SHARE * (self.rate / FLOOR_RATE_HZ).max(1.0).powi(2);
         if levelling > 0.0 {
@@ -91,11 +129,13 @@ impl Tract {
             self.level(levelling);
         }
         self.correlation[0] = self.correlation[0] * (1.0 + floor) + 1e-30;
-        self.solve();
+        let share = LEAST_DAMPING_SHARE + UNSTEADY_DAMPING_SHARE * unsteadiness;
+        self.damping = before.damping * kept + share.min(MOST_DAMPING_SHARE) * (1.0 - kept);
+        self.solve(self.damping * self.rate / period);
     }
 
     /// The autocorrelation of all but the first of `samples`, emphasised and windowed.
-    fn correlate(&mut self, samples: &[f32]) {
+    fn correlate(&mut self, samples: &[f32], dc: f32) {
         let len = samples.len() - 1;
         let windowed = &mut self.windowed[..len + self.products.len()];
         let emphasis = (-TAU * EMPHASIS_HZ / self.rate).exp() as f32;
@@ -106,7 +146,7 @@ impl Tract {
                 let from_middle = (n as f32 + 0.5) * scale - 1.0;
                 let arch = 1.0 - from_middle * from_middle;
                 let root = arch * (1.0 - HANN_BEND_SHARE * from_middle * from_middle);
-                *out = (x - emphasis * before) * root * root;
+                *out = (x - emphasis * before - dc * (1.0 - emphasis)) * root * root;
             }
             windowed[len..].fill(0.0);
         });
@@ -119,6 +159,16 @@ impl Tract {
                 *sum += f64::from(product);
             }
         }
+    }
+
+    /// Blends the correlation, at any level, into the `kept` share of that of the fits before.
+    fn average(&mut self, before: &Self, kept: f64) {
+        let scale = (1.0 - kept) / (self.correlation[0] + 1e-30);
+        for (r, old) in self.correlation.iter_mut().zip(&before.mean) {
+            // The tiny addend keeps a silence from decaying into denormals.
+            *r = *r * scale + old * kept + 1e-40;
+        }
+        self.mean.copy_from_slice(&self.correlation);
     }
 
     /// Tapering the lags smooths the spectrum over the gap between two harmonics. Without it, the
@@ -146,7 +196,7 @@ impl Tract {
     }
 
     /// Levinson's recursion. It stops short of any stage that would be unstable.
-    fn solve(&mut self) {
+    fn solve(&mut self, damping_hz: f64) {
         let (r, a) = (&self.correlation, &mut self.predictor);
         a.fill(0.0);
         a[0] = 1.0;
@@ -167,7 +217,7 @@ impl Tract {
             error *= 1.0 - reflection * reflection;
         }
         let doubt = (error / r[0]).powi(DOUBT_EXPONENT);
-        let bandwidth_hz = EXTRA_BANDWIDTH_HZ + doubt * DOUBTFUL_BANDWIDTH_HZ;
+        let bandwidth_hz = damping_hz + doubt * DOUBTFUL_BANDWIDTH_HZ;
         let (shrink, mut scale) = ((-PI * bandwidth_hz / self.rate).exp(), 1.0);
         for (index, a) in a.iter().enumerate() {
             self.inverse[index] = (a * scale) as f32;
@@ -177,12 +227,8 @@ impl Tract {
     }
 
     /// The residual of `audio` from `start`. `out` is [`padded`].
-    pub fn whiten(&self, audio: &Ring<f32>, start: i64, out: &mut [f32]) {
-        self.kernels.correlate(
-            &self.reversed,
-            audio.slice(start - self.order as i64, out.len() + self.order),
-            out,
-        );
+    pub fn whiten(&self, sound: &[f32], out: &mut [f32]) {
+        self.kernels.correlate(&self.reversed, sound, out);
     }
 
     /// Turns a residual into sound, in place. It follows `order` samples of the sound before it,

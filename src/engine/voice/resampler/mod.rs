@@ -7,7 +7,7 @@ mod path;
 pub(crate) use path::Path;
 
 use crate::engine::dsp::interpolation::{self, Filter, MAX_TAPS};
-use crate::engine::dsp::{Block, Format, Kernels, LANES, Ring, Walk, padded, phase};
+use crate::engine::dsp::{Block, Format, Kernels, LANES, Line, Ring, Walk, padded, phase};
 
 /// Steps of speed. The widest is about a quarter of a semitone, so a table finds the nearest filter
 /// without a logarithm.
@@ -94,17 +94,34 @@ impl Resampler {
                 .zip(outs)
                 .for_each(|(signal, out)| out.copy_from_slice(&signal[centre..centre + len]));
         } else {
-            // At the input's own speed the phase stands still, so one filter serves every frame.
-            let ((phase, past), lines) = (phase(walk.position), taps / LANES);
-            let mut filter = [[0.0; LANES]; MAX_TAPS / LANES];
-            for (taps, line) in filter.iter_mut().zip(&table[lines * phase..][..lines]) {
-                *taps =
-                    std::array::from_fn(|tap| line.weights[tap] + line.slopes[tap] * past as f32);
-            }
+            let filter = still(table, *taps, walk.position);
             signals.zip(outs).for_each(|(signal, out)| {
-                self.kernels
-                    .correlate(filter[..lines].as_flattened(), signal, out)
+                self.kernels.correlate(&filter[..*taps], signal, out);
             });
         }
     }
+
+    /// Reads `ring` from `position`, at its own speed. `out` is [`padded`].
+    pub fn read_from(&self, ring: &Ring<f32>, position: f64, out: &mut [f32]) {
+        let (Filter { table, taps }, whole) = (self.filter(1.0), position.floor());
+        let filter = still(
+            table,
+            *taps,
+            ((position - whole) * Walk::FRAME as f64) as i64,
+        );
+        let signal = ring.slice(whole as i64 + 1 - *taps as i64 / 2, out.len() + taps);
+        self.kernels.correlate(&filter[..*taps], signal, out);
+    }
+}
+
+/// At the input's own speed the phase stands still, so this one filter serves every frame.
+#[inline]
+fn still(table: &[Line], taps: usize, position: i64) -> [f32; MAX_TAPS] {
+    let ((phase, past), lines) = (phase(position), taps / LANES);
+    let mut filter = [0.0; MAX_TAPS];
+    let rows = filter.as_chunks_mut::<LANES>().0;
+    for (row, line) in rows.iter_mut().zip(&table[lines * phase..][..lines]) {
+        *row = std::array::from_fn(|tap| line.weights[tap] + line.slopes[tap] * past as f32);
+    }
+    filter
 }

@@ -1,11 +1,15 @@
 //! Lengthens noise. Heard twice it would take on a pitch, but played backwards it has the same
 //! colour and nothing in common with itself.
 
+use std::ops::Range;
+
 use super::reader::{Reader, Splice};
+use crate::engine::dsp::ramp;
+use crate::engine::input::Voicing;
 use crate::engine::voice::scene::Scene;
 
 /// The shortest grain: long enough to carry the noise's colour, and short beside any consonant.
-const GRAIN_MS: f64 = 9.0;
+const GRAIN_MS: f64 = 10.0;
 /// Noise hides a joint, so a short fade will do, and leaves most of a grain unmixed.
 const FADE_MS: f64 = 2.5;
 /// How far a turn may be moved to keep a hum or a murmur under the noise in phase: half a period of
@@ -18,6 +22,13 @@ const WINDOW_MS: f64 = 5.0;
 const RESUME_MS: f64 = 3.0;
 /// Grains are up to this much longer, so that they fall into no rhythm.
 const GRAIN_SPREAD_SHARE: f64 = 0.5;
+/// Played backwards, noise still has the same chance peaks in its spectrum, and heard twice they
+/// ring. This change of speed moves them apart, and is too small to change the colour.
+const DETUNE_SHARE: f64 = 0.045;
+/// It is up to this much less, so that the peaks fall into no pattern either.
+const DETUNE_SPREAD_SHARE: f64 = 0.5;
+/// Over this range of clarity it goes to nothing, since a faint note must stay in tune.
+const TUNEFUL_CLARITY: Range<f32> = 0.5..0.75;
 
 /// Grains played out of order, while the reader waits for the playhead.
 #[derive(Clone, Copy)]
@@ -26,15 +37,26 @@ pub(super) struct Detour {
     pub resume: f64,
     /// Where the present grain starts to fade.
     until: f64,
+    /// The most that a backward grain's speed is changed by.
+    detune: f64,
 }
 
 impl Detour {
     /// The first grain is centred on the reader.
-    pub fn start(scene: &Scene, reader: Reader, random: &mut fastrand::Rng) -> (Splice, Self) {
-        let splice = turn(scene, reader, reader.position, GRAIN_MS / 2.0);
+    pub fn start(
+        scene: &Scene,
+        reader: Reader,
+        voice: Option<Voicing>,
+        random: &mut fastrand::Rng,
+    ) -> (Splice, Self) {
+        let mut splice = turn(scene, reader, reader.position, GRAIN_MS / 2.0);
+        let clarity = voice.map_or(0.0, |voice| voice.strength);
+        let detune = DETUNE_SHARE * f64::from(1.0 - ramp(clarity, TUNEFUL_CLARITY));
+        splice.to.pace = pace(detune, random);
         let detour = Self {
             resume: reader.position,
             until: splice.to.position - length(scene, random),
+            detune,
         };
         (splice, detour)
     }
@@ -83,6 +105,7 @@ impl Detour {
             to: Reader {
                 position,
                 backwards,
+                pace: pace(self.detune, random),
             },
             fade,
             likeness: 0.0,
@@ -93,6 +116,12 @@ impl Detour {
 
 fn length(scene: &Scene, random: &mut fastrand::Rng) -> f64 {
     GRAIN_MS * scene.ms * (1.0 + GRAIN_SPREAD_SHARE * random.f64())
+}
+
+/// The speed of a backward grain, to either side of 1.
+fn pace(detune: f64, random: &mut fastrand::Rng) -> f64 {
+    let size = detune * (1.0 - DETUNE_SPREAD_SHARE * random.f64());
+    1.0 + if random.bool() { size } else { -size }
 }
 
 fn fade(scene: &Scene) -> f64 {
@@ -129,6 +158,7 @@ fn turn(scene: &Scene, from: Reader, resume: f64, ahead_ms: f64) -> Splice {
         to: Reader {
             position: found.position.min(latest),
             backwards: !from.backwards,
+            pace: 1.0,
         },
         fade,
         likeness: found.likeness * (found.power / power).min(1.0),

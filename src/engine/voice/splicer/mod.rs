@@ -11,7 +11,8 @@ mod timing;
 
 use super::resampler::{Path, Resampler};
 use super::scene::Scene;
-use crate::engine::dsp::{Block, Fade, Format, Ring};
+use crate::engine::dsp::{Block, Fade, Format};
+use crate::engine::input::Input;
 use plan::Planner;
 use reader::Reader;
 
@@ -158,17 +159,22 @@ impl Splicer {
     pub fn render(
         &mut self,
         resampler: &Resampler,
-        rings: &[Ring<f32>],
+        input: &Input,
         offset: usize,
         len: usize,
         blocks: &mut [Block],
     ) {
+        let rings = input.history.channels();
         resampler.read(rings, &self.path, offset, len, blocks);
         if let Some(Leaving { path, fade, .. }) = &self.leaving {
             resampler.read(rings, path, offset, len, &mut self.scratch);
             resampler.kernels.widely(|| {
-                for (new, old) in blocks.iter_mut().zip(&self.scratch) {
-                    fade.apply(offset, &old[..len], &mut new[..len]);
+                for ((new, old), &dc) in blocks
+                    .iter_mut()
+                    .zip(&self.scratch)
+                    .zip(input.analysis.offsets())
+                {
+                    fade.apply_around(dc, offset, &old[..len], &mut new[..len]);
                 }
             });
         }

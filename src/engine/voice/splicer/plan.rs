@@ -6,16 +6,18 @@ use super::reader::{Reader, Splice};
 use crate::engine::input::{Match, Voicing};
 use crate::engine::voice::scene::{HOLD_MS, Scene};
 
-/// A reader further than this from the playhead goes straight to it. It is three of the longest
+/// A reader further than this from the playhead goes straight to it. It is over two of the longest
 /// periods, which is further than keeping up ever leaves one.
 const LEAP_MS: f64 = 60.0;
 /// A leap joins unrelated sounds, so it fades for as long as an editor's cut would.
 const LEAP_FADE_MS: f64 = 10.0;
 /// High voices jump several periods at once, since each splice blurs the sound a little. A repeat
 /// is kept short even so, because a long one is heard as a note an octave down.
-const SHORTEST_REPEAT_MS: f64 = 4.0;
+const SHORTEST_REPEAT_MS: f64 = 4.5;
 /// A skip plays nothing twice, so it can be longer and rarer.
-const SHORTEST_SKIP_MS: f64 = 7.5;
+const SHORTEST_SKIP_MS: f64 = 8.0;
+/// Where there is no room for that, as in Live, it is no shorter than this.
+const TIGHT_SKIP_MS: f64 = 4.0;
 /// How far a jump may be from its epoch interval: more than the tracker errs by, and short of a
 /// second harmonic's peak.
 const SEARCH_PERIODS: f64 = 0.3;
@@ -24,10 +26,12 @@ const DOUBTFUL_PERIOD_MS: f64 = 4.0;
 /// The least that is compared to place a repeat. Over less, noise looks periodic by chance.
 const REPEAT_WINDOW_MS: f64 = 15.0;
 /// Noise that is skipped does not buzz, so less will do, and follows a glide more closely.
-const SKIP_WINDOW_MS: f64 = 11.0;
+const SKIP_WINDOW_MS: f64 = 10.0;
 /// A long jump compares all that it fades across, and a little on each side.
 const WINDOW_JUMPS: f64 = 1.25;
-/// Bounds the work, and still holds a period and a half of the lowest voice.
+/// Where the input does not reach far enough, as in Live, this much will do, or the jump's length.
+const TIGHT_WINDOW_MS: f64 = 8.0;
+/// Bounds the work, and still holds over a period of the lowest voice.
 const LONGEST_WINDOW_MS: f64 = 30.0;
 /// The most drift that is put up with to let an onset pass. More would be heard as loose timing.
 const ONSET_PATIENCE_MS: f64 = 15.0;
@@ -36,18 +40,13 @@ const ONSET_PATIENCE_MS: f64 = 15.0;
 const ATTACK_MS: f64 = 2.0;
 /// How long that of a plosive lasts. A grain any nearer would double it.
 const BURST_MS: f64 = 8.0;
-/// How long a repeat between wholly unlike periods would be put off: about a period, after which
-/// the voice may have steadied.
-const PATIENCE_MS: f64 = 5.0;
-/// The likeness that a repeat needs in a clear voice. Below it, the voice has ended since it was
+/// The likeness that a repeat needs in a sure voice. Below it, the voice has ended since it was
 /// tracked.
 const POOR_LIKENESS: f32 = 0.4;
 /// That in a weak voice, where the match itself has to show that there is a pitch.
 const WEAK_VOICE_LIKENESS: f32 = 0.7;
 /// That in a weak voice's treble, which tells a breathy note from noise over a hum.
 const WEAK_TREBLE_LIKENESS: f32 = 0.6;
-/// A repeat that would be put off for less is good enough, and not worth a second search.
-const LEAST_WAIT_MS: f64 = 0.25;
 /// After a skip the reader has input for this long, which is more than the shortest fade.
 const SKIP_ROOM_MS: f64 = 2.0;
 /// A skip also leaves room for a period that is half a semitone longer than was tracked.
@@ -58,8 +57,6 @@ const LEAP_SEARCH_PERIODS: f64 = 1.1;
 pub(super) struct Planner {
     random: fastrand::Rng,
     detour: Option<Detour>,
-    /// A repeat between unlike periods is put off, once, until the drift has grown to this.
-    retry_at: Option<f64>,
 }
 
 impl Planner {
@@ -67,12 +64,11 @@ impl Planner {
         Self {
             random: fastrand::Rng::with_seed(0),
             detour: None,
-            retry_at: None,
         }
     }
 
     pub fn forget(&mut self) {
-        (self.detour, self.retry_at) = (None, None);
+        self.detour = None;
     }
 
     pub fn is_on_detour(&self) -> bool {
@@ -99,7 +95,6 @@ impl Planner {
         } else {
             self.keep_up(scene, reader, drift)?
         };
-        self.retry_at = None;
         let wanted = splice.fade.max(scene.shortest_fade());
         let fade = wanted.min(scene.time_left(reader)).max(1.0);
         Some(Splice { fade, ..splice })
@@ -108,13 +103,15 @@ impl Planner {
     fn keep_up(&mut self, scene: &Scene, reader: Reader, drift: f64) -> Option<Splice> {
         let slip = scene.slip();
         let voice = scene.input.analysis.voicing_near(reader.position);
-        let shortest_ms = if slip < 0.0 {
-            SHORTEST_SKIP_MS
+        let shortest = if slip < 0.0 {
+            // A skip lands half its length past the playhead, or else has to wait and be late.
+            let room = scene.latest_start(SKIP_ROOM_MS * scene.ms) - scene.aim.position;
+            (2.0 * room).clamp(TIGHT_SKIP_MS * scene.ms, SHORTEST_SKIP_MS * scene.ms)
         } else {
-            SHORTEST_REPEAT_MS
+            SHORTEST_REPEAT_MS * scene.ms
         };
         // A jump has to win back at least what slips away during its own fade.
-        let least = (shortest_ms * scene.ms)
+        let least = shortest
             .max(slip.abs() * (scene.shortest_fade() + scene.tick))
             .max(drift.abs());
         let whole =
@@ -129,28 +126,27 @@ impl Planner {
         let due = drift_then.abs() >= if is_straying { jump / 2.0 } else { jump };
         let patience = ONSET_PATIENCE_MS * scene.ms;
         if scene.presses(reader, fade) {
-            self.repeat(scene, reader, voice, jump, None)
-        } else if !due || self.retry_at.is_some_and(|at| drift.abs() < at) {
+            self.repeat(scene, reader, voice, jump, false)
+        } else if !due {
             None
         } else if drift_then > 0.0 {
-            let drift = (drift < patience).then_some(drift);
-            self.repeat(scene, reader, voice, jump, drift)
+            self.repeat(scene, reader, voice, jump, drift < patience)
         } else {
             skip(scene, reader, voice, jump, -drift < patience)
         }
     }
 
-    /// Goes back by about `jump`. Given the drift, it may wait for a better place.
+    /// Goes back by about `jump`. If it can, it waits for an onset to pass.
     fn repeat(
         &mut self,
         scene: &Scene,
         reader: Reader,
         voice: Option<Voicing>,
         jump: f64,
-        drift: Option<f64>,
+        can_wait: bool,
     ) -> Option<Splice> {
         let onset_in = |from: f64, to: f64| {
-            drift.is_some()
+            can_wait
                 && scene.input.analysis.last_onset(reader.position + to) >= reader.position + from
         };
         if let Some(voice) = voice {
@@ -159,23 +155,13 @@ impl Planner {
             }
             let (splice, found) = by_periods(scene, reader, voice.period, -jump, f64::INFINITY);
             // A weak voice may be noise over a hum, and noise must not be heard twice.
-            let pitched = if voice.is_clear() {
+            let pitched = if voice.is_sure {
                 found.likeness > POOR_LIKENESS
             } else {
                 found.likeness > WEAK_VOICE_LIKENESS
                     && scene.input.aligner().treble_likeness(&found) > WEAK_TREBLE_LIKENESS
             };
             if pitched {
-                let flaw = 1.0
-                    - found.likeness * 2.0 * found.balance / (1.0 + found.balance * found.balance);
-                let wait = f64::from(flaw) * PATIENCE_MS * scene.ms;
-                if let (Some(drift), None) = (drift, self.retry_at)
-                    && wait > scene.slip() * scene.tick
-                    && wait > LEAST_WAIT_MS * scene.ms
-                {
-                    self.retry_at = Some(drift.abs() + wait);
-                    return None;
-                }
                 return Some(splice);
             }
         }
@@ -183,7 +169,7 @@ impl Planner {
         if onset_in(-BURST_MS * scene.ms, BURST_MS * scene.ms) {
             return None;
         }
-        let (splice, detour) = Detour::start(scene, reader, &mut self.random);
+        let (splice, detour) = Detour::start(scene, reader, voice, &mut self.random);
         self.detour = Some(detour);
         Some(splice)
     }
@@ -208,7 +194,7 @@ fn skip(
         // The gap before an onset can be cut short, so that the onset is whole and still on time.
         let fade = scene.shortest_fade();
         let jump = (to_onset - fade * scene.ratio).min(jump).min(room);
-        return (jump > scene.ms && !voice.is_some_and(Voicing::is_clear))
+        return (jump > scene.ms && !voice.is_some_and(|voice| voice.is_sure))
             .then(|| Splice::unaligned(reader.position + jump, fade));
     }
     match voice {
@@ -235,7 +221,11 @@ fn by_periods(scene: &Scene, reader: Reader, period: f64, jump: f64, room: f64) 
     };
     let len =
         (WINDOW_JUMPS * size).clamp(shortest_window_ms * scene.ms, LONGEST_WINDOW_MS * scene.ms);
-    let start = reader.position + (scene.fade_for(size) * scene.ratio - len) / 2.0;
+    // A window that runs past the input is moved back, so a shorter one is less out of date.
+    let middle = reader.position + scene.fade_for(size) * scene.ratio / 2.0;
+    let known = 2.0 * (scene.limit - middle - jump.max(0.0));
+    let len = len.min(known.max(size).max(TIGHT_WINDOW_MS * scene.ms));
+    let start = middle - len / 2.0;
     let jumps = if jump < 0.0 {
         -longest..-shortest
     } else {

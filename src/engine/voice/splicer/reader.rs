@@ -8,6 +8,8 @@ use crate::engine::voice::scene::Scene;
 pub(super) struct Reader {
     pub position: f64,
     pub backwards: bool,
+    /// A factor on its speed while it goes backwards.
+    pub pace: f64,
 }
 
 impl Reader {
@@ -15,13 +17,18 @@ impl Reader {
         Self {
             position,
             backwards: false,
+            pace: 1.0,
         }
     }
 
     /// Its way through this tick, with `bend` added to its speed.
     pub fn path(self, scene: &Scene, bend: f64) -> Path {
         if self.backwards {
-            return Path::new(self.position, -scene.ratio, -scene.ratio_slope);
+            return Path::new(
+                self.position,
+                -scene.ratio * self.pace,
+                -scene.ratio_slope * self.pace,
+            );
         }
         // Plans leave room, but whatever happens, no reader may pass the input.
         let room = (scene.limit - self.position).max(0.0);

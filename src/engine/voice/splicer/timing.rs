@@ -39,7 +39,7 @@ impl Scene<'_> {
     }
 
     /// The latest position from which a reader can go on for `time`.
-    pub(super) fn latest_start(&self, time: f64) -> f64 {
+    pub fn latest_start(&self, time: f64) -> f64 {
         self.limit - self.gain().max(0.0) * time - SLACK_FRAMES
     }
 

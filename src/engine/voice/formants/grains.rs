@@ -1,0 +1,35 @@
+//! What one new period is made of.
+
+use super::blend::Blend;
+use super::glottis::Opening;
+use super::warp::Warp;
+
+/// The period after one pulse and the period before the next.
+#[derive(Clone, Copy)]
+pub(super) struct Grains {
+    pub pulses: [Blend; 2],
+    pub period: f64,
+    /// Whether they are read at any speed but their own.
+    pub is_scaled: bool,
+    /// Each is read through this, to be `width` long.
+    pub warp: Warp,
+    pub opening: Opening,
+    pub width: f64,
+    /// The time between the two pulses in the output, and from the first to the next whole frame.
+    pub len: f64,
+    pub offset: f64,
+    /// How fast the input was being read at the end of the period before.
+    pub speed_before: f64,
+}
+
+impl Grains {
+    /// How fast the input is read at a pulse.
+    pub fn speed(&self) -> f64 {
+        self.warp.slope_at_ends() * self.period / self.width
+    }
+
+    /// The whole frames in the first `time` of the period.
+    pub fn frames(&self, time: f64) -> usize {
+        (time - self.offset).ceil().max(0.0) as usize
+    }
+}
