@@ -1,5 +1,6 @@
 //! The flags reach the sound.
 
+use esola::{Latency, Renderer, Settings};
 use xtask::probe::{cents_off, level_db};
 use xtask::singer::steady_vowel;
 
@@ -37,6 +38,30 @@ fn a_negative_pitch_is_read_in_every_spelling() {
         );
         assert!(off < 1.0, "{flag} is {off} cents off");
     }
+}
+
+#[test]
+fn real_time_renders_as_the_library_does_at_that_latency() -> anyhow::Result<()> {
+    let (folder, voice) = (Folder::new(), steady_vowel(RATE, 110.0, 0.5));
+    folder.write("in.wav", float(1), &voice);
+    let mut settings = Settings::default();
+    (settings.pitch, settings.latency) = (-5.0, Latency::Live);
+    let renderers = [
+        ("--real-time", Renderer::real_time(RATE, 1, &settings)?),
+        ("--jobs 1", Renderer::new(RATE, 1, &settings)?),
+    ];
+    let outputs = renderers.map(|(flag, mut renderer)| {
+        folder.succeed(&format!(
+            "render in.wav out.wav {flag} --force --pitch -5 --latency live"
+        ));
+        let mut want = Vec::new();
+        renderer.push(&voice, &mut want);
+        renderer.finish(&mut want);
+        assert!(folder.read("out.wav")[0] == want, "with {flag:?}");
+        want
+    });
+    assert!(outputs[0] != outputs[1]);
+    Ok(())
 }
 
 #[test]

@@ -1,11 +1,11 @@
 //! A render has the exact length, and no latency.
 
-use esola::{Engine, EpochFinder, FormatError, Renderer, Settings};
+use esola::{Engine, EpochFinder, FormatError, Latency, Renderer, Settings};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 use xtask::probe::sounding_spans_s;
-use xtask::singer::{Singer, Vowel, phrase};
+use xtask::singer::{Singer, Vowel, phrase, steady_vowel};
 
 use crate::rig::*;
 
@@ -63,6 +63,46 @@ fn notes_and_pauses_are_stretched_alike() {
             "{pitch} st, x{stretch}: {spans:?}"
         );
     }
+}
+
+#[test]
+fn a_real_time_render_has_heard_only_what_the_engine_has() -> anyhow::Result<()> {
+    let voice = &phrase(RATE, 1).samples[..frames(RATE, 1.5)];
+    for latency in [Latency::Studio, Latency::Live] {
+        let settings = with(|s| (s.latency, s.keep_formants, s.pitch) = (latency, true, 4.0));
+        let mut live = engine(RATE, 1);
+        live.set(&settings);
+        let (mut renderer, mut output) = (Renderer::real_time(RATE, 1, &settings)?, Vec::new());
+        renderer.push(voice, &mut output);
+        // It makes a tick of 64 frames at a time.
+        let held_back = voice.len() - output.len();
+        assert!(
+            (live.latency()..live.latency() + 64).contains(&held_back),
+            "{held_back}"
+        );
+    }
+    Ok(())
+}
+
+/// A period is known only once it has been sung twice.
+#[test]
+fn foresight_shifts_a_note_from_its_first_periods() {
+    let input = [vec![0.0; frames(RATE, 0.2)], steady_vowel(RATE, 100.0, 0.3)].concat();
+    let settings = with(|s| (s.latency, s.keep_formants, s.pitch) = (Latency::Live, true, 7.0));
+    let first_changes_s = [Renderer::new, Renderer::real_time].map(|make| {
+        let (mut renderer, mut output) = (make(RATE, 1, &settings).unwrap(), Vec::new());
+        renderer.push(&input, &mut output);
+        renderer.finish(&mut output);
+        let first = difference(&output, &input)
+            .iter()
+            .position(|x| x.abs() > 0.02);
+        first.unwrap() as f64 / f64::from(RATE) - 0.2
+    });
+    let [foreseen_s, heard_s] = first_changes_s;
+    assert!(
+        foreseen_s < 0.02 && foreseen_s < heard_s - 0.005,
+        "{first_changes_s:?}"
+    );
 }
 
 #[test]

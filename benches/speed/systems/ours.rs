@@ -27,7 +27,7 @@ fn open_with(case: Case, mut settings: Settings) -> Result<Box<dyn Stream>> {
     Ok(match case.task {
         Task::Stretch(stretch) => {
             settings.stretch = stretch;
-            let renderer = Renderer::new(rate, channels, &settings)?;
+            let renderer = Renderer::real_time(rate, channels, &settings)?;
             Box::new(Stretcher {
                 renderer,
                 output: Vec::with_capacity(DRAIN_FRAMES * channels),

@@ -42,6 +42,7 @@ pub(super) fn command() -> Command {
         .arg(files)
         .args(flags::args())
         .args(recipe::args())
+        .arg(recipe::real_time_arg())
         .arg(contour_map::arg())
         .arg(marks::arg())
         .args(output::args())

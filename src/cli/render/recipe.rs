@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use clap::{Arg, ArgMatches, value_parser};
+use clap::{Arg, ArgAction, ArgMatches, value_parser};
 
 use super::contour_map;
 use crate::cli::audio::{FileType, Reader, SampleFormat};
@@ -11,6 +11,7 @@ use crate::cli::destination::Existing;
 use crate::cli::{UsageError, automation, flags, marks, output, time};
 use crate::engine::controls::Control;
 use crate::engine::offline::automation::Automation;
+use crate::engine::offline::renderer::Foresight;
 use crate::engine::offline::time_map::TimeMap;
 use crate::{ContourMap, Renderer, Settings};
 
@@ -38,10 +39,18 @@ pub(super) fn args() -> [Arg; 3] {
     .map(|arg| arg.help_heading("Timing"))
 }
 
+pub(super) fn real_time_arg() -> Arg {
+    Arg::new("real-time")
+        .long("real-time")
+        .action(ArgAction::SetTrue)
+        .help("Goes only by what the plugin would have heard at its Latency, and so sounds like it")
+}
+
 pub(super) struct Recipe {
     settings: Settings,
     /// It always has a stretch curve, which is more precise than the setting.
     automation: Automation,
+    foresight: Foresight,
     pub contour_map: Option<ContourMap>,
     pub duration_s: Option<f64>,
     pub uses_marks: bool,
@@ -81,6 +90,11 @@ impl Recipe {
             contour_map: contour_map::map(args, &settings, &automation)?,
             settings,
             automation,
+            foresight: if args.get_flag("real-time") {
+                Foresight::RealTime
+            } else {
+                Foresight::Full
+            },
             duration_s: args.get_one("duration").copied(),
             uses_marks: args.get_flag(marks::FLAG),
             sample_format: output::sample_format(args),
@@ -113,7 +127,7 @@ impl Recipe {
             let flag = format!("--duration {duration_s} from {:.3} s", frames as f64 / rate);
             scale(&mut automation, factor, &flag)?;
         }
-        Renderer::automated(rate, channels, &self.settings, automation)
+        Renderer::automated(rate, channels, &self.settings, automation, self.foresight)
             .with_context(|| reader.failure.clone())
     }
 }

@@ -8,7 +8,7 @@ mod contour_finder;
 mod contour_map;
 mod epoch_finder;
 mod interleave;
-mod renderer;
+pub(crate) mod renderer;
 pub(crate) mod time_map;
 
 pub use contour_finder::ContourFinder;

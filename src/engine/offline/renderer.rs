@@ -4,7 +4,7 @@ use super::automation::Automation;
 use super::contour_map::{ContourMap, Detune};
 use super::interleave::{self, Intake};
 use super::time_map::TimeMap;
-use crate::engine::controls::{Control, Latency, Settings};
+use crate::engine::controls::{Control, Settings};
 use crate::engine::dsp::{Block, Format, FormatError, MAX_TICK};
 use crate::engine::input::Input;
 use crate::engine::live::Mixer;
@@ -15,12 +15,19 @@ use crate::engine::voice::Voice;
 /// The playhead never falls behind here, so this has only to cover the splices and the vibrato.
 const HISTORY_S: f64 = 1.0;
 
+/// How much of the input to come a render may go by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Foresight {
+    /// All that any stage can use.
+    Full,
+    /// What the plugin would have heard, at the latency of the settings.
+    RealTime,
+}
+
 /// Shifts and stretches a recording, in pieces of any size and in constant memory.
 ///
-/// The output has no latency and is exactly round(frames × stretch) frames long. It looks no
-/// further ahead than [`Engine`](crate::Engine) does, so the two sound the same, except that it
-/// sees a vibrato coming. Below a Mix of 100 %, the dry voice is stretched too, so that the two
-/// stay together. Bypass, Freeze, Look-ahead and Resync belong to live use, and are ignored.
+/// The output has no latency and is exactly round(frames × stretch) frames long. Below a Mix of
+/// 100 %, the dry voice is stretched too, so that the two stay together. Bypass, Freeze, Look-ahead and Resync belong to live use, and are ignored.
 pub struct Renderer {
     format: Format,
     settings: Settings,
@@ -41,13 +48,36 @@ pub struct Renderer {
 }
 
 impl Renderer {
-    /// Makes a renderer for one recording.
+    /// Makes a renderer for one recording. It looks 0.3 s ahead, and so knows each note's pitch,
+    /// start and end better than [`Engine`](crate::Engine) can without Look-ahead.
     pub fn new(
         sample_rate: u32,
         channels: usize,
         settings: &Settings,
     ) -> Result<Self, FormatError> {
-        Self::automated(sample_rate, channels, settings, Automation::default())
+        Self::automated(
+            sample_rate,
+            channels,
+            settings,
+            Automation::default(),
+            Foresight::Full,
+        )
+    }
+
+    /// Makes a renderer that looks no further ahead than [`Engine`](crate::Engine) does at the same
+    /// Latency. The two sound the same, and a stream is held up no longer.
+    pub fn real_time(
+        sample_rate: u32,
+        channels: usize,
+        settings: &Settings,
+    ) -> Result<Self, FormatError> {
+        Self::automated(
+            sample_rate,
+            channels,
+            settings,
+            Automation::default(),
+            Foresight::RealTime,
+        )
     }
 
     /// Makes a renderer whose controls follow their curves, and `settings` where they have none.
@@ -56,6 +86,7 @@ impl Renderer {
         channels: usize,
         settings: &Settings,
         automation: Automation,
+        foresight: Foresight,
     ) -> Result<Self, FormatError> {
         let format = Format::new(sample_rate, channels)?;
         let mut settings = Settings {
@@ -69,20 +100,14 @@ impl Renderer {
         wet.set(&settings);
         mixer.set(&settings);
         mixer.settle();
-        let shapes_vibrato = Melody::shapes_vibrato(&settings)
-            || [Control::KeepVibrato, Control::VibratoDepth]
-                .into_iter()
-                .any(|control| automation.curve(control).is_some());
-        let foresees = shapes_vibrato && settings.latency == Latency::Studio;
         let needs_dry = mixer.needs_dry() || automation.curve(Control::Mix).is_some();
         Ok(Self {
             format,
             time_map: TimeMap::new(format.rate, &settings, &automation),
             detune: None,
-            latency: format.frames(if foresees {
-                FORESIGHT_S
-            } else {
-                settings.base_latency_s()
+            latency: format.frames(match foresight {
+                Foresight::Full => FORESIGHT_S,
+                Foresight::RealTime => settings.base_latency_s(),
             }) as i64,
             intake: Intake::new(format),
             input: Input::new(format, HISTORY_S),
