@@ -59,7 +59,7 @@ def compare(folder: Path, clip: Path, binary: Path) -> Iterator[str]:
         for task, their_task in ((job.tasks[n], their_tasks[n]) for n in (0, -1)):
             ours = scorer.score(systems.ours(binary, job.flags).render(x, rate, task), task)
             theirs = yardstick.score_clip(
-                partial(yardstick.esola, binary, list(job.flags)), clip, their_task
+                partial(yardstick.esola, binary, [*job.flags, "--real-time"]), clip, their_task
             )
             yield from differences(f"{name}, {task}", ours, theirs)
             counted = {measure: ours[measure] for measure in job.measures}

@@ -10,6 +10,7 @@ LONGEST_S = 6
 SHORTEST_S = 0.5
 SUFFIXES = {".wav", ".flac"}
 VOICE = ("singing", "speech")
+HARD = ("hard",)
 MUSIC = ("music",)
 
 

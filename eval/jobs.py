@@ -1,6 +1,6 @@
 """The comparisons: which tasks, on which recordings, against which peers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import clips
 from systems import PRAAT, R2, R3, SIGNALSMITH, SONIC, SOUNDTOUCH, SOUNDTOUCH_SPEECH, WORLD, System
@@ -43,4 +43,8 @@ JOBS = {
         kinds=clips.MUSIC,
         baselines=("vsola",),
     ),
+}
+JOBS |= {
+    f"hard-{name}": replace(JOBS[name], kinds=clips.HARD, baselines=())
+    for name in ("stretch", "pitch", "formants")
 }

@@ -47,7 +47,8 @@ def stored_scores(path: Path, name: str) -> dict[str, Scores]:
 def quality(name: str, folder: Path, binary: Path, peers_file: Path | None) -> None:
     job = JOBS[name]
     recordings = clips.find(folder, job.kinds)
-    entrants = [systems.ours(binary, job.flags), *job.peers]
+    entrants = [systems.ours(binary, job.flags), systems.ours_with_foresight(binary, job.flags)]
+    entrants += job.peers
     entrants += baselines(*job.baselines) if job.baselines else []
     print(f"{len(recordings)} clips: {'; '.join(map(str, job.tasks))}.\n", flush=True)
     known = stored_scores(peers_file, name) if peers_file else {}
@@ -87,7 +88,9 @@ def draw(clip: Path, binary: Path, images: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="eval/run", description=__doc__)
     parser.add_argument(
-        "folder", type=Path, help="WAV or FLAC files, here or in speech/, singing/ and music/ below"
+        "folder",
+        type=Path,
+        help="WAV or FLAC files, here or in speech/, singing/, hard/ and music/ below",
     )
     parser.add_argument(
         "jobs",

@@ -108,7 +108,13 @@ def world(x: Audio, rate: int, task: Task) -> Audio:
 
 
 def ours(binary: Path, flags: tuple[str, ...]) -> System:
+    """As the plugin sounds."""
+    flags = (*flags, "--real-time")
     return System("ESOLA", partial(esola, binary, flags), str(binary), flags)
+
+
+def ours_with_foresight(binary: Path, flags: tuple[str, ...]) -> System:
+    return System("ESOLA, foresight", partial(esola, binary, flags), str(binary), flags)
 
 
 def baselines(binary: Path, methods: tuple[str, ...]) -> list[System]:
