@@ -66,6 +66,37 @@ fn lengthened_noise_is_no_more_periodic_than_it_was() {
 }
 
 #[test]
+fn a_soft_plosive_after_a_vowel_is_heard_once() {
+    let (vowel, room) = (
+        xtask::singer::steady_vowel(RATE, 200.0, 0.2),
+        scaled(&noise(0.3), 0.002),
+    );
+    let mut faults = Vec::new();
+    for closure_ms in 40..60 {
+        let mut pause = room.clone();
+        let burst =
+            &mut pause[frames(RATE, f64::from(closure_ms) / 1000.0)..][..frames(RATE, 0.004)];
+        burst.iter_mut().for_each(|x| *x *= 100.0);
+        let input = [&vowel[..], &pause].concat();
+        for stretch in [1.5, 2.0] {
+            let output = render(RATE, &input, settings(0.0, stretch));
+            let after_vowel = &output[frames(RATE, 0.23 * f64::from(stretch))..];
+            let loud = || {
+                after_vowel
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, x)| x.abs() > 0.03)
+            };
+            let len = loud().next_back().unwrap().0 - loud().next().unwrap().0;
+            if len >= frames(RATE, 0.006) {
+                faults.push(format!("{len} frames, {closure_ms} ms after, x{stretch}"));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
 fn smoothing_ends_with_the_shift_and_blocks_do_not_matter() {
     let voice = xtask::singer::steady_vowel(RATE, 150.0, 0.4);
     let input = [voice.clone(), vec![0.0; frames(RATE, 0.2)], voice].concat();

@@ -31,7 +31,7 @@ use tracker::{Step, Tracker};
 
 /// Just under E1, where a bass's fry begins to be heard as single pulses.
 pub(crate) const LOWEST_PITCH_HZ: f64 = 39.0;
-/// B6, in the whistle register.
+/// Just above B6, in the whistle register.
 pub(crate) const HIGHEST_PITCH_HZ: f64 = 2_000.0;
 
 /// A clarity, from 0 to 1. Noise reaches about this by chance, so below it there is no voice.
@@ -46,6 +46,10 @@ const SURE_VOICE: f32 = 0.9;
 const AGREEING_SHARE: f64 = 0.03;
 /// A faint period is taken from this far ahead, where a note that is starting already has its own.
 const FAINT_AHEAD_S: f64 = 0.01;
+/// A burst is 8 dB over all of the closure before it, which noise never is by chance.
+const BURST_POWER_RATIO: f32 = 6.0;
+/// That much of the closure is looked at: longer than most periods, and short for a closure.
+const BEFORE_BURST_S: f64 = 0.012;
 /// The longest run of ticks that is read at once: over 0.2 s, which is more than any stage asks
 /// for.
 const MOST_TICKS: usize = 256;
@@ -212,6 +216,20 @@ impl Analysis {
             .at(self.tick_of(frame).min(self.last_onsets.end() - 1)) as f64
     }
 
+    /// The last leap in power between these frames, by the sound just before it alone. That finds a
+    /// soft plosive too, which after a vowel is no [onset](Self::last_onset).
+    pub fn last_burst(&self, from: f64, to: f64) -> Option<f64> {
+        let (before, tick) = (self.format.frames(BEFORE_BURST_S), self.format.tick());
+        let leaps = |powers: &[f32]| {
+            let (last, earlier) = (powers[before / tick], &powers[..before / tick]);
+            last > BURST_POWER_RATIO * earlier.iter().fold(1e-10, |a, &b| b.max(a))
+        };
+        let powers = self.powers(from - before as f64, to);
+        let back = powers.windows(before / tick + 1).rev().position(leaps)?;
+        let last = self.tick_of(to).min(self.powers.end() - 1);
+        Some(((last - back as i64) * tick as i64) as f64)
+    }
+
     /// The voice at `frame`, by the contour. It is decided with as much hindsight as there is.
     pub fn voice_at(&self, frame: f64) -> Option<Voicing> {
         let voice = self.contour.voice_at(frame / self.guide.stride as f64)?;
@@ -220,7 +238,7 @@ impl Analysis {
 
     /// The epoch interval at `frame`. Where the tracker has not got to yet, or has gone astray,
     /// nothing waits for it: the contour stands in. Where that has no voice, any faint period will
-    /// do, but is never clear.
+    /// do, but is not sure.
     pub fn voicing_near(&self, frame: f64) -> Option<Voicing> {
         let Some(voice) = self.voice_at(frame) else {
             let ahead = (frame + FAINT_AHEAD_S * self.format.rate) as i64;

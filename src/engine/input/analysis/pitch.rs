@@ -9,8 +9,8 @@ use crate::engine::dsp::{Kernels, Peak, Ring, padded};
 
 /// An estimate is made this often, which is within Live's latency.
 const HOP_S: f64 = 0.005;
-/// The window is this many hops, which holds a period of all but the lowest fry. Each is correlated once, which
-/// costs less than an FFT of them all.
+/// The window is this many hops, which holds a period of all but the lowest fry. Each is correlated
+/// once, which costs less than an FFT of them all.
 pub(super) const HOPS: usize = 4;
 /// The share of the power that a voice has in the guide's band, at least. A fricative has less.
 const LEAST_VOICED_SHARE: f32 = 0.05;

@@ -37,25 +37,30 @@ pub(super) struct Detour {
     pub resume: f64,
     /// Where the present grain starts to fade.
     until: f64,
+    /// The end of a plosive, which no grain may play again.
+    earliest: f64,
     /// The most that a backward grain's speed is changed by.
     detune: f64,
 }
 
 impl Detour {
-    /// The first grain is centred on the reader.
+    /// The first grain is centred on the reader. None goes back past `earliest`, if it can help it.
     pub fn start(
         scene: &Scene,
         reader: Reader,
         voice: Option<Voicing>,
+        earliest: f64,
         random: &mut fastrand::Rng,
     ) -> (Splice, Self) {
         let mut splice = turn(scene, reader, reader.position, GRAIN_MS / 2.0);
         let clarity = voice.map_or(0.0, |voice| voice.strength);
         let detune = DETUNE_SHARE * f64::from(1.0 - ramp(clarity, TUNEFUL_CLARITY));
         splice.to.pace = pace(detune, random);
+        let earliest = earliest.min(reader.position - FADE_MS * scene.ms);
         let detour = Self {
             resume: reader.position,
-            until: splice.to.position - length(scene, random),
+            until: (splice.to.position - length(scene, random)).max(earliest),
+            earliest,
             detune,
         };
         (splice, detour)
@@ -95,6 +100,8 @@ impl Detour {
             0.0
         };
         let end = self.resume.min(latest) - spread.max(GRAIN_MS * scene.ms) * random.f64();
+        let end = end.max((self.earliest + len).min(self.resume).min(latest));
+        let len = len.min(end - self.earliest).max(FADE_MS * scene.ms);
         let backwards = !reader.backwards;
         let (position, until) = if backwards {
             (end, end - len)

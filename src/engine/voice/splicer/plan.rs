@@ -40,6 +40,10 @@ const ONSET_PATIENCE_MS: f64 = 15.0;
 const ATTACK_MS: f64 = 2.0;
 /// How long that of a plosive lasts. A grain any nearer would double it.
 const BURST_MS: f64 = 8.0;
+/// After a burst, the reader goes on for this long, so that there is something to make a grain of.
+const GRAIN_ROOM_MS: f64 = 4.0;
+/// Grains of noise are drawn from up to this far behind the reader.
+const GRAINS_REACH_MS: f64 = 35.0;
 /// The likeness that a repeat needs in a sure voice. Below it, the voice has ended since it was
 /// tracked.
 const POOR_LIKENESS: f32 = 0.4;
@@ -166,10 +170,22 @@ impl Planner {
             }
         }
         // A grain just before an onset would make it late, and one just after would repeat it.
-        if onset_in(-BURST_MS * scene.ms, BURST_MS * scene.ms) {
+        let reach = BURST_MS * scene.ms;
+        let burst = (scene.input.analysis).last_burst(
+            reader.position - GRAINS_REACH_MS * scene.ms,
+            reader.position + reach,
+        );
+        if onset_in(-reach, reach)
+            || can_wait
+                && burst.is_some_and(|at| reader.position < at + reach + GRAIN_ROOM_MS * scene.ms)
+        {
             return None;
         }
-        let (splice, detour) = Detour::start(scene, reader, voice, &mut self.random);
+        // Under Freeze the grains keep to the steady sound, and need all of it.
+        let earliest = burst
+            .filter(|_| scene.aim.speed > 0.0)
+            .map_or(f64::MIN, |at| at + reach);
+        let (splice, detour) = Detour::start(scene, reader, voice, earliest, &mut self.random);
         self.detour = Some(detour);
         Some(splice)
     }
