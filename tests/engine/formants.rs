@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use esola::{Latency, Settings};
+use esola::Latency;
 use xtask::corpus;
 use xtask::probe::{cents_off, click_db, level_db};
 use xtask::singer::{Singer, phrase, steady_vowel};
@@ -10,10 +10,6 @@ use xtask::singer::{Singer, phrase, steady_vowel};
 use crate::rig::*;
 
 const BANDWIDTHS_HZ: [f64; 4] = [90.0, 110.0, 160.0, 220.0];
-
-fn kept(pitch: f32, formant: f32) -> Settings {
-    with(|s| (s.keep_formants, s.pitch, s.formant) = (true, pitch, formant))
-}
 
 /// The gain in nepers and the phase, at `hz`, of a source that falls 6 dB an octave through formants.
 fn response(hz: f64, formants_hz: [f64; 4], widening: f64) -> (f64, f64) {

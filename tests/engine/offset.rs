@@ -18,14 +18,7 @@ fn mean(sound: &[f32]) -> f32 {
 }
 
 fn hiss(seconds: f64) -> Vec<f32> {
-    let mut random = fastrand::Rng::with_seed(1);
-    (0..frames(RATE, seconds))
-        .map(|_| 1e-3 * (random.f32() - 0.5))
-        .collect()
-}
-
-fn kept(pitch: f32) -> Settings {
-    with(|s| (s.keep_formants, s.pitch) = (true, pitch))
+    scaled(&noise(seconds), 1e-3)
 }
 
 #[test]
@@ -34,7 +27,7 @@ fn raising_a_voice_with_its_formants_kept_adds_none() {
         // A fundamental alone is the worst, since it is all on one side around its crest.
         for input in [steady_vowel(RATE, hz, 0.7), sine(RATE, hz, 0.7)] {
             for pitch in [4.0, 7.0, 12.0] {
-                let output = play(RATE, &input, kept(pitch));
+                let output = play(RATE, &input, kept(pitch, 0.0));
                 let whole_periods = (0.4 * hz * ratio(pitch)).round() / (hz * ratio(pitch));
                 let heard = during(&output, RATE, 0.2..0.2 + whole_periods);
                 let share = mean(heard).abs() / peak(&input);
@@ -51,7 +44,7 @@ fn raising_a_voice_with_its_formants_kept_adds_none() {
 fn a_steady_note_has_nothing_but_its_harmonics() {
     for hz in [110.0, 233.0, 466.0, 880.0] {
         for pitch in [-5.0, 4.0, 7.0] {
-            let output = play(RATE, &steady_vowel(RATE, hz, 1.0), kept(pitch));
+            let output = play(RATE, &steady_vowel(RATE, hz, 1.0), kept(pitch, 0.0));
             let (heard, new_hz) = (during(&output, RATE, 0.5..1.0), hz * ratio(pitch));
             // At 0 Hz, and where the sung pitch and the sample rate would beat with the new one.
             let beats_hz = [0.0, hz, (new_hz - hz).abs(), f64::from(RATE) % new_hz];
@@ -93,7 +86,7 @@ fn it_does_not_raise_the_noise_floor() {
 fn it_does_not_hum_under_a_soft_note() {
     let note = [hiss(0.5), scaled(&steady_vowel(RATE, 200.0, 0.7), 0.02)].concat();
     let [clean, offset] = [0.0, OFFSET].map(|offset| {
-        let output = play(RATE, &moved(&note, offset), kept(-12.0));
+        let output = play(RATE, &moved(&note, offset), kept(-12.0, 0.0));
         amplitude(during(&output, RATE, 0.7..1.2), RATE, 100.0)
     });
     assert!(

@@ -18,6 +18,10 @@ pub fn settings(pitch: f32, stretch: f32) -> Settings {
     with(|s| (s.pitch, s.stretch) = (pitch, stretch))
 }
 
+pub fn kept(pitch: f32, formant: f32) -> Settings {
+    with(|s| (s.keep_formants, s.pitch, s.formant) = (true, pitch, formant))
+}
+
 pub fn with(edit: impl FnOnce(&mut Settings)) -> Settings {
     let mut settings = Settings::default();
     edit(&mut settings);
@@ -142,6 +146,14 @@ pub fn during(samples: &[f32], rate: u32, seconds: Range<f64>) -> &[f32] {
 pub fn sine(rate: u32, hz: f64, seconds: f64) -> Vec<f32> {
     (0..frames(rate, seconds))
         .map(|n| 0.5 * (TAU * hz * n as f64 / f64::from(rate)).sin() as f32)
+        .collect()
+}
+
+/// White, seeded, and peaking at 0.5.
+pub fn noise(seconds: f64) -> Vec<f32> {
+    let mut random = fastrand::Rng::with_seed(1);
+    (0..frames(RATE, seconds))
+        .map(|_| random.f32() - 0.5)
         .collect()
 }
 

@@ -9,13 +9,6 @@ use crate::rig::*;
 
 const PERIOD: usize = 240;
 
-fn noise(seconds: f64) -> Vec<f32> {
-    let mut random = fastrand::Rng::with_seed(1);
-    (0..frames(RATE, seconds))
-        .map(|_| random.f32() - 0.5)
-        .collect()
-}
-
 /// The mean power between the harmonics of `hz` that are numbered in `harmonics`, in dB.
 fn between_db(sound: &[f32], hz: f64, harmonics: std::ops::Range<u32>) -> f64 {
     let powers: Vec<f64> = harmonics

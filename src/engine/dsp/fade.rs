@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use realfft::num_traits::Float;
+
 /// From 0 to 1, and level at both ends.
 #[inline(always)]
 pub(crate) fn smoothstep(x: f32) -> f32 {
@@ -10,8 +12,8 @@ pub(crate) fn smoothstep(x: f32) -> f32 {
 
 /// From 0 to 1 in a straight line, as `x` goes through `range`.
 #[inline]
-pub(crate) fn ramp(x: f32, range: Range<f32>) -> f32 {
-    ((x - range.start) / (range.end - range.start)).clamp(0.0, 1.0)
+pub(crate) fn ramp<T: Float>(x: T, range: Range<T>) -> T {
+    ((x - range.start) / (range.end - range.start)).clamp(T::zero(), T::one())
 }
 
 #[derive(Clone, Copy, Debug, Default)]

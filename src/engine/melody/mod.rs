@@ -2,7 +2,7 @@
 //!
 //! Pitches are MIDI note numbers, so that a difference of 1 is a semitone.
 //!
-//! May use: `controls`, `input`, `time`.
+//! May use: `dsp`, `controls`, `input`, `time`.
 
 mod fit;
 mod sung;

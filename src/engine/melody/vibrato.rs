@@ -10,6 +10,7 @@ use std::ops::Range;
 use super::fit::{Fit, Fitter, HALF_S, STEP_S, WINDOW_VALUES};
 use super::note_of;
 use crate::engine::controls::Settings;
+use crate::engine::dsp::ramp;
 use crate::engine::input::Input;
 use crate::engine::time::Aim;
 
@@ -73,10 +74,6 @@ struct State {
     phase: f64,
     flutter_at_s: f64,
     flutter: f64,
-}
-
-fn ramp(value: f64, range: Range<f64>) -> f64 {
-    ((value - range.start) / (range.end - range.start)).clamp(0.0, 1.0)
 }
 
 fn note_at(input: &Input, at_s: f64) -> Option<f64> {

@@ -27,7 +27,8 @@ pub(crate) enum Foresight {
 /// Shifts and stretches a recording, in pieces of any size and in constant memory.
 ///
 /// The output has no latency and is exactly round(frames × stretch) frames long. Below a Mix of
-/// 100 %, the dry voice is stretched too, so that the two stay together. Bypass, Freeze, Look-ahead and Resync belong to live use, and are ignored.
+/// 100 %, the dry voice is stretched too, so that the two stay together. Bypass, Freeze,
+/// Look-ahead and Resync belong to live use, and are ignored.
 pub struct Renderer {
     format: Format,
     settings: Settings,

@@ -1,7 +1,8 @@
 //! Makes one voice: reads the input at a pitch, and follows a playhead.
 //!
-//! The splicer always runs, and the smoother after it while periods are being left out. The formants and Poly each make a sound of their own where they are
-//! wanted, which fades in over the splicer's as a layer. The resampler plays all three.
+//! The splicer always runs, and the smoother after it while periods are being left out. The
+//! formants and Poly each make a sound of their own where they are wanted, which fades in over the
+//! splicer's as a layer. The resampler plays all three.
 //!
 //! May use: `dsp`, `controls`, `input`, `time`, `melody`.
 

@@ -1,5 +1,6 @@
 //! What each stage of a voice plans one tick from.
 
+use crate::engine::dsp::interpolation::SLACK_FRAMES;
 use crate::engine::input::Input;
 use crate::engine::time::Aim;
 
@@ -40,6 +41,16 @@ impl Scene<'_> {
     /// Whether the input itself is the output: no shift, and no stretch.
     pub fn is_neutral(&self) -> bool {
         self.ratio == 1.0 && self.ratio_slope == 0.0 && self.aim.speed == 1.0
+    }
+
+    /// How fast a reader closes on the end of the input.
+    pub fn gain(&self) -> f64 {
+        self.top_ratio - self.aim.input_speed
+    }
+
+    /// The latest position from which a reader can go on for `time`.
+    pub fn latest_start(&self, time: f64) -> f64 {
+        self.limit - self.gain().max(0.0) * time - SLACK_FRAMES
     }
 
     /// The frames from `position` to an epoch, counting on in periods from the nearest one known.

@@ -2,6 +2,8 @@
 
 use realfft::num_complex::Complex32;
 
+use crate::engine::dsp::ramp;
+
 /// What a Hann window takes from each neighbour of a bin.
 const HANN_SIDE_SHARE: f32 = 0.5;
 /// The same in the bass, where a flatter window parts notes that are only two bins apart.
@@ -70,8 +72,7 @@ impl Peaks {
     pub fn update(&mut self, spectra: &[Box<[Complex32]>], step_hops: f32) {
         let bass_memory = BASS_MEMORY_SHARE.powf(step_hops.abs().max(LEAST_STEP_HOPS));
         for (index, bin) in self.bins.iter_mut().enumerate().skip(1) {
-            let bass =
-                ((NO_BASS_BINS - index as f32) / (NO_BASS_BINS - ALL_BASS_BINS)).clamp(0.0, 1.0);
+            let bass = ramp(index as f32, NO_BASS_BINS..ALL_BASS_BINS);
             let side = HANN_SIDE_SHARE + (BASS_SIDE_SHARE - HANN_SIDE_SHARE) * bass;
             let (mut power, mut moment, mut advance) = (LEAST_POWER, 0.0, Complex32::ZERO);
             for (spectrum, last) in spectra.iter().zip(&mut self.last) {

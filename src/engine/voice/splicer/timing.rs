@@ -1,7 +1,6 @@
 //! How long a reader can go on, and how long a fade may take.
 
 use super::reader::Reader;
-use crate::engine::dsp::interpolation::SLACK_FRAMES;
 use crate::engine::voice::scene::Scene;
 
 /// The shortest crossfade that makes no click.
@@ -15,11 +14,6 @@ impl Scene<'_> {
     /// How fast a reader pulls ahead of the playhead.
     pub(super) fn slip(&self) -> f64 {
         self.ratio - self.aim.speed
-    }
-
-    /// How fast a reader closes on the end of the input.
-    fn gain(&self) -> f64 {
-        self.top_ratio - self.aim.input_speed
     }
 
     /// The time until `reader` runs out of input.
@@ -36,11 +30,6 @@ impl Scene<'_> {
         !reader.backwards
             && self.gain() > 0.0
             && self.limit - reader.position < self.gain() * (fade + self.tick)
-    }
-
-    /// The latest position from which a reader can go on for `time`.
-    pub fn latest_start(&self, time: f64) -> f64 {
-        self.limit - self.gain().max(0.0) * time - SLACK_FRAMES
     }
 
     pub(super) fn shortest_fade(&self) -> f64 {
