@@ -7,6 +7,8 @@ use crate::engine::time::Aim;
 /// How much of the sound before a playhead that stands still may be drawn on: many periods to vary
 /// among, and less than a syllable.
 pub(crate) const HOLD_MS: f64 = 120.0;
+/// 2.6 cents: the unheard bend by which a voice eases back onto the playhead at neutral settings.
+pub(crate) const HOMING_SPEED_SHARE: f64 = 0.0015;
 /// 20 cents. A held note that wanders further is heard to wobble.
 const STEADY_PITCH_SHARE: f64 = 0.012;
 /// 2 dB. A held note that varies more is heard to pulse.

@@ -66,6 +66,11 @@ impl Shape {
                 || quotients != Quotients::NEUTRAL,
         }
     }
+
+    /// Whether it is the input's own, so that the voice should be in line with the input.
+    fn is_neutral(&self, scene: &Scene) -> bool {
+        !self.is_needed && scene.is_neutral()
+    }
 }
 
 pub(crate) struct Reshaper {
@@ -90,7 +95,9 @@ impl Reshaper {
     #[inline]
     pub fn plan(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {
         let layer = &mut self.layer;
-        let voice = match (shape.is_needed, layer.is_heard()) {
+        // A fade to the splicer while the two are out of step would be heard as a dip.
+        let is_homing = layer.is_open() && shape.is_neutral(scene) && !self.periods.is_home();
+        let voice = match (shape.is_needed || is_homing, layer.is_heard()) {
             (true, _) => voice(scene, layer.is_open()),
             (false, true) => None,
             (false, false) => return,

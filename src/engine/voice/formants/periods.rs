@@ -20,7 +20,7 @@ use crate::engine::dsp::interpolation::SLACK_FRAMES;
 use crate::engine::dsp::{Format, Ring, padded};
 use crate::engine::input::LOWEST_PITCH_HZ;
 use crate::engine::voice::resampler::Resampler;
-use crate::engine::voice::scene::Scene;
+use crate::engine::voice::scene::{HOMING_SPEED_SHARE, Scene};
 
 /// That of the lowest voice, with most of a semitone to spare for its jitter.
 const LONGEST_PERIOD_S: f64 = 1.05 / LOWEST_PITCH_HZ;
@@ -46,6 +46,8 @@ const SAME_NOTE_RATIOS: Range<f64> = 0.9..1.1;
 /// A grain that starts less than this into a period is chosen at once, since waiting costs more
 /// than it would show.
 const LEAST_WAIT_MS: f64 = 1.0;
+/// From this near to its place in the input, a fade takes a pulse there with no bend that is heard.
+const HOME_PERIODS: f64 = 0.001;
 
 /// A vocal tract hardly moves in this time, so no period need pay for a fit of its own.
 const REFIT_MS: f64 = 8.0;
@@ -68,6 +70,8 @@ struct Chain {
     levelling: f64,
     /// How far the next grain is to be moved towards its pulse.
     nudge: f64,
+    /// How much later the last pulse is played than it was sung.
+    late: f64,
     /// A period that has been made up to where its second grain starts.
     begun: Option<Grains>,
 }
@@ -102,6 +106,11 @@ impl Periods {
 
     pub fn clear(&mut self) {
         self.glottis = Glottis::new();
+    }
+
+    /// Whether the pulses are played when they were sung.
+    pub fn is_home(&self) -> bool {
+        self.chain.late.abs() < HOME_PERIODS * self.chain.period
     }
 
     /// Starts a new chain with the input itself, from `position` up to its next epoch. Returns the
@@ -202,6 +211,7 @@ impl Periods {
             speed: grains.speed(),
             since_fit: self.chain.since_fit + len,
             nudge: self.centre(scene, &grains, reshapes),
+            late: to - pulse.nearest,
             begun: None,
             ..self.chain
         };
@@ -229,8 +239,9 @@ impl Periods {
         let scale = (scale * drift.unwrap_or(1.0)).min(LONGEST_SCALE);
         // Where grains would no longer overlap well, they are lengthened to close the gap.
         let widening = (scale / WIDEST_SPACING_PERIODS).max(1.0);
+        let most = f64::from(shape.is_neutral(scene)) * HOMING_SPEED_SHARE * period;
         // Moving a pulse in both the input and the output changes nothing but where grains are cut.
-        let len = (period * scale + chain.nudge * widening)
+        let len = (period * scale + chain.nudge * widening - chain.late.max(-most).min(most))
             .clamp(SHORTEST_PERIOD_FRAMES, LONGEST_SCALE * self.longest_period);
 
         let reshapes = shape.quotients != Quotients::NEUTRAL;

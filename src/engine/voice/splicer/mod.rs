@@ -10,14 +10,14 @@ mod reader;
 mod timing;
 
 use super::resampler::{Path, Resampler};
-use super::scene::Scene;
+use super::scene::{HOMING_SPEED_SHARE, Scene};
 use crate::engine::dsp::{Block, Fade, Format};
 use crate::engine::input::Input;
 use plan::Planner;
 use reader::Reader;
 
-/// 2.6 cents: the unheard bend by which a reader eases back onto the playhead at neutral settings.
-const HOMING_SPEED_SHARE: f64 = 0.0015;
+/// Noise has no pitch to bend, so there a reader is home within a consonant or a breath.
+const NOISE_HOMING_SPEED_SHARE: f64 = 0.02;
 /// The length of an attack, during which nothing is spliced.
 const HEAD_START_S: f64 = 0.002;
 /// A few periods. Two readers further apart than this may be on different notes.
@@ -122,7 +122,11 @@ impl Splicer {
             if behind.abs() < HOME_FRAMES {
                 reader.position = scene.aim.position;
             } else {
-                bend = (behind / scene.tick).clamp(-HOMING_SPEED_SHARE, HOMING_SPEED_SHARE);
+                let most = match scene.input.analysis.voicing_near(reader.position) {
+                    Some(_) => HOMING_SPEED_SHARE,
+                    None => NOISE_HOMING_SPEED_SHARE,
+                };
+                bend = (behind / scene.tick).clamp(-most, most);
             }
         }
         if let Some(leaving) = &mut self.leaving {

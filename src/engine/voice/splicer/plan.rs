@@ -35,6 +35,8 @@ const TIGHT_WINDOW_MS: f64 = 8.0;
 const LONGEST_WINDOW_MS: f64 = 30.0;
 /// The most drift that is put up with to let an onset pass. More would be heard as loose timing.
 const ONSET_PATIENCE_MS: f64 = 15.0;
+/// A little over half, so that a jump towards the playhead is never undone by the next.
+const HOMING_JUMPS: f64 = 0.55;
 
 /// How long the onset of a note lasts. After that its periods can be repeated like any others.
 const ATTACK_MS: f64 = 2.0;
@@ -107,7 +109,11 @@ impl Planner {
     fn keep_up(&mut self, scene: &Scene, reader: Reader, drift: f64) -> Option<Splice> {
         let slip = scene.slip();
         let voice = scene.input.analysis.voicing_near(reader.position);
-        let shortest = if slip < 0.0 {
+        // With nothing to shift, whole periods take the reader as near to the playhead as they can.
+        let is_homing = scene.is_neutral() && voice.is_some_and(|voice| voice.is_sure);
+        let shortest = if is_homing {
+            0.0
+        } else if slip < 0.0 {
             // A skip lands half its length past the playhead, or else has to wait and be late.
             let room = scene.latest_start(SKIP_ROOM_MS * scene.ms) - scene.aim.position;
             (2.0 * room).clamp(TIGHT_SKIP_MS * scene.ms, SHORTEST_SKIP_MS * scene.ms)
@@ -127,7 +133,12 @@ impl Planner {
         // the playhead, or keeping pace with it, is left for twice that.
         let drift_then = drift + slip * (fade + scene.tick) / 2.0;
         let is_straying = drift_then * slip > 0.0;
-        let due = drift_then.abs() >= if is_straying { jump / 2.0 } else { jump };
+        let allowed = match (is_straying, is_homing) {
+            (true, _) => jump / 2.0,
+            (_, true) => HOMING_JUMPS * jump,
+            _ => jump,
+        };
+        let due = drift_then.abs() >= allowed;
         let patience = ONSET_PATIENCE_MS * scene.ms;
         if scene.presses(reader, fade) {
             self.repeat(scene, reader, voice, jump, false)
