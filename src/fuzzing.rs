@@ -30,6 +30,13 @@ pub fn automation(bytes: &[u8]) {
     }
 }
 
+/// The keys change in order, at times that are numbers.
+pub fn midi(bytes: &[u8]) {
+    let changes = cli::midi::parse(bytes).unwrap_or_default();
+    assert!(changes.is_sorted_by_key(|change| change.0));
+    assert!(changes.iter().all(|change| change.0.is_finite()));
+}
+
 /// A header, from a file or a pipe, has a channel to divide the samples by.
 pub fn wav_header(bytes: &[u8]) {
     for file_bytes in [Some(bytes.len() as u64), None] {

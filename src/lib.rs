@@ -38,6 +38,8 @@ mod editor;
 mod engine;
 #[cfg(all(fuzzing, feature = "cli"))]
 pub mod fuzzing;
+#[cfg(any(feature = "plugin", feature = "cli"))]
+mod keyboard;
 #[cfg(feature = "plugin")]
 mod plugin;
 #[cfg(any(feature = "plugin", feature = "cli"))]

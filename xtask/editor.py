@@ -23,7 +23,7 @@ BLOCK = 960
 REOPENINGS = 20
 SEARCHES = 5
 PATIENCE_S = 240
-# These follow src/editor/layout.rs. Places are in points, in a window of the default size.
+# These follow src/editor/layout. Places are in points, in a window of the default size.
 DEFAULT, SMALLEST, LARGEST = (1080, 760), (960, 720), (1500, 1020)
 PITCH_KNOB, ZOOM_IN = (124, 482), (418, 83)
 WAVE_LANE = "400x130+90+125"

@@ -7,7 +7,10 @@ use clap::{Arg, ArgMatches, value_parser};
 
 use super::{UsageError, presets};
 use crate::Settings;
-use crate::engine::controls::{Control, Kind};
+use crate::engine::controls::{Control, Kind, Notes, folded};
+
+pub(super) const HEADING: &str = "Controls";
+const SKIP: &str = "skip";
 
 pub(super) fn controls() -> impl Iterator<Item = Control> {
     Control::ALL
@@ -16,13 +19,49 @@ pub(super) fn controls() -> impl Iterator<Item = Control> {
         .filter(|control| control.spec().renders)
 }
 
+/// The controls that have a flag of their own.
+fn flagged() -> impl Iterator<Item = Control> {
+    controls().filter(|control| !Control::SKIPS.contains(control))
+}
+
+/// Whether a flag sets `control`.
+pub(super) fn is_given(args: &ArgMatches, control: Control) -> bool {
+    match Control::SKIPS.iter().position(|&skip| skip == control) {
+        Some(note) => args
+            .get_one::<Notes>(SKIP)
+            .is_some_and(|notes| notes.contains(note as i32)),
+        None => args.contains_id(control.id()),
+    }
+}
+
+fn skipped(text: &str) -> Result<Notes, String> {
+    if folded(text) == "none" {
+        return Ok(Notes::NONE);
+    }
+    text.split(',').try_fold(Notes::NONE, |notes, name| {
+        let note = Control::Key.parse(name).map_err(|_| {
+            format!(
+                "--{SKIP} takes notes such as C#,F or Bb, or none, not {:?}",
+                name.trim()
+            )
+        })?;
+        Ok(notes.with([note as i32]))
+    })
+}
+
 pub(super) fn args() -> impl Iterator<Item = Arg> {
     let preset = Arg::new("preset")
         .long("preset")
         .value_name("NAME|FILE")
         .value_parser(value_parser!(PathBuf))
         .help("Starts from a preset, which the other flags override");
-    std::iter::once(preset).chain(controls().map(|control| {
+    let skip = Arg::new(SKIP)
+        .long(SKIP)
+        .value_name("NOTES")
+        .value_parser(skipped)
+        .help_heading(HEADING)
+        .help("Takes notes out of the scale, such as C#,F [default none]");
+    let own = flagged().map(|control| {
         let help = format!(
             "{} [{}; default {}]",
             control.help(),
@@ -32,8 +71,9 @@ pub(super) fn args() -> impl Iterator<Item = Arg> {
         let arg = Arg::new(control.id())
             .long(control.id().replace('_', "-"))
             .help(help)
-            .help_heading("Controls")
-            .value_parser(move |text: &str| control.parse(text));
+            .help_heading(HEADING)
+            // A flag with no value leaves its control to be found, as `render --key auto` does.
+            .value_parser(move |text: &str| control.parse(text).map(Some));
         match control.spec().kind {
             Kind::Number { .. } => arg.value_name("NUMBER").allow_hyphen_values(true),
             // Without the equals sign, a bare switch would swallow the file name after it.
@@ -44,7 +84,8 @@ pub(super) fn args() -> impl Iterator<Item = Arg> {
                 .default_missing_value("on"),
             Kind::Choice(_) => arg.value_name("OPTION"),
         }
-    }))
+    });
+    std::iter::once(preset).chain(own).chain([skip])
 }
 
 pub(super) fn settings(args: &ArgMatches) -> Result<Settings> {
@@ -53,13 +94,18 @@ pub(super) fn settings(args: &ArgMatches) -> Result<Settings> {
         .map(|name| presets::open(name))
         .transpose()?;
     let mut settings = preset.map(|preset| preset.settings).unwrap_or_default();
-    for control in controls() {
-        if let Some(&plain) = args.get_one(control.id()) {
+    for control in flagged() {
+        if let Some(&Some(plain)) = args.get_one(control.id()) {
             settings.set(control, plain);
         }
     }
+    if args.contains_id(SKIP) {
+        for skip in Control::SKIPS {
+            settings.set(skip, f32::from(is_given(args, skip)));
+        }
+    }
     refuse_what_poly_ignores(&settings, |control| {
-        args.contains_id(control.id()) || settings.get(control) != control.default()
+        is_given(args, control) || settings.get(control) != control.default()
     })?;
     Ok(settings)
 }

@@ -10,6 +10,7 @@ mod flags;
 mod interrupt;
 mod live;
 pub(crate) mod marks;
+pub(crate) mod midi;
 mod output;
 mod presets;
 mod progress;

@@ -8,6 +8,7 @@ use crossbeam_queue::ArrayQueue;
 use egui_baseview::RepaintNotifier;
 
 use super::activity::LONGEST_SPAN_S;
+use crate::engine::controls::Notes;
 use crate::engine::live::monitor::Event;
 
 /// Half a second of the highest voice, which is many frames of the editor.
@@ -61,6 +62,7 @@ pub(crate) struct Tap {
     /// When there was last something to see, in the engine's time.
     moved_s: Cell<f64>,
     lag_s: Cell<f64>,
+    chord: Cell<Notes>,
     asleep: Cell<bool>,
 }
 
@@ -70,6 +72,7 @@ impl Tap {
             feed,
             moved_s: Cell::default(),
             lag_s: Cell::default(),
+            chord: Cell::default(),
             asleep: Cell::default(),
         }
     }
@@ -81,7 +84,8 @@ impl Tap {
     /// Drops the event if the editor is behind, or once silence has filled its display.
     pub fn send(&self, event: Event) {
         if let Event::Status(status) = event {
-            if status.input_peak.max(status.output_peak) > SILENCE
+            if self.chord.replace(status.chord) != status.chord
+                || status.input_peak.max(status.output_peak) > SILENCE
                 || (status.lag_s - self.lag_s.get()).abs() > STEADY_LAG_S
                 || status.now_s < self.moved_s.get()
             {

@@ -11,6 +11,7 @@ mod idle;
 mod layout;
 mod memory;
 mod notes;
+mod performance;
 mod preset_bar;
 mod readouts;
 #[cfg(test)]

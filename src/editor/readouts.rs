@@ -35,8 +35,8 @@ fn fallen_db(peak: Option<(f32, f64)>, now_s: f64) -> f32 {
 }
 
 /// The nearest note, and how many cents above it the pitch is.
-fn note(hz: f32) -> (String, i32) {
-    let exact = notes::of_hz(hz);
+fn note(hz: f32, settings: &Settings) -> (String, i32) {
+    let exact = notes::tuned(hz, settings);
     (
         notes::name(exact.round() as i32),
         ((exact - exact.round()) * 100.0).round() as i32,
@@ -69,6 +69,11 @@ impl Readouts {
                 *peak = Some((db, now_s));
             }
         }
+    }
+
+    /// The pitch that is shown as detected.
+    pub fn sung_hz(&self) -> Option<f32> {
+        self.pitches[0].map(|(hz, _)| hz)
     }
 
     pub fn show(&mut self, ui: &Ui, rect: Rect, settings: &Settings) {
@@ -105,7 +110,7 @@ impl Readouts {
         if settings.engine == Method::Voice && self.status.pitchless_s > PITCHLESS_S {
             suggest_poly(ui, notes);
         } else {
-            self.notes(ui, notes);
+            self.notes(ui, notes, settings);
         }
         self.lag(ui, lag, settings);
         self.levels(ui, levels, now_s);
@@ -113,7 +118,7 @@ impl Readouts {
         figure(ui, latency, "Total latency", &format!("{ms:.0} ms"));
     }
 
-    fn notes(&self, ui: &Ui, rect: Rect) {
+    fn notes(&self, ui: &Ui, rect: Rect, settings: &Settings) {
         let (painter, (left, right)) = (ui.painter(), rect.split_left_right_at_fraction(0.52));
         for (name, rect, pitch, colour) in [
             ("Detected", left, self.pitches[0], theme::TEXT),
@@ -121,7 +126,7 @@ impl Readouts {
         ] {
             let (big, small, colour) = match pitch {
                 Some((hz, _)) => {
-                    let (note, cents) = note(hz);
+                    let (note, cents) = note(hz, settings);
                     (note, format!("{hz:.0} Hz  {cents:+} ct"), colour)
                 }
                 None => ("\u{2013}".to_owned(), "No pitch".to_owned(), theme::MUTED),

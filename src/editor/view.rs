@@ -4,6 +4,7 @@ use egui::{Align2, Rect, Ui, pos2, vec2};
 
 use super::activity::Activity;
 use super::gate::Gate;
+use super::performance::Performance;
 use super::preset_bar::{self, PresetBar};
 use super::readouts::Readouts;
 use super::theme::{self, GAP};
@@ -20,6 +21,9 @@ pub struct View {
     gate: Gate,
     activity: Activity,
     readouts: Readouts,
+    performance: Performance,
+    /// The page of controls that is open.
+    page: usize,
 }
 
 /// Must come before a context's first frame.
@@ -37,6 +41,8 @@ impl View {
             gate: Gate::default(),
             activity: Activity::default(),
             readouts: Readouts::default(),
+            performance: Performance::default(),
+            page: 0,
         }
     }
 
@@ -58,7 +64,10 @@ impl View {
         {
             self.activity.take(event);
             self.readouts.take(event, now_s);
+            self.performance.take(event);
         }
+        let playing = self.performance.playing(settings, self.readouts.sung_hz());
+        let settings = playing.settings;
 
         let window = ui.max_rect();
         ui.painter().rect_filled(window, 0, theme::BACKGROUND);
@@ -75,7 +84,7 @@ impl View {
         self.readouts.show(ui, side, &settings);
         let snapped = memory.snaps();
         let mut snaps = snapped;
-        layout::show(ui, lower, gestures, &mut snaps);
+        layout::show(ui, lower, gestures, &playing, &mut self.page, &mut snaps);
         // A state may have been loaded during the frame.
         if snaps != snapped {
             memory.set_snap(snaps);

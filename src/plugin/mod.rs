@@ -7,7 +7,6 @@ mod buffers;
 mod clap;
 mod edits;
 mod instance;
-pub(crate) mod keyboard;
 mod parameters;
 mod processor;
 mod state;

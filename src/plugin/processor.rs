@@ -6,14 +6,14 @@ use std::sync::Arc;
 use nice_assert_no_alloc::assert_no_alloc;
 
 use super::Instance;
-use super::keyboard::{Keyboard, Message};
 use super::timeline::Timeline;
 use super::values::{self, Positions};
 use crate::contain::contained;
 use crate::editor::Tap;
-use crate::engine::controls::Control;
+use crate::engine::controls::{Control, Keys};
 use crate::engine::live::monitor::Event;
 use crate::engine::time::Transport;
+use crate::keyboard::{Keyboard, Message};
 use crate::{Engine, Settings};
 
 pub(crate) struct Processor {
@@ -108,9 +108,11 @@ impl Processor {
     }
 
     fn hand_over(&mut self) {
-        let listens = self.settings.tune.follows_midi();
-        self.settings.midi_note = self.keyboard.newest().filter(|_| listens);
-        self.settings.midi_bend = if listens { self.keyboard.bend } else { 0.0 };
+        self.settings.play(if self.settings.listens_to_midi() {
+            self.keyboard.keys()
+        } else {
+            Keys::default()
+        });
         self.due = None;
         if let Some(engine) = &mut self.engine {
             engine.set(&self.settings);
@@ -164,7 +166,7 @@ impl Processor {
 
     pub fn take(&mut self, message: Message) {
         self.keyboard.take(message);
-        if self.settings.tune.follows_midi() {
+        if self.settings.listens_to_midi() {
             self.due = Some(Due::Now);
         }
     }

@@ -12,3 +12,4 @@ mod help;
 mod paths;
 mod presets;
 mod rig;
+mod tuning;

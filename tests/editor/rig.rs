@@ -10,7 +10,7 @@ use xtask::host::{Desk, Edit, Insert, Record, Size, Song, Track};
 use crate::display::{Display, Frame, pump};
 
 pub const RATE: u32 = 48_000;
-/// These follow src/editor/layout.rs. Places are in points, in a window of the default size.
+/// These follow src/editor/layout. Places are in points, in a window of the default size.
 pub const DEFAULT: Size = [1080, 760];
 pub const SMALLEST: Size = [960, 720];
 pub const LARGEST: Size = [1500, 1020];

@@ -11,6 +11,8 @@ mod contour_map;
 mod corpus;
 mod epochs;
 mod formants;
+mod homing;
+mod intent;
 mod latency;
 mod offset;
 mod phrase;

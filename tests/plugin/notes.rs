@@ -3,6 +3,7 @@
 use anyhow::Result;
 use xtask::host::{Action, Change, Insert, Song};
 use xtask::probe::cents_off;
+use xtask::singer::hz_of;
 
 use crate::rig::{RATE, both, frames, open, vowel};
 
@@ -21,7 +22,7 @@ fn wheel(channel: u8, steps: u16) -> Action {
 }
 
 fn hz(note: u8) -> f64 {
-    440.0 * ((f64::from(note) - 69.0) / 12.0).exp2()
+    hz_of(note.into())
 }
 
 /// Plays half a second that starts with `actions`, and checks the pitch once it has settled.
@@ -67,6 +68,21 @@ fn the_last_key_wins_and_its_release_returns_to_the_one_before() -> Result<()> {
             assert_sings(track, &[Action::NoteOff(62)], want(55));
             assert_sings(track, &[Action::NoteOff(55)], SUNG_HZ);
         }
+    }
+    Ok(())
+}
+
+#[test]
+fn with_follow_midi_the_held_chord_is_the_scale() -> Result<()> {
+    for mut track in both(&[("Tune", "Scale"), ("Follow MIDI", "On")])? {
+        let track = &mut *track;
+        assert_sings(track, &[], hz(50));
+        assert_sings(track, &[72, 76, 43].map(Action::NoteOn), hz(52));
+        assert_sings(track, &[Action::NoteOff(76)], hz(48));
+        let pedalled = [controller(0, SUSTAIN, 127), Action::NoteOff(72)];
+        assert_sings(track, &pedalled, hz(48));
+        assert_sings(track, &[controller(0, SUSTAIN, 0)], hz(55));
+        assert_sings(track, &[Action::NoteOff(43)], hz(50));
     }
     Ok(())
 }

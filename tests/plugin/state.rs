@@ -95,8 +95,8 @@ fn a_control_missing_from_a_state_returns_to_its_default() -> Result<()> {
 }
 
 #[test]
-fn a_state_with_every_control_moved_loads() -> Result<()> {
-    let mut track = open(RATE, 1, &[])?;
+fn a_state_with_every_control_moved_loads_and_later_ones_are_at_their_defaults() -> Result<()> {
+    let mut track = used_track()?;
     track.restore(&framed(EVERY_CONTROL))?;
     for (control, text) in [
         ("Pitch", "-3.50 st"),
@@ -121,6 +121,10 @@ fn a_state_with_every_control_moved_loads() -> Result<()> {
         ("Scale", "Dorian"),
         ("Glide", "125.0 ms"),
         ("Engine", "Poly"),
+        ("Reference", "440.0 Hz"),
+        ("Tune Amount", "100.0 %"),
+        ("Skip F#", "Off"),
+        ("Follow MIDI", "Off"),
     ] {
         assert_eq!(track.text(control)?, text, "{control}");
     }

@@ -51,6 +51,8 @@ fn any_settings(rng: &mut Rng) -> Settings {
         (&mut s.return_quotient, 0.5, 2.0),
         (&mut s.vibrato_depth, 0.0, 200.0),
         (&mut s.glide, 0.0, 500.0),
+        (&mut s.reference, 400.0, 480.0),
+        (&mut s.tune_amount, 0.0, 100.0),
     ] {
         match rng.u8(..20) {
             0 => *number = pick(rng, &[f32::NAN, f32::INFINITY, f32::MIN]),
@@ -85,6 +87,22 @@ fn any_settings(rng: &mut Rng) -> Settings {
     }
     s.key = pick(rng, &[Key::C, Key::FSharp, Key::B]);
     s.scale = pick(rng, &[Scale::Chromatic, Scale::Major, Scale::Blues]);
+    let is_sparse = rng.bool();
+    [
+        s.skip_c,
+        s.skip_c_sharp,
+        s.skip_d,
+        s.skip_d_sharp,
+        s.skip_e,
+        s.skip_f,
+        s.skip_f_sharp,
+        s.skip_g,
+        s.skip_g_sharp,
+        s.skip_a,
+        s.skip_a_sharp,
+        s.skip_b,
+    ] = std::array::from_fn(|_| (rng.u8(..8) == 0) != is_sparse);
+    s.follow_midi = rng.bool();
     s.midi_note = rng.bool().then(|| rng.u8(..));
     s
 }

@@ -95,17 +95,25 @@ fn can_move(control: &Control) -> bool {
     control.spec().renders && control.spec().automatable
 }
 
+/// Whether the format's first files knew `control`. In those, any other name may head remarks.
+pub(super) fn is_original(control: Control) -> bool {
+    control as usize <= Control::Engine as usize
+}
+
+/// Whether `cell` is neither a number nor a value of an original control.
+pub(super) fn is_prose(cell: &str) -> bool {
+    let number = cell.replace(',', ".");
+    let mut known = Control::ALL.iter().copied().filter(can_move);
+    number.parse::<f64>().is_err()
+        && known.all(|control| !is_original(control) || control.parse(&number).is_err())
+}
+
 /// Prose under an unknown name is somebody's remarks, but a value means a misspelt control.
 pub(super) fn check_is_prose(name: &str, cell: &str) -> Result<(), String> {
-    let (number, known) = (
-        cell.replace(',', "."),
-        Control::ALL.iter().copied().filter(can_move),
-    );
-    if number.parse::<f64>().is_err()
-        && known.clone().all(|control| control.parse(&number).is_err())
-    {
+    if is_prose(cell) {
         return Ok(());
     }
+    let known = Control::ALL.iter().copied().filter(can_move);
     let known = known.map(Control::id).collect::<Vec<_>>().join(", ");
     Err(format!(
         "{cell:?} is in the unknown column {name:?}; there are time, {known} and notes"

@@ -37,7 +37,8 @@ pub(super) fn open(path: &Path) -> Result<Automation> {
 
 pub(crate) fn parse(bytes: &[u8]) -> Result<Automation, Fault> {
     let text = text_file::decode(bytes);
-    let table = Table::find(&text)?;
+    let mut table = Table::find(&text)?;
+    find_remarks(&mut table)?;
     let mut decimals = Decimals::new(table.delimiter);
     table.for_each_row(|cells| {
         let mut numbers = table
@@ -77,6 +78,29 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Automation, Fault> {
         });
     }
     Ok(automation)
+}
+
+/// A column of nothing but prose is remarks, also if a later control has its name, as Reference may.
+fn find_remarks(table: &mut Table) -> Result<(), Fault> {
+    let is_later = |column: &Column| match *column {
+        Column::Control(control) if !columns::is_original(control) => Some(control),
+        _ => None,
+    };
+    let mut doubtful: Vec<_> = table.columns.iter().map(is_later).collect();
+    table.for_each_row(|cells| {
+        for (control, cell) in doubtful.iter_mut().zip(cells) {
+            control.take_if(|control| {
+                control.parse(&cell.replace(',', ".")).is_ok() || !columns::is_prose(cell)
+            });
+        }
+        Ok(())
+    })?;
+    for (column, control) in table.columns.iter_mut().zip(doubtful) {
+        if control.is_some() {
+            *column = Column::Notes;
+        }
+    }
+    Ok(())
 }
 
 /// A row's time, and the value in each of its cells that has one.

@@ -16,6 +16,17 @@ fn every_control_that_can_move_has_a_column() {
 }
 
 #[test]
+fn remarks_stay_remarks_when_a_later_control_takes_their_name_or_their_words() {
+    let plain = parse(b"time,pitch\n0,1\n2,3");
+    for text in [
+        "time,pitch,Reference\n0,1,verse 1\n2,3,",
+        "time,pitch,tuning\n0,1,442 Hz\n2,3,",
+    ] {
+        assert_eq!(parse(text.as_bytes()), plain, "{text}");
+    }
+}
+
+#[test]
 fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
     for (text, line, cause) in [
         ("", 1, "a header"),
@@ -30,6 +41,8 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
         ("time,pitch\n1:5,1", 2, "m:ss"),
         ("time,pitch\n0,1\n#REF!,1", 3, "#REF!"),
         ("time,pitch\n0,25", 2, "from -24 to 24"),
+        ("time,reference\n0,432\n1,44o", 3, "from 400 to 480"),
+        ("time,reference\n0,500", 2, "from 400 to 480"),
         ("time\tpitch\n1,500\t1", 2, "ambiguous"),
         ("time;pitch\n0,5;1\n1.500;1", 3, "ambiguous"),
         ("time;pitch\n0,5;1.5", 2, "mixes"),

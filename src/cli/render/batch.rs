@@ -9,16 +9,17 @@ use std::{fs, thread};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::file;
+use super::file::{self, Outcome};
 use super::recipe::Recipe;
-use crate::cli::audio::{FileType, Overs};
+use crate::cli::audio::FileType;
 use crate::cli::progress::Progress;
 use crate::cli::{UsageError, is_standard_stream, report};
+use crate::engine::controls::key_name;
 
 struct Job<'a> {
     from: &'a Path,
     to: PathBuf,
-    outcome: OnceLock<Result<Option<Overs>>>,
+    outcome: OnceLock<Result<Outcome>>,
 }
 
 pub(super) fn run(
@@ -53,8 +54,14 @@ pub(super) fn run(
     let mut failures = 0;
     for Job { from, to, outcome } in jobs {
         match outcome.into_inner().expect("every job has run") {
-            Ok(None) => {}
-            Ok(Some(overs)) => report(&format!("warning: {}: {overs}", to.display())),
+            Ok(Outcome { key, overs }) => {
+                if let Some(key) = key {
+                    report(&format!("{}: the key is {}", from.display(), key_name(key)));
+                }
+                if let Some(overs) = overs {
+                    report(&format!("warning: {}: {overs}", to.display()));
+                }
+            }
             Err(error) if inputs.len() == 1 => return Err(error),
             Err(error) => {
                 failures += 1;

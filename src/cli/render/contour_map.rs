@@ -1,17 +1,13 @@
-//! `esola render --contour-map`: a first reading of the input, for its pitch contour.
+//! `esola render --contour-map`, and what it cannot be used with.
 
-use std::fs;
-use std::path::Path;
-
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use clap::{Arg, ArgMatches};
 
-use crate::cli::audio::Reader;
-use crate::cli::{UsageError, is_standard_stream};
+use crate::cli::UsageError;
 use crate::engine::controls::Control;
 use crate::engine::melody::Melody;
 use crate::engine::offline::automation::Automation;
-use crate::{ContourFinder, ContourMap, Settings, Tune};
+use crate::{ContourMap, Settings, Tune};
 
 const FLAG: &str = "contour-map";
 
@@ -43,23 +39,4 @@ pub(super) fn map(
         ))
     );
     Ok(map)
-}
-
-pub(super) fn read_contour(from: &Path) -> Result<Vec<Option<f32>>> {
-    // A missing file or a folder is left for the reader to report.
-    let is_pipe = fs::metadata(from).is_ok_and(|found| !found.is_file() && !found.is_dir());
-    ensure!(
-        !is_standard_stream(from) && !is_pipe,
-        UsageError(format!(
-            "--{FLAG} reads the input twice, so it must be a file, not standard input or a pipe"
-        ))
-    );
-    let mut reader = Reader::open(from)?;
-    let mut finder = ContourFinder::new(reader.layout.rate, reader.layout.channels)
-        .with_context(|| reader.failure.clone())?;
-    let mut block = Vec::new();
-    while reader.read(&mut block)? {
-        finder.push(&block);
-    }
-    Ok(finder.finish())
 }

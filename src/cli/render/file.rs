@@ -4,29 +4,38 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use super::contour_map::read_contour;
+use super::contour;
 use super::recipe::Recipe;
 use crate::cli::audio::{FileType, Overs, Reader, SampleFormat, Writer};
 use crate::cli::destination::Destination;
 use crate::cli::marks::MarkReader;
 use crate::cli::progress::Progress;
+use crate::{Key, Scale};
+
+/// What there is to tell of a file that was written.
+pub(super) struct Outcome {
+    /// If it was to be found.
+    pub key: Option<(Key, Scale)>,
+    pub overs: Option<Overs>,
+}
 
 pub(super) fn render(
     from: &Path,
     to: &Path,
     recipe: &Recipe,
     progress: &Progress,
-) -> Result<Option<Overs>> {
+) -> Result<Outcome> {
     let mut progress = progress.file();
+    let key = recipe.find_key(from)?;
     let mapping = match &recipe.contour_map {
-        Some(map) => Some((read_contour(from)?, map)),
+        Some(map) => Some((contour::read(from, "--contour-map")?, map)),
         None => None,
     };
     let mut reader = match recipe.duration_s {
         Some(_) => Reader::open_measured(from)?,
         None => Reader::open(from)?,
     };
-    let mut renderer = recipe.renderer(&reader)?;
+    let mut renderer = recipe.renderer(&reader, key)?;
     if let Some((contour, map)) = mapping {
         renderer.map_contour(&contour, map);
     }
@@ -79,7 +88,7 @@ pub(super) fn render(
     }
     let overs = writer.finish(None)?;
     destination.commit()?;
-    Ok(overs)
+    Ok(Outcome { key, overs })
 }
 
 fn file_type(path: &Path, flag: Option<FileType>) -> Result<FileType> {

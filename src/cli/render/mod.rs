@@ -1,8 +1,10 @@
 //! `esola render`: recordings in, shifted and stretched ones out.
 
 mod batch;
+mod contour;
 mod contour_map;
 mod file;
+mod key;
 mod recipe;
 
 use std::num::NonZeroUsize;
@@ -14,11 +16,14 @@ use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use super::audio::FileType;
 use super::progress::Progress;
 use super::{UsageError, flags, is_standard_stream, marks, output, report};
+use crate::engine::controls::{Control, key_name};
 use recipe::Recipe;
 
 const EXAMPLES: &str = "\
 Examples:
   esola render take.wav up.wav --pitch 4 --keep-formants
+  esola render take.wav tuned.wav --tune scale --key auto
+  esola render take.wav played.wav --tune midi-note --midi melody.mid
   esola render advert.m4a advert.flac --duration 0:30
   esola render loop.wav slow.wav --tempo 120:90
   esola render take.wav bent.wav --automation curve.csv
@@ -41,6 +46,8 @@ pub(super) fn command() -> Command {
         )
         .arg(files)
         .args(flags::args())
+        .mut_arg(Control::Key.id(), key::with_auto)
+        .arg(recipe::midi_arg())
         .args(recipe::args())
         .arg(recipe::real_time_arg())
         .arg(contour_map::arg())
@@ -83,8 +90,11 @@ pub(super) fn run(args: &ArgMatches) -> Result<()> {
             to.display()
         ))
     );
-    let overs = file::render(from, to, &recipe, &Progress::new(1))?;
-    if let Some(overs) = overs {
+    let outcome = file::render(from, to, &recipe, &Progress::new(1))?;
+    if let Some(key) = outcome.key {
+        report(&format!("the key is {}", key_name(key)));
+    }
+    if let Some(overs) = outcome.overs {
         report(&format!("warning: {overs}; lower --output-gain"));
     }
     Ok(())

@@ -1,19 +1,19 @@
 //! What is to be done to each file.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 
-use super::contour_map;
+use super::{contour_map, key};
 use crate::cli::audio::{FileType, Reader, SampleFormat};
 use crate::cli::destination::Existing;
-use crate::cli::{UsageError, automation, flags, marks, output, time};
+use crate::cli::{UsageError, automation, flags, marks, midi, output, time};
 use crate::engine::controls::Control;
 use crate::engine::offline::automation::Automation;
 use crate::engine::offline::renderer::Foresight;
 use crate::engine::offline::time_map::TimeMap;
-use crate::{ContourMap, Renderer, Settings};
+use crate::{ContourMap, Key, Renderer, Scale, Settings, Tune};
 
 pub(super) fn args() -> [Arg; 3] {
     let stretch = Control::Stretch.id();
@@ -46,11 +46,21 @@ pub(super) fn real_time_arg() -> Arg {
         .help("Goes only by what the plugin would have heard at its Latency, and so sounds like it")
 }
 
+pub(super) fn midi_arg() -> Arg {
+    Arg::new("midi")
+        .long("midi")
+        .value_name("FILE")
+        .value_parser(value_parser!(PathBuf))
+        .help_heading(flags::HEADING)
+        .help("Plays a standard MIDI file into Tune's MIDI modes or Follow MIDI, in time with IN")
+}
+
 pub(super) struct Recipe {
     settings: Settings,
     /// It always has a stretch curve, which is more precise than the setting.
     automation: Automation,
     foresight: Foresight,
+    key_search: Option<key::Search>,
     pub contour_map: Option<ContourMap>,
     pub duration_s: Option<f64>,
     pub uses_marks: bool,
@@ -69,7 +79,7 @@ impl Recipe {
             .unwrap_or_default();
         for control in flags::controls().filter(|&control| automation.curve(control).is_some()) {
             ensure!(
-                !args.contains_id(control.id()),
+                !flags::is_given(args, control),
                 UsageError(format!(
                     "{} is set both by a flag and by the automation file",
                     control.spec().name
@@ -77,7 +87,11 @@ impl Recipe {
             );
         }
         flags::refuse_what_poly_ignores(&settings, |control| automation.curve(control).is_some())?;
-        refuse_midi(&settings, &automation)?;
+        let midi = args.get_one::<PathBuf>("midi");
+        check_midi(&settings, &automation, midi.is_some())?;
+        if let Some(path) = midi {
+            automation.keys = midi::open(path)?;
+        }
         if let Some(&stretch) = args.get_one("tempo") {
             scale(&mut automation, stretch, "--tempo")?;
         } else if automation.curve(Control::Stretch).is_none() {
@@ -95,6 +109,7 @@ impl Recipe {
             } else {
                 Foresight::Full
             },
+            key_search: key::Search::new(args),
             duration_s: args.get_one("duration").copied(),
             uses_marks: args.get_flag(marks::FLAG),
             sample_format: output::sample_format(args),
@@ -117,7 +132,15 @@ impl Recipe {
             && self.contour_map.is_none()
     }
 
-    pub fn renderer(&self, reader: &Reader) -> Result<Renderer> {
+    /// The key of this recording, if it is to be found.
+    pub fn find_key(&self, from: &Path) -> Result<Option<(Key, Scale)>> {
+        let find = |search: key::Search| search.run(from, &self.settings);
+        self.key_search.map(find).transpose()
+    }
+
+    pub fn renderer(&self, reader: &Reader, key: Option<(Key, Scale)>) -> Result<Renderer> {
+        let mut settings = self.settings;
+        (settings.key, settings.scale) = key.unwrap_or((settings.key, settings.scale));
         let (rate, channels) = (reader.layout.rate, reader.layout.channels);
         let mut automation = self.automation.clone();
         if let Some((duration_s, frames)) = self.duration_s.zip(reader.frames) {
@@ -127,24 +150,34 @@ impl Recipe {
             let flag = format!("--duration {duration_s} from {:.3} s", frames as f64 / rate);
             scale(&mut automation, factor, &flag)?;
         }
-        Renderer::automated(rate, channels, &self.settings, automation, self.foresight)
+        Renderer::automated(rate, channels, &settings, automation, self.foresight)
             .with_context(|| reader.failure.clone())
     }
 }
 
-fn refuse_midi(settings: &Settings, automation: &Automation) -> Result<()> {
-    const CAUSE: &str =
-        "Tune's MIDI modes need a keyboard, so they work only in the plugin and in `esola live`";
-    let mut moved = *settings;
-    let needs_keyboard = match automation.curve(Control::Tune) {
+/// Tune's MIDI modes do nothing without a MIDI file, and the file nothing without a listener.
+/// Follow MIDI needs none, since with no key held Key and Scale apply.
+fn check_midi(settings: &Settings, automation: &Automation, has_file: bool) -> Result<()> {
+    let ever = |control: Control, holds: fn(&Settings) -> bool| match automation.curve(control) {
         Some(points) => points.iter().any(|point| {
-            moved.set(Control::Tune, point.value as f32);
-            moved.tune.follows_midi()
+            let mut moved = *settings;
+            moved.set(control, point.value as f32);
+            holds(&moved)
         }),
-        None => settings.tune.follows_midi(),
+        None => holds(settings),
     };
-    ensure!(!needs_keyboard, UsageError(CAUSE.to_owned()));
-    Ok(())
+    let needs_keys = ever(Control::Tune, |settings| settings.tune.follows_midi());
+    let follows = ever(Control::FollowMidi, |settings| settings.follow_midi)
+        && ever(Control::Tune, |settings| settings.tune != Tune::Off);
+    let cause = match (has_file, needs_keys, follows) {
+        (false, true, _) => "Tune's MIDI modes need a keyboard, so give them --midi FILE",
+        (true, false, false) => {
+            "nothing would play --midi: add --tune midi-note, --tune midi-transpose, or \
+             --tune scale --follow-midi"
+        }
+        _ => return Ok(()),
+    };
+    Err(UsageError(cause.to_owned()).into())
 }
 
 fn scale(automation: &mut Automation, factor: f64, flag: &str) -> Result<()> {

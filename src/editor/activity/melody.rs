@@ -6,7 +6,7 @@ use egui::{
 
 use super::trace::Trace;
 use crate::editor::{notes, theme};
-use crate::engine::controls::{Scale, Settings, Tune};
+use crate::engine::controls::{Key, Notes, Scale, Settings, Tune};
 
 const SPAN_S: f64 = 3.0;
 const LABEL_WIDTH: f32 = 28.0;
@@ -41,7 +41,10 @@ pub fn show(ui: &Ui, rect: Rect, trace: &Trace, settings: &Settings) {
         );
     }
 
-    let points: Vec<_> = trace.notes.during(trace.now_s - SPAN_S..f64::MAX).collect();
+    let detuning = settings.detuning() as f32;
+    let points: Vec<_> = (trace.notes.during(trace.now_s - SPAN_S..f64::MAX))
+        .map(|(at_s, notes)| (*at_s, notes.map(|note| note - detuning)))
+        .collect();
     let heard = range(points.iter().flat_map(|(_, notes)| *notes).collect());
     // A pause leaves the grid where it was.
     let target = heard
@@ -105,22 +108,22 @@ fn grid(
     settings: &Settings,
 ) -> Vec<String> {
     let tunes = settings.tune == Tune::Scale;
-    let (key, scale, fill) = if tunes {
+    let (key, banded, fill) = if tunes {
         (
             settings.key as i32,
-            settings.scale,
+            settings.allowed_notes(),
             theme::VOICE.gamma_multiply(0.13),
         )
     } else {
-        (0, Scale::Major, theme::PANEL)
+        (0, Notes::of_scale(Key::C, Scale::Major), theme::PANEL)
     };
     let row = y(0.0) - y(1.0);
     let (mut marked, mut free_y) = (Vec::new(), f32::MAX);
     for note in range.min.round() as i32..=range.max.round() as i32 {
-        let (degree, y) = ((note - key).rem_euclid(12) as u8, y(note as f32));
-        if !scale.degrees().contains(&degree) {
+        if !banded.contains(note) {
             continue;
         }
+        let (degree, y) = ((note - key).rem_euclid(12) as u8, y(note as f32));
         let band = Rect::from_x_y_ranges(plot.x_range(), Rangef::point(y).expand(row / 2.0 - 0.5));
         painter.rect_filled(band.intersect(plot), 0, fill);
         // Where names would touch, the key's own note has the room.

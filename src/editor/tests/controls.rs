@@ -135,12 +135,18 @@ fn closing_in_mid_drag_ends_the_gesture() {
 #[test]
 fn an_idle_control_says_why_until_it_has_work() {
     let mut rig = Rig::new();
-    for label in ["Key", "Scale", "Glide"] {
+    rig.open("Tuning");
+    for label in ["Key", "Scale", "Glide", "Tune Amount", "Follow MIDI"] {
         assert!(rig.explains(label, "while Tune is Off"), "{label}");
     }
     rig.click("Tune");
     rig.click("Robot");
-    for (label, idle) in [("Key", false), ("Scale", true), ("Glide", false)] {
+    for (label, idle) in [
+        ("Key", false),
+        ("Scale", true),
+        ("Glide", false),
+        ("Skip D", true),
+    ] {
         assert_eq!(rig.explains(label, "Does nothing"), idle, "{label}");
     }
 }

@@ -21,6 +21,7 @@ fn a_voice_shows_its_note_and_epochs_and_hold_keeps_them() {
 #[test]
 fn the_tuned_note_is_drawn_over_the_notes_of_the_scale() {
     let mut rig = Rig::new();
+    rig.open("Tuning");
     rig.click("Scale");
     rig.click("Major Pentatonic");
     rig.click("Tune");

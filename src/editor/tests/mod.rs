@@ -4,6 +4,7 @@ mod controls;
 mod display;
 mod host;
 mod presets;
+mod tuning;
 
 use std::sync::Arc;
 
@@ -124,15 +125,23 @@ impl Rig {
             .unwrap()
     }
 
-    /// Of a control's widget, or of the first in its row of buttons.
-    fn label(&self, control: Control) -> String {
+    fn open(&mut self, page: &str) {
+        self.click(&self.reading(&format!("{page} page")));
+    }
+
+    /// Of a control's widget, or of the first in its row of buttons. Its page is opened.
+    fn label(&mut self, control: Control) -> String {
         let name = control.spec().name;
-        match control.spec().kind {
-            Kind::Choice(options) if self.ui.query_by_label(name).is_none() => {
-                format!("{name}: {}", options[0])
-            }
+        let label = match control.spec().kind {
+            Kind::Choice(options) if options.len() <= 4 => format!("{name}: {}", options[0]),
             _ => name.to_owned(),
+        };
+        for page in ["Timbre", "Tuning"] {
+            if self.ui.query_by_label(&label).is_none() {
+                self.open(page);
+            }
         }
+        label
     }
 
     /// Whether a widget's tooltip holds `text`.

@@ -9,6 +9,8 @@ use crate::editor::theme;
 #[derive(Clone, Copy)]
 pub enum Face<'a> {
     Text(&'a str),
+    /// Text that changes, and that a screen reader says after the name.
+    Value(&'a str),
     /// Text beside a lamp, which is a ring when off and a disc when on.
     Lamp(&'a str),
     /// Text beside the sign that a list opens.
@@ -59,7 +61,7 @@ impl<'a> Button<'a> {
         response.widget_info(|| WidgetInfo {
             selected: self.on,
             current_text_value: match self.face {
-                Face::Menu(text) => Some(text.to_owned()),
+                Face::Menu(text) | Face::Value(text) => Some(text.to_owned()),
                 _ => None,
             },
             ..WidgetInfo::labeled(Role::Button, self.enabled, self.name)
@@ -94,7 +96,9 @@ impl<'a> Button<'a> {
             painter.line(vec![tip + back + side, tip, tip + back - side], stroke);
         };
         match self.face {
-            Face::Text(text) => _ = painter.text(centre, Align2::CENTER_CENTER, text, font, ink),
+            Face::Text(text) | Face::Value(text) => {
+                painter.text(centre, Align2::CENTER_CENTER, text, font, ink);
+            }
             Face::Lamp(text) => {
                 let at = centre + vec2(7.0, 0.0);
                 let text = painter.text(at, Align2::CENTER_CENTER, text, font, ink);

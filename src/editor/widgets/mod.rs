@@ -3,7 +3,9 @@
 mod button;
 mod choice;
 mod corner;
+mod keys;
 mod knob;
+mod suggestion;
 mod switch;
 mod value;
 
@@ -14,6 +16,8 @@ use crate::engine::controls::{Control, Kind};
 pub use button::{Button, Face};
 pub use choice::HEIGHT as CHOICE_HEIGHT;
 pub use corner::corner;
+pub use keys::keys;
+pub use suggestion::suggestion;
 pub use switch::{snap, switch};
 
 const IDLE_OPACITY: f32 = 0.38;

@@ -153,6 +153,7 @@ macro_rules! choice {
 
         impl $name {
             pub(super) const LABELS: &[&str] = &[$($label),+];
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),+];
         }
 
         impl super::declare::Plain for $name {
@@ -161,8 +162,7 @@ macro_rules! choice {
             }
 
             fn from_plain(plain: f32) -> Self {
-                let options = [$(Self::$variant),+];
-                options[(plain.round() as usize).min(options.len() - 1)]
+                Self::ALL[(plain.round() as usize).min(Self::ALL.len() - 1)]
             }
         }
     };
@@ -180,15 +180,22 @@ macro_rules! controls {
         #[non_exhaustive]
         pub struct Settings {
             $($(#[doc = $help])+ pub $field: $type,)+
-            /// The key that is held, for Tune's MIDI modes. Middle C is 60.
+            /// The key that is held, for Tune's MIDI modes and Follow MIDI. Middle C is 60.
             pub midi_note: Option<u8>,
+            /// All the keys that are held, where there are more.
+            pub(crate) midi_chord: Notes,
             /// The keyboard's pitch wheel, in semitones.
             pub(crate) midi_bend: f32,
         }
 
         impl Default for Settings {
             fn default() -> Self {
-                Self { $($field: $default,)+ midi_note: None, midi_bend: 0.0 }
+                Self {
+                    $($field: $default,)+
+                    midi_note: None,
+                    midi_chord: Notes::NONE,
+                    midi_bend: 0.0,
+                }
             }
         }
 

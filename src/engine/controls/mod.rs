@@ -8,6 +8,7 @@
 
 mod choices;
 mod declare;
+mod notes;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod text;
 #[cfg(feature = "plugin")]
@@ -17,8 +18,9 @@ use crate::engine::dsp::Format;
 pub use choices::{Key, Latency, LookAhead, Method, Resync, Scale, Tune};
 use declare::controls;
 pub(crate) use declare::{Kind, Spec};
+pub(crate) use notes::{Keys, Notes, note_of};
 #[cfg(any(feature = "plugin", feature = "cli"))]
-pub(crate) use text::folded;
+pub(crate) use text::{folded, key_name};
 
 /// A period of the lowest voice, so that a splice has seen all that it fades across.
 const STUDIO_LATENCY_S: f64 = 0.02;
@@ -117,6 +119,66 @@ controls! {
     /// Voice is for one singer. Poly is for choirs, doubles and mixes, and has 64 ms of latency.
     Engine => engine: Method = Method::Voice,
         Spec::choice("Engine", Method::LABELS).sets_latency();
+
+    /// The pitch of the A above middle C, in hertz, which all other notes follow.
+    Reference => reference: f32 = 440.0,
+        Spec::number("Reference", 400.0, 480.0, "Hz").one_voice();
+
+    /// How much of the way to its note Tune takes the voice, in percent.
+    TuneAmount => tune_amount: f32 = 100.0,
+        Spec::number("Tune Amount", 0.0, 100.0, "%").one_voice();
+
+    /// Takes C out of the scale.
+    SkipC => skip_c: bool = false,
+        Spec::switch("Skip C").one_voice();
+
+    /// Takes C# out of the scale.
+    SkipCSharp => skip_c_sharp: bool = false,
+        Spec::switch("Skip C#").one_voice();
+
+    /// Takes D out of the scale.
+    SkipD => skip_d: bool = false,
+        Spec::switch("Skip D").one_voice();
+
+    /// Takes D# out of the scale.
+    SkipDSharp => skip_d_sharp: bool = false,
+        Spec::switch("Skip D#").one_voice();
+
+    /// Takes E out of the scale.
+    SkipE => skip_e: bool = false,
+        Spec::switch("Skip E").one_voice();
+
+    /// Takes F out of the scale.
+    SkipF => skip_f: bool = false,
+        Spec::switch("Skip F").one_voice();
+
+    /// Takes F# out of the scale.
+    SkipFSharp => skip_f_sharp: bool = false,
+        Spec::switch("Skip F#").one_voice();
+
+    /// Takes G out of the scale.
+    SkipG => skip_g: bool = false,
+        Spec::switch("Skip G").one_voice();
+
+    /// Takes G# out of the scale.
+    SkipGSharp => skip_g_sharp: bool = false,
+        Spec::switch("Skip G#").one_voice();
+
+    /// Takes A out of the scale.
+    SkipA => skip_a: bool = false,
+        Spec::switch("Skip A").one_voice();
+
+    /// Takes A# out of the scale.
+    SkipASharp => skip_a_sharp: bool = false,
+        Spec::switch("Skip A#").one_voice();
+
+    /// Takes B out of the scale.
+    SkipB => skip_b: bool = false,
+        Spec::switch("Skip B").one_voice();
+
+    /// Has the keys that are held, in any octave, stand in for Key and Scale.
+    FollowMidi => follow_midi: bool = false,
+        Spec::switch("Follow MIDI").one_voice();
 }
 
 impl Settings {
@@ -149,7 +211,10 @@ impl Settings {
                     | Control::Key
                     | Control::Scale
                     | Control::Glide
-            )
+                    | Control::Reference
+                    | Control::TuneAmount
+                    | Control::FollowMidi
+            ) || Control::SKIPS.contains(&control)
         };
         Control::ALL
             .iter()

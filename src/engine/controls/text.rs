@@ -1,6 +1,6 @@
 //! Controls' values as people read and type them.
 
-use super::{Control, Kind};
+use super::{Control, Key, Kind, Scale};
 
 /// Text reduced to what tells names apart, so that "MIDI Note", "midi-note" and "midi_note" agree.
 pub(crate) fn folded(text: &str) -> String {
@@ -8,6 +8,12 @@ pub(crate) fn folded(text: &str) -> String {
         .filter(|c| !c.is_whitespace() && !matches!(c, '-' | '_'))
         .flat_map(char::to_lowercase)
         .collect()
+}
+
+/// Such as "F# Minor".
+pub(crate) fn key_name((key, scale): (Key, Scale)) -> String {
+    let (key, scale) = (Key::LABELS[key as usize], Scale::LABELS[scale as usize]);
+    format!("{key} {scale}")
 }
 
 impl Control {

@@ -315,6 +315,7 @@ impl Engine {
             pitch_hz: hz_at(now),
             heard_hz: hz_at(position),
             ratio: self.voice.ratio() as f32,
+            chord: self.settings.midi_chord,
             pitchless_s: self.input.analysis.pauses.pitchless_s(),
             ..std::mem::take(&mut self.status)
         }

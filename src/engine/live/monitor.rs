@@ -3,6 +3,7 @@
 // Only the editor reads these.
 #![cfg_attr(not(feature = "plugin"), allow(dead_code))]
 
+use crate::engine::controls::Notes;
 use crate::engine::dsp::Format;
 pub(crate) use crate::engine::input::Finding;
 use crate::engine::input::{Input, MAX_GUIDE_PER_TICK};
@@ -76,6 +77,8 @@ pub(crate) struct Status {
     pub pitchless_s: f32,
     /// The pitch of the output over that of the input.
     pub ratio: f32,
+    /// The keys that are held, while anything listens to them.
+    pub chord: Notes,
     /// The highest sample of the tick, in any channel.
     pub input_peak: f32,
     pub output_peak: f32,

@@ -5,23 +5,27 @@
 //! May use: `dsp`, `controls`, `input`, `time`.
 
 mod fit;
+mod intent;
+#[cfg(any(feature = "plugin", feature = "cli"))]
+mod key;
 mod sung;
+mod swing;
 mod tuner;
+mod turns;
 mod vibrato;
 
-use super::controls::{Settings, Tune};
+use super::controls::{Settings, Tune, note_of};
 use super::input::Input;
 use super::time::Aim;
+use intent::Listener;
+#[cfg(any(feature = "plugin", feature = "cli"))]
+pub(crate) use key::KeyFinder;
 use sung::Sung;
 use tuner::Tuner;
 use vibrato::Vibrato;
 
 /// How far past the playhead the contour is used, if it is known: one window of the vibrato's fit.
 pub(crate) const FORESIGHT_S: f64 = 0.3;
-
-pub(crate) fn note_of(hz: f64) -> f64 {
-    69.0 + 12.0 * (hz / 440.0).log2()
-}
 
 /// A shift on top of Pitch.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,6 +39,7 @@ pub(crate) struct Melody {
     settings: Settings,
     sung: Sung,
     vibrato: Vibrato,
+    listener: Listener,
     tuner: Tuner,
     /// The frames played since the last bend.
     elapsed: usize,
@@ -47,6 +52,7 @@ impl Melody {
             settings: Settings::default(),
             sung: Sung::default(),
             vibrato: Vibrato::new(),
+            listener: Listener::default(),
             tuner: Tuner::default(),
             elapsed: 0,
             is_active: false,
@@ -54,12 +60,20 @@ impl Melody {
     }
 
     pub fn clear(&mut self) {
-        (self.sung, self.tuner, self.elapsed, self.is_active) = Default::default();
+        (self.sung, self.listener, self.elapsed, self.is_active) = Default::default();
         self.vibrato.clear();
+        self.tuner.clear();
     }
 
     pub fn set(&mut self, settings: &Settings) {
         self.settings = settings.in_effect();
+        self.tuner.set(&self.settings);
+        if !Self::shapes_vibrato(&self.settings) {
+            self.vibrato.clear();
+        }
+        if self.settings.tune != Tune::Scale {
+            self.listener = Listener::default();
+        }
     }
 
     pub fn shapes_vibrato(settings: &Settings) -> bool {
@@ -85,14 +99,18 @@ impl Melody {
         };
         let period = self.sung.period(input, position(), seconds);
         let sung = period.map(|period| note_of(input.rate() / period));
-        let swing = self.vibrato.follow(input, aim, sung, settings, seconds);
-        let shifted = sung.map(|sung| sung + f64::from(settings.pitch));
-        let line = shifted.map(|shifted| tuner::Line {
-            centre: shifted - swing.sung,
-            pitch: shifted + swing.change,
-        });
+        let change = if Self::shapes_vibrato(settings) {
+            self.vibrato.change(input, aim, sung, settings, seconds)
+        } else {
+            0.0
+        };
+        let intent = (settings.tune == Tune::Scale)
+            .then(|| self.listener.intent(input, aim, sung, seconds))
+            .flatten();
+        let pitch = sung.map(|sung| sung + change);
+        let correction = self.tuner.correction(pitch, intent, settings, seconds);
         Bend {
-            semitones: swing.change + self.tuner.correction(line, settings, seconds),
+            semitones: change + correction,
             period,
         }
     }

@@ -7,18 +7,47 @@ use crate::engine::input::Input;
 /// time to a cent.
 const SPAN_MS: f64 = 4.0;
 /// The least that is compared. More would smooth the vibrato that is to be measured.
-const WINDOW_MS: f64 = 6.0;
+const WINDOW_MS: f64 = 5.0;
 /// A poorer match than this does not time a period well enough to tune by.
-const LEAST_LIKENESS: f32 = 0.6;
+const LEAST_LIKENESS: f32 = 0.7;
 /// In Live the measure is some milliseconds old, and is carried on along its slope.
-const SLOPE_MEMORY_S: f64 = 0.008;
+const SLOPE_MEMORY_S: f64 = 0.0065;
 /// Faster than any vibrato, so a leap between notes is not carried on.
 const STEEPEST_OCTAVES_PER_S: f64 = 5.0;
 /// In a low voice this much is compared instead, so that it always holds a whole pulse.
-const WINDOW_PERIODS: f64 = 1.5;
+const WINDOW_PERIODS: f64 = 1.2;
 /// To each side of the tracker's interval: more than it errs by, and short of a second harmonic's
 /// peak.
 const SEARCH_PERIODS: f64 = 0.2;
+
+/// A period in frames, and the frame that the sound which gave it is centred on.
+#[derive(Clone, Copy)]
+pub(super) struct Timing {
+    pub period: f64,
+    pub centre: f64,
+    pub likeness: f32,
+}
+
+/// Times the period as near to `position` as the input reaches. A voice that `goes_on` need not be
+/// as clear as one that starts.
+pub(super) fn time_period(input: &Input, position: f64, goes_on: bool) -> Option<Timing> {
+    let voice = input.analysis.voicing_near(position)?;
+    if !voice.is_clear() && !goes_on {
+        return None;
+    }
+    let periods = (SPAN_MS * input.ms() / voice.period).round().max(1.0);
+    let (lag, reach) = (periods * voice.period, SEARCH_PERIODS * voice.period);
+    let len = (WINDOW_MS * input.ms()).max(WINDOW_PERIODS * voice.period);
+    let end = (position + (lag + len) / 2.0).min(input.limit());
+    let found = input
+        .aligner()
+        .best(end - len..end, -lag - reach..-lag + reach);
+    (found.likeness >= LEAST_LIKENESS && (found.jump + lag).abs() <= 2.0 * reach).then(|| Timing {
+        period: -found.jump / periods,
+        likeness: found.likeness,
+        centre: end - (lag + len) / 2.0,
+    })
+}
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Sung {
@@ -31,23 +60,12 @@ pub(super) struct Sung {
 impl Sung {
     pub fn period(&mut self, input: &Input, position: f64, seconds: f64) -> Option<f64> {
         let last = self.last.take();
-        let voice = input.analysis.voicing_near(position)?;
-        let periods = (SPAN_MS * input.ms() / voice.period).round().max(1.0);
-        let (lag, reach) = (periods * voice.period, SEARCH_PERIODS * voice.period);
-        let len = (WINDOW_MS * input.ms()).max(WINDOW_PERIODS * voice.period);
-        let end = (position + (lag + len) / 2.0).min(input.limit());
-        let found = input
-            .aligner()
-            .best(end - len..end, -lag - reach..-lag + reach);
-        if found.likeness < LEAST_LIKENESS
-            || !voice.is_clear() && last.is_none()
-            || (found.jump + lag).abs() > 2.0 * reach
-        {
+        let Some(Timing { period, centre, .. }) = time_period(input, position, last.is_some())
+        else {
             self.changes = (0.0, 0.0);
             return None;
-        }
-
-        let (octaves, centre) = ((-found.jump / periods).log2(), end - (lag + len) / 2.0);
+        };
+        let octaves = period.log2();
         self.last = Some((octaves, centre));
         if let Some((before, then)) = last.filter(|(_, then)| centre > *then) {
             let keep = (1.0 - seconds / SLOPE_MEMORY_S).max(0.0);

@@ -1,99 +1,126 @@
 //! Pulls the voice to a scale, a fixed note or a keyboard.
 
-use crate::engine::controls::{Settings, Tune};
+use super::intent::Intent;
+use crate::engine::controls::{Notes, Settings, Tune};
 
 /// As a MIDI note number.
 const MIDDLE_C: f64 = 60.0;
-/// Another note has to be this much nearer to take over, so that a pitch between two does not warble.
-const HYSTERESIS_SEMITONES: f64 = 0.5;
 /// A correction outlasts a moment without voice, such as a period or two of creak.
-const HOLD_S: f64 = 0.03;
+const HOLD_S: f64 = 0.02;
 /// It then lets the consonant go, slowly enough that the change of speed makes no chirp.
 const RELEASE_S: f64 = 0.03;
-/// A note that has just been chosen holds on harder, by more than a step of the scale, so that a
-/// slide takes few steps.
-const FRESH_HYSTERESIS_SEMITONES: f64 = 2.5;
-/// That wears off in about the time that a slide takes.
-const FRESH_S: f64 = 0.08;
+/// A note that has just become the nearest has to be this much nearer still, so that a wobble
+/// across the midpoint changes nothing.
+const DOUBT_SEMITONES: f64 = 0.2;
+/// Half of that doubt is left after this, and a quarter after three times as long.
+const DOUBT_S: f64 = 0.05;
+/// A voice is in tune while its correction has stayed under this, a cent and a half. It is then
+/// left alone, so that it can come back into line with the dry signal.
+const IN_TUNE_SEMITONES: f64 = 0.015;
+/// That takes this long to show: a vibrato passes through its note much sooner.
+const IN_TUNE_S: f64 = 0.1;
 /// Glide is the time to go 95 % of the way.
 const GLIDE_TIME_CONSTANTS: f64 = 3.0;
 /// A hundredth of a cent. This near its target, a correction goes onto it, so that the ratios can
 /// rest.
 const SETTLED_SEMITONES: f64 = 1e-4;
 
-/// The voice, after Pitch.
-#[derive(Clone, Copy)]
-pub(super) struct Line {
-    /// Without its vibrato, where that is known.
-    pub centre: f64,
-    pub pitch: f64,
-}
-
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tuner {
+    allowed: Notes,
+    /// What Pitch and Reference add to the pitch that is sung.
+    offset: f64,
     /// The note of the scale that the voice is on, or the note that a glide has got to.
     note: Option<f64>,
     correction: f64,
-    held_s: f64,
+    /// For how long another note has been nearer to the singer than that one.
+    strayed_s: f64,
     unvoiced_s: f64,
+    in_tune_s: f64,
 }
 
 impl Tuner {
-    /// The semitones to add to the voice, `seconds` after the last call.
-    pub fn correction(&mut self, line: Option<Line>, settings: &Settings, seconds: f64) -> f64 {
+    pub fn clear(&mut self) {
+        *self = Self {
+            allowed: self.allowed,
+            offset: self.offset,
+            ..Self::default()
+        };
+    }
+
+    pub fn set(&mut self, settings: &Settings) {
+        self.allowed = settings.allowed_notes();
+        self.offset = f64::from(settings.pitch) - settings.detuning();
+    }
+
+    /// The semitones to add to a voice at `pitch`, `seconds` after the last call.
+    pub fn correction(
+        &mut self,
+        pitch: Option<f64>,
+        intent: Option<Intent>,
+        settings: &Settings,
+        seconds: f64,
+    ) -> f64 {
+        let pitch = pitch.map(|pitch| pitch + self.offset);
         let glide_s = f64::from(settings.glide) / 1000.0;
         let pull = if glide_s > 0.0 {
             -(-GLIDE_TIME_CONSTANTS * seconds / glide_s).exp_m1()
         } else {
             1.0
         };
-        let key = f64::from(settings.key as u8);
+        let amount = f64::from(settings.tune_amount) / 100.0;
         let held = settings.midi_note.map(f64::from);
         // The wheel is the player's hand, so no glide slows it.
         let wheel = f64::from(settings.midi_bend);
-        self.unvoiced_s = if line.is_some() {
+        self.unvoiced_s = if pitch.is_some() {
             0.0
         } else {
             self.unvoiced_s + seconds
         };
         let fixed = match settings.tune {
-            Tune::Robot => Some(MIDDLE_C - 12.0 + key),
+            Tune::Robot => {
+                let key = held.filter(|_| settings.follow_midi);
+                Some(MIDDLE_C - 12.0 + key.unwrap_or(f64::from(settings.key as u8)) % 12.0)
+            }
             Tune::MidiNote => held,
             _ => None,
         };
-        match (settings.tune, line, fixed) {
+        let chosen = intent.and_then(|intent| self.choose(intent, seconds));
+        match (settings.tune, pitch, fixed, chosen) {
             (Tune::MidiTranspose, ..) => {
                 self.pull_to(held.map_or(0.0, |held| held - MIDDLE_C), pull);
-                return self.correction + wheel;
+                return amount * (self.correction + wheel);
             }
-            (_, None, _) if self.unvoiced_s > HOLD_S => {
+            (_, None, ..) if self.unvoiced_s > HOLD_S => {
                 self.note = None;
                 self.pull_to(0.0, (seconds / RELEASE_S).min(1.0));
             }
-            (_, None, _) => {}
-            (_, Some(line), Some(fixed)) => {
+            (_, None, ..) => {}
+            (_, Some(pitch), Some(fixed), _) => {
                 let target = fixed + f64::from(settings.pitch);
                 let note = self
                     .note
                     .map_or(target, |note| note + (target - note) * pull);
-                (self.note, self.correction) = (Some(note), note + wheel - line.pitch);
+                (self.note, self.correction) = (Some(note), note + wheel - pitch);
             }
-            (Tune::Scale, Some(line), _) => {
-                let note = self.choose(line.centre - key, settings.scale.degrees(), key) + key;
-                self.held_s = if self.note.replace(note) == Some(note) {
-                    self.held_s + seconds
-                } else {
-                    0.0
-                };
-                self.pull_to(note - line.pitch, pull);
+            (_, Some(pitch), _, Some(note)) => {
+                self.note = Some(note);
+                self.pull_to(note - pitch, pull);
             }
-            (_, Some(line), None) => {
+            (_, Some(pitch), None, None) => {
                 // The next key then glides from the singer's own note.
                 self.pull_to(0.0, pull);
-                self.note = Some(line.pitch + self.correction);
+                self.note = Some(pitch + self.correction);
             }
         }
-        self.correction
+        let correction = amount * self.correction;
+        let is_slight = pitch.is_some() && correction.abs() < IN_TUNE_SEMITONES;
+        self.in_tune_s = f64::from(is_slight) * (self.in_tune_s + seconds);
+        if self.in_tune_s > IN_TUNE_S {
+            0.0
+        } else {
+            correction
+        }
     }
 
     fn pull_to(&mut self, target: f64, share: f64) {
@@ -102,21 +129,24 @@ impl Tuner {
         self.correction = target + if is_settled { 0.0 } else { left };
     }
 
-    /// The note of the scale for `pitch`, both counted from the key.
-    fn choose(&self, pitch: f64, degrees: &[u8], key: f64) -> f64 {
-        let nearest_octave =
-            |&degree: &u8| f64::from(degree) + 12.0 * ((pitch - f64::from(degree)) / 12.0).round();
-        let current = self.note.map(|note| note - key);
-        let hysteresis =
-            HYSTERESIS_SEMITONES.max(FRESH_HYSTERESIS_SEMITONES * (1.0 - self.held_s / FRESH_S));
-        let distance = |note: &f64| {
-            let is_current = Some(*note) == current;
-            (note - pitch).abs() - if is_current { hysteresis } else { 0.0 }
+    /// The note of the scale, if any is left.
+    fn choose(&mut self, intent: Intent, seconds: f64) -> Option<f64> {
+        let pitch = intent.pitch + self.offset;
+        let nearest = f64::from(self.allowed.nearest(pitch)?);
+        let current = self
+            .note
+            .filter(|note| note.fract() == 0.0 && self.allowed.contains(*note as i32));
+        let doubt = DOUBT_SEMITONES / (1.0 + self.strayed_s / DOUBT_S);
+        let stays = |note: &f64| {
+            let further = (note - pitch).abs() - (nearest - pitch).abs();
+            intent.slack.is_some_and(|slack| further <= slack + doubt)
         };
-        degrees
-            .iter()
-            .map(nearest_octave)
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-            .unwrap_or(pitch)
+        let note = current.filter(stays).unwrap_or(nearest);
+        self.strayed_s = if note == nearest {
+            0.0
+        } else {
+            self.strayed_s + seconds
+        };
+        Some(note)
     }
 }

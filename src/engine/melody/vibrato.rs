@@ -8,8 +8,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::fit::{Fit, Fitter, HALF_S, STEP_S, WINDOW_VALUES};
-use super::note_of;
-use crate::engine::controls::Settings;
+use crate::engine::controls::{Settings, note_of};
 use crate::engine::dsp::ramp;
 use crate::engine::input::Input;
 use crate::engine::time::Aim;
@@ -44,15 +43,6 @@ const LEAVING_DEPTH_SHARE: f64 = 0.3;
 /// Added to that share, and to the whole depth at which the singer has left, so that flutter does
 /// not end a shallow vibrato.
 const LEAVING_SEMITONES: Range<f64> = 0.1..0.4;
-
-/// In semitones.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Swing {
-    /// How far the singer's vibrato has taken the pitch from the note.
-    pub sung: f64,
-    /// What to add to the pitch.
-    pub change: f64,
-}
 
 pub(super) struct Vibrato {
     fitter: Fitter,
@@ -96,14 +86,15 @@ impl Vibrato {
         self.state = State::default();
     }
 
-    pub fn follow(
+    /// The semitones to add to the voice, `seconds` after the last call.
+    pub fn change(
         &mut self,
         input: &Input,
         aim: Aim,
         sung: Option<f64>,
         settings: &Settings,
         seconds: f64,
-    ) -> Swing {
+    ) -> f64 {
         let now_s = aim.position / input.rate();
         self.state.until_fit_s -= seconds;
         if self.state.until_fit_s <= 0.0 {
@@ -117,7 +108,7 @@ impl Vibrato {
         let Some(sung) = sung else {
             ease(&mut state.trust, 0.0, STEP_S / 2.0);
             state.trust *= f64::from(state.trust > FAINTEST_SHARE);
-            return Swing::default();
+            return 0.0;
         };
 
         let trust = state.fit.map_or(0.0, |fit| {
@@ -171,10 +162,7 @@ impl Vibrato {
         let free = state.depth * state.phase.cos() + state.flutter;
         let wanted =
             f64::from(settings.vibrato_depth) / 100.0 * (fast + state.freedom * (free - fast));
-        Swing {
-            sung: weight * fast,
-            change: weight * (wanted - fast),
-        }
+        weight * (wanted - fast)
     }
 
     /// Of the windows that hold `now_s`, or end as near to it as the contour is known.

@@ -3,7 +3,7 @@
 // Only the command line makes curves.
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
-use crate::engine::controls::{Control, Kind, Settings};
+use crate::engine::controls::{Control, Keys, Kind, Settings};
 
 /// A control's plain value at an instant of the input.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,6 +17,8 @@ pub(crate) struct Breakpoint {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Automation {
     curves: Vec<(Control, Vec<Breakpoint>)>,
+    /// What a keyboard plays from each instant on, in order of time.
+    pub keys: Vec<(f64, Keys)>,
 }
 
 impl Automation {
@@ -57,6 +59,12 @@ impl Automation {
             };
             changed |= settings.get(control) != value as f32;
             settings.set(control, value as f32);
+        }
+        let played = self.keys.partition_point(|&(at_s, _)| at_s <= time_s);
+        if let Some(&(_, keys)) = self.keys[..played].last() {
+            let before = *settings;
+            settings.play(keys);
+            changed |= *settings != before;
         }
         changed
     }

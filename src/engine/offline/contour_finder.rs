@@ -2,9 +2,9 @@
 
 use super::contour_map::CONTOUR_HZ;
 use super::epoch_finder::EpochFinder;
+use crate::engine::controls::note_of;
 use crate::engine::dsp::FormatError;
 use crate::engine::input::Epoch;
-use crate::engine::melody::note_of;
 
 /// A period counts towards the values this near it. Wider would flatten a vibrato; narrower would
 /// leave holes between the periods of a bass.

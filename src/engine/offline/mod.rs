@@ -12,6 +12,8 @@ pub(crate) mod renderer;
 pub(crate) mod time_map;
 
 pub use contour_finder::ContourFinder;
+#[cfg(feature = "cli")]
+pub(crate) use contour_map::CONTOUR_HZ;
 pub use contour_map::{ContourMap, ContourMapError};
 pub use epoch_finder::EpochFinder;
 pub use renderer::Renderer;

@@ -9,8 +9,8 @@ use clack_plugin::prelude::*;
 use super::params::{self, Change};
 use super::{MainThread, Shared};
 use crate::engine::time::Transport;
+use crate::keyboard::{Address, Message};
 use crate::plugin::buffers::{self, Buffers};
-use crate::plugin::keyboard::{Address, Message};
 use crate::plugin::{Instance, LAYOUTS, Processor};
 
 pub(super) struct AudioThread<'a> {

@@ -22,7 +22,7 @@ use crate::plugin::edits::Edit;
 use crate::plugin::{Instance, NAME, parameters};
 
 /// What a controller's eight knobs get.
-const PAGES: [(&str, &[Control]); 3] = [
+const PAGES: [(&str, &[Control]); 6] = [
     (
         "Perform",
         &[
@@ -57,8 +57,20 @@ const PAGES: [(&str, &[Control]); 3] = [
             Control::Glide,
             Control::KeepVibrato,
             Control::VibratoDepth,
+            Control::TuneAmount,
         ],
     ),
+    (
+        "Scale",
+        &[
+            Control::Key,
+            Control::Scale,
+            Control::FollowMidi,
+            Control::Reference,
+        ],
+    ),
+    ("Skip C to F", Control::SKIPS.split_at(6).0),
+    ("Skip F# to B", Control::SKIPS.split_at(6).1),
 ];
 
 fn id(control: Control) -> ClapId {

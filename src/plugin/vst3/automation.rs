@@ -12,7 +12,7 @@ use vst3::Steinberg::kResultOk;
 
 use super::midi::{self, CONTROLLERS, Controller};
 use crate::engine::controls::Control;
-use crate::plugin::keyboard::Message;
+use crate::keyboard::Message;
 use crate::plugin::{Instance, Processor, parameters};
 
 /// A host sends at most one queue for each parameter.

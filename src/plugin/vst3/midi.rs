@@ -11,7 +11,7 @@ use vst3::Steinberg::{int16, int32, kResultFalse, tresult};
 use super::component::MIDI_CHANNELS;
 use super::text::wide;
 use super::{Vst3, answer};
-use crate::plugin::keyboard::{
+use crate::keyboard::{
     ALL_NOTES_OFF, ALL_SOUND_OFF, Address, Message, POLY_MODE_ON, RESET_ALL_CONTROLLERS, SUSTAIN,
 };
 

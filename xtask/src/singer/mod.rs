@@ -138,6 +138,26 @@ pub fn steady_vowel(rate: u32, hz: f64, seconds: f64) -> Vec<f32> {
     band_limited_vowel(rate, seconds, |_| hz)
 }
 
+/// The pitch of a MIDI note number.
+pub fn hz_of(note: f64) -> f64 {
+    440.0 * ((note - 69.0) / 12.0).exp2()
+}
+
+/// The pitch of `notes` that are sung legato for `note_s` each, with a slide of 40 ms between two.
+pub fn legato(notes: &[f64], note_s: f64) -> impl Fn(f64) -> f64 {
+    move |at_s| {
+        let change = (at_s / note_s).round();
+        let [from, to] = [change - 1.0, change].map(|n| notes[(n as usize).min(notes.len() - 1)]);
+        let share = ((at_s - change * note_s) / 0.04 + 0.5).clamp(0.0, 1.0);
+        hz_of(from + (to - from) * share * share * (3.0 - 2.0 * share))
+    }
+}
+
+/// A [`band_limited_vowel`] that is sung [`legato`].
+pub fn melody(rate: u32, notes: &[f64], note_s: f64) -> Vec<f32> {
+    band_limited_vowel(rate, notes.len() as f64 * note_s, legato(notes, note_s))
+}
+
 /// About three seconds of "sa-ti-su-ta", with a glide, vibrato and a pause at each end.
 pub fn phrase(rate: u32, seed: u64) -> Take {
     Singer::new(rate, seed)

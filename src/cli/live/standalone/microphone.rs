@@ -9,7 +9,7 @@ use nice_plug::prelude::*;
 use super::transport;
 use super::window::Window;
 use crate::Settings;
-use crate::plugin::keyboard::Message;
+use crate::keyboard::Message;
 use crate::plugin::{self, Instance, Processor};
 
 const MOST_INPUTS: usize = 64;

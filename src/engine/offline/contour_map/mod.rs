@@ -15,7 +15,7 @@ pub(crate) use detune::Detune;
 pub use map::{ContourMap, ContourMapError};
 
 /// Values a second: a dozen to a cycle of the fastest vibrato. It is part of the public interface.
-pub(super) const CONTOUR_HZ: f64 = 100.0;
+pub(crate) const CONTOUR_HZ: f64 = 100.0;
 
 /// The value between two samples, on a straight line. The ends are held.
 fn between<T: Copy + Into<f64>>(values: &[T], at: f64) -> f64 {

@@ -2,6 +2,8 @@
 //!
 //! There is one voice to play, so a controller on any channel acts on the keys of all.
 
+use crate::engine::controls::{Keys, Notes};
+
 /// More than two hands hold. Past it, the oldest key is forgotten.
 const MOST_HELD: usize = 32;
 /// How far the wheel bends each way, in semitones. It is General MIDI's default.
@@ -19,7 +21,7 @@ pub(crate) struct Address {
 
 impl Address {
     /// Both plugin formats write "any" as a negative number.
-    pub(super) fn new(note: i16, channel: i16, voice: i32) -> Self {
+    pub(crate) fn new(note: i16, channel: i16, voice: i32) -> Self {
         Self {
             note: (note >= 0).then_some(note.min(u8::MAX.into()) as u8),
             channel: u8::try_from(channel).ok(),
@@ -50,16 +52,16 @@ pub(crate) enum Message {
 }
 
 /// MIDI's numbers for the controllers that do something here.
-pub(super) const SUSTAIN: u8 = 64;
-pub(super) const ALL_SOUND_OFF: u8 = 120;
-pub(super) const RESET_ALL_CONTROLLERS: u8 = 121;
-pub(super) const ALL_NOTES_OFF: u8 = 123;
+pub(crate) const SUSTAIN: u8 = 64;
+pub(crate) const ALL_SOUND_OFF: u8 = 120;
+pub(crate) const RESET_ALL_CONTROLLERS: u8 = 121;
+pub(crate) const ALL_NOTES_OFF: u8 = 123;
 /// The changes of mode up to this one end all notes too.
-pub(super) const POLY_MODE_ON: u8 = 127;
+pub(crate) const POLY_MODE_ON: u8 = 127;
 
 impl Message {
     /// `value` is from 0 to 1.
-    pub(super) fn controller(number: u8, value: f32) -> Option<Self> {
+    pub(crate) fn controller(number: u8, value: f32) -> Option<Self> {
         match number {
             SUSTAIN => Some(Self::Pedal(value >= 0.5)),
             ALL_SOUND_OFF => Some(Self::Choke(Address::default())),
@@ -70,7 +72,7 @@ impl Message {
         }
     }
 
-    pub(super) fn wheel(low: u8, high: u8) -> Self {
+    pub(crate) fn wheel(low: u8, high: u8) -> Self {
         Self::Wheel(f32::from(u16::from(high & 0x7f) << 7 | u16::from(low & 0x7f)) / WHEEL_TOP)
     }
 
@@ -94,17 +96,26 @@ struct Key {
 }
 
 #[derive(Default)]
-pub(super) struct Keyboard {
+pub(crate) struct Keyboard {
     /// A stack, with the newest key on top.
     keys: [Key; MOST_HELD],
     len: usize,
     pedal: bool,
     /// In semitones.
-    pub bend: f32,
+    bend: f32,
 }
 
 impl Keyboard {
-    pub fn newest(&self) -> Option<u8> {
+    pub fn keys(&self) -> Keys {
+        let held = self.keys[..self.len].iter();
+        Keys {
+            newest: self.newest(),
+            chord: Notes::NONE.with(held.filter_map(|key| key.address.note.map(i32::from))),
+            bend: self.bend,
+        }
+    }
+
+    fn newest(&self) -> Option<u8> {
         self.keys[..self.len].last()?.address.note
     }
 

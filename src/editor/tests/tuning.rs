@@ -1,0 +1,92 @@
+//! The keyboard, the key that is suggested, and Reference.
+
+use xtask::singer::{hz_of, melody};
+
+use super::*;
+use crate::engine::controls::Notes;
+use crate::{Scale, Tune};
+
+fn tuning(edit: impl FnOnce(&mut Settings)) -> Rig {
+    let mut rig = Rig::new();
+    let mut settings = Settings {
+        tune: Tune::Scale,
+        ..Settings::default()
+    };
+    edit(&mut settings);
+    *rig.host.settings.lock().unwrap() = settings;
+    rig.wait();
+    rig.open("Tuning");
+    rig
+}
+
+fn value(rig: &Rig, label: &str) -> String {
+    rig.ui.get_by_label(label).value().unwrap()
+}
+
+/// The keys that are lit, from C.
+fn lit(rig: &Rig) -> Vec<usize> {
+    let is_lit = |&note: &usize| value(rig, Control::SKIPS[note].spec().name).starts_with("in");
+    (0..12).filter(is_lit).collect()
+}
+
+#[test]
+fn the_keys_show_the_scale_and_the_sung_note_and_a_click_skips_one() {
+    let mut rig = tuning(|s| (s.key, s.scale) = (crate::Key::D, Scale::Major));
+    assert_eq!(lit(&rig), [1, 2, 4, 6, 7, 9, 11]);
+    for label in ["Skip C#", "Skip G", "Skip B", "Skip B"] {
+        rig.click(label);
+    }
+    rig.assert_gestures(&["Skip C#", "Skip G", "Skip B", "Skip B"]);
+    assert_eq!(lit(&rig), [2, 4, 6, 9, 11]);
+    rig.play(&steady_vowel(RATE, hz_of(55.2), 0.5));
+    assert_eq!(value(&rig, "Skip G"), "not in the scale, sung");
+    assert_eq!(value(&rig, "Skip F#"), "in the scale");
+    let reading = rig.reading("Notes:");
+    assert!(reading.starts_with("Notes: G3 to F#3"), "{reading}");
+    assert!(reading.contains("F#3 A3"), "{reading}");
+}
+
+#[test]
+fn held_keys_are_lit_also_after_a_long_silence() {
+    let mut rig = tuning(|s| s.follow_midi = true);
+    rig.play(&vec![0.0; 5 * RATE as usize]);
+    rig.host.settings.lock().unwrap().midi_chord = Notes::NONE.with([57, 60, 76]);
+    rig.play(&[0.0; 1_920]);
+    assert_eq!(lit(&rig), [0, 4, 9]);
+}
+
+#[test]
+fn the_sung_key_is_suggested_and_one_click_takes_it() {
+    let mut rig = tuning(|_| {});
+    rig.click("Sung key");
+    assert_eq!(value(&rig, "Sung key"), "Sing to find the key");
+    rig.assert_gestures(&[]);
+    let notes = [52.2, 56.2, 58.8, 57.0, 61.2, 63.0, 63.8, 59.0, 54.2, 52.0];
+    rig.play(&melody(RATE, &notes, 0.3));
+    assert_eq!(value(&rig, "Sung key"), "Use E Major");
+    rig.click("Sung key");
+    assert_eq!(
+        rig.host.calls.lock().unwrap().join(", "),
+        "begin Key, set Key, begin Scale, set Scale, end Key, end Scale"
+    );
+    let Settings { key, scale, .. } = rig.settings();
+    assert_eq!((key, scale), (crate::Key::E, Scale::Major));
+    assert_eq!(value(&rig, "Sung key"), "Sung in E Major");
+}
+
+#[test]
+fn the_displays_follow_reference() {
+    let mut rig = tuning(|s| s.reference = 415.0);
+    rig.play(&steady_vowel(RATE, 207.5 * 1.004, 0.5));
+    assert_eq!(rig.reading("Detected"), "Detected: A3, 208 Hz  +7 ct");
+    assert!(rig.reading("Shifted").ends_with(" +0 ct"));
+    assert!(rig.reading("Notes:").starts_with("Notes: A3 to A3"));
+    assert_eq!(value(&rig, "Skip A"), "in the scale, sung");
+}
+
+#[test]
+fn a_tab_shows_that_its_page_is_in_use() {
+    let rig = tuning(|_| {});
+    assert_eq!(rig.reading("Tuning page"), "Tuning page, in use");
+    assert_eq!(rig.reading("Timbre page"), "Timbre page");
+}
