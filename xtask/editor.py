@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pedalboard
@@ -26,6 +27,9 @@ PATIENCE_S = 240
 # These follow src/editor/layout. Places are in points, in a window of the default size.
 DEFAULT, SMALLEST, LARGEST = (1080, 760), (960, 720), (1500, 1020)
 PITCH_KNOB, ZOOM_IN = (124, 482), (418, 83)
+TUNING_TAB = (44, 715)
+# Tune to G major with a slow Glide, as shares of their ranges.
+TUNED = {"tune": 1 / 4, "key": 7 / 11, "scale": 1 / 8, "glide": 0.6}
 WAVE_LANE = "400x130+90+125"
 VOICE_COLOUR = "#42dcc8"
 POINTS_PER_SEMITONE = 5
@@ -144,10 +148,12 @@ class Session:
             for job in jobs:
                 job.result()
 
-    def semitones(self) -> float:
+    def parameter(self, name: str) -> Any:
         # pedalboard adds this attribute at run time, so its stubs lack it.
-        pitch = self.plugin.parameters["pitch"]  # type: ignore[attr-defined]
-        return 48 * float(pitch.raw_value) - 24
+        return self.plugin.parameters[name]  # type: ignore[attr-defined]
+
+    def semitones(self) -> float:
+        return 48 * float(self.parameter("pitch").raw_value) - 24
 
 
 def screenshot(session: Session, path: Path) -> None:
@@ -156,6 +162,9 @@ def screenshot(session: Session, path: Path) -> None:
         window.drag(PITCH_KNOB, 0, -7 * POINTS_PER_SEMITONE)
         for _ in range(5):
             window.click(ZOOM_IN)
+        window.click(TUNING_TAB)
+        for name, share in TUNED.items():
+            session.parameter(name).raw_value = share
         # Until the drag has left the display of the notes.
         time.sleep(2)
         window.photograph(path)

@@ -21,11 +21,7 @@ const BLACK: [(i32, f32); 5] = [(1, 1.0), (3, 2.0), (6, 4.0), (8, 5.0), (10, 6.0
 /// The width and the height of a black key, as shares of a white one's.
 const BLACK_SHARES: (f32, f32) = (0.66, 0.52);
 
-pub fn keys(ui: &mut Ui, rect: Rect, playing: &Playing, gestures: &mut Gestures) {
-    let opacity = ui.opacity();
-    if idle::reason(Control::SkipC, &playing.settings).is_some() {
-        ui.multiply_opacity(IDLE_OPACITY);
-    }
+pub fn keys(ui: &Ui, rect: Rect, playing: &Playing, gestures: &mut Gestures) {
     let white = vec2(rect.width() / WHITE.len() as f32, rect.height());
     let black = white * vec2(BLACK_SHARES.0, BLACK_SHARES.1);
     for (row, size) in [(&WHITE[..], white), (&BLACK[..], black)] {
@@ -37,7 +33,6 @@ pub fn keys(ui: &mut Ui, rect: Rect, playing: &Playing, gestures: &mut Gestures)
             key(ui, shape, shape.with_min_y(top), note, playing, gestures);
         }
     }
-    ui.set_opacity(opacity);
 }
 
 fn key(ui: &Ui, shape: Rect, face: Rect, note: i32, playing: &Playing, gestures: &mut Gestures) {
@@ -68,6 +63,10 @@ fn key(ui: &Ui, shape: Rect, face: Rect, note: i32, playing: &Playing, gestures:
         (false, true) => (theme::WELL, theme::MUTED),
     };
     let fill = fill.lerp_to_gamma(Color32::WHITE, 0.15 * f32::from(response.hovered()));
+    // Dimmed by colour, since white keys would show through black ones that were translucent.
+    let is_idle = idle::reason(control, &playing.settings).is_some();
+    let [fill, ink] = [fill, ink]
+        .map(|colour| theme::PANEL.lerp_to_gamma(colour, if is_idle { IDLE_OPACITY } else { 1.0 }));
     let edge = if response.has_focus() {
         theme::TEXT
     } else {

@@ -313,7 +313,7 @@ impl Engine {
             latency_s: (now - present) / rate,
             lag_s: (present - position) / rate,
             pitch_hz: hz_at(now),
-            heard_hz: hz_at(position),
+            heard_hz: self.status.heard_hz.or_else(|| hz_at(position)),
             ratio: self.voice.ratio() as f32,
             chord: self.settings.midi_chord,
             pitchless_s: self.input.analysis.pauses.pitchless_s(),
@@ -350,6 +350,8 @@ impl Engine {
                 to_s: reading.position / self.format.rate,
             });
         }
+        // The ratio corrects this very period, so with any other a tuned note would seem to flutter.
+        self.status.heard_hz = bend.period.map(|period| (self.format.rate / period) as f32);
         self.status.starved = cue.pause.is_none() && cue.speed > 1.0 && aim.speed <= 1.0;
         0
     }

@@ -12,17 +12,17 @@ const STEP_S: f64 = 0.0025;
 /// A vibrato is looked for as often as the contour gains a value.
 const SWING_STEP_S: f64 = 0.005;
 /// The pitch is timed this far past the playhead, which is what Studio's latency has room for.
-const LEAD_S: f64 = 0.015;
+const LEAD_S: f64 = 0.014;
 /// A slide is carried on for this long past that, so that a note starts with the slide into it.
 const CARRY_S: f64 = 0.003;
 /// And for this share of the lead that has not come yet, as in Live. All of it would overshoot.
-const CARRY_SHARE: f64 = 0.3;
+const CARRY_SHARE: f64 = 0.25;
 /// The pitch is smoothed over this, since a low voice is timed by fewer periods.
 const SMOOTHING_PERIODS: f64 = 0.5;
 /// And over this times the flaw in its likeness, since a rough voice is timed badly.
-const ROUGH_SMOOTHING_S: f64 = 0.05;
-/// The slope is smoothed over this, which is short beside any slide.
-const SLOPE_SMOOTHING_S: f64 = 0.004;
+const ROUGH_SMOOTHING_S: f64 = 0.04;
+/// The slope is smoothed for about one step more. Any longer, and it outlasts the slide.
+const SLOPE_SMOOTHING_S: f64 = 0.002;
 /// No slide goes this far in one step, so it is a new note or a fault in the timing.
 const LEAP_SEMITONES: f64 = 2.0;
 /// Nor this far within the lead. The pitch ahead then says nothing of the note that is heard.
@@ -31,11 +31,11 @@ const LEAD_LEAP_SEMITONES: f64 = 4.0;
 const SLACK_SEMITONES: f64 = 0.28;
 /// A slide adds this times the way that it goes within the lead. So a note is kept until the sound
 /// that is heard has left it, and is followed by the note ahead, past any between.
-const SLIDE_SLACK_RATIO: f64 = 1.55;
+const SLIDE_SLACK_RATIO: f64 = 1.35;
 /// With more, a slide would reach its end on a neighbouring note.
-const MOST_SLACK_SEMITONES: f64 = 1.6;
+const MOST_SLACK_SEMITONES: f64 = 2.0;
 /// A growing vibrato passes its last crest by no more than its depth and this.
-const GROWTH_SEMITONES: f64 = 0.3;
+const GROWTH_SEMITONES: f64 = 0.25;
 /// No vibrato passes it by more than this. The singer is leaving the note.
 const MOST_GROWTH_SEMITONES: f64 = 0.9;
 

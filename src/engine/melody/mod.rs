@@ -24,7 +24,7 @@ use sung::Sung;
 use tuner::Tuner;
 use vibrato::Vibrato;
 
-/// How far past the playhead the contour is used, if it is known: one window of the vibrato's fit.
+/// How far past the playhead the contour is used, if it is known: over a cycle of any vibrato.
 pub(crate) const FORESIGHT_S: f64 = 0.3;
 
 /// A shift on top of Pitch.

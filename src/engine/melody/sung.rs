@@ -7,15 +7,15 @@ use crate::engine::input::Input;
 /// time to a cent.
 const SPAN_MS: f64 = 4.0;
 /// The least that is compared. More would smooth the vibrato that is to be measured.
-const WINDOW_MS: f64 = 5.0;
+const WINDOW_MS: f64 = 7.0;
 /// A poorer match than this does not time a period well enough to tune by.
 const LEAST_LIKENESS: f32 = 0.7;
 /// In Live the measure is some milliseconds old, and is carried on along its slope.
-const SLOPE_MEMORY_S: f64 = 0.0065;
+const SLOPE_MEMORY_S: f64 = 0.007;
 /// Faster than any vibrato, so a leap between notes is not carried on.
 const STEEPEST_OCTAVES_PER_S: f64 = 5.0;
 /// In a low voice this much is compared instead, so that it always holds a whole pulse.
-const WINDOW_PERIODS: f64 = 1.2;
+const WINDOW_PERIODS: f64 = 1.1;
 /// To each side of the tracker's interval: more than it errs by, and short of a second harmonic's
 /// peak.
 const SEARCH_PERIODS: f64 = 0.2;

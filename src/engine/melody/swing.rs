@@ -24,7 +24,7 @@ const FLAT_SHARE: f32 = 0.7;
 const EXTENT_RATIO: f32 = 1.8;
 /// With no turn in this times the last half cycle, the vibrato has ended. It allows for the time
 /// that a turn takes to show.
-const OVERDUE_RATIO: f32 = 1.75;
+const OVERDUE_RATIO: f32 = 1.85;
 
 /// A vibrato, in semitones.
 #[derive(Clone, Copy)]

@@ -11,7 +11,7 @@ const HOLD_S: f64 = 0.02;
 const RELEASE_S: f64 = 0.03;
 /// A note that has just become the nearest has to be this much nearer still, so that a wobble
 /// across the midpoint changes nothing.
-const DOUBT_SEMITONES: f64 = 0.2;
+const DOUBT_SEMITONES: f64 = 0.22;
 /// Half of that doubt is left after this, and a quarter after three times as long.
 const DOUBT_S: f64 = 0.05;
 /// A voice is in tune while its correction has stayed under this, a cent and a half. It is then
