@@ -95,8 +95,8 @@ fn can_move(control: &Control) -> bool {
     control.spec().renders && control.spec().automatable
 }
 
-/// Whether the format's first files knew `control`. In those, any other name may head remarks.
-pub(super) fn is_original(control: Control) -> bool {
+/// Whether the format's first files knew `control`. In those, a later one's value may be a remark.
+fn is_original(control: Control) -> bool {
     control as usize <= Control::Engine as usize
 }
 

@@ -80,25 +80,22 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Automation, Fault> {
     Ok(automation)
 }
 
-/// A column of nothing but prose is remarks, also if a later control has its name, as Reference may.
+/// Files from before there was a Reference control may have remarks under that name. They are told
+/// by having no number, and nothing that could be a pitch in hertz, in any cell.
 fn find_remarks(table: &mut Table) -> Result<(), Fault> {
-    let is_later = |column: &Column| match *column {
-        Column::Control(control) if !columns::is_original(control) => Some(control),
-        _ => None,
+    let reference = Column::Control(Control::Reference);
+    let Some(index) = table.columns.iter().position(|column| *column == reference) else {
+        return Ok(());
     };
-    let mut doubtful: Vec<_> = table.columns.iter().map(is_later).collect();
+    let mut is_prose = true;
     table.for_each_row(|cells| {
-        for (control, cell) in doubtful.iter_mut().zip(cells) {
-            control.take_if(|control| {
-                control.parse(&cell.replace(',', ".")).is_ok() || !columns::is_prose(cell)
-            });
-        }
+        let cell = cells.get(index).copied().unwrap_or_default();
+        let mut digits = cell.split(|c: char| !c.is_ascii_digit());
+        is_prose &= columns::is_prose(cell) && digits.all(|digits| digits.len() != 3);
         Ok(())
     })?;
-    for (column, control) in table.columns.iter_mut().zip(doubtful) {
-        if control.is_some() {
-            *column = Column::Notes;
-        }
+    if is_prose {
+        table.columns[index] = Column::Notes;
     }
     Ok(())
 }

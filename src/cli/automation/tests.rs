@@ -42,6 +42,8 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
         ("time,pitch\n0,1\n#REF!,1", 3, "#REF!"),
         ("time,pitch\n0,25", 2, "from -24 to 24"),
         ("time,reference\n0,432\n1,44o", 3, "from 400 to 480"),
+        ("time,reference\n0,A = 432", 2, "from 400 to 480"),
+        ("time,skip a\n0,x", 2, "on or off"),
         ("time,reference\n0,500", 2, "from 400 to 480"),
         ("time\tpitch\n1,500\t1", 2, "ambiguous"),
         ("time;pitch\n0,5;1\n1.500;1", 3, "ambiguous"),

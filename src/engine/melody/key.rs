@@ -16,17 +16,21 @@ const STEADY_SEMITONES: f32 = 0.3;
 /// How much of a melody a note of its scale takes, by its semitones above the key. The key's own
 /// chord has most. They differ little, since it is the notes that are left out that decide.
 const WEIGHTS: [f64; 12] = [2.0, 1.0, 1.5, 1.8, 1.8, 1.5, 1.0, 2.0, 1.2, 1.2, 1.0, 1.0];
-/// The same for a note outside the scale: a passing note, or one that is sung badly.
+/// Singers miss a note by about this, so a pitch between two counts for either.
+const SPREAD_SEMITONES: f64 = 0.25;
+/// The weight of a pitch far from the scale: a passing note, or one that is sung badly.
 const STRAY_WEIGHT: f64 = 0.03;
-/// Unless a scale is asked for, one of these is chosen. Of two that fit alike, the first.
-const USUAL_SCALES: [Scale; 3] = [Scale::Major, Scale::Minor, Scale::HarmonicMinor];
-/// A later scale has to make each moment this much likelier, as a logarithm. So the harmonic minor
-/// needs its leading note to be sung, and not just touched.
-const LATER_SCALE_COST: f64 = 0.01;
+/// Unless a scale is asked for, one of these is chosen. Each has to make a moment this much likelier,
+/// as a logarithm. So the harmonic minor needs its leading note to be sung, and not just touched.
+const USUAL_SCALES: [(Scale, f64); 3] = [
+    (Scale::Major, 0.0),
+    (Scale::Minor, 0.01),
+    (Scale::HarmonicMinor, 0.1),
+];
 /// Fewer notes than this say next to nothing about a key.
 const LEAST_NOTES: usize = 3;
-/// A note counts as one of them after this long in all.
-const LEAST_NOTE_S: f64 = 0.05;
+/// A note counts as one of them with this share of the time, which stray moments do not add up to.
+const LEAST_NOTE_SHARE: f64 = 0.04;
 
 pub(crate) struct KeyFinder {
     /// The newest values of the contour.
@@ -83,38 +87,44 @@ impl KeyFinder {
     /// The likeliest key so far, in `scale` if one is given, where every note is `detuning` above
     /// its usual pitch. None until enough has been sung.
     pub fn best(&self, detuning: f64, scale: Option<Scale>) -> Option<(Key, Scale)> {
-        let mut times = [0.0; 12];
-        for (bin, time) in self.bins.iter().enumerate() {
-            let pitch = (bin as f64 + 0.5) / BINS_PER_SEMITONE as f64 - detuning;
-            times[pitch.round().rem_euclid(12.0) as usize] += time;
-        }
-        if times.iter().filter(|&&time| time >= LEAST_NOTE_S).count() < LEAST_NOTES {
+        // From a quarter tone below C, so that each note's times lie together.
+        let first = ((detuning - 0.5) * BINS_PER_SEMITONE as f64).round() as i32;
+        let mut times = self.bins;
+        times.rotate_left(first.rem_euclid(BINS as i32) as usize);
+        let whole: f64 = times.iter().sum();
+        let is_sung = |note: &&[f64]| note.iter().sum::<f64>() > LEAST_NOTE_SHARE * whole;
+        if times.chunks(BINS_PER_SEMITONE).filter(is_sung).count() < LEAST_NOTES {
             return None;
         }
-        let scales = scale
+        let given = scale.map(|scale| (scale, 0.0));
+        let scales = given
             .as_ref()
             .map_or(&USUAL_SCALES[..], std::slice::from_ref);
-        let candidates = scales.iter().zip(0u8..).flat_map(|(&scale, place)| {
-            let cost = LATER_SCALE_COST * f64::from(place);
-            Key::ALL
-                .iter()
-                .map(move |&key| (key, scale, likelihood(&times, key, scale) - cost))
+        let candidates = scales.iter().flat_map(|&(scale, cost)| {
+            let chances = log_chances(scale);
+            Key::ALL.iter().map(move |&key| {
+                let from_key = times.iter().cycle().skip(key as usize * BINS_PER_SEMITONE);
+                let sum: f64 = from_key.zip(chances).map(|(time, ln)| time * ln).sum();
+                (key, scale, sum / whole - cost)
+            })
         });
         let (key, scale, _) = candidates.max_by(|a, b| a.2.total_cmp(&b.2))?;
         Some((key, scale))
     }
 }
 
-/// The mean logarithm of the chance of each moment's note, from the `times` on each from C.
-fn likelihood(times: &[f64; 12], key: Key, scale: Scale) -> f64 {
-    let mut weights = [STRAY_WEIGHT; 12];
-    for &degree in scale.degrees() {
-        weights[usize::from(key as u8 + degree) % 12] = WEIGHTS[usize::from(degree)];
-    }
+/// The logarithm of each bin's chance in a melody in `scale`, from a quarter tone below its key.
+fn log_chances(scale: Scale) -> [f64; BINS] {
+    let weights: [f64; BINS] = std::array::from_fn(|bin| {
+        let pitch = (bin as f64 + 0.5) / BINS_PER_SEMITONE as f64 - 0.5;
+        let weight = |&degree: &u8| {
+            let off = (pitch - f64::from(degree) + 6.0).rem_euclid(12.0) - 6.0;
+            WEIGHTS[usize::from(degree)] * (-0.5 * (off / SPREAD_SEMITONES).powi(2)).exp()
+        };
+        STRAY_WEIGHT + scale.degrees().iter().map(weight).sum::<f64>()
+    });
     let whole: f64 = weights.iter().sum();
-    let chances = weights.map(|weight| (weight / whole).ln());
-    let sum: f64 = times.iter().zip(chances).map(|(time, ln)| time * ln).sum();
-    sum / times.iter().sum::<f64>()
+    weights.map(|weight| (weight / whole).ln())
 }
 
 #[cfg(test)]
@@ -145,7 +155,7 @@ mod tests {
     #[test]
     fn any_melody_in_any_key_gives_its_notes() {
         let mut random = fastrand::Rng::with_seed(1);
-        for scale in USUAL_SCALES.repeat(4) {
+        for (scale, _) in USUAL_SCALES.repeat(4) {
             for &key in Key::ALL {
                 let mut finder = KeyFinder::new(f64::INFINITY);
                 sing(&mut finder, key, scale, &mut random);
