@@ -25,7 +25,7 @@ const STRAY_WEIGHT: f64 = 0.03;
 const USUAL_SCALES: [(Scale, f64); 3] = [
     (Scale::Major, 0.0),
     (Scale::Minor, 0.01),
-    (Scale::HarmonicMinor, 0.1),
+    (Scale::HarmonicMinor, 0.04),
 ];
 /// Fewer notes than this say next to nothing about a key.
 const LEAST_NOTES: usize = 3;
