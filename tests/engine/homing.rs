@@ -42,8 +42,10 @@ fn after_a_correction_an_in_tune_note_comes_into_line_unheard() {
             let way = during(&output, RATE, 0.6..3.0);
             assert!(click_db(way, RATE) < -60.0, "{case}");
             assert!(worst_level_db(way, dry_end) < 1.0, "{case}");
-            let is_in_tune = |heard: &Option<f64>| heard.is_some_and(|it| (it - note).abs() < 0.03);
-            assert!(contour(way, RATE)[8..230].iter().all(is_in_tune), "{case}");
+            for (frame, heard) in contour(way, RATE).iter().enumerate().take(230).skip(8) {
+                let cents = heard.map_or(f64::MAX, |heard| 100.0 * (heard - note));
+                assert!(cents.abs() < 3.0, "{cents} cents in frame {frame}, {case}");
+            }
         }
     }
 }

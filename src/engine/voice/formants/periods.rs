@@ -70,8 +70,8 @@ struct Chain {
     levelling: f64,
     /// How far the next grain is to be moved towards its pulse.
     nudge: f64,
-    /// How much later the last pulse is played than it was sung.
-    late: f64,
+    /// How much later the last pulse is played than it was sung, and the same for the one before.
+    late: [f64; 2],
     /// A period that has been made up to where its second grain starts.
     begun: Option<Grains>,
 }
@@ -108,9 +108,10 @@ impl Periods {
         self.glottis = Glottis::new();
     }
 
-    /// Whether the pulses are played when they were sung.
+    /// Whether the pulses on both sides of what is being heard are played when they were sung.
     pub fn is_home(&self) -> bool {
-        self.chain.late.abs() < HOME_PERIODS * self.chain.period
+        let Chain { late, period, .. } = self.chain;
+        late.iter().all(|late| late.abs() < HOME_PERIODS * period)
     }
 
     /// Starts a new chain with the input itself, from `position` up to its next epoch. Returns the
@@ -211,7 +212,7 @@ impl Periods {
             speed: grains.speed(),
             since_fit: self.chain.since_fit + len,
             nudge: self.centre(scene, &grains, reshapes),
-            late: to - pulse.nearest,
+            late: [to - pulse.nearest, self.chain.late[0]],
             begun: None,
             ..self.chain
         };
@@ -241,7 +242,7 @@ impl Periods {
         let widening = (scale / WIDEST_SPACING_PERIODS).max(1.0);
         let most = f64::from(shape.is_neutral(scene)) * HOMING_SPEED_SHARE * period;
         // Moving a pulse in both the input and the output changes nothing but where grains are cut.
-        let len = (period * scale + chain.nudge * widening - chain.late.max(-most).min(most))
+        let len = (period * scale + chain.nudge * widening - chain.late[0].max(-most).min(most))
             .clamp(SHORTEST_PERIOD_FRAMES, LONGEST_SCALE * self.longest_period);
 
         let reshapes = shape.quotients != Quotients::NEUTRAL;
