@@ -119,3 +119,18 @@ fn neutral_settings_leave_it_as_it_is() {
         None
     );
 }
+
+#[test]
+fn an_offset_of_full_scale_does_not_lift_the_limit_on_a_new_voices_peak() {
+    let settings = with(|s| {
+        (s.formant, s.open_quotient) = (-10.0, 0.7);
+        (s.speed_quotient, s.return_quotient) = (0.6, 0.5);
+    });
+    for period in [120, 300, 700] {
+        let square = (0..24_000).map(|n| if n % period < period / 2 { 1.0 } else { -1.0 });
+        let input: Vec<f32> = std::iter::repeat_n(-1.0, 96_000).chain(square).collect();
+        // 6 dB over full scale, and what the resampler's ringing adds to such edges.
+        let highest = peak(&play(RATE, &input, settings));
+        assert!(highest < 2.6, "{highest} with a period of {period}");
+    }
+}

@@ -56,6 +56,8 @@ struct Levels {
     /// The input's recent peak, and the highest that a new period may have for it.
     peak: f32,
     allowed: f32,
+    /// Full scale, or that peak if it is higher even without what the DC offset may have added.
+    height: f32,
     /// The frames so far in this period, their energy and their peak.
     count: usize,
     energy: f32,
@@ -78,6 +80,7 @@ impl Leveller {
     pub fn clear(&mut self) {
         self.levels = Levels {
             gain: 1.0,
+            height: 1.0,
             ..Levels::default()
         };
         self.means.fill(Mean::default());
@@ -110,7 +113,8 @@ impl Leveller {
         // The powers are slow, so a gain that suited a faint sound can meet a sudden loud one.
         let peaks = (self.means.iter().enumerate())
             .map(|(channel, mean)| highest_around(mean.last, synthesiser.made(channel)));
-        let ceiling = HIGHEST_PEAK_RATIO * self.levels.peak.max(1.0);
+        let offset = offsets.iter().fold(0.0, |most, dc| dc.abs().max(most));
+        let ceiling = (HIGHEST_PEAK_RATIO * self.levels.height - offset).max(1.0);
         let grown = self.levels.allowed * SPARE_GROWTH_RATIO / crest;
         let most = (ceiling / peaks.fold(0.0, f32::max)).min(grown.max(1.0));
         let start = before.min(most);
@@ -139,7 +143,7 @@ impl Leveller {
                     let drop = count.min((DROP_MS * scene.ms) as usize);
                     for (n, (slot, x)) in slots[..drop].iter_mut().zip(new).enumerate() {
                         let excess = (before - start) * (1.0 - smoothstep(n as f32 / drop as f32));
-                        *slot = (*slot + (x - old_mean) * excess).clamp(-ceiling, ceiling);
+                        *slot = (*slot + (x - old_mean) * excess).clamp(dc - ceiling, dc + ceiling);
                     }
                 }
             });
@@ -170,7 +174,9 @@ impl Leveller {
             (levels.sung, levels.made) = (1e-20, 1e-20);
         }
         let kept = (1.0 - ms / PEAK_MEMORY_MS).max(0.0) as f32;
-        levels.peak = (levels.peak * kept).max(highest_around(dc, samples) + 1e-20);
+        let newest = highest_around(dc, samples) + 1e-20;
+        levels.peak = (levels.peak * kept).max(newest);
+        levels.height = (levels.height * kept).max(newest - dc.abs()).max(1.0);
         if f64::from(count) > sung.period {
             // Such a grain is heard alone, as it was sung, and its peak may lie just past its centre.
             let centre = sung.from + sung.period;
