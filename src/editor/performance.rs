@@ -12,13 +12,19 @@ const LONGEST_GAP_S: f64 = 0.02;
 
 /// One frame's view of it.
 #[derive(Clone, Copy)]
-pub struct Playing {
+pub struct Playing<'a> {
     /// The controls, with the keys that are held.
     pub settings: Settings,
     /// The note that is being sung.
     pub sung: Option<i32>,
-    /// The key of what has been sung.
-    pub key: Option<(Key, Scale)>,
+    finder: &'a KeyFinder,
+}
+
+impl Playing<'_> {
+    /// The key of what has been sung. Each call searches all the keys.
+    pub fn key(&self) -> Option<(Key, Scale)> {
+        self.finder.best(self.settings.detuning(), None)
+    }
 }
 
 pub struct Performance {
@@ -49,12 +55,12 @@ impl Performance {
         }
     }
 
-    pub fn playing(&self, mut settings: Settings, sung_hz: Option<f32>) -> Playing {
+    pub fn playing(&self, mut settings: Settings, sung_hz: Option<f32>) -> Playing<'_> {
         settings.midi_chord = self.chord;
         Playing {
             settings,
             sung: sung_hz.map(|hz| notes::tuned(hz, &settings).round() as i32),
-            key: self.finder.best(settings.detuning(), None),
+            finder: &self.finder,
         }
     }
 }

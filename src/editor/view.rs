@@ -78,7 +78,7 @@ impl View {
         let upper = upper.with_max_y(upper.bottom() - GAP);
         let (display, side) = upper.split_left_right_at_x(upper.right() - READOUTS_WIDTH);
 
-        self.header(ui, header, gestures);
+        Self::header(ui, header, &mut self.presets, gestures);
         self.activity
             .show(ui, display.with_max_x(display.right() - GAP), &settings);
         self.readouts.show(ui, side, &settings);
@@ -93,7 +93,7 @@ impl View {
         gestures.end_frame(ui);
     }
 
-    fn header(&mut self, ui: &mut Ui, rect: Rect, gestures: &mut Gestures) {
+    fn header(ui: &mut Ui, rect: Rect, presets: &mut PresetBar, gestures: &mut Gestures) {
         let painter = ui.painter();
         painter.rect_filled(rect, 0, theme::PANEL);
         painter.hline(rect.x_range(), rect.bottom(), (1.0, theme::EDGE));
@@ -109,7 +109,7 @@ impl View {
         painter.text(name, Align2::LEFT_CENTER, "ESOLA", font, theme::TEXT);
 
         let bar = Rect::from_center_size(rect.center() + vec2(16.0, 0.0), preset_bar::SIZE);
-        self.presets.show(ui, bar, gestures);
+        presets.show(ui, bar, gestures);
         let bypass =
             Rect::from_min_size(pos2(rect.right() - GAP - 92.0, y - 15.0), vec2(92.0, 30.0));
         widgets::switch(ui, bypass, Control::Bypass, theme::ALERT, gestures);

@@ -11,17 +11,18 @@ const HELP: &str = "The key of about the last half minute that was sung with thi
     A click sets Key and Scale to it.";
 
 pub fn suggestion(ui: &Ui, rect: Rect, playing: &Playing, gestures: &mut Gestures) {
-    let is_taken = playing.key == Some((playing.settings.key, playing.settings.scale));
-    let text = match playing.key.map(key_name) {
+    let found = playing.key();
+    let is_taken = found == Some((playing.settings.key, playing.settings.scale));
+    let text = match found.map(key_name) {
         None => "Sing to find the key".to_owned(),
         Some(name) if is_taken => format!("Sung in {name}"),
         Some(name) => format!("Use {name}"),
     };
     let button = Button::new("Sung key", Face::Value(&text))
-        .enabled(playing.key.is_some())
+        .enabled(found.is_some())
         .lit(is_taken, theme::VOICE);
     if button.show(ui, rect).on_hover_text(HELP).clicked()
-        && let Some((key, scale)) = playing.key
+        && let Some((key, scale)) = found
     {
         gestures.set(Control::Key, f32::from(key as u8));
         gestures.set(Control::Scale, f32::from(scale as u8));
