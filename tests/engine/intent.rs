@@ -85,8 +85,8 @@ fn a_wide_vibrato_stays_on_its_note_once_it_has_turned_three_times() {
         let input = band_limited_vowel(RATE, 1.5, |at_s| {
             hz_of(note + depth * (TAU * rate_hz * at_s).sin())
         });
-        // The third turn takes up to 70 ms to show. A render sees it coming.
-        let firsts = [125.0 / rate_hz, 125.0 / rate_hz, 0.0].map(|frame| frame as usize + 7);
+        // The third turn takes up to 50 ms to show. A render sees it coming.
+        let firsts = [125.0 / rate_hz, 125.0 / rate_hz, 2.0].map(|frame| frame as usize + 5);
         for (heard, first) in tuned(RATE, &input).iter().zip(firsts) {
             let meant = |frame| (first..145).contains(&frame).then_some(note.round());
             assert_eq!(wrong_share(heard, meant), 0.0, "{rate_hz} Hz from {first}");
