@@ -95,17 +95,20 @@ fn can_move(control: &Control) -> bool {
     control.spec().renders && control.spec().automatable
 }
 
+fn movable() -> impl Iterator<Item = Control> {
+    Control::ALL.iter().copied().filter(can_move)
+}
+
 /// Whether the format's first files knew `control`. In those, a later one's value may be a remark.
-fn is_original(control: Control) -> bool {
-    control as usize <= Control::Engine as usize
+fn is_original(control: &Control) -> bool {
+    *control as usize <= Control::Engine as usize
 }
 
 /// Whether `cell` is neither a number nor a value of an original control.
 pub(super) fn is_prose(cell: &str) -> bool {
     let number = cell.replace(',', ".");
-    let mut known = Control::ALL.iter().copied().filter(can_move);
-    number.parse::<f64>().is_err()
-        && known.all(|control| !is_original(control) || control.parse(&number).is_err())
+    let mut original = movable().filter(is_original);
+    number.parse::<f64>().is_err() && original.all(|control| control.parse(&number).is_err())
 }
 
 /// Prose under an unknown name is somebody's remarks, but a value means a misspelt control.
@@ -113,8 +116,7 @@ pub(super) fn check_is_prose(name: &str, cell: &str) -> Result<(), String> {
     if is_prose(cell) {
         return Ok(());
     }
-    let known = Control::ALL.iter().copied().filter(can_move);
-    let known = known.map(Control::id).collect::<Vec<_>>().join(", ");
+    let known = movable().map(Control::id).collect::<Vec<_>>().join(", ");
     Err(format!(
         "{cell:?} is in the unknown column {name:?}; there are time, {known} and notes"
     ))

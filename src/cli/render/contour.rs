@@ -9,14 +9,14 @@ use crate::ContourFinder;
 use crate::cli::audio::Reader;
 use crate::cli::{UsageError, is_standard_stream};
 
-/// `flag` is the one that needs it.
+/// `flag` is the one that needs it, without its dashes.
 pub(super) fn read(from: &Path, flag: &str) -> Result<Vec<Option<f32>>> {
     // A missing file or a folder is left for the reader to report.
     let is_pipe = fs::metadata(from).is_ok_and(|found| !found.is_file() && !found.is_dir());
     ensure!(
         !is_standard_stream(from) && !is_pipe,
         UsageError(format!(
-            "{flag} reads the input twice, so it must be a file, not standard input or a pipe"
+            "--{flag} reads the input twice, so it must be a file, not standard input or a pipe"
         ))
     );
     let mut reader = Reader::open(from)?;

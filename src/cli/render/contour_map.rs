@@ -9,7 +9,7 @@ use crate::engine::melody::Melody;
 use crate::engine::offline::automation::Automation;
 use crate::{ContourMap, Settings, Tune};
 
-const FLAG: &str = "contour-map";
+pub(super) const FLAG: &str = "contour-map";
 
 pub(super) fn arg() -> Arg {
     Arg::new(FLAG)

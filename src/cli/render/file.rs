@@ -4,8 +4,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use super::contour;
 use super::recipe::Recipe;
+use super::{contour, contour_map};
 use crate::cli::audio::{FileType, Overs, Reader, SampleFormat, Writer};
 use crate::cli::destination::Destination;
 use crate::cli::marks::MarkReader;
@@ -28,7 +28,7 @@ pub(super) fn render(
     let mut progress = progress.file();
     let key = recipe.find_key(from)?;
     let mapping = match &recipe.contour_map {
-        Some(map) => Some((contour::read(from, "--contour-map")?, map)),
+        Some(map) => Some((contour::read(from, contour_map::FLAG)?, map)),
         None => None,
     };
     let mut reader = match recipe.duration_s {

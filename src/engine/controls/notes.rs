@@ -83,7 +83,7 @@ impl Settings {
     }
 
     /// The notes of Key and Scale, or of the held keys that stand in for them.
-    pub(crate) fn scale_notes(&self) -> Notes {
+    fn scale_notes(&self) -> Notes {
         let held = self.midi_chord.with(self.midi_note.map(i32::from));
         if self.follow_midi && held != Notes::NONE {
             held

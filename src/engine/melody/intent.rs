@@ -9,8 +9,6 @@ use crate::engine::time::Aim;
 
 /// The pitch is timed this often: many times in the quickest change of note.
 const STEP_S: f64 = 0.0025;
-/// A vibrato is looked for as often as the contour gains a value.
-const SWING_STEP_S: f64 = 0.005;
 /// The pitch is timed this far past the playhead, which is what Studio's latency has room for.
 const LEAD_S: f64 = 0.014;
 /// A slide is carried on for this long past that, so that a note starts with the slide into it.
@@ -85,7 +83,8 @@ impl Listener {
         let had_swing = self.swing.is_some();
         self.until_swing_s -= seconds;
         if self.until_swing_s <= 0.0 {
-            self.until_swing_s = SWING_STEP_S;
+            // As often as the contour gains a value.
+            self.until_swing_s = swing::STEP_S;
             self.swing = sung.and_then(|_| swing::at(input, aim.position));
         }
 

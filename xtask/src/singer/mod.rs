@@ -144,7 +144,7 @@ pub fn hz_of(note: f64) -> f64 {
 }
 
 /// The pitch of `notes` that are sung legato for `note_s` each, with a slide of 40 ms between two.
-pub fn legato(notes: &[f64], note_s: f64) -> impl Fn(f64) -> f64 {
+fn legato(notes: &[f64], note_s: f64) -> impl Fn(f64) -> f64 {
     move |at_s| {
         let change = (at_s / note_s).round();
         let [from, to] = [change - 1.0, change].map(|n| notes[(n as usize).min(notes.len() - 1)]);
@@ -153,7 +153,7 @@ pub fn legato(notes: &[f64], note_s: f64) -> impl Fn(f64) -> f64 {
     }
 }
 
-/// A [`band_limited_vowel`] that is sung [`legato`].
+/// A [`band_limited_vowel`] that is sung legato, for `note_s` a note.
 pub fn melody(rate: u32, notes: &[f64], note_s: f64) -> Vec<f32> {
     band_limited_vowel(rate, notes.len() as f64 * note_s, legato(notes, note_s))
 }

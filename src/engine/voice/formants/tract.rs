@@ -226,7 +226,7 @@ impl Tract {
         }
     }
 
-    /// The residual of `audio` from `start`. `out` is [`padded`].
+    /// The residual of `sound` after its first `order` samples. `out` is [`padded`].
     pub fn whiten(&self, sound: &[f32], out: &mut [f32]) {
         self.kernels.correlate(&self.reversed, sound, out);
     }

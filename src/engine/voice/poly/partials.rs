@@ -7,7 +7,7 @@ use std::f32::consts::TAU;
 
 use realfft::num_complex::Complex32;
 
-use super::peaks::Peaks;
+use super::peaks::{CROWDED_BINS, Peaks};
 use crate::engine::dsp::Format;
 
 /// Above the notes of any chord up to C7. Higher up, a third is about as wide as a band.
@@ -21,8 +21,6 @@ const LEAST_STEP_HOPS: f32 = 1.0 / 32.0;
 const BLEND_SHARE: f32 = 1.0 / 3.0;
 /// The same among close notes, where more would cancel the notes themselves.
 const LOW_BLEND_SHARE: f32 = 0.25;
-/// Under 210 Hz, where a minor third is three bins or fewer.
-const LOW_BINS: usize = 18;
 
 pub(super) struct Partials {
     peaks: Peaks,
@@ -101,7 +99,7 @@ impl Partials {
     /// Puts the partials' turns in place of the bands' `response`.
     pub fn lay_over(&self, response: &mut [Complex32]) {
         for ((turns, response), bin) in self.turns.windows(3).zip(&mut response[1..]).zip(1..) {
-            let side = if bin < LOW_BINS {
+            let side = if bin < CROWDED_BINS {
                 LOW_BLEND_SHARE
             } else {
                 BLEND_SHARE

@@ -18,7 +18,7 @@ const ALL_BASS_BINS: f32 = 10.0;
 /// From 280 Hz nothing is: a minor third is wider than a Hann window's main lobe.
 const NO_BASS_BINS: f32 = 24.0;
 /// Under 210 Hz a minor third is three bins or fewer, so a softer note may make no peak of its own.
-const CROWDED_BINS: usize = 18;
+pub(super) const CROWDED_BINS: usize = 18;
 /// The frequency in such a note's bin is this near to the bin: a little over half, so that no note
 /// falls between two.
 const OWN_REACH_BINS: f32 = 0.6;
