@@ -1,8 +1,8 @@
 //! A MIDI keyboard: its keys, its sustain pedal and its pitch wheel.
 //!
-//! There is one voice to play, so a controller on any channel acts on the keys of all.
+//! There is one singer to play, so a controller on any channel acts on the keys of all.
 
-use crate::engine::controls::{Keys, Notes};
+use crate::engine::controls::{Keys, MOST_VOICES, Notes};
 
 /// More than two hands hold. Past it, the oldest key is forgotten.
 const MOST_HELD: usize = 32;
@@ -41,7 +41,8 @@ impl Address {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Message {
-    Press(Address),
+    /// With its velocity, from 0 to 1.
+    Press(Address, f32),
     Release(Address),
     /// Ends notes, whatever the pedal says.
     Choke(Address),
@@ -79,7 +80,7 @@ impl Message {
     pub fn from_midi([status, first, second]: [u8; 3]) -> Option<Self> {
         let key = Address::new(first.into(), (status & 0x0f).into(), -1);
         match status >> 4 {
-            0x9 if second > 0 => Some(Self::Press(key)),
+            0x9 if second > 0 => Some(Self::Press(key, f32::from(second) / 127.0)),
             0x8 | 0x9 => Some(Self::Release(key)),
             0xb => Self::controller(first, f32::from(second) / 127.0),
             0xe => Some(Self::wheel(first, second)),
@@ -93,6 +94,9 @@ struct Key {
     address: Address,
     /// Let go, and sounding by the pedal alone.
     is_sustained: bool,
+    velocity: u8,
+    /// The harmony voice that sings it, until a newer key needs that.
+    voice: Option<usize>,
 }
 
 #[derive(Default)]
@@ -108,7 +112,14 @@ pub(crate) struct Keyboard {
 impl Keyboard {
     pub fn keys(&self) -> Keys {
         let held = self.keys[..self.len].iter();
+        let mut voices = [None; MOST_VOICES];
+        for key in held.clone() {
+            if let Some((voice, note)) = key.voice.zip(key.address.note) {
+                voices[voice] = Some((note, key.velocity));
+            }
+        }
         Keys {
+            voices,
             newest: self.newest(),
             chord: Notes::NONE.with(held.filter_map(|key| key.address.note.map(i32::from))),
             bend: self.bend,
@@ -121,7 +132,7 @@ impl Keyboard {
 
     pub fn take(&mut self, message: Message) {
         match message {
-            Message::Press(address) => self.press(address),
+            Message::Press(address, velocity) => self.press(address, velocity),
             Message::Release(address) if self.pedal => {
                 for key in &mut self.keys[..self.len] {
                     key.is_sustained |= address.covers(key.address);
@@ -152,11 +163,13 @@ impl Keyboard {
         }
     }
 
-    fn press(&mut self, address: Address) {
+    fn press(&mut self, address: Address, velocity: f32) {
         if !matches!(address.note, Some(..128)) {
             return;
         }
-        // A key struck twice has to go with one release.
+        // A key struck twice keeps its voice, and has to go with one release.
+        let mut held = self.keys[..self.len].iter();
+        let voice = held.find_map(|key| key.voice.filter(|_| address.covers(key.address)));
         self.remove(|key| address.covers(key.address));
         if self.len == MOST_HELD {
             // A run under the pedal must not push out a key that a finger still holds.
@@ -167,8 +180,18 @@ impl Keyboard {
         self.keys[self.len] = Key {
             address,
             is_sustained: false,
+            velocity: (127.0 * velocity.clamp(0.0, 1.0)).round() as u8,
+            voice: voice.or_else(|| self.take_voice()),
         };
         self.len += 1;
+    }
+
+    /// The first voice that is free, or else that of the oldest key.
+    fn take_voice(&mut self) -> Option<usize> {
+        let held = &mut self.keys[..self.len];
+        (0..MOST_VOICES)
+            .find(|&voice| held.iter().all(|key| key.voice != Some(voice)))
+            .or_else(|| held.iter_mut().find_map(|key| key.voice.take()))
     }
 
     fn remove(&mut self, goes: impl Fn(&Key) -> bool) {
@@ -193,7 +216,7 @@ mod tests {
     #[test]
     fn a_forearm_on_the_keyboard_keeps_the_newest_keys_in_order() {
         let mut keyboard = Keyboard::default();
-        (0..=400).for_each(|note| keyboard.take(Press(key(0, note))));
+        (0..=400).for_each(|note| keyboard.take(Press(key(0, note), 1.0)));
         for note in (128 - MOST_HELD as u8..128).rev() {
             assert_eq!(keyboard.newest(), Some(note));
             keyboard.take(Release(key(0, note.into())));
@@ -205,7 +228,7 @@ mod tests {
     fn a_release_takes_only_its_own_channel_or_voice() {
         let mut keyboard = Keyboard::default();
         for (channel, note) in [(0, 60), (1, 60), (1, 60), (1, 64)] {
-            keyboard.take(Press(key(channel, note)));
+            keyboard.take(Press(key(channel, note), 1.0));
         }
         keyboard.take(Release(Address::new(-1, -1, 64)));
         for (channel, left) in [(0, Some(60)), (1, None)] {
@@ -217,15 +240,35 @@ mod tests {
     #[test]
     fn a_long_run_under_the_pedal_returns_to_the_key_that_is_held() {
         let mut keyboard = Keyboard::default();
-        keyboard.take(Press(key(0, 20)));
+        keyboard.take(Press(key(0, 20), 1.0));
         keyboard.take(Pedal(true));
         for note in 30..100 {
-            keyboard.take(Press(key(0, note)));
+            keyboard.take(Press(key(0, note), 1.0));
             keyboard.take(Release(key(0, note)));
         }
         assert_eq!(keyboard.newest(), Some(99));
         keyboard.take(Pedal(false));
         assert_eq!(keyboard.newest(), Some(20));
+    }
+
+    #[test]
+    fn a_key_keeps_its_voice_until_a_ninth_takes_the_oldest() {
+        let mut keyboard = Keyboard::default();
+        let mut notes_after = |messages: &[Message]| {
+            messages.iter().for_each(|&message| keyboard.take(message));
+            keyboard.keys().voices.map(|it| it.map_or(0, |it| it.0))
+        };
+        let press = |note| Press(key(0, note), 1.0);
+        notes_after(&[50, 51, 52, 53, 54, 55, 56, 57].map(press));
+        assert_eq!(
+            notes_after(&[Release(key(0, 52)), Release(key(0, 54)), press(56)]),
+            [50, 51, 0, 53, 0, 55, 56, 57]
+        );
+        assert_eq!(
+            notes_after(&[60, 61, 62, 63].map(press)),
+            [62, 63, 60, 53, 61, 55, 56, 57]
+        );
+        assert_eq!(notes_after(&[Release(key(0, 50))])[0], 62);
     }
 
     #[test]

@@ -51,6 +51,6 @@ mod text_file;
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use engine::{
-    ContourFinder, ContourMap, ContourMapError, Engine, Epoch, EpochFinder, FormatError, Key,
-    Latency, LookAhead, Method, Renderer, Resync, Scale, Settings, Tune,
+    ContourFinder, ContourMap, ContourMapError, Engine, Epoch, EpochFinder, FormatError, Harmony,
+    Interval, Key, Latency, LookAhead, Method, Renderer, Resync, Scale, Settings, Tune,
 };

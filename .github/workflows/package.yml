@@ -126,3 +126,4 @@ jobs:
           killall -9 AudioComponentRegistrar || true
           auval -strict -v aumf EsSt Esol
           auval -strict -v aumf EsMo Esol
+          auval -strict -v aumf EsMS Esol

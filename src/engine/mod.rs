@@ -8,7 +8,7 @@
 //! | [`input`] | Stores and analyses the input, once |
 //! | [`time`] | Says which instant of it should sound |
 //! | [`melody`] | Says at which pitch |
-//! | [`voice`] | Makes one voice |
+//! | [`voice`] | Makes the lead, and the harmony voices |
 //! | [`live`] | Runs all that on a stream, a block in and a block out |
 //! | [`offline`] | Runs it on a recording |
 
@@ -21,7 +21,9 @@ pub(crate) mod offline;
 pub(crate) mod time;
 mod voice;
 
-pub use controls::{Key, Latency, LookAhead, Method, Resync, Scale, Settings, Tune};
+pub use controls::{
+    Harmony, Interval, Key, Latency, LookAhead, Method, Resync, Scale, Settings, Tune,
+};
 pub use dsp::FormatError;
 pub use input::Epoch;
 pub use live::Engine;

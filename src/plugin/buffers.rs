@@ -23,8 +23,8 @@ pub(super) struct Buffers<'a> {
 }
 
 impl<'a> Buffers<'a> {
-    /// An output with no input is silent. One that is null, or that repeats an earlier one, ends
-    /// the list.
+    /// A lone input goes to every output, and an output with no input is silent. One that is null,
+    /// or that repeats an earlier one, ends the list.
     ///
     /// # Safety
     /// Each pointer is null, or leads to `frames` samples that nothing else touches during `'a`.
@@ -41,7 +41,8 @@ impl<'a> Buffers<'a> {
         for (index, &output) in outputs[..count].iter().enumerate().rev() {
             // SAFETY: the caller's promise.
             unsafe {
-                match inputs.get(index).filter(|input| !input.is_null()) {
+                let input = inputs.get(index).or(inputs.first());
+                match input.filter(|input| !input.is_null()) {
                     Some(&input) if input == output => {}
                     Some(&input) => ptr::copy(input, output, frames),
                     None => ptr::write_bytes(output, 0, frames),
@@ -87,6 +88,8 @@ mod tests {
         };
         check(&[Some(0), Some(1)], &[Some(0), Some(2)], &[1.0, 2.0]);
         check(&[Some(0), Some(0)], &[Some(0), Some(1)], &[1.0, 1.0]);
+        check(&[Some(0)], &[Some(0), Some(1)], &[1.0, 1.0]);
+        check(&[Some(1)], &[Some(0), Some(1)], &[2.0, 2.0]);
         check(&[None], &[Some(1), Some(2)], &[0.0, 0.0]);
         check(&[Some(0), Some(1)], &[Some(2), Some(2)], &[1.0]);
         check(&[Some(0), Some(1)], &[None, Some(2)], &[]);

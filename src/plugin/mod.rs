@@ -7,6 +7,7 @@ mod buffers;
 mod clap;
 mod edits;
 mod instance;
+mod layout;
 mod parameters;
 mod processor;
 mod state;
@@ -15,14 +16,14 @@ mod values;
 mod vst3;
 
 pub(crate) use instance::Instance;
+use layout::LAYOUTS;
+#[cfg(feature = "standalone")]
+pub(crate) use layout::MONO_TO_STEREO;
 pub(crate) use processor::Processor;
 
 pub(crate) const NAME: &str = "ESOLA";
 pub(crate) const VENDOR: &str = "The ESOLA developers";
 pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
-
-/// The channels in and out. Projects store a layout by its place, and the first is the default.
-const LAYOUTS: [(&str, usize); 2] = [("Stereo", 2), ("Mono", 1)];
 
 /// Aborts a debug build whose audio thread allocates.
 #[cfg(debug_assertions)]

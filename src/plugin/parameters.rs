@@ -34,7 +34,7 @@ pub(super) fn default_travel(control: Control) -> f32 {
 pub(super) fn text(control: Control, travel: f32) -> String {
     let value = control.format(control.plain_at(travel));
     match control.spec().kind {
-        Kind::Number { unit, .. } => format!("{value} {unit}"),
+        Kind::Number { unit, .. } if !unit.is_empty() => format!("{value} {unit}"),
         _ => value,
     }
 }

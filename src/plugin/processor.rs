@@ -6,6 +6,7 @@ use std::sync::Arc;
 use nice_assert_no_alloc::assert_no_alloc;
 
 use super::Instance;
+use super::layout::Layout;
 use super::timeline::Timeline;
 use super::values::{self, Positions};
 use crate::contain::contained;
@@ -41,10 +42,10 @@ enum Due {
 }
 
 impl Processor {
-    pub fn new(instance: Arc<Instance>, channels: usize) -> Self {
+    pub fn new(instance: Arc<Instance>, layout: Layout) -> Self {
         let settings = Settings::default();
         let mut processor = Self {
-            engine: Engine::new(instance.rate(), channels).ok(),
+            engine: Engine::with_outputs(instance.rate(), layout.inputs, layout.outputs).ok(),
             settings,
             positions: values::positions_of(&settings),
             due: None,
@@ -254,7 +255,7 @@ mod tests {
     #[test]
     fn a_panic_silences_its_block_and_the_next_one_plays() {
         let instance = Instance::new(&Settings::default());
-        let mut processor = Processor::new(instance.clone(), 1);
+        let mut processor = Processor::new(instance.clone(), crate::plugin::layout::MONO);
         let mut block = [0.5; 2048];
         processor.block(&mut [&mut block], |processor, channels| {
             processor.play(channels, 0..1500);

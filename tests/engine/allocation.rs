@@ -4,6 +4,7 @@ use std::env;
 use std::hint::black_box;
 use std::process::Command;
 
+use esola::{Harmony, Scale};
 use nice_assert_no_alloc::assert_no_alloc;
 use xtask::singer::phrase;
 
@@ -22,6 +23,8 @@ fn set_process_and_reset_do_not_allocate() {
         settings(-24.0, 0.25),
         with(|s| (s.pitch, s.mix, s.output_gain) = (7.0, 50.0, -6.0)),
         with(|s| s.bypass = true),
+        with(|s| (s.harmony, s.scale) = (Harmony::Intervals, Scale::Major)),
+        with(|s| (s.harmony, s.midi_voices) = (Harmony::Midi, [Some((60, 100)); 8])),
         settings(-5.0, 1.5),
     ];
     for (rate, block) in [(8_000, 1), (44_100, 64), (96_000, 20_000)] {

@@ -105,6 +105,23 @@ fn f1_and_f2_stay_under_pitch_and_follow_formant() {
 }
 
 #[test]
+fn a_harmony_voice_has_the_singer_s_formants_moved_by_its_own_control_alone() {
+    let formants_hz = [530.0, 1_840.0, 2_480.0, 3_500.0];
+    for formant in [0.0, -3.0, 4.0] {
+        let settings = voice_alone(|s| {
+            (s.scale, s.voice_1) = (esola::Scale::Chromatic, esola::Interval::FifthUp);
+            (s.formant, s.voice_1_formant) = (7.0, formant);
+        });
+        let output = play(RATE, &vowel(110.0, formants_hz), settings);
+        let want = formants_hz.map(|hz| hz * ratio(formant));
+        let found = fitted_formants(during(&output, RATE, 0.15..0.5), 110.0 * ratio(7.0), want);
+        for (found, want) in found.into_iter().zip(want) {
+            assert!((found / want - 1.0).abs() < 0.05, "{found} Hz for {want}");
+        }
+    }
+}
+
+#[test]
 fn the_pitch_is_right_for_any_voice_rate_and_latency() {
     for (rate, hz, latency) in [
         (48_000, 82.0, Latency::Live),

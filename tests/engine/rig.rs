@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use std::ops::Range;
 
-use esola::{Engine, Epoch, EpochFinder, Renderer, Settings};
+use esola::{Engine, Epoch, EpochFinder, Harmony, Renderer, Scale, Settings};
 
 pub const RATE: u32 = 48_000;
 pub const RATES: [u32; 8] = [
@@ -26,6 +26,15 @@ pub fn with(edit: impl FnOnce(&mut Settings)) -> Settings {
     let mut settings = Settings::default();
     edit(&mut settings);
     settings
+}
+
+/// One harmony voice in C major, at the singer's level, with no lead and no drift.
+pub fn voice_alone(edit: impl FnOnce(&mut Settings)) -> Settings {
+    with(|s| {
+        (s.harmony, s.scale) = (Harmony::Intervals, Scale::Major);
+        (s.lead_level, s.voice_1_level, s.humanise) = (-60.0, 0.0, 0.0);
+        edit(s);
+    })
 }
 
 pub fn ratio(semitones: f32) -> f64 {

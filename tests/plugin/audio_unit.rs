@@ -1,7 +1,7 @@
 //! The CLAP as the Audio Unit's wrapper uses it: by place, with no choice of layout and no restart.
 
 use anyhow::Result;
-use xtask::host::{Insert, Track, library_beside_test};
+use xtask::host::{Insert, Layout, Track, library_beside_test};
 use xtask::probe::cents_off;
 use xtask::singer::steady_vowel;
 
@@ -12,12 +12,12 @@ fn unit(place: u32) -> Result<Track> {
 }
 
 #[test]
-fn there_is_a_unit_for_a_stereo_track_and_one_for_a_mono_track() -> Result<()> {
-    for (place, channels) in [(1, 2), (2, 1)] {
+fn there_is_a_unit_for_each_layout() -> Result<()> {
+    for (place, layout) in [(1, 2.into()), (2, 1.into()), (3, Layout::MONO_TO_STEREO)] {
         let mut track = unit(place)?;
-        assert_eq!(track.channels(), channels);
+        assert_eq!(track.layout(), layout);
         track.set("Pitch", "12")?;
-        let voice = vec![steady_vowel(RATE, 150.0, 1.0); channels];
+        let voice = vec![steady_vowel(RATE, 150.0, 1.0); layout.inputs];
         for side in track.play(&voice, 512, &[])? {
             assert!(cents_off(&side[frames(0.3)..], RATE, 300.0) < 1.0);
         }

@@ -4,6 +4,7 @@
 mod audio_unit;
 mod automation;
 mod controls;
+mod harmony;
 mod identity;
 mod instances;
 mod latency;

@@ -1,7 +1,9 @@
 //! The engine alone, which unlike a plugin may be given a block of any size.
 
 use anyhow::{Context, Result};
-use esola::{Engine, Key, Latency, LookAhead, Method, Resync, Scale, Settings, Tune};
+use esola::{
+    Engine, Harmony, Interval, Key, Latency, LookAhead, Method, Resync, Scale, Settings, Tune,
+};
 use fastrand::Rng;
 use nice_assert_no_alloc::assert_no_alloc;
 
@@ -13,14 +15,14 @@ const STEPS: usize = 60;
 #[test]
 fn the_engine_survives_any_block_at_any_rate() -> Result<()> {
     let sounds = Sounds::load()?;
-    for_each_seed("engine", |rng| {
+    for_each_seed("engine", |rng, has_harmony| {
         let (usual, any) = (pick(rng, &RATES), rng.u32(8_000..=192_000));
         let (rate, channels) = (pick(rng, &[usual, any]), rng.usize(1..=2));
         let mut engine = Engine::new(rate, channels)?;
         let mut settings = Settings::default();
         for step in 0..STEPS {
             if rng.bool() {
-                settings = any_settings(rng);
+                settings = any_settings(rng, has_harmony);
             }
             let most = pick(rng, &[0, 1, 100, 5_000, 5_000, 40_000]);
             let frames = rng.usize(most / 2..=most);
@@ -32,13 +34,14 @@ fn the_engine_survives_any_block_at_any_rate() -> Result<()> {
                 engine.set(&settings);
                 engine.process(&mut audio);
             });
-            check(&audio).with_context(|| format!("step {step}, {rate} Hz, {settings:?}"))?;
+            check(&audio, has_harmony)
+                .with_context(|| format!("step {step}, {rate} Hz, {settings:?}"))?;
         }
         Ok(())
     })
 }
 
-fn any_settings(rng: &mut Rng) -> Settings {
+fn any_settings(rng: &mut Rng, has_harmony: bool) -> Settings {
     let mut s = Settings::default();
     for (number, min, max) in [
         (&mut s.pitch, -24.0, 24.0),
@@ -53,6 +56,20 @@ fn any_settings(rng: &mut Rng) -> Settings {
         (&mut s.glide, 0.0, 500.0),
         (&mut s.reference, 400.0, 480.0),
         (&mut s.tune_amount, 0.0, 100.0),
+        (&mut s.lead_level, -60.0, 6.0),
+        (&mut s.humanise, 0.0, 100.0),
+        (&mut s.voice_1_level, -60.0, 6.0),
+        (&mut s.voice_1_pan, -100.0, 100.0),
+        (&mut s.voice_1_formant, -12.0, 12.0),
+        (&mut s.voice_2_level, -60.0, 6.0),
+        (&mut s.voice_2_pan, -100.0, 100.0),
+        (&mut s.voice_2_formant, -12.0, 12.0),
+        (&mut s.voice_3_level, -60.0, 6.0),
+        (&mut s.voice_3_pan, -100.0, 100.0),
+        (&mut s.voice_3_formant, -12.0, 12.0),
+        (&mut s.voice_4_level, -60.0, 6.0),
+        (&mut s.voice_4_pan, -100.0, 100.0),
+        (&mut s.voice_4_formant, -12.0, 12.0),
     ] {
         match rng.u8(..20) {
             0 => *number = pick(rng, &[f32::NAN, f32::INFINITY, f32::MIN]),
@@ -104,5 +121,18 @@ fn any_settings(rng: &mut Rng) -> Settings {
     ] = std::array::from_fn(|_| (rng.u8(..8) == 0) != is_sparse);
     s.follow_midi = rng.bool();
     s.midi_note = rng.bool().then(|| rng.u8(..));
+    if has_harmony {
+        s.harmony = pick(rng, &[Harmony::Off, Harmony::Intervals, Harmony::Midi]);
+    }
+    let intervals = [
+        Interval::Off,
+        Interval::OctaveDown,
+        Interval::SixthDown,
+        Interval::Unison,
+        Interval::ThirdUp,
+        Interval::OctaveUp,
+    ];
+    [s.voice_1, s.voice_2, s.voice_3, s.voice_4] = std::array::from_fn(|_| pick(rng, &intervals));
+    s.midi_voices = std::array::from_fn(|_| rng.bool().then(|| (rng.u8(..), rng.u8(..))));
     s
 }

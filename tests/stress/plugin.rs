@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use fastrand::Rng;
 use xtask::host::vst3::Vst3Track;
-use xtask::host::{Action, Change, Desk, Insert, LARGEST_BLOCK, Parameter, Song, Track};
+use xtask::host::{Action, Change, Desk, Insert, LARGEST_BLOCK, Layout, Parameter, Song, Track};
 
 use crate::sounds::Sounds;
 use crate::{RATES, check, for_each_seed, pick, travel};
@@ -13,9 +13,9 @@ const STEPS: usize = 60;
 #[test]
 fn the_clap_survives_whatever_a_host_does() -> Result<()> {
     let sounds = Sounds::load()?;
-    for_each_seed("CLAP", |rng| {
-        let channels = rng.usize(1..=2);
-        let mut track = Track::open_beside_test(pick(rng, &RATES), channels)?;
+    for_each_seed("CLAP", |rng, has_harmony| {
+        let layout = pick(rng, &[1.into(), 2.into(), Layout::MONO_TO_STEREO]);
+        let mut track = Track::open_beside_test(pick(rng, &RATES), layout)?;
         let mut states = vec![track.save()?];
         for step in 0..STEPS {
             let mut loads = Vec::new();
@@ -28,10 +28,10 @@ fn the_clap_survives_whatever_a_host_does() -> Result<()> {
                 8 | 9 => track.song = song(rng),
                 _ => {}
             }
-            let (block, frames, changes) = stretch_of_song(rng, &track);
-            let input = sounds.take(rng, channels, frames);
+            let (block, frames, changes) = stretch_of_song(rng, &track, has_harmony);
+            let input = sounds.take(rng, layout.inputs, frames);
             let output = track.play_while_restoring(&input, block, &changes, &loads)?;
-            check(&output).with_context(|| format!("step {step}"))?;
+            check(&output, has_harmony).with_context(|| format!("step {step}"))?;
         }
         Ok(())
     })
@@ -42,9 +42,9 @@ fn the_vst3_survives_whatever_a_host_does() -> Result<()> {
     let sounds = Sounds::load()?;
     // Only to list the controls, which the two formats share.
     let clap = Track::open_beside_test(RATES[0], 1)?;
-    for_each_seed("VST3", |rng| {
-        let channels = rng.usize(1..=2);
-        let mut track = Vst3Track::open_beside_test(pick(rng, &RATES), channels)?;
+    for_each_seed("VST3", |rng, has_harmony| {
+        let layout = pick(rng, &[1.into(), 2.into(), Layout::MONO_TO_STEREO]);
+        let mut track = Vst3Track::open_beside_test(pick(rng, &RATES), layout)?;
         let mut states = vec![track.desk.save()?];
         for step in 0..STEPS {
             match rng.u8(..10) {
@@ -53,12 +53,12 @@ fn the_vst3_survives_whatever_a_host_does() -> Result<()> {
                 2 => track.set_song(song(rng)),
                 _ => {}
             }
-            let (block, frames, mut changes) = stretch_of_song(rng, &clap);
-            let input = sounds.take(rng, channels, frames);
+            let (block, frames, mut changes) = stretch_of_song(rng, &clap, has_harmony);
+            let input = sounds.take(rng, layout.inputs, frames);
             let output = if frames > 0 && rng.u8(..4) == 0 {
                 // Corners may lie beyond the audio, so that it ends in mid-ramp.
                 let corners = [0, 1, 2, 3].map(|n| (n * frames + rng.usize(..frames)) / 3 + n);
-                let control = &clap.parameters()[rng.usize(..clap.parameters().len())].name;
+                let control = &parameter(rng, &clap, has_harmony).name;
                 track.sweep(
                     &input,
                     block,
@@ -74,7 +74,7 @@ fn the_vst3_survives_whatever_a_host_does() -> Result<()> {
                 });
                 track.process(&input, block, &changes)?
             };
-            check(&output).with_context(|| format!("step {step}"))?;
+            check(&output, has_harmony).with_context(|| format!("step {step}"))?;
         }
         assert_eq!(track.desk.told().record().offences, [""; 0]);
         Ok(())
@@ -82,14 +82,14 @@ fn the_vst3_survives_whatever_a_host_does() -> Result<()> {
 }
 
 /// A block size, a number of frames, and what happens during them.
-fn stretch_of_song(rng: &mut Rng, track: &Track) -> (usize, usize, Vec<Change>) {
+fn stretch_of_song(rng: &mut Rng, track: &Track, has_harmony: bool) -> (usize, usize, Vec<Change>) {
     let any = rng.usize(1..=LARGEST_BLOCK);
     let block = pick(rng, &[1, 2, 17, 64, 512, LARGEST_BLOCK, any, any]);
     let most = pick(rng, &[0, 1, 300, 5_000, 20_000, 20_000]);
     let frames = rng.usize(most / 2..=most).min(block * 1_000);
     let count = pick(rng, &[0, 1, 3, 3, 10, 30, 30, 3_000]);
     let changes = (0..count)
-        .map(|_| action(rng, track).at(rng.usize(..frames.max(1))))
+        .map(|_| action(rng, track, has_harmony).at(rng.usize(..frames.max(1))))
         .collect();
     (block, frames, changes)
 }
@@ -105,14 +105,20 @@ fn tempo(rng: &mut Rng) -> f64 {
     10.0 + 990.0 * travel(rng)
 }
 
-fn action(rng: &mut Rng, track: &Track) -> Action {
-    let parameters = track.parameters();
+fn parameter<'a>(rng: &mut Rng, track: &'a Track, has_harmony: bool) -> &'a Parameter {
+    let all = track.parameters();
+    std::iter::repeat_with(|| &all[rng.usize(..all.len())])
+        .find(|parameter| has_harmony || parameter.name != "Harmony")
+        .unwrap()
+}
+
+fn action(rng: &mut Rng, track: &Track, has_harmony: bool) -> Action {
     let Parameter {
         name,
         range,
         default,
         ..
-    } = &parameters[rng.usize(..parameters.len())];
+    } = parameter(rng, track, has_harmony);
     match rng.u8(..20) {
         0 => Action::NoteOn(rng.u8(..128)),
         1 => Action::NoteOff(rng.u8(..128)),
@@ -120,6 +126,8 @@ fn action(rng: &mut Rng, track: &Track) -> Action {
         3 => Action::Midi([rng.u8(128..), rng.u8(..128), rng.u8(..128)]),
         4 if track.song.is_some() => Action::Tempo(tempo(rng)),
         5 => Action::Modulate(name.clone(), rng.f64() - 0.5),
+        // Or most of a harmony's controls would never be heard.
+        6 if has_harmony => Action::Set("Harmony".to_owned(), f64::from(rng.u8(1..=2))),
         // Or Bypass, Look-ahead and Poly would hide the rest for most of the time.
         6..12 => Action::Set(name.clone(), *default),
         _ => Action::Set(name.clone(), range.end() * travel(rng)),

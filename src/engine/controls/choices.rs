@@ -159,3 +159,60 @@ choice! {
         Poly = "Poly",
     }
 }
+
+choice! {
+    /// What decides the notes of the harmony voices.
+    Harmony {
+        /// There are none.
+        Off = "Off",
+        /// The lead's note, and each voice's interval from it.
+        Intervals = "Intervals",
+        /// The keys that are held.
+        Midi = "MIDI",
+    }
+}
+
+choice! {
+    /// How far a harmony voice is from the lead, in steps of the scale.
+    Interval {
+        /// No voice.
+        Off = "Off",
+        /// An octave below.
+        OctaveDown = "Octave Down",
+        /// A seventh below.
+        SeventhDown = "7th Down",
+        /// A sixth below.
+        SixthDown = "6th Down",
+        /// A fifth below.
+        FifthDown = "5th Down",
+        /// A fourth below.
+        FourthDown = "4th Down",
+        /// A third below.
+        ThirdDown = "3rd Down",
+        /// A second below.
+        SecondDown = "2nd Down",
+        /// The lead's own note.
+        Unison = "Unison",
+        /// A second above.
+        SecondUp = "2nd Up",
+        /// A third above.
+        ThirdUp = "3rd Up",
+        /// A fourth above.
+        FourthUp = "4th Up",
+        /// A fifth above.
+        FifthUp = "5th Up",
+        /// A sixth above.
+        SixthUp = "6th Up",
+        /// A seventh above.
+        SeventhUp = "7th Up",
+        /// An octave above.
+        OctaveUp = "Octave Up",
+    }
+}
+
+impl Interval {
+    /// From -7 to 7.
+    pub(crate) fn steps(self) -> Option<i32> {
+        (self != Self::Off).then_some(self as i32 - Self::Unison as i32)
+    }
+}

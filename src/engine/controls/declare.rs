@@ -3,6 +3,9 @@
 // A build without the plugin or the command line reads only part of each declaration.
 #![cfg_attr(not(all(feature = "plugin", feature = "cli")), allow(dead_code))]
 
+/// The bottom of a voice's level, which stands for silence.
+pub(super) const SILENT_DB: f32 = -60.0;
+
 /// How a knob's travel is spread over a range.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Taper {
@@ -36,6 +39,8 @@ pub(crate) struct Spec {
     pub renders: bool,
     /// True where it works on epochs, and so does nothing in Poly.
     pub needs_one_voice: bool,
+    /// True where it does nothing while Harmony is off.
+    pub needs_harmony: bool,
     /// A preset is a sound. How the user monitors, and what they are pressing, is not part of it.
     pub in_presets: bool,
 }
@@ -48,6 +53,7 @@ impl Spec {
             automatable: true,
             renders: true,
             needs_one_voice: false,
+            needs_harmony: false,
             in_presets: true,
         }
     }
@@ -77,6 +83,11 @@ impl Spec {
         )
     }
 
+    /// In decibels. Its bottom is silence.
+    pub(super) const fn level(name: &'static str) -> Self {
+        Self::number(name, SILENT_DB, 6.0, "dB")
+    }
+
     pub(super) const fn switch(name: &'static str) -> Self {
         Self::new(name, Kind::Switch)
     }
@@ -98,6 +109,11 @@ impl Spec {
     pub(super) const fn one_voice(mut self) -> Self {
         self.needs_one_voice = true;
         self
+    }
+
+    pub(super) const fn of_harmony(mut self) -> Self {
+        self.needs_harmony = true;
+        self.one_voice()
     }
 
     pub(super) const fn not_in_presets(mut self) -> Self {
@@ -182,6 +198,9 @@ macro_rules! controls {
             $($(#[doc = $help])+ pub $field: $type,)+
             /// The key that is held, for Tune's MIDI modes and Follow MIDI. Middle C is 60.
             pub midi_note: Option<u8>,
+            /// The key and the velocity, to 127, of each voice while Harmony is MIDI. A key should
+            /// keep its place for as long as it is held.
+            pub midi_voices: [Option<(u8, u8)>; MOST_VOICES],
             /// All the keys that are held, where there are more.
             pub(crate) midi_chord: Notes,
             /// The keyboard's pitch wheel, in semitones.
@@ -193,6 +212,7 @@ macro_rules! controls {
                 Self {
                     $($field: $default,)+
                     midi_note: None,
+                    midi_voices: [None; MOST_VOICES],
                     midi_chord: Notes::NONE,
                     midi_bend: 0.0,
                 }

@@ -8,6 +8,7 @@
 
 mod choices;
 mod declare;
+mod harmony;
 mod notes;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod text;
@@ -15,9 +16,10 @@ mod text;
 mod travel;
 
 use crate::engine::dsp::Format;
-pub use choices::{Key, Latency, LookAhead, Method, Resync, Scale, Tune};
+pub use choices::{Harmony, Interval, Key, Latency, LookAhead, Method, Resync, Scale, Tune};
 use declare::controls;
 pub(crate) use declare::{Kind, Spec};
+pub(crate) use harmony::{MOST_VOICES, PARTS, VoiceControls};
 pub(crate) use notes::{Keys, Notes, note_of};
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub(crate) use text::{folded, key_name};
@@ -107,7 +109,7 @@ controls! {
     Key => key: Key = Key::C,
         Spec::choice("Key", Key::LABELS).one_voice();
 
-    /// The notes that Tune may choose from.
+    /// The notes that Tune and Harmony may choose from.
     Scale => scale: Scale = Scale::Chromatic,
         Spec::choice("Scale", Scale::LABELS).one_voice();
 
@@ -179,6 +181,82 @@ controls! {
     /// Has the keys that are held, in any octave, stand in for Key and Scale.
     FollowMidi => follow_midi: bool = false,
         Spec::switch("Follow MIDI").one_voice();
+
+    /// Adds voices: at intervals in Key and Scale, or on the keys that are held.
+    Harmony => harmony: Harmony = Harmony::Off,
+        Spec::choice("Harmony", Harmony::LABELS).one_voice();
+
+    /// How far the first harmony voice is from the lead, in steps of the scale.
+    Voice1 => voice_1: Interval = Interval::ThirdUp,
+        Spec::choice("Voice 1", Interval::LABELS).of_harmony();
+
+    /// The first voice's level, in decibels: -60 is silence.
+    Voice1Level => voice_1_level: f32 = -6.0,
+        Spec::level("Voice 1 Level").of_harmony();
+
+    /// The first voice's place in a stereo output: -100 is left, and 100 is right.
+    Voice1Pan => voice_1_pan: f32 = -50.0,
+        Spec::number("Voice 1 Pan", -100.0, 100.0, "").of_harmony();
+
+    /// Moves the first voice's timbre, in semitones: up is a smaller singer, down a larger one.
+    Voice1Formant => voice_1_formant: f32 = 0.0,
+        Spec::number("Voice 1 Formant", -12.0, 12.0, "st").of_harmony();
+
+    /// How far the second harmony voice is from the lead, in steps of the scale.
+    Voice2 => voice_2: Interval = Interval::Off,
+        Spec::choice("Voice 2", Interval::LABELS).of_harmony();
+
+    /// The second voice's level, in decibels: -60 is silence.
+    Voice2Level => voice_2_level: f32 = -6.0,
+        Spec::level("Voice 2 Level").of_harmony();
+
+    /// The second voice's place in a stereo output: -100 is left, and 100 is right.
+    Voice2Pan => voice_2_pan: f32 = 50.0,
+        Spec::number("Voice 2 Pan", -100.0, 100.0, "").of_harmony();
+
+    /// Moves the second voice's timbre, in semitones: up is a smaller singer, down a larger one.
+    Voice2Formant => voice_2_formant: f32 = 0.0,
+        Spec::number("Voice 2 Formant", -12.0, 12.0, "st").of_harmony();
+
+    /// How far the third harmony voice is from the lead, in steps of the scale.
+    Voice3 => voice_3: Interval = Interval::Off,
+        Spec::choice("Voice 3", Interval::LABELS).of_harmony();
+
+    /// The third voice's level, in decibels: -60 is silence.
+    Voice3Level => voice_3_level: f32 = -6.0,
+        Spec::level("Voice 3 Level").of_harmony();
+
+    /// The third voice's place in a stereo output: -100 is left, and 100 is right.
+    Voice3Pan => voice_3_pan: f32 = -100.0,
+        Spec::number("Voice 3 Pan", -100.0, 100.0, "").of_harmony();
+
+    /// Moves the third voice's timbre, in semitones: up is a smaller singer, down a larger one.
+    Voice3Formant => voice_3_formant: f32 = 0.0,
+        Spec::number("Voice 3 Formant", -12.0, 12.0, "st").of_harmony();
+
+    /// How far the fourth harmony voice is from the lead, in steps of the scale.
+    Voice4 => voice_4: Interval = Interval::Off,
+        Spec::choice("Voice 4", Interval::LABELS).of_harmony();
+
+    /// The fourth voice's level, in decibels: -60 is silence.
+    Voice4Level => voice_4_level: f32 = -6.0,
+        Spec::level("Voice 4 Level").of_harmony();
+
+    /// The fourth voice's place in a stereo output: -100 is left, and 100 is right.
+    Voice4Pan => voice_4_pan: f32 = 100.0,
+        Spec::number("Voice 4 Pan", -100.0, 100.0, "").of_harmony();
+
+    /// Moves the fourth voice's timbre, in semitones: up is a smaller singer, down a larger one.
+    Voice4Formant => voice_4_formant: f32 = 0.0,
+        Spec::number("Voice 4 Formant", -12.0, 12.0, "st").of_harmony();
+
+    /// The lead's level among the harmony voices, in decibels: -60 is silence.
+    LeadLevel => lead_level: f32 = 0.0,
+        Spec::level("Lead Level").of_harmony();
+
+    /// How far each harmony voice drifts in time and pitch, as another take would, in percent.
+    Humanise => humanise: f32 = 30.0,
+        Spec::number("Humanise", 0.0, 100.0, "%").of_harmony();
 }
 
 impl Settings {
@@ -215,6 +293,7 @@ impl Settings {
                     | Control::TuneAmount
                     | Control::FollowMidi
             ) || Control::SKIPS.contains(&control)
+                || control.spec().needs_harmony
         };
         Control::ALL
             .iter()

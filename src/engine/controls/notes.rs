@@ -1,7 +1,7 @@
 //! The notes that the controls allow. Pitches are MIDI note numbers, so that a difference of 1 is a
 //! semitone.
 
-use super::{Control, Key, Scale, Settings};
+use super::{Control, Key, MOST_VOICES, Scale, Settings};
 
 /// The pitch of `hz` where A is 440 Hz.
 pub(crate) fn note_of(hz: f64) -> f64 {
@@ -28,6 +28,10 @@ impl Notes {
 
     pub fn contains(self, note: i32) -> bool {
         self.0 >> note.rem_euclid(12) & 1 == 1
+    }
+
+    pub fn count(self) -> u32 {
+        self.0.count_ones()
     }
 
     /// Of two that are as near, the lower. None if there are no notes.
@@ -63,6 +67,8 @@ impl Control {
 pub(crate) struct Keys {
     pub newest: Option<u8>,
     pub chord: Notes,
+    /// As [`Settings::midi_voices`].
+    pub voices: [Option<(u8, u8)>; MOST_VOICES],
     /// The wheel, in semitones.
     pub bend: f32,
 }
@@ -75,15 +81,16 @@ impl Settings {
 
     pub(crate) fn play(&mut self, keys: Keys) {
         (self.midi_note, self.midi_chord, self.midi_bend) = (keys.newest, keys.chord, keys.bend);
+        self.midi_voices = keys.voices;
     }
 
     #[cfg(any(feature = "plugin", feature = "cli"))]
     pub(crate) fn listens_to_midi(&self) -> bool {
-        self.tune.follows_midi() || self.follow_midi
+        self.tune.follows_midi() || self.follow_midi || self.harmony == super::Harmony::Midi
     }
 
     /// The notes of Key and Scale, or of the held keys that stand in for them.
-    fn scale_notes(&self) -> Notes {
+    pub(crate) fn scale_notes(&self) -> Notes {
         let held = self.midi_chord.with(self.midi_note.map(i32::from));
         if self.follow_midi && held != Notes::NONE {
             held

@@ -102,7 +102,7 @@ impl Control {
             Kind::Number {
                 min,
                 max,
-                unit: "x",
+                unit: "x" | "",
                 ..
             } => format!("from {min} to {max}"),
             Kind::Number { min, max, unit, .. } => format!("from {min} to {max} {unit}"),

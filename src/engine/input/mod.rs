@@ -9,7 +9,7 @@ mod history;
 pub(super) use align::Match;
 pub use analysis::Epoch;
 pub(crate) use analysis::Finding;
-pub(super) use analysis::{LOWEST_PITCH_HZ, MAX_GUIDE_PER_TICK, Voicing};
+pub(super) use analysis::{HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ, MAX_GUIDE_PER_TICK, Voicing};
 
 use super::dsp::{Format, Ring, interpolation};
 use align::Aligner;

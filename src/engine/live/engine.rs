@@ -3,19 +3,19 @@
 use super::dry::Dry;
 use super::mixer::Mixer;
 use super::monitor::{Event, Monitor, Status, Wave};
-use crate::engine::controls::{LookAhead, Resync, Settings};
+use crate::engine::controls::{LookAhead, MOST_VOICES, Resync, Settings};
 use crate::engine::dsp::{Format, FormatError, MAX_TICK, highest};
 use crate::engine::input::Input;
 use crate::engine::melody::Melody;
 use crate::engine::time::{Cue, MAX_LAG_S, Playhead, Schedule, Song, Transport, tail};
-use crate::engine::voice::Voice;
+use crate::engine::voice::{Choir, Moment, Voice};
 
 /// The longest Look-ahead, and more than Poly's latency.
 const MAX_LATENCY_S: f64 = LookAhead::Long.seconds() + 0.1;
 /// What a reader may need from before the playhead, with room for the passage that Freeze keeps.
 const MARGIN_S: f64 = 2.0;
-/// The furthest that a reader is ever behind the playhead: a frozen one's hold and a leap, rounded
-/// up.
+/// The furthest that a reader is ever behind the playhead: a frozen one's hold and a leap, or a
+/// late harmony voice's, rounded up.
 const STRAY_S: f64 = 0.2;
 
 /// Lets [`Engine::run`] take any kind of buffer without being generic.
@@ -51,6 +51,8 @@ impl<T: AsMut<[f32]>> Channels for &mut [T] {
 /// ```
 pub struct Engine {
     format: Format,
+    /// The input's channels, or two for one.
+    outputs: usize,
     /// The settings last given, and those in force, which Look-ahead holds back.
     requested: Settings,
     settings: Settings,
@@ -63,6 +65,7 @@ pub struct Engine {
     playhead: Playhead,
     melody: Melody,
     voice: Voice,
+    choir: Choir,
     dry: Dry,
     mixer: Mixer,
     /// The frames of the current plan that have been played; None when a new plan is due.
@@ -78,9 +81,19 @@ pub struct Engine {
 impl Engine {
     /// Makes an engine with the default settings.
     pub fn new(sample_rate: u32, channels: usize) -> Result<Self, FormatError> {
+        Self::with_outputs(sample_rate, channels, channels)
+    }
+
+    /// The same, where one channel may have two `outputs`. The input is then the first slice.
+    pub(crate) fn with_outputs(
+        sample_rate: u32,
+        channels: usize,
+        outputs: usize,
+    ) -> Result<Self, FormatError> {
         let format = Format::new(sample_rate, channels)?;
         let mut engine = Self {
             format,
+            outputs,
             requested: Settings::default(),
             settings: Settings::default(),
             base_latency: format.frames(Settings::default().base_latency_s()),
@@ -91,6 +104,7 @@ impl Engine {
             playhead: Playhead::new(format),
             melody: Melody::new(),
             voice: Voice::new(format),
+            choir: Choir::new(format, outputs, MOST_VOICES),
             dry: Dry::new(format),
             mixer: Mixer::new(format),
             played: None,
@@ -139,6 +153,7 @@ impl Engine {
         };
         self.melody.set(&self.settings);
         self.voice.set(&self.settings);
+        self.choir.set(&self.settings);
         self.mixer.set(&self.settings);
     }
 
@@ -170,6 +185,7 @@ impl Engine {
         self.playhead.resync();
         self.melody.clear();
         self.voice.clear();
+        self.choir.clear();
     }
 
     /// The delay from input to output, in frames.
@@ -232,7 +248,7 @@ impl Engine {
         channels: &mut [impl AsMut<[f32]>],
         monitor: Monitor,
     ) {
-        let count = channels.len().min(self.format.channels);
+        let count = channels.len().min(self.outputs);
         let mut channels = &mut channels[..count];
         let frames = channels
             .iter_mut()
@@ -263,11 +279,17 @@ impl Engine {
                     });
                 self.input.history.write(index, samples);
             }
-            let wet = self.voice.render(&self.input, offset, len);
-            for (index, (wet, ring)) in wet.iter().zip(self.input.history.channels()).enumerate() {
+            self.voice.render(&self.input, offset, len);
+            let wet = self
+                .choir
+                .render(&self.input, &self.voice, offset..offset + len);
+            let rings = self.input.history.channels();
+            for index in 0..self.outputs {
                 let Some(channel) = channels.channel(index) else {
                     break;
                 };
+                let wet = &wet[index.min(wet.len() - 1)];
+                let ring = &rings[index.min(rings.len() - 1)];
                 let out = &mut channel[done..done + len];
                 let dry = if self.mixer.needs_dry() {
                     self.dry.read(ring, now, len)
@@ -308,12 +330,16 @@ impl Engine {
         let (rate, now, present) = (self.format.rate, self.now() as f64, self.present() as f64);
         let position = self.playhead.position(present);
         let hz_at = |frame| Some((rate / self.input.analysis.period_near(frame)?) as f32);
+        let heard_hz = self.status.heard_hz.or_else(|| hz_at(position));
+        let mut voices = heard_hz.map(|hz| self.choir.pitches_hz(hz.into()));
         Status {
             now_s: now / rate,
             latency_s: (now - present) / rate,
             lag_s: (present - position) / rate,
             pitch_hz: hz_at(now),
-            heard_hz: self.status.heard_hz.or_else(|| hz_at(position)),
+            heard_hz,
+            voices_hz: std::array::from_fn(|_| Some(voices.as_mut()?.next()?? as f32)),
+            is_mono: !self.choir.is_stereo(),
             ratio: self.voice.ratio() as f32,
             chord: self.settings.midi_chord,
             pitchless_s: self.input.analysis.pauses.pitchless_s(),
@@ -344,6 +370,14 @@ impl Engine {
             .melody
             .bend(&self.input, aim, || self.voice.heading(aim));
         let reading = self.voice.plan(&self.input, aim, bend, cue.frames);
+        let moment = Moment {
+            aim,
+            reader: reading.position,
+            bend,
+            note: self.melody.lead_note(),
+        };
+        self.choir
+            .plan(&self.input, &self.voice, moment, cue.frames);
         if let Some((monitor, from)) = monitor.zip(reading.spliced_from) {
             monitor(Event::Splice {
                 from_s: from / self.format.rate,
@@ -404,6 +438,7 @@ impl Engine {
             self.playhead.advance(frames);
             self.melody.advance(frames);
             self.voice.advance(frames);
+            self.choir.advance(frames);
         }
     }
 }

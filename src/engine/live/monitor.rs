@@ -3,7 +3,7 @@
 // Only the editor reads these.
 #![cfg_attr(not(feature = "plugin"), allow(dead_code))]
 
-use crate::engine::controls::Notes;
+use crate::engine::controls::{MOST_VOICES, Notes};
 use crate::engine::dsp::Format;
 pub(crate) use crate::engine::input::Finding;
 use crate::engine::input::{Input, MAX_GUIDE_PER_TICK};
@@ -73,6 +73,10 @@ pub(crate) struct Status {
     pub pitch_hz: Option<f32>,
     /// Of the input at the playhead, which is what is heard now.
     pub heard_hz: Option<f32>,
+    /// Of each harmony voice that sings.
+    pub voices_hz: [Option<f32>; MOST_VOICES],
+    /// Whether the output has no sides to pan to.
+    pub is_mono: bool,
     /// For how long the input has been mostly loud, but without a clear pitch.
     pub pitchless_s: f32,
     /// The pitch of the output over that of the input.

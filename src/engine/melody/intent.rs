@@ -46,6 +46,23 @@ pub(super) struct Intent {
     pub slack: Option<f64>,
 }
 
+impl Intent {
+    /// Of a pitch that is known only roughly, and so keeps the present note unless it is far off.
+    pub fn rough(pitch: f64) -> Self {
+        Self {
+            pitch,
+            slack: Some(MOST_SLACK_SEMITONES),
+        }
+    }
+
+    pub fn moved(self, semitones: f64) -> Self {
+        Self {
+            pitch: self.pitch + semitones,
+            ..self
+        }
+    }
+}
+
 /// The pitch, as far ahead as it has been timed.
 #[derive(Clone, Copy)]
 struct Motion {
@@ -101,10 +118,7 @@ impl Listener {
             });
         }
         let Some(motion) = motion else {
-            return Some(Intent {
-                pitch: sung,
-                slack: Some(MOST_SLACK_SEMITONES),
-            });
+            return Some(Intent::rough(sung));
         };
         let known_s = motion.at_s - now_s;
         let slide = motion.slope.abs() * known_s.clamp(0.0, LEAD_S);

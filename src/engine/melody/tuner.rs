@@ -1,5 +1,6 @@
 //! Pulls the voice to a scale, a fixed note or a keyboard.
 
+use super::chooser::Chooser;
 use super::intent::Intent;
 use crate::engine::controls::{Notes, Settings, Tune};
 
@@ -9,11 +10,6 @@ const MIDDLE_C: f64 = 60.0;
 const HOLD_S: f64 = 0.02;
 /// It then lets the consonant go, slowly enough that the change of speed makes no chirp.
 const RELEASE_S: f64 = 0.03;
-/// A note that has just become the nearest has to be this much nearer still, so that a wobble
-/// across the midpoint changes nothing.
-const DOUBT_SEMITONES: f64 = 0.22;
-/// Half of that doubt is left after this, and a quarter after three times as long.
-const DOUBT_S: f64 = 0.05;
 /// A voice is in tune while its correction has stayed under this, a cent and a half. It is then
 /// left alone, so that it can come back into line with the dry signal.
 const IN_TUNE_SEMITONES: f64 = 0.015;
@@ -23,7 +19,29 @@ const IN_TUNE_S: f64 = 0.1;
 const GLIDE_TIME_CONSTANTS: f64 = 3.0;
 /// A hundredth of a cent. This near its target, a correction goes onto it, so that the ratios can
 /// rest.
-const SETTLED_SEMITONES: f64 = 1e-4;
+pub(super) const SETTLED_SEMITONES: f64 = 1e-4;
+
+/// The share of what is left of its way that a glide goes in `seconds`.
+pub(super) fn pull(seconds: f64, glide_s: f64) -> f64 {
+    if glide_s > 0.0 {
+        -(-GLIDE_TIME_CONSTANTS * seconds / glide_s).exp_m1()
+    } else {
+        1.0
+    }
+}
+
+/// The note, before Pitch, that these settings have the voice sing whatever the singer does.
+fn fixed_note(settings: &Settings) -> Option<f64> {
+    let held = settings.midi_note.map(f64::from);
+    match settings.tune {
+        Tune::Robot => {
+            let key = held.filter(|_| settings.follow_midi);
+            Some(MIDDLE_C - 12.0 + key.unwrap_or(f64::from(settings.key as u8)) % 12.0)
+        }
+        Tune::MidiNote => held,
+        _ => None,
+    }
+}
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tuner {
@@ -33,8 +51,7 @@ pub(super) struct Tuner {
     /// The note of the scale that the voice is on, or the note that a glide has got to.
     note: Option<f64>,
     correction: f64,
-    /// For how long another note has been nearer to the singer than that one.
-    strayed_s: f64,
+    chooser: Chooser,
     unvoiced_s: f64,
     in_tune_s: f64,
 }
@@ -63,11 +80,7 @@ impl Tuner {
     ) -> f64 {
         let pitch = pitch.map(|pitch| pitch + self.offset);
         let glide_s = f64::from(settings.glide) / 1000.0;
-        let pull = if glide_s > 0.0 {
-            -(-GLIDE_TIME_CONSTANTS * seconds / glide_s).exp_m1()
-        } else {
-            1.0
-        };
+        let pull = pull(seconds, glide_s);
         let amount = f64::from(settings.tune_amount) / 100.0;
         let held = settings.midi_note.map(f64::from);
         // The wheel is the player's hand, so no glide slows it.
@@ -77,15 +90,12 @@ impl Tuner {
         } else {
             self.unvoiced_s + seconds
         };
-        let fixed = match settings.tune {
-            Tune::Robot => {
-                let key = held.filter(|_| settings.follow_midi);
-                Some(MIDDLE_C - 12.0 + key.unwrap_or(f64::from(settings.key as u8)) % 12.0)
-            }
-            Tune::MidiNote => held,
-            _ => None,
-        };
-        let chosen = intent.and_then(|intent| self.choose(intent, seconds));
+        let fixed = fixed_note(settings);
+        let chosen = intent.and_then(|intent| {
+            let intent = intent.moved(self.offset);
+            self.chooser
+                .choose(self.allowed, self.note, intent, seconds)
+        });
         match (settings.tune, pitch, fixed, chosen) {
             (Tune::MidiTranspose, ..) => {
                 self.pull_to(held.map_or(0.0, |held| held - MIDDLE_C), pull);
@@ -123,30 +133,27 @@ impl Tuner {
         }
     }
 
+    /// What the tuned voice means, if the singer means `intent`.
+    pub fn meaning(&self, intent: Intent, settings: &Settings) -> Intent {
+        let intent = intent.moved(self.offset);
+        let amount = f64::from(settings.tune_amount) / 100.0;
+        let wheel = f64::from(settings.midi_bend);
+        match (settings.tune, fixed_note(settings), self.note) {
+            (Tune::Scale, _, Some(note)) => Intent {
+                pitch: note,
+                slack: None,
+            },
+            (Tune::MidiTranspose, ..) => intent.moved(amount * (self.correction + wheel)),
+            (_, Some(fixed), _) => {
+                intent.moved(amount * (fixed + f64::from(settings.pitch) + wheel - intent.pitch))
+            }
+            _ => intent,
+        }
+    }
+
     fn pull_to(&mut self, target: f64, share: f64) {
         let left = (self.correction - target) * (1.0 - share);
         let is_settled = left.abs() < SETTLED_SEMITONES;
         self.correction = target + if is_settled { 0.0 } else { left };
-    }
-
-    /// The note of the scale, if any is left.
-    fn choose(&mut self, intent: Intent, seconds: f64) -> Option<f64> {
-        let pitch = intent.pitch + self.offset;
-        let nearest = f64::from(self.allowed.nearest(pitch)?);
-        let current = self
-            .note
-            .filter(|note| note.fract() == 0.0 && self.allowed.contains(*note as i32));
-        let doubt = DOUBT_SEMITONES / (1.0 + self.strayed_s / DOUBT_S);
-        let stays = |note: &f64| {
-            let further = (note - pitch).abs() - (nearest - pitch).abs();
-            intent.slack.is_some_and(|slack| further <= slack + doubt)
-        };
-        let note = current.filter(stays).unwrap_or(nearest);
-        self.strayed_s = if note == nearest {
-            0.0
-        } else {
-            self.strayed_s + seconds
-        };
-        Some(note)
     }
 }

@@ -35,6 +35,23 @@ impl Automation {
         Some(points)
     }
 
+    /// Whether `holds` is true of `settings` with `control` at any of the values that it takes.
+    pub fn ever(
+        &self,
+        control: Control,
+        settings: &Settings,
+        holds: impl Fn(&Settings) -> bool,
+    ) -> bool {
+        match self.curve(control) {
+            Some(points) => points.iter().any(|point| {
+                let mut moved = *settings;
+                moved.set(control, point.value as f32);
+                holds(&moved)
+            }),
+            None => holds(settings),
+        }
+    }
+
     /// Multiplies the stretch, which counts as 1 if it has no curve yet.
     pub fn scale_stretch(&mut self, factor: f64) {
         let (control, time_s, value) = (Control::Stretch, 0.0, factor);

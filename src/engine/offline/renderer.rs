@@ -4,13 +4,13 @@ use super::automation::Automation;
 use super::contour_map::{ContourMap, Detune};
 use super::interleave::{self, Intake};
 use super::time_map::TimeMap;
-use crate::engine::controls::{Control, Settings};
+use crate::engine::controls::{Control, Harmony, MOST_VOICES, Settings};
 use crate::engine::dsp::{Block, Format, FormatError, MAX_TICK};
 use crate::engine::input::Input;
 use crate::engine::live::Mixer;
 use crate::engine::melody::{Bend, FORESIGHT_S, Melody};
 use crate::engine::time::Aim;
-use crate::engine::voice::Voice;
+use crate::engine::voice::{Choir, Moment, Voice};
 
 /// The playhead never falls behind here, so this has only to cover the splices and the vibrato.
 const HISTORY_S: f64 = 1.0;
@@ -22,6 +22,14 @@ pub(crate) enum Foresight {
     Full,
     /// What the plugin would have heard, at the latency of the settings.
     RealTime,
+}
+
+/// One voice's part of the output. The lead's has the dry voice too, so that all add up to it.
+pub(crate) struct Stem {
+    /// Which harmony voice, or None for the lead.
+    pub voice: Option<usize>,
+    /// Interleaved. It is appended to, as the output is.
+    pub samples: Vec<f32>,
 }
 
 /// Shifts and stretches a recording, in pieces of any size and in constant memory.
@@ -40,9 +48,13 @@ pub struct Renderer {
     input: Input,
     melody: Melody,
     wet: Voice,
+    choir: Choir,
     dry: Option<Voice>,
     mixer: Mixer,
+    /// A block for each output.
     mixed: Box<[Block]>,
+    /// Each is made beside the output, and is as long.
+    pub(crate) stems: Vec<Stem>,
     /// Interleaved input that the history has not taken yet.
     waiting: Vec<f32>,
     frames_out: u64,
@@ -101,6 +113,10 @@ impl Renderer {
         wet.set(&settings);
         mixer.set(&settings);
         mixer.settle();
+        let has_harmony =
+            settings.harmony != Harmony::Off || automation.curve(Control::Harmony).is_some();
+        let mut choir = Choir::new(format, channels, usize::from(has_harmony) * MOST_VOICES);
+        choir.set(&settings);
         let needs_dry = mixer.needs_dry() || automation.curve(Control::Mix).is_some();
         Ok(Self {
             format,
@@ -114,6 +130,7 @@ impl Renderer {
             input: Input::new(format, HISTORY_S),
             melody,
             wet,
+            choir,
             dry: needs_dry.then(|| {
                 let mut dry = Voice::new(format);
                 dry.set(&Settings {
@@ -124,6 +141,7 @@ impl Renderer {
             }),
             mixer,
             mixed: format.blocks(),
+            stems: Vec::new(),
             settings,
             automation,
             waiting: Vec::new(),
@@ -147,6 +165,14 @@ impl Renderer {
         frames.for_each(|frame| marks.add(frame));
     }
 
+    /// Gives a mono recording two outputs. It comes before the first [`push`](Self::push).
+    #[cfg(feature = "cli")]
+    pub(crate) fn widen(&mut self) {
+        self.mixed = vec![[0.0; MAX_TICK]; 2].into();
+        self.choir = Choir::new(self.format, 2, MOST_VOICES);
+        self.choir.set(&self.settings);
+    }
+
     /// The frames of output that a recording of `frames_in` comes to.
     pub(crate) fn length(&self, frames_in: u64) -> u64 {
         self.time_map.output_at(frames_in as f64).round() as u64
@@ -168,15 +194,24 @@ impl Renderer {
 
     /// Appends the rest of the output.
     pub fn finish(mut self, output: &mut Vec<f32>) {
+        self.flush(output);
+    }
+
+    /// The same, and the rest of the stems too. Nothing may be pushed after it.
+    pub(crate) fn flush(&mut self, output: &mut Vec<f32>) {
         let channels = self.format.channels;
         self.waiting
             .truncate(self.waiting.len() / channels * channels);
         let frames_in = self.input.history.end() as usize + self.waiting.len() / channels;
         let frames_out = self.length(frames_in as u64);
-        let len = output.len() + frames_out.saturating_sub(self.frames_out) as usize * channels;
+        let missing = frames_out.saturating_sub(self.frames_out) as usize;
+        let len = output.len() + missing * self.mixed.len();
         let silence = vec![0.0; MAX_TICK * channels];
         while output.len() < len {
             self.push(&silence, output);
+        }
+        for Stem { samples, .. } in &mut self.stems {
+            samples.truncate(samples.len() + len - output.len());
         }
         output.truncate(len);
     }
@@ -207,6 +242,7 @@ impl Renderer {
         if self.automation.apply(time_s, &mut self.settings) {
             self.melody.set(&self.settings);
             self.wet.set(&self.settings);
+            self.choir.set(&self.settings);
             self.mixer.set(&self.settings);
         }
         let speed = 1.0 / stretch;
@@ -221,26 +257,52 @@ impl Renderer {
             // A plan says where the pitch is to be at the end of the tick.
             bend.semitones += detune.at((self.frames_out + tick as u64) as f64);
         }
-        self.wet.plan(&self.input, aim, bend, tick);
+        let moment = Moment {
+            aim,
+            reader: self.wet.plan(&self.input, aim, bend, tick).position,
+            bend,
+            note: self.melody.lead_note(),
+        };
+        self.choir.plan(&self.input, &self.wet, moment, tick);
         if let Some(dry) = &mut self.dry {
             dry.plan(&self.input, aim, Bend::default(), tick);
         }
         self.frames_out += tick as u64;
         self.feed(self.frames_out, pieces);
 
-        self.mixer.advance(tick);
-        let wet = self.wet.render(&self.input, 0, tick);
-        let dry = self
-            .dry
-            .as_mut()
-            .map_or(wet, |voice| voice.render(&self.input, 0, tick));
-        for ((wet, dry), mixed) in wet.iter().zip(dry).zip(&mut self.mixed) {
-            self.mixer.mix(wet, dry, &mut mixed[..tick]);
-        }
-        interleave::join(&self.mixed, tick, output);
+        self.mix(output);
+        self.choir.advance(tick);
         self.melody.advance(tick);
         for voice in std::iter::once(&mut self.wet).chain(&mut self.dry) {
             voice.advance(tick);
+        }
+    }
+
+    /// Renders the tick that has been planned into the output and the stems.
+    fn mix(&mut self, output: &mut Vec<f32>) {
+        let tick = self.format.tick();
+        self.mixer.advance(tick);
+        self.wet.render(&self.input, 0, tick);
+        let silence = &[[0.0; MAX_TICK]][..];
+        let dry = self
+            .dry
+            .as_mut()
+            .map_or(silence, |voice| voice.render(&self.input, 0, tick));
+        let mut mix = |wet: &[Block], dry: &[Block], samples: &mut Vec<f32>| {
+            let sources = wet.iter().cycle().zip(dry.iter().cycle());
+            for (mixed, (wet, dry)) in self.mixed.iter_mut().zip(sources) {
+                self.mixer.mix(wet, dry, &mut mixed[..tick]);
+            }
+            interleave::join(&self.mixed, tick, samples);
+        };
+        mix(
+            self.choir.render(&self.input, &self.wet, 0..tick),
+            dry,
+            output,
+        );
+        for Stem { voice, samples } in &mut self.stems {
+            let wet = self.choir.stem(&self.wet, *voice, 0..tick);
+            mix(wet, voice.map_or(dry, |_| silence), samples);
         }
     }
 }

@@ -107,6 +107,35 @@ impl Ratios {
     }
 }
 
+/// One control in semitones, as a ratio.
+#[derive(Clone, Copy)]
+pub(crate) struct Glide {
+    semitones: Eased,
+    pub ratio: Ratio,
+}
+
+impl Glide {
+    /// It starts on its first target.
+    pub fn new() -> Self {
+        Self {
+            semitones: Eased::default(),
+            ratio: Ratio::ONE,
+        }
+    }
+
+    pub fn plan(&mut self, target: f64, format: Format) {
+        let (is_first, tick) = (self.semitones.value.is_none(), format.tick() as f64);
+        let per_frame = 1.0 / (SMOOTHING_MS * format.ms());
+        let semitones = self.semitones.plan(target, per_frame, tick);
+        self.ratio.plan(semitones, tick, is_first);
+    }
+
+    pub fn advance(&mut self, frames: usize) {
+        self.semitones.advance(frames);
+        self.ratio.advance(frames);
+    }
+}
+
 /// Semitones that ease to a target.
 #[derive(Clone, Copy, Default)]
 struct Eased {

@@ -52,7 +52,7 @@ impl<'a> PluginAudioProcessor<'a, Shared, MainThread<'a>> for AudioThread<'a> {
         config: PluginAudioConfiguration,
     ) -> Result<Self, PluginError> {
         instance.set_rate(config.sample_rate);
-        let processor = Processor::new(instance.clone(), LAYOUTS[main.layout.get()].1);
+        let processor = Processor::new(instance.clone(), LAYOUTS[main.layout.get()]);
         let latency = processor.latency();
         main.announce_latency(latency);
         Ok(Self {
@@ -127,7 +127,7 @@ fn take(processor: &mut Processor, event: &UnknownEvent) {
         (_, Some(CoreEventSpace::Transport(report))) => processor.follow(transport(report)),
         // Unlike MIDI's, this is a note at a velocity of 0 too.
         (_, Some(CoreEventSpace::NoteOn(note))) => {
-            processor.take(Message::Press(address(note.pckn())));
+            processor.take(Message::Press(address(note.pckn()), note.velocity() as f32));
         }
         (_, Some(CoreEventSpace::NoteOff(note))) => {
             processor.take(Message::Release(address(note.pckn())));

@@ -16,8 +16,9 @@ pub(super) struct Entry(PluginFactoryWrapper<Factory>);
 
 impl entry::Entry for Entry {
     fn new(_: Option<&CStr>) -> Result<Self, EntryLoadError> {
-        let units = LAYOUTS.iter().map(|(layout, _)| {
-            Clap::get_descriptor().with_id(&format!("{ID}.au-{}", layout.to_lowercase()))
+        let units = LAYOUTS.iter().map(|layout| {
+            let name = layout.name.to_lowercase().replace(' ', "-");
+            Clap::get_descriptor().with_id(&format!("{ID}.au-{name}"))
         });
         let all = [Clap::get_descriptor()].into_iter().chain(units);
         Ok(Self(PluginFactoryWrapper::new(Factory(all.collect()))))

@@ -22,7 +22,7 @@ use crate::plugin::edits::Edit;
 use crate::plugin::{Instance, NAME, parameters};
 
 /// What a controller's eight knobs get.
-const PAGES: [(&str, &[Control]); 6] = [
+const PAGES: [(&str, &[Control]); 9] = [
     (
         "Perform",
         &[
@@ -71,6 +71,44 @@ const PAGES: [(&str, &[Control]); 6] = [
     ),
     ("Skip C to F", Control::SKIPS.split_at(6).0),
     ("Skip F# to B", Control::SKIPS.split_at(6).1),
+    (
+        "Harmony",
+        &[
+            Control::Harmony,
+            Control::LeadLevel,
+            Control::Humanise,
+            Control::Voice1,
+            Control::Voice2,
+            Control::Voice3,
+            Control::Voice4,
+        ],
+    ),
+    (
+        "Voices 1 and 2",
+        &[
+            Control::Voice1,
+            Control::Voice1Level,
+            Control::Voice1Pan,
+            Control::Voice1Formant,
+            Control::Voice2,
+            Control::Voice2Level,
+            Control::Voice2Pan,
+            Control::Voice2Formant,
+        ],
+    ),
+    (
+        "Voices 3 and 4",
+        &[
+            Control::Voice3,
+            Control::Voice3Level,
+            Control::Voice3Pan,
+            Control::Voice3Formant,
+            Control::Voice4,
+            Control::Voice4Level,
+            Control::Voice4Pan,
+            Control::Voice4Formant,
+        ],
+    ),
 ];
 
 fn id(control: Control) -> ClapId {

@@ -20,7 +20,8 @@ impl PluginAudioPortsImpl for MainThread<'_> {
     }
 
     fn get(&self, index: u32, is_input: bool, writer: &mut AudioPortInfoWriter) {
-        let channel_count = LAYOUTS[self.layout.get()].1 as u32;
+        let layout = LAYOUTS[self.layout.get()];
+        let channel_count = layout.channels(is_input) as u32;
         if index == 0 {
             writer.set(&AudioPortInfo {
                 id: ClapId::new((!is_input).into()),
@@ -28,7 +29,8 @@ impl PluginAudioPortsImpl for MainThread<'_> {
                 channel_count,
                 flags: AudioPortFlags::IS_MAIN,
                 port_type: AudioPortType::from_channel_count(channel_count),
-                in_place_pair: Some(ClapId::new(is_input.into())),
+                in_place_pair: (layout.inputs == layout.outputs)
+                    .then(|| ClapId::new(is_input.into())),
             });
         }
     }
@@ -40,20 +42,22 @@ impl PluginAudioPortsConfigImpl for MainThread<'_> {
     }
 
     fn get(&self, index: u32, writer: &mut AudioPortConfigWriter) {
-        let Some(&(name, channels)) = LAYOUTS.get(index as usize) else {
+        let Some(layout) = LAYOUTS.get(index as usize) else {
             return;
         };
-        let port = Some(MainPortInfo {
-            channel_count: channels as u32,
-            port_type: AudioPortType::from_channel_count(channels as u32),
-        });
+        let port = |channels: usize| {
+            Some(MainPortInfo {
+                channel_count: channels as u32,
+                port_type: AudioPortType::from_channel_count(channels as u32),
+            })
+        };
         writer.write(&AudioPortsConfiguration {
             id: ClapId::new(index),
-            name: name.as_bytes(),
+            name: layout.name.as_bytes(),
             input_port_count: 1,
             output_port_count: 1,
-            main_input: port,
-            main_output: port,
+            main_input: port(layout.inputs),
+            main_output: port(layout.outputs),
         });
     }
 

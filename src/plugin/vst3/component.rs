@@ -14,14 +14,14 @@ use crate::plugin::{Processor, state};
 
 const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
 const EVENTS: MediaType = MediaTypes_::kEvent as MediaType;
-const INPUT: BusDirection = BusDirections_::kInput as BusDirection;
+pub(super) const INPUT: BusDirection = BusDirections_::kInput as BusDirection;
 const OUTPUT: BusDirection = BusDirections_::kOutput as BusDirection;
 pub(super) const MIDI_CHANNELS: int32 = 16;
 
 impl Vst3 {
     /// The name and the channels of a bus. There is at most one of a kind.
     fn bus(&self, kind: MediaType, way: BusDirection, index: int32) -> Option<(&str, int32)> {
-        let channels = self.channels.load(SeqCst) as int32;
+        let channels = self.layout().channels(way == INPUT) as int32;
         match (kind, way, index) {
             (AUDIO, INPUT, 0) => Some(("Input", channels)),
             (AUDIO, OUTPUT, 0) => Some(("Output", channels)),
@@ -103,7 +103,7 @@ impl IComponentTrait for Vst3 {
             self.is_processing.store(false, SeqCst);
             drop(lock(&self.processor).take());
             if active != 0 {
-                let processor = Processor::new(self.instance.clone(), self.channels.load(SeqCst));
+                let processor = Processor::new(self.instance.clone(), self.layout());
                 *lock(&self.processor) = Some(processor);
                 self.handler.update();
             }

@@ -78,7 +78,7 @@ pub(super) fn message(event: &Event) -> Option<Message> {
             let key = Address::new(note.pitch, note.channel, note.noteId);
             // Some hosts pass on MIDI's other way of writing a note's end.
             Some(if note.velocity > 0.0 {
-                Message::Press(key)
+                Message::Press(key, note.velocity)
             } else {
                 Message::Release(key)
             })

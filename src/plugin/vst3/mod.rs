@@ -16,7 +16,7 @@ mod process;
 mod text;
 mod view;
 
-use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 
 use vst3::Class;
@@ -25,6 +25,7 @@ use vst3::Steinberg::Vst::{
 };
 use vst3::Steinberg::{kInternalError, kResultFalse, kResultOk, tresult};
 
+use super::layout::Layout;
 use super::{Instance, LAYOUTS, Processor};
 use crate::Settings;
 use crate::contain::contained;
@@ -35,7 +36,8 @@ struct Vst3 {
     instance: Arc<Instance>,
     handler: Arc<Handler>,
     editor: Editor,
-    channels: AtomicUsize,
+    /// An index into [`LAYOUTS`].
+    layout: AtomicUsize,
     is_processing: AtomicBool,
     /// `None` while not active. The audio thread only tries this lock, and finds it taken only if
     /// the host activates and processes at once.
@@ -61,10 +63,14 @@ impl Vst3 {
             editor: instance.editor(move || editors_handler.update()),
             instance,
             handler,
-            channels: AtomicUsize::new(LAYOUTS[0].1),
+            layout: AtomicUsize::new(0),
             is_processing: AtomicBool::new(false),
             processor: Mutex::new(None),
         }
+    }
+
+    fn layout(&self) -> Layout {
+        LAYOUTS[self.layout.load(SeqCst)]
     }
 }
 

@@ -9,6 +9,7 @@ use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_ as State;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
+use super::component::INPUT;
 use super::{Vst3, answer, automation, guarded, result};
 use crate::contain::contained;
 use crate::engine::time::Transport;
@@ -76,20 +77,19 @@ impl IAudioProcessorTrait for Vst3 {
             return kResultFalse;
         }
         let [ins, outs] = unsafe { [*inputs, *outputs] }.map(|bits| bits.count_ones() as usize);
-        let fits = ins == outs && LAYOUTS.iter().any(|&(_, channels)| channels == ins);
-        if fits {
-            self.channels.store(ins, SeqCst);
-        }
-        result(fits)
+        let place = LAYOUTS
+            .iter()
+            .position(|layout| (layout.inputs, layout.outputs) == (ins, outs));
+        result(place.map(|it| self.layout.store(it, SeqCst)).is_some())
     }
 
     unsafe fn getBusArrangement(
         &self,
-        _: BusDirection,
+        way: BusDirection,
         index: int32,
         place: *mut SpeakerArrangement,
     ) -> tresult {
-        let speakers = match self.channels.load(SeqCst) {
+        let speakers = match self.layout().channels(way == INPUT) {
             1 => SpeakerArr::kMono,
             _ => SpeakerArr::kStereo,
         };

@@ -18,8 +18,12 @@ pub const OLDEST_MACOS: &str = env!("MACOSX_DEPLOYMENT_TARGET");
 /// change. This type is an effect that takes MIDI.
 const UNIT_TYPE: &str = "aumf";
 const UNIT_MAKER: &str = "Esol";
-/// The name, the subtype, and the plugin's place in the CLAP's factory.
-const UNITS: [(&str, &str, u32); 2] = [("ESOLA", "EsSt", 1), ("ESOLA Mono", "EsMo", 2)];
+/// The name, the subtype, and the plugin's place in the CLAP's factory. The wrapper has none past 3.
+const UNITS: [(&str, &str, u32); 3] = [
+    ("ESOLA", "EsSt", 1),
+    ("ESOLA Mono", "EsMo", 2),
+    ("ESOLA Mono to Stereo", "EsMS", 3),
+];
 
 pub(super) fn describe(bundle: &Path, format: Format, version: &str) -> Result<()> {
     let contents = bundle.join("Contents");
@@ -149,7 +153,8 @@ mod tests {
             found,
             [
                 "aumf EsSt Esol GetPluginFactoryAUV2_1",
-                "aumf EsMo Esol GetPluginFactoryAUV2_2"
+                "aumf EsMo Esol GetPluginFactoryAUV2_2",
+                "aumf EsMS Esol GetPluginFactoryAUV2_3"
             ]
         );
     }

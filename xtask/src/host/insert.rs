@@ -10,6 +10,29 @@ use super::{Change, Song};
 /// A width and a height, in pixels.
 pub type Size = [u32; 2];
 
+/// A track's channels. A plain number stands for as many out as in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Layout {
+    pub inputs: usize,
+    pub outputs: usize,
+}
+
+impl Layout {
+    pub const MONO_TO_STEREO: Self = Self {
+        inputs: 1,
+        outputs: 2,
+    };
+}
+
+impl From<usize> for Layout {
+    fn from(channels: usize) -> Self {
+        Self {
+            inputs: channels,
+            outputs: channels,
+        }
+    }
+}
+
 /// The block of [`Insert::play_while`].
 pub(super) const LIVE_BLOCK: usize = 256;
 

@@ -26,7 +26,7 @@ use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
 pub use change::{Action, Change};
-pub use insert::{Desk, Edit, Insert, Record, Size, Told};
+pub use insert::{Desk, Edit, Insert, Layout, Record, Size, Told};
 pub use parameters::Parameter;
 use requests::{Host, Listener, Requests};
 pub use song::Song;
@@ -39,7 +39,7 @@ pub struct Track {
     processor: StartedPluginAudioProcessor<Host>,
     instance: PluginInstance<Host>,
     parameters: Vec<Parameter>,
-    channels: usize,
+    layout: Layout,
     rate: u32,
     /// Moves on as the track plays. Without one, the plugin is given no transport.
     pub song: Option<Song>,
@@ -47,12 +47,12 @@ pub struct Track {
 
 impl Track {
     /// Loads and activates the first plugin in `clap`, a bundle or the library inside one.
-    pub fn open(clap: &Path, rate: u32, channels: usize) -> Result<Self> {
-        Self::open_at(clap, 0, rate, Some(channels))
+    pub fn open(clap: &Path, rate: u32, layout: impl Into<Layout>) -> Result<Self> {
+        Self::open_at(clap, 0, rate, Some(layout.into()))
     }
 
-    /// The same for the plugin at `place` in the factory. Without `channels`, no layout is chosen.
-    pub fn open_at(clap: &Path, place: u32, rate: u32, channels: Option<usize>) -> Result<Self> {
+    /// The same for the plugin at `place` in the factory. Without `layout`, none is chosen.
+    pub fn open_at(clap: &Path, place: u32, rate: u32, layout: Option<Layout>) -> Result<Self> {
         // SAFETY: loading runs the library's code, and callers pass this project's own build.
         let entry = unsafe { PluginEntry::load(clap) }
             .with_context(|| format!("cannot load {}", clap.display()))?;
@@ -77,29 +77,32 @@ impl Track {
             &host,
         )?;
 
-        if let Some(channels) = channels {
-            select_layout(&mut instance, channels)?;
+        if let Some(layout) = layout {
+            select_layout(&mut instance, layout)?;
         }
-        let channels = input_channels(&mut instance)?;
+        let layout = Layout {
+            inputs: channels(&mut instance, true)?,
+            outputs: channels(&mut instance, false)?,
+        };
         let parameters = parameters::list(&mut instance)?;
         let processor = start(&mut instance, rate)?;
         Ok(Self {
             processor,
             instance,
             parameters,
-            channels,
+            layout,
             rate,
             song: None,
         })
     }
 
     /// Opens the library that Cargo builds beside a test's executable.
-    pub fn open_beside_test(rate: u32, channels: usize) -> Result<Self> {
-        Self::open(&library_beside_test()?, rate, channels)
+    pub fn open_beside_test(rate: u32, layout: impl Into<Layout>) -> Result<Self> {
+        Self::open(&library_beside_test()?, rate, layout)
     }
 
-    pub fn channels(&self) -> usize {
-        self.channels
+    pub fn layout(&self) -> Layout {
+        self.layout
     }
 
     /// Whether the plugin has asked for a restart, which is how CLAP changes latency.
@@ -196,13 +199,13 @@ impl Insert for Track {
     }
 }
 
-fn input_channels(instance: &mut PluginInstance<Host>) -> Result<usize> {
+fn channels(instance: &mut PluginInstance<Host>, is_input: bool) -> Result<usize> {
     let (ports, mut buffer) = (
         extension::<PluginAudioPorts>(instance)?,
         AudioPortInfoBuffer::new(),
     );
-    let port = ports.get(&instance.plugin_handle(), 0, true, &mut buffer);
-    Ok(port.context("it has no input")?.channel_count as usize)
+    let port = ports.get(&instance.plugin_handle(), 0, is_input, &mut buffer);
+    Ok(port.context("it lacks a port")?.channel_count as usize)
 }
 
 /// The library that Cargo builds beside a test's executable.
@@ -236,16 +239,17 @@ fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(
         .with_context(|| format!("the plugin lacks {}", std::any::type_name::<E>()))
 }
 
-fn select_layout(instance: &mut PluginInstance<Host>, channels: usize) -> Result<()> {
+fn select_layout(instance: &mut PluginInstance<Host>, wanted: Layout) -> Result<()> {
     let layouts = extension::<PluginAudioPortsConfig>(instance)?;
     let plugin = instance.plugin_handle();
     let mut buffer = AudioPortsConfigBuffer::new();
     let id = (0..layouts.count(&plugin)).find_map(|index| {
         let layout = layouts.get(&plugin, index, &mut buffer)?;
-        (layout.main_output?.channel_count as usize == channels).then_some(layout.id)
+        let counts = [layout.main_input?, layout.main_output?].map(|it| it.channel_count as usize);
+        (counts == [wanted.inputs, wanted.outputs]).then_some(layout.id)
     });
     Ok(layouts.select(
         &plugin,
-        id.with_context(|| format!("the plugin does not take {channels} channels"))?,
+        id.with_context(|| format!("the plugin does not take {wanted:?}"))?,
     )?)
 }

@@ -38,9 +38,9 @@ impl Track {
         states: &[&[u8]],
     ) -> Result<Vec<Vec<f32>>> {
         ensure!(
-            input.len() == self.channels,
+            input.len() == self.layout.inputs,
             "the track has {} channels, not {}",
-            self.channels,
+            self.layout.inputs,
             input.len()
         );
         ensure!(
@@ -56,7 +56,7 @@ impl Track {
             input.iter().all(|channel| channel.len() == frames),
             "the channels differ in length"
         );
-        let mut output = vec![vec![0.0; frames]; self.channels];
+        let mut output = vec![vec![0.0; frames]; self.layout.outputs];
 
         let cues = self.cues(frames, block, automation)?;
         let told = self.instance.told();
@@ -90,7 +90,7 @@ impl Track {
         work: &mut dyn FnMut(&mut dyn Desk) -> Result<()>,
     ) -> Result<()> {
         let cues = self.cues(input[0].len(), LIVE_BLOCK, automation)?;
-        let (mut input, mut output) = (input.to_vec(), input.to_vec());
+        let (mut input, mut output) = (input.to_vec(), vec![input[0].clone(); self.layout.outputs]);
         let (processor, told) = (&mut self.processor, self.instance.told());
         beside(
             |goes_on| {
@@ -164,7 +164,7 @@ impl Track {
         let mut output = self.play(input, block, automation)?;
         let latency = self.latency()?;
         let tail = self.reported_tail()?.context("the tail never ends")?;
-        let silence = vec![vec![0.0; tail.max(latency)]; self.channels];
+        let silence = vec![vec![0.0; tail.max(latency)]; self.layout.inputs];
         for (channel, ending) in output.iter_mut().zip(self.play(&silence, block, &[])?) {
             channel.extend(ending);
             channel.drain(..latency);
@@ -192,7 +192,7 @@ fn process<'a>(
 ) -> Result<()> {
     let frames = input[0].len();
     let [mut input_ports, mut output_ports] =
-        [(); 2].map(|()| AudioPorts::with_capacity(input.len(), 1));
+        [input.len(), output.len()].map(|channels| AudioPorts::with_capacity(channels, 1));
     for (start, cue) in (0..).step_by(block).zip(cues) {
         let end = frames.min(start + block);
         let from = input

@@ -1,4 +1,4 @@
-//! The plugin as the standalone runs it: from given settings, with one input heard on both sides.
+//! The plugin as the standalone runs it: from given settings, from one input to two outputs.
 
 use std::sync::{Arc, OnceLock};
 
@@ -94,7 +94,10 @@ impl Plugin for Microphone {
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
         self.instance.set_rate(config.sample_rate.into());
-        self.processor = Some(Processor::new(self.instance.clone(), 2));
+        self.processor = Some(Processor::new(
+            self.instance.clone(),
+            plugin::MONO_TO_STEREO,
+        ));
         true
     }
 
@@ -105,9 +108,6 @@ impl Plugin for Microphone {
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let frames = buffer.samples();
-        if let [left, right] = buffer.as_slice() {
-            right.copy_from_slice(left);
-        }
         if let Some(processor) = &mut self.processor {
             processor.block(buffer.as_slice(), |processor, channels| {
                 processor.follow(transport::read(context.transport()));

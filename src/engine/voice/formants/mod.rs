@@ -10,6 +10,7 @@ mod grains;
 mod leveller;
 mod periods;
 mod pulses;
+mod shape;
 mod synthesiser;
 mod tract;
 mod warp;
@@ -17,14 +18,12 @@ mod warp;
 use std::ops::Range;
 
 use super::layer::{GATE_MS, Layer};
-use super::ratios::Ratios;
 use super::resampler::Resampler;
 use super::scene::Scene;
-use crate::engine::controls::Settings;
 use crate::engine::dsp::Format;
 use crate::engine::input::Voicing;
-use glottis::Quotients;
 use periods::Periods;
+pub(super) use shape::{Pitch, Shape};
 
 /// Noise that is made anew buzzes, so only a nearly clear voice takes over. Far below the singer's
 /// peaks, hum and the room's ring look like one, so the fainter the sound, the clearer it has to be.
@@ -33,45 +32,6 @@ const CLARITY_TO_START: Range<f32> = 0.68..0.95;
 const CLARITY_TO_GO_ON: Range<f32> = 0.3..0.88;
 /// A voice is looked for this far ahead, so that the layer's fade is mostly over when it starts.
 const AHEAD_MS: f64 = 4.0;
-
-/// What is to become of the voice. Pitch and envelope are ratios of frequency.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Shape {
-    pitch: f64,
-    /// The period of the input that `pitch` was worked out for, if it depends on one.
-    period: Option<f64>,
-    envelope: f64,
-    envelope_slope: f64,
-    quotients: Quotients,
-    /// False where the splicer alone gives this shape.
-    is_needed: bool,
-}
-
-impl Shape {
-    /// `period` is that of the input, if the melody has bent the ratios by it.
-    pub fn new(settings: &Settings, ratios: &Ratios, period: Option<f64>) -> Self {
-        let quotients = Quotients {
-            open: settings.open_quotient.into(),
-            speed: settings.speed_quotient.into(),
-            returning: settings.return_quotient.into(),
-        };
-        Self {
-            pitch: ratios.shift.end,
-            period,
-            envelope: ratios.envelope.value,
-            envelope_slope: ratios.envelope.slope,
-            quotients,
-            is_needed: settings.keep_formants && ratios.shift.end != 1.0
-                || settings.formant != 0.0
-                || quotients != Quotients::NEUTRAL,
-        }
-    }
-
-    /// Whether it is the input's own, so that the voice should be in line with the input.
-    fn is_neutral(&self, scene: &Scene) -> bool {
-        !self.is_needed && scene.is_neutral()
-    }
-}
 
 pub(crate) struct Reshaper {
     periods: Periods,
@@ -97,8 +57,8 @@ impl Reshaper {
         let layer = &mut self.layer;
         // A fade to the splicer while the two are out of step would be heard as a dip.
         let is_homing = layer.is_open() && shape.is_neutral(scene) && !self.periods.is_home();
-        let voice = match (shape.is_needed || is_homing, layer.is_heard()) {
-            (true, _) => voice(scene, layer.is_open()),
+        let voice = match (shape.is_needed() || is_homing, layer.is_heard()) {
+            (true, _) => voice(scene, layer.is_open()).filter(|_| !shape.is_hushed),
             (false, true) => None,
             (false, false) => return,
         };
@@ -127,7 +87,7 @@ impl Reshaper {
 }
 
 /// The voice at the playhead, if it is clear enough to be made anew.
-fn voice(scene: &Scene, is_open: bool) -> Option<Voicing> {
+pub(super) fn voice(scene: &Scene, is_open: bool) -> Option<Voicing> {
     let (analysis, at) = (&scene.input.analysis, scene.aim.position);
     let power = analysis.mean_power(at - GATE_MS * scene.ms, at + 2.0 * GATE_MS * scene.ms);
     let least = if is_open {

@@ -4,15 +4,13 @@
 //! speed, and so their treble, wherever they can. They are scaled in time, as in PSTS, only to close
 //! a gap between them or to reshape the glottal pulse.
 
-use std::ops::Range;
-
-use super::Shape;
 use super::blend::Blend;
 use super::centre::to_centre;
 use super::glottis::{Glottis, Opening, Quotients};
 use super::grains::Grains;
 use super::leveller::{Leveller, Sung};
 use super::pulses::Pulses;
+use super::shape::{LONGEST_SCALE, Shape};
 use super::synthesiser::{MARGIN_FRAMES, Synthesiser};
 use super::tract::Fit;
 use super::warp::Warp;
@@ -24,8 +22,6 @@ use crate::engine::voice::scene::{HOMING_SPEED_SHARE, Scene};
 
 /// That of the lowest voice, with most of a semitone to spare for its jitter.
 const LONGEST_PERIOD_S: f64 = 1.05 / LOWEST_PITCH_HZ;
-/// A new period over a sung one: two octaves down, with the formants an octave up.
-const LONGEST_SCALE: f64 = 8.0;
 /// No pitch is higher, and it makes sure that each period adds to the sound.
 const SHORTEST_PERIOD_FRAMES: f64 = 2.0;
 
@@ -41,8 +37,6 @@ const BLEND_PERIODS: f64 = 0.6;
 /// The share of its distance from the pulse that a grain's centre moves each period. It is there in
 /// a few, and the measure's jitter is smoothed.
 const CENTRING_SHARE: f64 = 0.25;
-/// Two periods that differ by more than a vibrato moves between them belong to different notes.
-const SAME_NOTE_RATIOS: Range<f64> = 0.9..1.1;
 /// A grain that starts less than this into a period is chosen at once, since waiting costs more
 /// than it would show.
 const LEAST_WAIT_MS: f64 = 1.0;
@@ -227,17 +221,12 @@ impl Periods {
         end: f64,
     ) -> Grains {
         let chain = self.chain;
-        let scale = (shape.envelope / shape.pitch).min(LONGEST_SCALE);
+        let scale = shape.rough_scale(scene, chain.period);
         let [from, to] = [0.0, chain.period * scale].map(|time| target(chain.made_to + time));
         let (middle, reach) = ((from + to) / 2.0, SMOOTHING_STEPS * (to - from));
         self.pulses.cover(scene, middle, reach.max(chain.period));
         let period = self.pulses.period_at(middle, reach);
-        // Tuning has a note in mind, which must not move with the pitch of a slightly later period.
-        let drift = shape
-            .period
-            .map(|meant| meant / period)
-            .filter(|drift| SAME_NOTE_RATIOS.contains(drift));
-        let scale = (scale * drift.unwrap_or(1.0)).min(LONGEST_SCALE);
+        let scale = shape.scale(scene, period);
         // Where grains would no longer overlap well, they are lengthened to close the gap.
         let widening = (scale / WIDEST_SPACING_PERIODS).max(1.0);
         let most = f64::from(shape.is_neutral(scene)) * HOMING_SPEED_SHARE * period;

@@ -26,6 +26,7 @@ pub struct Vst3Track {
     processor: ComPtr<IAudioProcessor>,
     pub desk: Vst3Desk,
     pub class_id: TUID,
+    outputs: usize,
     rate: u32,
     song: Option<Song>,
 }
@@ -57,7 +58,8 @@ pub fn read_text(text: &[u16]) -> String {
 // references to this project's own build, and are called as the SDK describes.
 impl Vst3Track {
     /// Loads and activates the first class in the library inside a bundle.
-    pub fn open(library: &Path, rate: u32, channels: usize) -> Result<Self> {
+    pub fn open(library: &Path, rate: u32, layout: impl Into<super::Layout>) -> Result<Self> {
+        let layout = layout.into();
         unsafe {
             // Never unloaded, since a view may outlive its track.
             let library = Box::leak(Box::new(libloading::Library::new(library)?));
@@ -77,12 +79,20 @@ impl Vst3Track {
             let callbacks = ComWrapper::new(Callbacks::default());
             let handler = callbacks.as_com_ref().context("no handler")?;
             check(controller.setComponentHandler(handler.as_ptr()))?;
-            let mut speakers = match channels {
-                1 => [SpeakerArr::kMono; 2],
-                _ => [SpeakerArr::kStereo; 2],
-            };
+            let mut speakers = [layout.inputs, layout.outputs].map(|channels| match channels {
+                1 => SpeakerArr::kMono,
+                _ => SpeakerArr::kStereo,
+            });
             let [input, output] = speakers.each_mut();
             check(processor.setBusArrangements(input, 1, output, 1))?;
+            for (way, (speakers, channels)) in
+                (0..).zip(speakers.into_iter().zip([layout.inputs, layout.outputs]))
+            {
+                let bus = filled(|info| component.getBusInfo(0, way, 0, info))?;
+                let taken = filled(|place| processor.getBusArrangement(way, 0, place))?;
+                let is_right = (taken, bus.channelCount as usize) == (speakers, channels);
+                anyhow::ensure!(is_right, "its buses are not those of {layout:?}");
+            }
             check(processor.setupProcessing(&mut ProcessSetup {
                 processMode: ProcessModes_::kRealtime as int32,
                 symbolicSampleSize: SymbolicSampleSizes_::kSample32 as int32,
@@ -94,6 +104,7 @@ impl Vst3Track {
                 processor,
                 desk: Vst3Desk::new(component, controller, callbacks),
                 class_id,
+                outputs: layout.outputs,
                 rate,
                 song: None,
             };
@@ -104,8 +115,8 @@ impl Vst3Track {
     }
 
     /// Opens the library that Cargo builds beside a test's executable.
-    pub fn open_beside_test(rate: u32, channels: usize) -> Result<Self> {
-        Self::open(&super::library_beside_test()?, rate, channels)
+    pub fn open_beside_test(rate: u32, layout: impl Into<super::Layout>) -> Result<Self> {
+        Self::open(&super::library_beside_test()?, rate, layout)
     }
 
     /// In frames.

@@ -70,6 +70,7 @@ impl Cue {
 /// Blocks that are ready for the audio thread.
 struct Tape {
     block: usize,
+    outputs: usize,
     lists: Vec<ComWrapper<Lists>>,
     song: Option<Song>,
     rate: f64,
@@ -80,10 +81,12 @@ impl Tape {
     fn play(
         &self,
         processor: &ComPtr<IAudioProcessor>,
-        audio: &mut [Vec<f32>],
+        audio: &mut Vec<Vec<f32>>,
         goes_on: &dyn Fn() -> bool,
     ) -> Result<()> {
-        let frames = audio[0].len();
+        let (frames, input_count) = (audio[0].len(), audio.len() as int32);
+        // An output with no input holds what the plugin has to overwrite.
+        audio.resize(self.outputs.max(audio.len()), vec![f32::NAN; frames]);
         for (start, lists) in (0..)
             .step_by(self.block)
             .zip(&self.lists)
@@ -101,6 +104,7 @@ impl Tape {
                 },
             }; 2];
             let [inputs, outputs] = buses.each_mut();
+            inputs.numChannels = input_count;
             let mut context = self
                 .song
                 .map(|song| context(song.after(start as f64 / self.rate), self.rate));
@@ -186,6 +190,7 @@ impl Vst3Track {
         let lists = cues.into_iter().map(Cue::into_lists).collect();
         Tape {
             block,
+            outputs: self.outputs,
             lists,
             song,
             rate,

@@ -1,0 +1,114 @@
+//! What is to become of the voice.
+
+use std::ops::Range;
+
+use super::glottis::Quotients;
+use crate::engine::controls::Settings;
+use crate::engine::input::HIGHEST_PITCH_HZ;
+use crate::engine::voice::ratios::{Ratio, Ratios};
+use crate::engine::voice::scene::Scene;
+
+/// A new period over a sung one: two octaves down, with the formants an octave up.
+pub(super) const LONGEST_SCALE: f64 = 8.0;
+/// Two periods that differ by more than a vibrato moves between them belong to different notes.
+const SAME_NOTE_RATIOS: Range<f64> = 0.9..1.1;
+/// A little past the highest voice, so that C7 is within reach.
+const HIGHEST_HARMONY_HZ: f64 = 1.075 * HIGHEST_PITCH_HZ;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Pitch {
+    /// A ratio of frequency, and the period of the input that it was worked out for, if it depends
+    /// on one.
+    Shift(f64, Option<f64>),
+    /// A period in frames, whatever is sung.
+    Period(f64),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pitch: Pitch,
+    /// A ratio of frequency, and its change per frame.
+    pub(super) envelope: f64,
+    pub(super) envelope_slope: f64,
+    pub(super) quotients: Quotients,
+    /// False where the splicer alone gives this shape.
+    reshapes: bool,
+    /// A harmony voice has no splicer.
+    is_harmony: bool,
+    /// Whether it is to stop, even where there is a voice.
+    pub(super) is_hushed: bool,
+}
+
+impl Shape {
+    /// `period` is that of the input, if the melody has bent the ratios by it.
+    pub fn of_lead(settings: &Settings, ratios: &Ratios, period: Option<f64>) -> Self {
+        let quotients = Quotients {
+            open: settings.open_quotient.into(),
+            speed: settings.speed_quotient.into(),
+            returning: settings.return_quotient.into(),
+        };
+        Self {
+            pitch: Pitch::Shift(ratios.shift.end, period),
+            envelope: ratios.envelope.value,
+            envelope_slope: ratios.envelope.slope,
+            quotients,
+            reshapes: settings.keep_formants && ratios.shift.end != 1.0
+                || settings.formant != 0.0
+                || quotients != Quotients::NEUTRAL,
+            is_harmony: false,
+            is_hushed: false,
+        }
+    }
+
+    pub fn of_harmony(pitch: Pitch, envelope: Ratio, is_hushed: bool) -> Self {
+        Self {
+            pitch,
+            envelope: envelope.value,
+            envelope_slope: envelope.slope,
+            quotients: Quotients::NEUTRAL,
+            reshapes: !matches!(pitch, Pitch::Shift(1.0, _)) || envelope.end != 1.0,
+            is_harmony: true,
+            is_hushed,
+        }
+    }
+
+    pub(super) fn is_needed(&self) -> bool {
+        self.reshapes || self.is_harmony
+    }
+
+    /// Whether it is the input's own, so that the voice should be in line with the input.
+    pub(super) fn is_neutral(&self, scene: &Scene) -> bool {
+        !self.reshapes && scene.is_neutral()
+    }
+
+    /// About how many times as long as a sung `period` a new one is made.
+    pub(super) fn rough_scale(&self, scene: &Scene, period: f64) -> f64 {
+        let scale = match self.pitch {
+            Pitch::Shift(ratio, _) => self.envelope / ratio,
+            Pitch::Period(wanted) => self.envelope * wanted / period,
+        };
+        self.within_reach(scene, scale, period)
+    }
+
+    /// The same exactly.
+    pub(super) fn scale(&self, scene: &Scene, period: f64) -> f64 {
+        let scale = self.rough_scale(scene, period);
+        match self.pitch {
+            // Tuning has a note in mind, which must not move with the pitch of a slightly later period.
+            Pitch::Shift(_, Some(meant)) if SAME_NOTE_RATIOS.contains(&(meant / period)) => {
+                self.within_reach(scene, scale * (meant / period), period)
+            }
+            _ => scale,
+        }
+    }
+
+    /// A harmony voice that is out of reach comes back by octaves, and so stays in the chord.
+    fn within_reach(&self, scene: &Scene, scale: f64, period: f64) -> f64 {
+        let shortest = self.envelope * 1000.0 * scene.ms / (HIGHEST_HARMONY_HZ * period);
+        if !self.is_harmony || (shortest..=LONGEST_SCALE).contains(&scale) {
+            return scale.min(LONGEST_SCALE);
+        }
+        let octaves = (scale.max(shortest).min(LONGEST_SCALE) / scale).log2();
+        (scale * octaves.abs().ceil().copysign(octaves).exp2()).min(LONGEST_SCALE)
+    }
+}
