@@ -17,7 +17,7 @@ pub fn preset(bytes: &[u8]) {
 
 /// Breakpoints are in order and in range.
 pub fn automation(bytes: &[u8]) {
-    let Ok(automation) = cli::automation::parse(bytes) else {
+    let Ok(automation) = cli::automation::parse(bytes, drop) else {
         return;
     };
     for &control in Control::ALL {

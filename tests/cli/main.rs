@@ -8,6 +8,7 @@ mod embedding;
 mod epochs;
 mod failures;
 mod formats;
+mod harmony;
 mod help;
 mod paths;
 mod presets;

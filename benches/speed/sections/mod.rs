@@ -11,7 +11,7 @@ mod vsola;
 
 use anyhow::Result;
 
-use crate::systems::{FORMANTS, POLY, Task, VOICE};
+use crate::systems::{FORMANTS, HARMONY, POLY, TUNED_HARMONY, Task, VOICE};
 use crate::voice::Voices;
 
 type Report = fn(&Voices) -> Result<()>;
@@ -19,13 +19,18 @@ type Report = fn(&Voices) -> Result<()>;
 const TASKS: [Task; 3] = [Task::Stretch(1.5), Task::Pitch(4.0), Task::Pitch(-5.0)];
 const POLY_TASKS: [Task; 2] = [Task::Stretch(1.25), Task::Pitch(4.0)];
 
-pub const SECTIONS: [(&str, Report); 12] = [
+pub const SECTIONS: [(&str, Report); 13] = [
     ("speed", |voices| peers::speed(voices, &VOICE, &TASKS)),
     ("blocks", |voices| peers::blocks(voices, &VOICE, &TASKS)),
     ("rates", |voices| scaling::rates(voices, &TASKS)),
     ("stream", |voices| scaling::stream(voices, &TASKS[..2])),
     ("formants", |voices| {
         peers::speed(voices, &FORMANTS, &TASKS[1..])
+    }),
+    ("harmony", |voices| {
+        peers::speed(voices, &HARMONY, &TASKS[1..])?;
+        println!();
+        peers::speed(voices, &TUNED_HARMONY, &TASKS[1..2])
     }),
     ("residual", residual::report),
     ("poly", |voices| peers::speed(voices, &POLY, &POLY_TASKS)),

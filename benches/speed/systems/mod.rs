@@ -106,6 +106,17 @@ pub const FORMANTS: [System; 2] = [
     ),
 ];
 
+/// Our lead with four harmony voices, beside one voice that keeps its formants.
+pub const HARMONY: [System; 2] = [
+    System::new("ESOLA, 1 + 4", Family::Splicer, ours::open_harmony),
+    FORMANTS[1],
+];
+/// The same with the lead tuned too.
+pub const TUNED_HARMONY: [System; 2] = [
+    System::new("Tuned, 1 + 4", Family::Splicer, ours::open_tuned_harmony),
+    FORMANTS[1],
+];
+
 /// For more than one voice. Ours comes first.
 pub const POLY: [System; 2] = [
     System::new("ESOLA Poly", Family::Splicer, ours::open_poly),

@@ -2,7 +2,7 @@
 //! shift goes through the live engine.
 
 use anyhow::Result;
-use esola::{Engine, Method, Renderer, Settings};
+use esola::{Engine, Harmony, Interval, Method, Renderer, Scale, Settings, Tune};
 
 use super::{BLOCK_FRAMES, Case, DRAIN_FRAMES, Stream, Task, deinterleave};
 
@@ -14,6 +14,24 @@ pub fn open_keeping_formants(case: Case) -> Result<Box<dyn Stream>> {
     let mut settings = Settings::default();
     settings.keep_formants = true;
     open_with(case, settings)
+}
+
+/// Two voices above the lead and two below it, with the default Humanise.
+fn quintet(tune: Tune) -> Settings {
+    let mut settings = Settings::default();
+    (settings.keep_formants, settings.tune) = (true, tune);
+    (settings.harmony, settings.scale) = (Harmony::Intervals, Scale::Major);
+    (settings.voice_1, settings.voice_2) = (Interval::ThirdUp, Interval::FifthUp);
+    (settings.voice_3, settings.voice_4) = (Interval::FourthDown, Interval::OctaveDown);
+    settings
+}
+
+pub fn open_harmony(case: Case) -> Result<Box<dyn Stream>> {
+    open_with(case, quintet(Tune::Off))
+}
+
+pub fn open_tuned_harmony(case: Case) -> Result<Box<dyn Stream>> {
+    open_with(case, quintet(Tune::Scale))
 }
 
 pub fn open_poly(case: Case) -> Result<Box<dyn Stream>> {

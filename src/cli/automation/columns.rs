@@ -83,6 +83,9 @@ fn column(text: &str) -> Result<Column, String> {
     let unit = if unit == "semitones" { "st" } else { unit };
     let is_own = matches!(spec.kind, Kind::Number { unit: own, .. } if folded(own) == unit);
     if !(unit.is_empty() || is_own) {
+        if may_be_remarks(control) {
+            return Ok(Column::Unknown(text.to_owned()));
+        }
         let (name, expected) = (spec.name, control.expected());
         return Err(format!(
             "the column {text:?} has the wrong unit: {name} is {expected}"
@@ -102,6 +105,11 @@ fn movable() -> impl Iterator<Item = Control> {
 /// Whether the format's first files knew `control`. In those, a later one's value may be a remark.
 fn is_original(control: &Control) -> bool {
     *control as usize <= Control::Engine as usize
+}
+
+/// Whether those files might well have had a column of remarks with its name.
+pub(super) fn may_be_remarks(control: Control) -> bool {
+    matches!(control, Control::Reference | Control::Harmony) || control.spec().needs_harmony
 }
 
 /// Whether `cell` is neither a number nor a value of an original control.

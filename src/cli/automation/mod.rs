@@ -10,7 +10,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
 
-use super::time;
+use super::{report, time};
 use crate::engine::controls::{Control, Kind};
 use crate::engine::offline::automation::{Automation, Breakpoint, as_typed};
 use crate::text_file;
@@ -31,14 +31,15 @@ pub(crate) struct Fault {
 pub(super) fn open(path: &Path) -> Result<Automation> {
     let bytes = text_file::read_bytes(path, MOST_BYTES)
         .with_context(|| format!("cannot read {}", path.display()))?;
-    parse(&bytes)
+    let warn = |warning| report(&format!("warning: {}: {warning}", path.display()));
+    parse(&bytes, warn)
         .map_err(|Fault { line, message }| anyhow!("{}, line {line}: {message}", path.display()))
 }
 
-pub(crate) fn parse(bytes: &[u8]) -> Result<Automation, Fault> {
+pub(crate) fn parse(bytes: &[u8], warn: impl FnMut(String)) -> Result<Automation, Fault> {
     let text = text_file::decode(bytes);
     let mut table = Table::find(&text)?;
-    find_remarks(&mut table)?;
+    find_remarks(&mut table)?.into_iter().for_each(warn);
     let mut decimals = Decimals::new(table.delimiter);
     table.for_each_row(|cells| {
         let mut numbers = table
@@ -80,24 +81,33 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Automation, Fault> {
     Ok(automation)
 }
 
-/// Files from before there was a Reference control may have remarks under that name. They are told
-/// by having no number, and nothing that could be a pitch in hertz, in any cell.
-fn find_remarks(table: &mut Table) -> Result<(), Fault> {
-    let reference = Column::Control(Control::Reference);
-    let Some(index) = table.columns.iter().position(|column| *column == reference) else {
-        return Ok(());
-    };
-    let mut is_prose = true;
-    table.for_each_row(|cells| {
-        let cell = cells.get(index).copied().unwrap_or_default();
-        let mut digits = cell.split(|c: char| !c.is_ascii_digit());
-        is_prose &= columns::is_prose(cell) && digits.all(|digits| digits.len() != 3);
-        Ok(())
-    })?;
-    if is_prose {
-        table.columns[index] = Column::Notes;
+/// Files from before there was a control may have remarks under its name. They are told by having
+/// nothing that those files could not have had, and a cell that is no value of the control. Returns
+/// each control that was passed over, and why.
+fn find_remarks(table: &mut Table) -> Result<Vec<String>, Fault> {
+    let mut warnings = Vec::new();
+    for index in 0..table.columns.len() {
+        let control = match table.columns[index] {
+            Column::Control(control) if columns::may_be_remarks(control) => control,
+            _ => continue,
+        };
+        let (mut is_prose, mut cause) = (true, None);
+        table.for_each_row(|cells| {
+            let cell = cells.get(index).copied().unwrap_or_default();
+            let mut digits = cell.split(|c: char| !c.is_ascii_digit());
+            let is_pitch = control == Control::Reference && digits.any(|it| it.len() == 3);
+            is_prose &= columns::is_prose(cell) && !is_pitch;
+            if cause.is_none() && !cell.is_empty() {
+                cause = control.parse(&cell.replace(',', ".")).err();
+            }
+            Ok(())
+        })?;
+        if let Some(cause) = cause.filter(|_| is_prose) {
+            table.columns[index] = Column::Notes;
+            warnings.push(format!("{cause}, so that column is taken as remarks"));
+        }
     }
-    Ok(())
+    Ok(warnings)
 }
 
 /// A row's time, and the value in each of its cells that has one.

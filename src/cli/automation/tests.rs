@@ -4,6 +4,10 @@ use proptest::sample::select;
 
 use super::*;
 
+fn parse(bytes: &[u8]) -> Result<Automation, Fault> {
+    super::parse(bytes, drop)
+}
+
 #[test]
 fn every_control_that_can_move_has_a_column() {
     for &control in Control::ALL {
@@ -21,8 +25,21 @@ fn remarks_stay_remarks_when_a_later_control_takes_their_name_or_their_words() {
     for text in [
         "time,pitch,Reference\n0,1,verse 1\n2,3,",
         "time,pitch,tuning\n0,1,442 Hz\n2,3,",
+        "time,pitch,Harmony,Voice 1\n0,1,thirds,unison\n2,3,none,the alto",
+        "time,pitch,Harmony (who)\n0,1,the alto\n2,3,",
     ] {
         assert_eq!(parse(text.as_bytes()), plain, "{text}");
+    }
+}
+
+#[test]
+fn a_misspelt_interval_is_warned_of() {
+    for (last, count) in [("5th up", 0), ("5th upp", 1)] {
+        let (text, mut warnings) = (format!("time,pitch,voice 2\n0,1,3rd Up\n1,,{last}"), vec![]);
+        let automation = super::parse(text.as_bytes(), |it| warnings.push(it)).unwrap();
+        assert_eq!(automation.curve(Control::Voice2).is_some(), count == 0);
+        assert_eq!(warnings.len(), count);
+        assert!(warnings.iter().all(|it| it.contains("not \"5th upp\"")));
     }
 }
 
@@ -44,6 +61,7 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
         ("time,reference\n0,432\n1,44o", 3, "from 400 to 480"),
         ("time,reference\n0,A = 432", 2, "from 400 to 480"),
         ("time,skip a\n0,x", 2, "on or off"),
+        ("time,voice 1 pan\n0,-50\n1,left", 3, "from -100 to 100"),
         ("time,reference\n0,500", 2, "from 400 to 480"),
         ("time\tpitch\n1,500\t1", 2, "ambiguous"),
         ("time;pitch\n0,5;1\n1.500;1", 3, "ambiguous"),

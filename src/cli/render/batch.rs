@@ -11,7 +11,6 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::file::{self, Outcome};
 use super::recipe::Recipe;
-use crate::cli::audio::FileType;
 use crate::cli::progress::Progress;
 use crate::cli::{UsageError, is_standard_stream, report};
 use crate::engine::controls::key_name;
@@ -33,7 +32,7 @@ pub(super) fn run(
         UsageError("standard input has no name to take in a folder".to_owned())
     );
     fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
-    let jobs = plan(inputs, folder, recipe.file_type);
+    let jobs = plan(inputs, folder, recipe);
 
     let threads = threads
         .or(thread::available_parallelism().ok())
@@ -44,7 +43,7 @@ pub(super) fn run(
             scope.spawn(|| {
                 while let Some(job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
                     job.outcome
-                        .get_or_init(|| file::render(job.from, &job.to, recipe, &progress));
+                        .get_or_init(|| file::render(job.from, Some(&job.to), recipe, &progress));
                 }
             });
         }
@@ -80,7 +79,7 @@ pub(super) fn run(
 }
 
 /// Names each output, and fails those that would land on an input or on each other.
-fn plan<'a>(inputs: &[&'a Path], folder: &Path, file_type: Option<FileType>) -> Vec<Job<'a>> {
+fn plan<'a>(inputs: &[&'a Path], folder: &Path, recipe: &Recipe) -> Vec<Job<'a>> {
     let sources: HashSet<_> = inputs.iter().flat_map(fs::canonicalize).collect();
     let mut taken = HashMap::new();
     let mut check = |from: &'a Path, to: &Path| {
@@ -88,7 +87,8 @@ fn plan<'a>(inputs: &[&'a Path], folder: &Path, file_type: Option<FileType>) -> 
             bail!("cannot write {}: it is an input", to.display());
         }
         // Most desktops' file systems ignore case.
-        if let Some(other) = taken.insert(to.to_string_lossy().to_lowercase(), from) {
+        let name = std::path::absolute(to)?.to_string_lossy().to_lowercase();
+        if let Some(other) = taken.insert(name, from) {
             bail!(
                 "cannot write {}: {} goes there too",
                 to.display(),
@@ -98,10 +98,14 @@ fn plan<'a>(inputs: &[&'a Path], folder: &Path, file_type: Option<FileType>) -> 
         Ok(())
     };
     let job = |&from: &&'a Path| {
-        let file_type = file_type.or(FileType::of(from)).unwrap_or(FileType::Wav);
+        let file_type = recipe.file_type_for(from);
         let name = Path::new(from.file_name().unwrap_or("unnamed".as_ref()));
         let to = folder.join(name.with_extension(file_type.extension()));
-        let outcome = check(from, &to).map_or_else(|error| Err(error).into(), |()| OnceLock::new());
+        let stems = recipe.stems.iter().flat_map(|it| it.paths(&to, file_type));
+        let outcome = std::iter::once(to.clone())
+            .chain(stems)
+            .try_for_each(|path| check(from, &path))
+            .map_or_else(|error| Err(error).into(), |()| OnceLock::new());
         Job { from, to, outcome }
     };
     inputs.iter().map(job).collect()

@@ -1,5 +1,6 @@
 //! Renders one file, a block at a time.
 
+use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
@@ -8,9 +9,10 @@ use super::recipe::Recipe;
 use super::{contour, contour_map};
 use crate::cli::audio::{FileType, Overs, Reader, SampleFormat, Writer};
 use crate::cli::destination::Destination;
+use crate::cli::is_standard_stream;
 use crate::cli::marks::MarkReader;
 use crate::cli::progress::Progress;
-use crate::{Key, Scale};
+use crate::{Key, Renderer, Scale};
 
 /// What there is to tell of a file that was written.
 pub(super) struct Outcome {
@@ -19,9 +21,10 @@ pub(super) struct Outcome {
     pub overs: Option<Overs>,
 }
 
+/// Without `to`, only the stems are written.
 pub(super) fn render(
     from: &Path,
-    to: &Path,
+    to: Option<&Path>,
     recipe: &Recipe,
     progress: &Progress,
 ) -> Result<Outcome> {
@@ -44,23 +47,26 @@ pub(super) fn render(
         .then(|| MarkReader::new(&reader))
         .transpose()?;
 
-    let mut destination = Destination::create(to, from, recipe.existing)?;
-    let file_type = file_type(to, recipe.file_type).context(destination.failure.clone())?;
-    if file_type == FileType::Flac {
-        destination = destination.seekable()?;
-    }
+    let (destinations, file_type) = destinations(from, to, recipe)?;
     let mut layout = reader.layout;
     layout.format = recipe
         .sample_format
         .unwrap_or(file_type.nearest(layout.format));
+    layout.channels = recipe.outputs(layout.channels)?;
+    let is_widened = layout.channels != reader.layout.channels;
+    if is_widened {
+        layout.speakers = 0;
+    }
     let frames = reader.frames.map(|frames| renderer.length(frames));
-    let mut writer = Writer::new(&destination, file_type, layout, frames, None)?;
+    let mut writers = (destinations.iter())
+        .map(|destination| Writer::new(destination, file_type, layout, frames, None))
+        .collect::<Result<Vec<_>>>()?;
 
     let is_wide = matches!(
         reader.layout.format,
         SampleFormat::Int32 | SampleFormat::Float64
     );
-    if is_wide && recipe.is_neutral() && marks.is_none() {
+    if is_wide && recipe.is_neutral() && marks.is_none() && !is_widened {
         // The engine's 24 bits of precision would round these samples for nothing.
         let mut block = Vec::<f64>::new();
         while reader.read(&mut block)? {
@@ -68,27 +74,71 @@ pub(super) fn render(
                 .iter_mut()
                 .filter(|x| !x.is_finite())
                 .for_each(|x| *x = 0.0);
-            writer.write(&block)?;
+            writers[0].write(&block)?;
             progress.show(&reader);
         }
     } else {
         let (mut block, mut output) = (Vec::new(), Vec::new());
+        let mut write = |renderer: &mut Renderer, output: &mut Vec<f32>| {
+            let stems = renderer.stems.iter_mut().map(|stem| &mut stem.samples);
+            let sounds = to.map(|_| &mut *output).into_iter().chain(stems);
+            for (writer, samples) in writers.iter_mut().zip(sounds) {
+                writer.write(samples)?;
+                samples.clear();
+            }
+            output.clear();
+            anyhow::Ok(())
+        };
         while reader.read(&mut block)? {
             if let Some(marks) = &mut marks {
                 renderer.mark_epochs(marks.in_block(&reader)?.iter().map(|&frame| frame as i64));
             }
             renderer.push(&block, &mut output);
-            writer.write(&output)?;
-            output.clear();
+            write(&mut renderer, &mut output)?;
             progress.show(&reader);
         }
         marks.map(|marks| marks.finish(&reader)).transpose()?;
-        renderer.finish(&mut output);
-        writer.write(&output)?;
+        renderer.flush(&mut output);
+        write(&mut renderer, &mut output)?;
     }
-    let overs = writer.finish(None)?;
-    destination.commit()?;
+    // None appears until all are whole.
+    let mut overs = None;
+    for writer in writers {
+        overs = overs.or(writer.finish(None)?);
+    }
+    destinations.into_iter().try_for_each(Destination::commit)?;
     Ok(Outcome { key, overs })
+}
+
+/// The output and then the stems, which are all of one type.
+fn destinations(
+    from: &Path,
+    to: Option<&Path>,
+    recipe: &Recipe,
+) -> Result<(Vec<Destination>, FileType)> {
+    let create = |path: &Path| Destination::create(path, from, recipe.existing);
+    let mut all = Vec::new();
+    let file_type = match to {
+        Some(to) => {
+            let destination = create(to)?;
+            let file_type = file_type(to, recipe.file_type).context(destination.failure.clone())?;
+            all.push(match file_type {
+                FileType::Flac => destination.seekable()?,
+                FileType::Wav => destination,
+            });
+            file_type
+        }
+        None => recipe.file_type_for(from),
+    };
+    if let Some(stems) = &recipe.stems {
+        let folder = &stems.folder;
+        fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+        let whole = to.filter(|to| !is_standard_stream(to)).unwrap_or(from);
+        for path in stems.paths(whole, file_type) {
+            all.push(create(&path)?);
+        }
+    }
+    Ok((all, file_type))
 }
 
 fn file_type(path: &Path, flag: Option<FileType>) -> Result<FileType> {

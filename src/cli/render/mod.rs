@@ -6,6 +6,7 @@ mod contour_map;
 mod file;
 mod key;
 mod recipe;
+mod stems;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf, is_separator};
@@ -24,6 +25,7 @@ Examples:
   esola render take.wav up.wav --pitch 4 --keep-formants
   esola render take.wav tuned.wav --tune scale --key auto
   esola render take.wav played.wav --tune midi-note --midi melody.mid
+  esola render take.wav trio.wav --preset trio --key auto --stereo --stems parts
   esola render advert.m4a advert.flac --duration 0:30
   esola render loop.wav slow.wav --tempo 120:90
   esola render take.wav bent.wav --automation curve.csv
@@ -53,6 +55,8 @@ pub(super) fn command() -> Command {
         .arg(contour_map::arg())
         .arg(marks::arg())
         .args(output::args())
+        .arg(recipe::stereo_arg())
+        .arg(stems::arg())
         .arg(
             output::choice("file-type", "TYPE", &FileType::NAMES)
                 .help("The type of file for a folder or standard output")
@@ -75,22 +79,27 @@ pub(super) fn command() -> Command {
 pub(super) fn run(args: &ArgMatches) -> Result<()> {
     let files = args.get_many::<PathBuf>("FILES").into_iter().flatten();
     let files: Vec<&Path> = files.map(PathBuf::as_path).collect();
-    let Some((to, inputs @ [from, ..])) = files.split_last() else {
-        return Err(UsageError("render needs an <IN> and an <OUT>".to_owned()).into());
+    let (inputs, to) = match files.split_last() {
+        Some((&to, inputs @ [_, ..])) => (inputs, Some(to)),
+        Some(_) if args.contains_id(stems::FLAG) => (&files[..], None),
+        _ => return Err(UsageError("render needs an <IN> and an <OUT>".to_owned()).into()),
     };
     let recipe = Recipe::new(args)?;
 
-    if to.to_string_lossy().ends_with(is_separator) || (to.is_dir() && !is_standard_stream(to)) {
-        return batch::run(inputs, to, &recipe, args.get_one("jobs").copied());
+    if let Some(to) = to {
+        if to.to_string_lossy().ends_with(is_separator) || (to.is_dir() && !is_standard_stream(to))
+        {
+            return batch::run(inputs, to, &recipe, args.get_one("jobs").copied());
+        }
+        ensure!(
+            inputs.len() == 1,
+            UsageError(format!(
+                "several inputs go into a folder, and {} is not one; end a new folder's name with /",
+                to.display()
+            ))
+        );
     }
-    ensure!(
-        inputs.len() == 1,
-        UsageError(format!(
-            "several inputs go into a folder, and {} is not one; end a new folder's name with /",
-            to.display()
-        ))
-    );
-    let outcome = file::render(from, to, &recipe, &Progress::new(1))?;
+    let outcome = file::render(inputs[0], to, &recipe, &Progress::new(1))?;
     if let Some(key) = outcome.key {
         report(&format!("the key is {}", key_name(key)));
     }

@@ -5,15 +5,16 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 
+use super::stems::Stems;
 use super::{contour_map, key};
 use crate::cli::audio::{FileType, Reader, SampleFormat};
 use crate::cli::destination::Existing;
 use crate::cli::{UsageError, automation, flags, marks, midi, output, time};
 use crate::engine::controls::Control;
 use crate::engine::offline::automation::Automation;
-use crate::engine::offline::renderer::Foresight;
+use crate::engine::offline::renderer::{Foresight, Stem};
 use crate::engine::offline::time_map::TimeMap;
-use crate::{ContourMap, Key, Renderer, Scale, Settings, Tune};
+use crate::{ContourMap, Harmony, Key, Renderer, Scale, Settings, Tune};
 
 pub(super) fn args() -> [Arg; 3] {
     let stretch = Control::Stretch.id();
@@ -46,13 +47,21 @@ pub(super) fn real_time_arg() -> Arg {
         .help("Goes only by what the plugin would have heard at its Latency, and so sounds like it")
 }
 
+pub(super) fn stereo_arg() -> Arg {
+    Arg::new("stereo")
+        .long("stereo")
+        .action(ArgAction::SetTrue)
+        .help_heading(output::HEADING)
+        .help("Makes a mono recording stereo, so that harmony voices can be panned")
+}
+
 pub(super) fn midi_arg() -> Arg {
     Arg::new("midi")
         .long("midi")
         .value_name("FILE")
         .value_parser(value_parser!(PathBuf))
         .help_heading(flags::HEADING)
-        .help("Plays a standard MIDI file into Tune's MIDI modes or Follow MIDI, in time with IN")
+        .help("Plays a standard MIDI file into the MIDI modes or Follow MIDI, in time with IN")
 }
 
 pub(super) struct Recipe {
@@ -64,6 +73,8 @@ pub(super) struct Recipe {
     pub contour_map: Option<ContourMap>,
     pub duration_s: Option<f64>,
     pub uses_marks: bool,
+    is_stereo: bool,
+    pub stems: Option<Stems>,
     pub sample_format: Option<SampleFormat>,
     pub file_type: Option<FileType>,
     pub existing: Existing,
@@ -102,6 +113,8 @@ impl Recipe {
         }
         Ok(Self {
             contour_map: contour_map::map(args, &settings, &automation)?,
+            stems: Stems::new(args, &settings, &automation)?,
+            is_stereo: args.get_flag("stereo"),
             settings,
             automation,
             foresight: if args.get_flag("real-time") {
@@ -150,30 +163,54 @@ impl Recipe {
             let flag = format!("--duration {duration_s} from {:.3} s", frames as f64 / rate);
             scale(&mut automation, factor, &flag)?;
         }
-        Renderer::automated(rate, channels, &settings, automation, self.foresight)
-            .with_context(|| reader.failure.clone())
+        let mut renderer =
+            Renderer::automated(rate, channels, &settings, automation, self.foresight)
+                .with_context(|| reader.failure.clone())?;
+        if self.outputs(channels)? != channels {
+            renderer.widen();
+        }
+        let voices = self.stems.iter().flat_map(|stems| &stems.voices);
+        renderer.stems = voices
+            .map(|&voice| Stem {
+                voice,
+                samples: Vec::new(),
+            })
+            .collect();
+        Ok(renderer)
+    }
+
+    /// The type of an output that takes its name from the input.
+    pub fn file_type_for(&self, from: &Path) -> FileType {
+        self.file_type
+            .or(FileType::of(from))
+            .unwrap_or(FileType::Wav)
+    }
+
+    /// The channels to be written for a recording of so many.
+    pub fn outputs(&self, channels: usize) -> Result<usize> {
+        ensure!(
+            !self.is_stereo || channels <= 2,
+            "--stereo takes a mono or stereo recording, and this one has {channels} channels"
+        );
+        Ok(if self.is_stereo { 2 } else { channels })
     }
 }
 
-/// Tune's MIDI modes do nothing without a MIDI file, and the file nothing without a listener.
-/// Follow MIDI needs none, since with no key held Key and Scale apply.
+/// The MIDI modes do nothing without a MIDI file, and the file nothing without a listener. Follow
+/// MIDI needs none, since with no key held Key and Scale apply.
 fn check_midi(settings: &Settings, automation: &Automation, has_file: bool) -> Result<()> {
-    let ever = |control: Control, holds: fn(&Settings) -> bool| match automation.curve(control) {
-        Some(points) => points.iter().any(|point| {
-            let mut moved = *settings;
-            moved.set(control, point.value as f32);
-            holds(&moved)
-        }),
-        None => holds(settings),
-    };
-    let needs_keys = ever(Control::Tune, |settings| settings.tune.follows_midi());
-    let follows = ever(Control::FollowMidi, |settings| settings.follow_midi)
-        && ever(Control::Tune, |settings| settings.tune != Tune::Off);
-    let cause = match (has_file, needs_keys, follows) {
-        (false, true, _) => "Tune's MIDI modes need a keyboard, so give them --midi FILE",
-        (true, false, false) => {
-            "nothing would play --midi: add --tune midi-note, --tune midi-transpose, or \
-             --tune scale --follow-midi"
+    let ever = |control, holds: fn(&Settings) -> bool| automation.ever(control, settings, holds);
+    let tunes = ever(Control::Tune, |it| it.tune.follows_midi());
+    let harmonises = ever(Control::Harmony, |it| it.harmony == Harmony::Midi);
+    let follows = ever(Control::FollowMidi, |it| it.follow_midi)
+        && (ever(Control::Tune, |it| it.tune != Tune::Off)
+            || ever(Control::Harmony, |it| it.harmony == Harmony::Intervals));
+    let cause = match (has_file, tunes, harmonises, follows) {
+        (false, true, ..) => "Tune's MIDI modes need a keyboard, so give them --midi FILE",
+        (false, _, true, _) => "Harmony's MIDI mode needs a keyboard, so give it --midi FILE",
+        (true, false, false, false) => {
+            "nothing would play --midi: add --tune midi-note, --tune midi-transpose, \
+             --harmony midi, or --tune scale --follow-midi"
         }
         _ => return Ok(()),
     };

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use xtask::bundle::{self, Format};
-use xtask::host::{Change, Song, Track};
+use xtask::host::{Change, Layout, Song, Track};
 use xtask::singer;
 use xtask::wav::Recording;
 
@@ -19,7 +19,7 @@ struct Section {
     stretch: f32,
 }
 
-const SECTIONS: [Section; 5] = [
+const SECTIONS: [Section; 6] = [
     Section {
         title: "untouched",
         pitch: [0.0, 0.0],
@@ -45,6 +45,24 @@ const SECTIONS: [Section; 5] = [
         pitch: [0.0, 0.0],
         stretch: 1.5,
     },
+    Section {
+        title: "Harmony",
+        pitch: [0.0, 0.0],
+        stretch: 1.0,
+    },
+];
+
+/// For the last section. The synthetic singer is in C major. A recording's key is not known, so it
+/// gets intervals that are the same in nearly any.
+const TRIO: [(&str, &str); 3] = [
+    ("Scale", "Major"),
+    ("Voice 1", "3rd Up"),
+    ("Voice 2", "4th Down"),
+];
+const KEYLESS_TRIO: [(&str, &str); 3] = [
+    ("Scale", "Chromatic"),
+    ("Voice 1", "Octave Down"),
+    ("Voice 2", "4th Down"),
 ];
 
 pub fn run(file: Option<&Path>) -> Result<()> {
@@ -59,7 +77,11 @@ pub fn run(file: Option<&Path>) -> Result<()> {
     let formats = [Format::Vst3, Format::Clap];
     let folder = bundle::run(&formats, &[])?;
     let [vst3, clap] = formats.map(|format| folder.join(format.bundle_name()));
-    let mut track = Track::open(&clap, input.rate, input.channels.len())?;
+    let layout = Layout {
+        inputs: input.channels.len(),
+        outputs: 2,
+    };
+    let mut track = Track::open(&clap, input.rate, layout)?;
     // The plugin reports no latency only where it stands aside.
     ensure!(
         track.latency()? > 0,
@@ -67,7 +89,12 @@ pub fn run(file: Option<&Path>) -> Result<()> {
         input.rate
     );
     track.song = Some(Song::new(120.0, (4, 4)));
-    let channels = track.bounce(&input.channels, BLOCK_FRAMES, &automation(input.frames()))?;
+    let trio = file.map_or(TRIO, |_| KEYLESS_TRIO);
+    let channels = track.bounce(
+        &input.channels,
+        BLOCK_FRAMES,
+        &automation(input.frames(), trio),
+    )?;
 
     let path = folder.join("demo.wav");
     Recording {
@@ -100,7 +127,7 @@ fn synthetic_singer() -> Recording {
     }
 }
 
-fn automation(frames: usize) -> Vec<Change> {
+fn automation(frames: usize, trio: [(&str, &str); 3]) -> Vec<Change> {
     let length = frames / SECTIONS.len();
     let mut changes = Vec::new();
     for (index, section) in SECTIONS.iter().enumerate() {
@@ -111,5 +138,11 @@ fn automation(frames: usize) -> Vec<Change> {
             Change::new(start + length * point / AUTOMATION_POINTS, "Pitch", pitch)
         }));
     }
+    let last = length * (SECTIONS.len() - 1);
+    // Three singers peak higher than one.
+    let harmony = [("Harmony", "Intervals"), ("Output", "-3")]
+        .into_iter()
+        .chain(trio);
+    changes.extend(harmony.map(|(control, text)| Change::new(last, control, text)));
     changes
 }
