@@ -25,12 +25,12 @@ REOPENINGS = 20
 SEARCHES = 5
 PATIENCE_S = 240
 # These follow src/editor/layout. Places are in points, in a window of the default size.
-DEFAULT, SMALLEST, LARGEST = (1080, 760), (960, 720), (1500, 1020)
-PITCH_KNOB, ZOOM_IN = (124, 482), (418, 83)
-TUNING_TAB = (44, 715)
-# Tune to G major with a slow Glide, as shares of their ranges.
-TUNED = {"tune": 1 / 4, "key": 7 / 11, "scale": 1 / 8, "glide": 0.6}
-WAVE_LANE = "400x130+90+125"
+DEFAULT, SMALLEST, LARGEST = (960, 600), (800, 520), (1500, 1020)
+PITCH_KNOB, ZOOM_IN = (82, 161), (865, 69)
+PAGES = ["tune", "harmony", "time", "voice", "setup"]
+# A trio in G major, as shares of the controls' ranges.
+TRIO = {"harmony": 1 / 2, "voice_2": 5 / 15, "key": 7 / 11, "scale": 1 / 8, "keep_formants": 1.0}
+WAVE_LANE = "540x90+390+110"
 VOICE_COLOUR = "#42dcc8"
 POINTS_PER_SEMITONE = 5
 CORNER_POINTS = 8
@@ -92,6 +92,13 @@ class Window:
         self.point(*place)
         run("xdotool", "click", 1)
 
+    def open_page(self, name: str) -> None:
+        """Or closes it, if it is open."""
+        width, height = self.size()
+        left = 280 + (width - SMALLEST[0]) / 4
+        share = (PAGES.index(name) + 0.5) / len(PAGES)
+        self.click((int(left + (width - 8 - left) * share), height - 39))
+
     def drag(self, start: tuple[int, int], right: int, down: int) -> None:
         self.point(*start)
         run("xdotool", "mousedown", 1, "sleep", 0.4)
@@ -107,7 +114,7 @@ class Window:
 
     def photograph(self, path: Path) -> None:
         # Off every control, so that no tooltip shows.
-        self.point(150, 27)
+        self.point(135, 22)
         run("import", "-window", self.id, "-strip", path)
 
 
@@ -152,6 +159,10 @@ class Session:
         # pedalboard adds this attribute at run time, so its stubs lack it.
         return self.plugin.parameters[name]  # type: ignore[attr-defined]
 
+    def sing_trio(self) -> None:
+        for name, share in TRIO.items():
+            self.parameter(name).raw_value = share
+
     def semitones(self) -> float:
         return 48 * float(self.parameter("pitch").raw_value) - 24
 
@@ -162,11 +173,10 @@ def screenshot(session: Session, path: Path) -> None:
         window.drag(PITCH_KNOB, 0, -7 * POINTS_PER_SEMITONE)
         for _ in range(5):
             window.click(ZOOM_IN)
-        window.click(TUNING_TAB)
-        for name, share in TUNED.items():
-            session.parameter(name).raw_value = share
+        window.open_page("harmony")
+        session.sing_trio()
         # Until the drag has left the display of the notes.
-        time.sleep(2)
+        time.sleep(3)
         window.photograph(path)
 
     session.edit(pose)
@@ -174,6 +184,12 @@ def screenshot(session: Session, path: Path) -> None:
 
 def check(session: Session, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
+
+    def photograph_pages(window: Window, size: str) -> None:
+        for page in PAGES:
+            window.open_page(page)
+            window.photograph(folder / f"{size}-{page}.png")
+        window.open_page(PAGES[-1])
 
     def use(window: Window) -> None:
         time.sleep(3)
@@ -186,6 +202,8 @@ def check(session: Session, folder: Path) -> None:
         lane = ["-resize", f"{DEFAULT[0]}x", "-crop", WAVE_LANE]
         share = float(run("convert", picture, *lane, *mask, "-format", "%[fx:mean]", "info:"))
         require(share > 0.02, f"the display shows the voice, over {share:.0%} of its lane")
+        session.sing_trio()
+        photograph_pages(window, "default")
         window.drag((DEFAULT[0] - 6, DEFAULT[1] - 6), 120, 60)
         time.sleep(1)
         missed = np.subtract(window.size(), DEFAULT) - (120, 60)
@@ -194,6 +212,7 @@ def check(session: Session, folder: Path) -> None:
             window.resize(size)
             window.photograph(folder / f"{name}.png")
             require(window.size() == size, f"it follows the host to the {name} size")
+            photograph_pages(window, name)
 
     session.edit(use)
     sizes = []

@@ -1,6 +1,6 @@
-//! Cuts a rectangle into columns.
+//! Cuts a rectangle into columns or rows.
 
-use egui::Rect;
+use egui::{Pos2, Rect, pos2};
 
 /// Their widths are in proportion to `weights`.
 pub fn columns(rect: Rect, weights: &[f32], gap: f32) -> impl Iterator<Item = Rect> {
@@ -11,4 +11,13 @@ pub fn columns(rect: Rect, weights: &[f32], gap: f32) -> impl Iterator<Item = Re
         *left = right + gap;
         Some(column)
     })
+}
+
+/// The same from top to bottom.
+pub fn rows(rect: Rect, weights: &[f32], gap: f32) -> impl Iterator<Item = Rect> {
+    let turned = |rect: Rect| {
+        let [min, max] = [rect.min, rect.max].map(|Pos2 { x, y }| pos2(y, x));
+        Rect { min, max }
+    };
+    columns(turned(rect), weights, gap).map(turned)
 }

@@ -45,6 +45,10 @@ impl Gestures {
         settings
     }
 
+    pub fn is_mono(&self) -> bool {
+        self.host.is_mono()
+    }
+
     /// A whole gesture, unless the control is there already.
     pub fn set(&mut self, control: Control, value: f32) {
         if value != self.value(control) {

@@ -6,6 +6,8 @@ use crate::engine::controls::Control;
 pub(crate) trait Host: Send + Sync {
     /// Without a host's modulation, which an edit would otherwise add a second time.
     fn value(&self, control: Control) -> f32;
+    /// Whether the output has no sides to pan to.
+    fn is_mono(&self) -> bool;
     fn begin(&self, control: Control);
     fn set(&self, control: Control, plain: f32);
     fn end(&self, control: Control);

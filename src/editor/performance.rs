@@ -1,7 +1,7 @@
 //! What is being sung and played, as far as the controls show it.
 
-use super::notes;
-use crate::engine::controls::{Key, Notes, Scale, Settings};
+use super::{idle, notes};
+use crate::engine::controls::{Control, Key, Notes, Scale, Settings};
 use crate::engine::live::monitor::Event;
 use crate::engine::melody::KeyFinder;
 
@@ -17,10 +17,16 @@ pub struct Playing<'a> {
     pub settings: Settings,
     /// The note that is being sung.
     pub sung: Option<i32>,
+    pub is_mono: bool,
     finder: &'a KeyFinder,
 }
 
 impl Playing<'_> {
+    /// Why a control does nothing at present, if that is so.
+    pub fn idle(&self, control: Control) -> Option<&'static str> {
+        idle::reason(control, &self.settings, self.is_mono)
+    }
+
     /// The key of what has been sung. Each call searches all the keys.
     pub fn key(&self) -> Option<(Key, Scale)> {
         self.finder.best(self.settings.detuning(), None)
@@ -55,11 +61,17 @@ impl Performance {
         }
     }
 
-    pub fn playing(&self, mut settings: Settings, sung_hz: Option<f32>) -> Playing<'_> {
+    pub fn playing(
+        &self,
+        mut settings: Settings,
+        sung_hz: Option<f32>,
+        is_mono: bool,
+    ) -> Playing<'_> {
         settings.midi_chord = self.chord;
         Playing {
             settings,
             sung: sung_hz.map(|hz| notes::tuned(hz, &settings).round() as i32),
+            is_mono,
             finder: &self.finder,
         }
     }

@@ -11,7 +11,7 @@ use crate::Settings;
 use crate::engine::controls::Control;
 use crate::presets::{Library, Preset};
 
-pub const SIZE: Vec2 = vec2(560.0, 30.0);
+pub const SIZE: Vec2 = vec2(530.0, 30.0);
 
 pub struct PresetBar {
     library: Library,
@@ -87,7 +87,7 @@ impl PresetBar {
     pub fn show(&mut self, ui: &Ui, rect: Rect, gestures: &mut Gestures) {
         let settings = gestures.settings();
         let index = self.index(&settings);
-        let weights = [30.0, 210.0, 30.0, 4.0, 54.0, 62.0, 4.0, 30.0, 30.0, 54.0];
+        let weights = [30.0, 195.0, 30.0, 4.0, 54.0, 62.0, 4.0, 30.0, 30.0, 54.0];
         let cells: Vec<Rect> = columns(rect, &weights, 3.0).collect();
 
         self.browse(ui, cells[1], index, gestures);

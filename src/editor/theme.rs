@@ -7,6 +7,8 @@ use egui::{
     Stroke, StrokeKind, TextStyle, Theme, vec2,
 };
 
+use crate::engine::controls::PARTS;
+
 pub const BACKGROUND: Color32 = Color32::from_rgb(14, 16, 21);
 pub const WELL: Color32 = Color32::from_rgb(9, 11, 15);
 pub const PANEL: Color32 = Color32::from_rgb(25, 29, 37);
@@ -22,8 +24,15 @@ pub const TIME: Color32 = Color32::from_rgb(255, 180, 84);
 /// Levels, and the filter's signal.
 pub const LEVEL: Color32 = Color32::from_rgb(150, 160, 255);
 pub const ALERT: Color32 = Color32::from_rgb(255, 116, 116);
+/// The harmony voices, each of which also has its number.
+pub const VOICES: [Color32; PARTS] = [
+    Color32::from_rgb(255, 140, 196),
+    Color32::from_rgb(198, 226, 104),
+    Color32::from_rgb(116, 186, 255),
+    Color32::from_rgb(255, 168, 128),
+];
 
-pub const GAP: f32 = 10.0;
+pub const GAP: f32 = 8.0;
 pub const RADIUS: u8 = 6;
 
 const BOLD: &str = "semibold";
@@ -89,4 +98,13 @@ pub fn caption(painter: &Painter, at: Pos2, text: &str, colour: Color32) -> Rect
         bold(10.5),
         colour,
     )
+}
+
+/// A voice's mark: a disc with its number, or the lead's letter.
+pub fn badge(painter: &Painter, at: Pos2, radius: f32, voice: Option<usize>) {
+    let (text, colour) = voice.map_or(("L".to_owned(), VOICE), |voice| {
+        ((voice + 1).to_string(), VOICES[voice % PARTS])
+    });
+    painter.circle(at, radius, colour, (1.0, WELL));
+    painter.text(at, Align2::CENTER_CENTER, text, bold(radius + 2.5), WELL);
 }

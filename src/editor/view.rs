@@ -4,16 +4,15 @@ use egui::{Align2, Rect, Ui, pos2, vec2};
 
 use super::activity::Activity;
 use super::gate::Gate;
+use super::layout::{Desk, Frame, PAGES};
 use super::performance::Performance;
 use super::preset_bar::{self, PresetBar};
 use super::readouts::Readouts;
 use super::theme::{self, GAP};
+use super::widgets::Size;
 use super::{Feed, Gestures, Memory, capture, layout, widgets};
 use crate::engine::controls::Control;
 use crate::presets::Library;
-
-const HEADER_HEIGHT: f32 = 54.0;
-const READOUTS_WIDTH: f32 = 232.0;
 
 /// What the editor shows. It outlives the window, so that A/B and the zoom survive a reopening.
 pub struct View {
@@ -22,8 +21,8 @@ pub struct View {
     activity: Activity,
     readouts: Readouts,
     performance: Performance,
-    /// The page of controls that is open.
-    page: usize,
+    /// The page of controls that is open. At first none is, so that a newcomer sees four knobs.
+    page: Option<usize>,
 }
 
 /// Must come before a context's first frame.
@@ -42,7 +41,7 @@ impl View {
             activity: Activity::default(),
             readouts: Readouts::default(),
             performance: Performance::default(),
-            page: 0,
+            page: None,
         }
     }
 
@@ -66,35 +65,41 @@ impl View {
             self.readouts.take(event, now_s);
             self.performance.take(event);
         }
-        let playing = self.performance.playing(settings, self.readouts.sung_hz());
+        self.readouts.age(ui, &settings);
+        let playing =
+            (self.performance).playing(settings, self.readouts.sung_hz(), gestures.is_mono());
         let settings = playing.settings;
 
-        let window = ui.max_rect();
+        let (window, page) = (ui.max_rect(), self.page.map(|index| &PAGES[index]));
+        let frame = Frame::new(window, page.map(|page| page.height));
         ui.painter().rect_filled(window, 0, theme::BACKGROUND);
-        let (header, body) = window.split_top_bottom_at_y(window.top() + HEADER_HEIGHT);
-        let body = body.shrink(GAP);
-        let (upper, lower) =
-            body.split_top_bottom_at_y(body.bottom() - layout::height(window.size()));
-        let upper = upper.with_max_y(upper.bottom() - GAP);
-        let (display, side) = upper.split_left_right_at_x(upper.right() - READOUTS_WIDTH);
-
-        Self::header(ui, header, &mut self.presets, gestures);
-        self.activity
-            .show(ui, display.with_max_x(display.right() - GAP), &settings);
-        self.readouts.show(ui, side, &settings);
         let snapped = memory.snaps();
-        let mut snaps = snapped;
-        layout::show(ui, lower, gestures, &playing, &mut self.page, &mut snaps);
-        // A state may have been loaded during the frame.
-        if snaps != snapped {
-            memory.set_snap(snaps);
+        let mut desk = Desk {
+            ui,
+            gestures,
+            playing: &playing,
+            snaps: snapped,
+        };
+        Self::header(&mut desk, frame.header, &mut self.presets);
+        layout::knobs(&mut desk, frame.knobs, &self.readouts);
+        self.activity
+            .show(desk.ui, frame.display, &self.readouts, &settings);
+        layout::tabs(desk.ui, frame.tabs, &playing, &mut self.page);
+        if let Some(page) = page {
+            page.show(&mut desk, frame.page);
         }
+        // A state may have been loaded during the frame.
+        if desk.snaps != snapped {
+            memory.set_snap(desk.snaps);
+        }
+        let hint = page.map_or(layout::FIRST_HINT, |page| (page.hint)(&playing));
+        self.readouts.footer(ui, frame.footer, hint, &settings);
         widgets::corner(ui, window, layout::SMALLEST_SIZE, layout::LARGEST_SIZE);
         gestures.end_frame(ui);
     }
 
-    fn header(ui: &mut Ui, rect: Rect, presets: &mut PresetBar, gestures: &mut Gestures) {
-        let painter = ui.painter();
+    fn header(desk: &mut Desk, rect: Rect, presets: &mut PresetBar) {
+        let painter = desk.ui.painter();
         painter.rect_filled(rect, 0, theme::PANEL);
         painter.hline(rect.x_range(), rect.bottom(), (1.0, theme::EDGE));
         let y = rect.center().y;
@@ -109,9 +114,9 @@ impl View {
         painter.text(name, Align2::LEFT_CENTER, "ESOLA", font, theme::TEXT);
 
         let bar = Rect::from_center_size(rect.center() + vec2(16.0, 0.0), preset_bar::SIZE);
-        presets.show(ui, bar, gestures);
+        presets.show(desk.ui, bar, desk.gestures);
         let bypass =
             Rect::from_min_size(pos2(rect.right() - GAP - 92.0, y - 15.0), vec2(92.0, 30.0));
-        widgets::switch(ui, bypass, Control::Bypass, theme::ALERT, gestures);
+        desk.control(bypass, Control::Bypass, theme::ALERT, Size::Medium);
     }
 }

@@ -25,6 +25,8 @@ pub(crate) struct Instance {
     pub(super) feed: Arc<Feed>,
     memory: Arc<Memory>,
     rate: AtomicU32,
+    /// Of the output, as it was last activated.
+    pub(super) is_mono: AtomicBool,
     /// The tail of what has been played, in frames.
     tail: AtomicU32,
 }
@@ -37,6 +39,7 @@ impl Instance {
             feed: Arc::default(),
             memory: Arc::default(),
             rate: AtomicU32::new(ASSUMED_RATE_HZ),
+            is_mono: AtomicBool::new(false),
             tail: AtomicU32::new(NO_TAIL_YET),
         })
     }
@@ -132,6 +135,10 @@ impl<W> Link<W> {
 impl<W: Fn() + Send + Sync> Host for Link<W> {
     fn value(&self, control: Control) -> f32 {
         control.plain(self.instance.values.position(control))
+    }
+
+    fn is_mono(&self) -> bool {
+        self.instance.is_mono.load(SeqCst)
     }
 
     fn begin(&self, control: Control) {

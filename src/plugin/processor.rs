@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
 
 use nice_assert_no_alloc::assert_no_alloc;
 
@@ -43,6 +44,7 @@ enum Due {
 
 impl Processor {
     pub fn new(instance: Arc<Instance>, layout: Layout) -> Self {
+        instance.is_mono.store(layout.outputs == 1, SeqCst);
         let settings = Settings::default();
         let mut processor = Self {
             engine: Engine::with_outputs(instance.rate(), layout.inputs, layout.outputs).ok(),

@@ -11,16 +11,16 @@ use crate::display::{Display, Frame, pump};
 
 pub const RATE: u32 = 48_000;
 /// These follow src/editor/layout. Places are in points, in a window of the default size.
-pub const DEFAULT: Size = [1080, 760];
-pub const SMALLEST: Size = [960, 720];
+pub const DEFAULT: Size = [960, 600];
+pub const SMALLEST: Size = [800, 520];
 pub const LARGEST: Size = [1500, 1020];
-pub const PITCH_KNOB: [i16; 2] = [124, 482];
-pub const PITCH_VALUE: [i16; 2] = [124, 560];
-pub const BYPASS: [i16; 2] = [1024, 27];
-pub const NEXT_PRESET: [i16; 2] = [550, 27];
-pub const SAVE: [i16; 2] = [606, 27];
-pub const END_OF_NAME: [i16; 2] = [770, 70];
-pub const CORNER: [i16; 2] = [1072, 752];
+pub const PITCH_KNOB: [i16; 2] = [82, 161];
+pub const PITCH_VALUE: [i16; 2] = [82, 249];
+pub const BYPASS: [i16; 2] = [906, 22];
+pub const NEXT_PRESET: [i16; 2] = [482, 22];
+pub const SAVE: [i16; 2] = [535, 22];
+pub const END_OF_NAME: [i16; 2] = [699, 65];
+pub const CORNER: [i16; 2] = [952, 592];
 /// The header's colour.
 const PANEL: [u8; 3] = [25, 29, 37];
 /// Far longer than a frame takes, also without a GPU on a busy machine.

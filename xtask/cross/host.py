@@ -24,7 +24,7 @@ WINDOW = 2048
 PATIENCE_S = 240
 TOLERANCE_CENTS = 10
 # This follows src/editor/layout.rs.
-PITCH_VALUE = (124, 560)
+PITCH_VALUE = (82, 249)
 LEFT_DOWN, LEFT_UP, KEY_UP = 2, 4, 2
 
 

@@ -11,7 +11,7 @@ use crate::editor::theme;
 pub const CLOSE_UP_S: f64 = 0.3;
 /// The picture is scaled to its peak, but never so far that noise looks like a voice.
 const QUIETEST_PEAK: f32 = 0.03;
-const LABEL_WIDTH: f32 = 60.0;
+const LABEL_WIDTH: f32 = 44.0;
 
 pub struct Lanes<'a> {
     painter: Painter,
@@ -44,7 +44,7 @@ pub fn paint(painter: &Painter, rect: Rect, trace: &Trace, span: Range<f64>) {
         ("ZFF", zff, theme::LEVEL),
     ] {
         let at = pos2(rect.left(), lane.center());
-        painter.text(at, Align2::LEFT_CENTER, name, theme::font(11.5), colour);
+        painter.text(at, Align2::LEFT_CENTER, name, theme::font(10.5), colour);
     }
     for y in [wave.center(), epochs.max, zff.center()] {
         painter.hline(plot.x_range(), y, (1.0, theme::EDGE));
@@ -61,7 +61,7 @@ pub fn paint(painter: &Painter, rect: Rect, trace: &Trace, span: Range<f64>) {
         .all(|(_, wave)| wave.high - wave.low < 0.001)
     {
         let at = pos2(plot.center().x, wave.center() - 16.0);
-        let text = "Play or sing into ESOLA to see the voice";
+        let text = "Play or sing to see the voice";
         painter.text(
             at,
             Align2::CENTER_CENTER,
@@ -116,11 +116,11 @@ impl Lanes<'_> {
     fn grid(&self, lane: Rangef) {
         let step_s = [0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5]
             .into_iter()
-            .find(|step_s| self.length_s() / step_s < 8.0)
+            .find(|step_s| self.length_s() / step_s < f64::from(self.plot.width() / 56.0).min(8.0))
             .unwrap_or(1.0);
         for ago_s in (1..8).map(|line| f64::from(line) * step_s) {
             let x = self.x(self.span.end - ago_s);
-            if x > self.plot.left() + 26.0 {
+            if x > self.plot.left() + 20.0 {
                 self.painter.vline(x, lane, (1.0, theme::PANEL));
                 let (at, text) = (
                     pos2(x, lane.max + 3.0),

@@ -1,12 +1,10 @@
-//! Draws the pitch before and after the shift, over a grid of notes.
+//! Draws the pitch before and after the shift, and that of each harmony voice, over a grid of notes.
 
-use egui::{
-    Align2, Id, Painter, Pos2, Rangef, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2,
-};
+use egui::{Align2, Id, Painter, Pos2, Rangef, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2};
 
 use super::trace::Trace;
 use crate::editor::{notes, theme};
-use crate::engine::controls::{Key, Notes, Scale, Settings, Tune};
+use crate::engine::controls::{Harmony, Key, Notes, PARTS, Scale, Settings, Tune};
 
 const SPAN_S: f64 = 3.0;
 const LABEL_WIDTH: f32 = 28.0;
@@ -25,27 +23,17 @@ const LEAP: f32 = 5.0;
 
 pub fn show(ui: &Ui, rect: Rect, trace: &Trace, settings: &Settings) {
     let (painter, id) = (ui.painter(), Id::unique("melody"));
-    theme::panel(painter, rect, theme::WELL);
-    let title = rect.min + vec2(12.0, 19.0);
-    theme::caption(painter, title, "Notes", theme::TEXT);
-    let curves = [("In", theme::MUTED, 1.3), ("Out", theme::VOICE, 2.0)];
-    for ((name, colour, width), from_right) in curves.into_iter().zip([104.0, 52.0]) {
-        let x = rect.right() - from_right;
-        painter.hline(x..=x + 12.0, title.y, (width, colour));
-        painter.text(
-            pos2(x + 18.0, title.y),
-            Align2::LEFT_CENTER,
-            name,
-            theme::font(11.5),
-            theme::MUTED,
-        );
-    }
-
     let detuning = settings.detuning() as f32;
     let points: Vec<_> = (trace.notes.during(trace.now_s - SPAN_S..f64::MAX))
-        .map(|(at_s, notes)| (*at_s, notes.map(|note| note - detuning)))
+        .map(|(at_s, notes)| (*at_s, notes.map(|note| Some(note? - detuning))))
         .collect();
-    let heard = range(points.iter().flat_map(|(_, notes)| *notes).collect());
+    let heard = range(
+        points
+            .iter()
+            .flat_map(|(_, notes)| *notes)
+            .flatten()
+            .collect(),
+    );
     // A pause leaves the grid where it was.
     let target = heard
         .or(ui.data(|data| data.get_temp(id)))
@@ -55,29 +43,52 @@ pub fn show(ui: &Ui, rect: Rect, trace: &Trace, settings: &Settings) {
         ui.ctx()
             .animate_value_with_time(id.with(end), note, RANGE_GLIDE_S)
     });
-    let body = rect.shrink(12.0).with_min_y(rect.top() + 38.0);
-    let plot = body.with_min_x(body.left() + LABEL_WIDTH);
+    let plot = rect
+        .with_min_x(rect.left() + LABEL_WIDTH)
+        .with_max_y(rect.bottom() - 3.0);
     let y = |note: f32| egui::remap(note, low - 0.5..=high + 0.5, plot.bottom()..=plot.top());
     let x = |at_s: f64| plot.right() - plot.width() * ((trace.now_s - at_s) / SPAN_S) as f32;
     let marked = grid(painter, plot, Rangef::new(low, high), y, settings);
 
     let clipped = painter.with_clip_rect(plot);
-    for (side, (_, colour, width)) in curves.into_iter().enumerate() {
-        for run in points.chunk_by(|a, b| b.0 - a.0 < GAP_S && (b.1[side] - a.1[side]).abs() < LEAP)
-        {
+    let voices = (0..).map(|voice| (theme::VOICES[voice % PARTS], 1.6));
+    let pens = [(theme::MUTED, 1.3), (theme::VOICE, 2.0)]
+        .into_iter()
+        .chain(voices);
+    let newest = points.last().map(|(_, notes)| *notes).unwrap_or_default();
+    for (line, (colour, width)) in (0..newest.len()).zip(pens) {
+        let sung: Vec<_> = points
+            .iter()
+            .filter_map(|(at_s, notes)| Some((*at_s, notes[line]?)))
+            .collect();
+        for run in sung.chunk_by(|a, b| b.0 - a.0 < GAP_S && (b.1 - a.1).abs() < LEAP) {
             let path: Vec<Pos2> = run
                 .iter()
-                .map(|(at_s, notes)| pos2(x(*at_s), y(notes[side])))
+                .map(|&(at_s, note)| pos2(x(at_s), y(note)))
                 .collect();
             clipped.line(path, Stroke::new(width, colour));
+        }
+        if let Some((voice, &(at_s, note))) = line.checked_sub(2).zip(sung.last()) {
+            theme::badge(&clipped, pos2(x(at_s) - 7.0, y(note)), 6.5, Some(voice));
         }
     }
 
     ui.interact(plot, id, Sense::hover()).widget_info(|| {
-        let newest = points.last().map_or("none".to_owned(), |(_, pair)| {
-            pair.map(|note| notes::name(note.round() as i32))
-                .join(" to ")
-        });
+        let names = |notes: &[Option<f32>]| -> Vec<String> {
+            notes
+                .iter()
+                .flatten()
+                .map(|note| notes::name(note.round() as i32))
+                .collect()
+        };
+        let newest = match (
+            names(&newest[..2]).join(" to "),
+            names(&newest[2..]).join(" "),
+        ) {
+            (lead, _) if lead.is_empty() => "none".to_owned(),
+            (lead, voices) if voices.is_empty() => lead,
+            (lead, voices) => format!("{lead}, with {voices}"),
+        };
         let scale = if marked.is_empty() {
             String::new()
         } else {
@@ -99,7 +110,7 @@ fn range(mut notes: Vec<f32>) -> Option<Rangef> {
     ))
 }
 
-/// A band for each note of the scale being tuned to, which it returns, or else for each white key.
+/// A band for each note of the scale in use, which it returns, or else for each white key.
 fn grid(
     painter: &Painter,
     plot: Rect,
@@ -107,7 +118,7 @@ fn grid(
     y: impl Fn(f32) -> f32,
     settings: &Settings,
 ) -> Vec<String> {
-    let tunes = settings.tune == Tune::Scale;
+    let tunes = settings.tune == Tune::Scale || settings.harmony == Harmony::Intervals;
     let (key, banded, fill) = if tunes {
         (
             settings.key as i32,

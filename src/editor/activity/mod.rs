@@ -6,6 +6,8 @@ mod trace;
 
 use egui::{Align2, Id, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
+use super::columns::{columns, rows};
+use super::readouts::Readouts;
 use super::theme::{self, GAP};
 use super::widgets::{Button, Face, wheel_notches};
 use crate::Settings;
@@ -17,9 +19,10 @@ const SHORTEST_SPAN_S: f64 = 0.015625;
 pub const LONGEST_SPAN_S: f64 = 4.0;
 /// The right edge is this far in the past, because epochs are found late.
 const SETTLED_S: f64 = 0.045;
-/// The notes get this share of the width, if that leaves the lanes room for their toolbar.
-const MELODY_SHARE: f32 = 0.38;
-const NARROWEST_LANES: f32 = 480.0;
+/// A display that is wider than this times its height has the lanes and the notes side by side.
+const WIDE_RATIO: f32 = 1.7;
+/// Below this the toolbar has no room for its legend.
+const LEGEND_WIDTH: f32 = 430.0;
 
 pub struct Activity {
     live: Trace,
@@ -43,6 +46,12 @@ impl Default for Activity {
     }
 }
 
+fn bar_and_body(panel: Rect) -> (Rect, Rect) {
+    let inner = panel.shrink2(vec2(10.0, 6.0));
+    let (bar, body) = inner.split_top_bottom_at_y(inner.top() + 22.0);
+    (bar, body.with_min_y(body.top() + 5.0))
+}
+
 impl Activity {
     pub fn take(&mut self, event: Event) {
         self.live.take(event);
@@ -52,20 +61,23 @@ impl Activity {
         (self.live, self.held) = (Trace::default(), None);
     }
 
-    pub fn show(&mut self, ui: &Ui, rect: Rect, settings: &Settings) {
-        let width = (rect.width() * (1.0 - MELODY_SHARE)).max(NARROWEST_LANES);
-        let (left, right) = rect.split_left_right_at_x((rect.left() + width).round());
-        self.lanes(ui, left);
+    pub fn show(&mut self, ui: &Ui, rect: Rect, readouts: &Readouts, settings: &Settings) {
+        let parts: Vec<Rect> = if rect.aspect_ratio() > WIDE_RATIO {
+            columns(rect, &[1.05, 1.0], GAP).collect()
+        } else {
+            rows(rect, &[1.0, 1.0], GAP).collect()
+        };
+        self.lanes(ui, parts[0]);
         let trace = self.held.as_ref().map_or(&self.live, |held| &held.trace);
-        melody::show(ui, right.with_min_x(right.left() + GAP), trace, settings);
+        theme::panel(ui.painter(), parts[1], theme::WELL);
+        let (bar, body) = bar_and_body(parts[1]);
+        readouts.notes(ui, bar, settings);
+        melody::show(ui, body, trace, settings);
     }
 
     fn lanes(&mut self, ui: &Ui, rect: Rect) {
         theme::panel(ui.painter(), rect, theme::WELL);
-        let (bar, body) = rect
-            .shrink2(vec2(12.0, 8.0))
-            .split_top_bottom_at_y(rect.top() + 30.0);
-        let body = body.with_min_y(body.top() + 8.0);
+        let (bar, body) = bar_and_body(rect);
         self.toolbar(ui, bar);
 
         let plot = lanes::plot(body);
@@ -123,22 +135,23 @@ impl Activity {
                 colour,
             );
         };
-        let x = theme::caption(painter, bar.left_center(), "Epoch activity", theme::TEXT).right()
-            + 24.0;
-        swatch(x, 10.0, theme::VOICE);
-        let x = label(x + 16.0, Align2::LEFT_CENTER, "Voiced") + 16.0;
-        for stripe in [0.0, 4.0, 8.0] {
-            swatch(x + stripe, 2.0, theme::MUTED);
+        let x = theme::caption(painter, bar.left_center(), "Epochs", theme::TEXT).right() + 24.0;
+        if bar.width() > LEGEND_WIDTH {
+            swatch(x, 10.0, theme::VOICE);
+            let x = label(x + 16.0, Align2::LEFT_CENTER, "Voiced") + 16.0;
+            for stripe in [0.0, 4.0, 8.0] {
+                swatch(x + stripe, 2.0, theme::MUTED);
+            }
+            label(x + 16.0, Align2::LEFT_CENTER, "Unvoiced");
         }
-        label(x + 16.0, Align2::LEFT_CENTER, "Unvoiced");
 
         let cell = |from_right: f32, width: f32| {
             bar.with_min_x(bar.right() - from_right)
                 .with_max_x(bar.right() - from_right + width)
         };
         for (name, sign, from_right, factor) in [
-            ("Zoom out", "\u{2212}", 182.0, 2.0),
-            ("Zoom in", "+", 100.0, 0.5),
+            ("Zoom out", "\u{2212}", 166.0, 2.0),
+            ("Zoom in", "+", 90.0, 0.5),
         ] {
             let response = Button::new(name, Face::Text(sign)).show(ui, cell(from_right, 26.0));
             if response
@@ -149,14 +162,14 @@ impl Activity {
             }
         }
         label(
-            bar.right() - 128.0,
+            bar.right() - 115.0,
             Align2::CENTER_CENTER,
             &lanes::duration(self.span_s),
         );
         let hold = Button::new("Hold", Face::Lamp("Hold")).lit(self.held.is_some(), theme::VOICE);
         let help = "Stops the picture, not the sound. Drag it to look back.";
         if hold
-            .show(ui, cell(64.0, 64.0))
+            .show(ui, cell(58.0, 58.0))
             .on_hover_text(help)
             .clicked()
         {

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::LONGEST_SPAN_S;
 use crate::Epoch;
 use crate::editor::notes;
+use crate::engine::controls::MOST_VOICES;
 use crate::engine::live::monitor::{Event, Finding, Wave};
 
 const KEPT_S: f64 = LONGEST_SPAN_S + 0.1;
@@ -46,8 +47,8 @@ pub struct Trace {
     pub epochs: Series<Epoch>,
     /// Where each splice left from, with where it went.
     pub splices: Series<f64>,
-    /// The note that is being heard, before and after the shift.
-    pub notes: Series<[f32; 2]>,
+    /// The note that is being heard: before the shift, after it, and in each harmony voice.
+    pub notes: Series<[Option<f32>; 2 + MOST_VOICES]>,
     pub now_s: f64,
 }
 
@@ -70,8 +71,11 @@ impl Trace {
                     .back()
                     .is_none_or(|(at_s, _)| self.now_s - at_s >= NOTE_STEP_S);
                 if let Some(hz) = status.heard_hz.filter(|_| is_due) {
+                    let mut lines = [Some(hz); 2 + MOST_VOICES];
+                    lines[1] = Some(hz * status.ratio);
+                    lines[2..].copy_from_slice(&status.voices_hz);
                     self.notes
-                        .add(self.now_s, [hz, hz * status.ratio].map(notes::of_hz));
+                        .add(self.now_s, lines.map(|hz| hz.map(notes::of_hz)));
                 }
             }
         }

@@ -21,7 +21,7 @@ fn a_voice_shows_its_note_and_epochs_and_hold_keeps_them() {
 #[test]
 fn the_tuned_note_is_drawn_over_the_notes_of_the_scale() {
     let mut rig = Rig::new();
-    rig.open("Tuning");
+    rig.open("Tune");
     rig.click("Scale");
     rig.click("Major Pentatonic");
     rig.click("Tune");
@@ -57,6 +57,7 @@ fn the_hum_of_a_room_shows_no_pitch_and_a_soft_voice_does() {
 #[test]
 fn voice_suggests_poly_after_three_seconds_without_a_pitch() {
     let mut rig = Rig::new();
+    rig.open("Setup");
     let suggests = |rig: &Rig| rig.ui.query_by_label_contains("Engine to Poly").is_some();
     let mut random = fastrand::Rng::with_seed(1);
     let noise: Vec<f32> = (0..2 * RATE).map(|_| random.f32() - 0.5).collect();
@@ -77,7 +78,7 @@ fn a_starved_stretch_says_what_to_do() {
     let mut rig = Rig::new();
     rig.drag("Stretch", PointerButton::Primary, -60.0);
     rig.play(&steady_vowel(RATE, 220.0, 0.5));
-    assert!(rig.reading("Playhead").contains("Turn on Look-ahead"));
+    assert!(rig.reading("Advice").contains("Turn on Look-ahead"));
 }
 
 #[test]

@@ -10,6 +10,7 @@ use crate::engine::controls::Control;
 pub struct Host {
     pub calls: Mutex<Vec<String>>,
     pub settings: Mutex<Settings>,
+    pub is_mono: Mutex<bool>,
     /// A control that cannot be set without a panic.
     pub broken: Mutex<Option<Control>>,
 }
@@ -27,6 +28,10 @@ impl Host {
 impl crate::editor::Host for Host {
     fn value(&self, control: Control) -> f32 {
         self.settings.lock().unwrap().get(control)
+    }
+
+    fn is_mono(&self) -> bool {
+        *self.is_mono.lock().unwrap()
     }
 
     fn begin(&self, control: Control) {

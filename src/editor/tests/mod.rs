@@ -2,19 +2,22 @@
 
 mod controls;
 mod display;
+mod harmony;
 mod host;
+mod pages;
 mod presets;
 mod tuning;
 
 use std::sync::Arc;
 
+use egui::accesskit::Toggled;
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use tempfile::TempDir;
 use xtask::singer::steady_vowel;
 
-use super::layout::{DEFAULT_SIZE, LARGEST_SIZE, SMALLEST_SIZE};
+use super::layout::{DEFAULT_SIZE, LARGEST_SIZE, PAGES, SMALLEST_SIZE};
 use super::{Editor, Feed, Memory, Tap};
 use crate::engine::controls::{Control, Kind};
 use crate::presets::Library;
@@ -126,7 +129,30 @@ impl Rig {
     }
 
     fn open(&mut self, page: &str) {
-        self.click(&self.reading(&format!("{page} page")));
+        let tab = self.reading(&format!("{page} page"));
+        if self.ui.get_by_label(&tab).accesskit_node().toggled() != Some(Toggled::True) {
+            self.click(&tab);
+        }
+    }
+
+    /// With the controls set, and a page open.
+    fn on_page(page: &str, edit: impl FnOnce(&mut Settings)) -> Self {
+        let mut rig = Self::new();
+        edit(&mut rig.host.settings.lock().unwrap());
+        rig.wait();
+        rig.open(page);
+        rig
+    }
+
+    fn value(&self, label: &str) -> String {
+        self.ui.get_by_label(label).value().unwrap()
+    }
+
+    /// What a screen reader adds to a control's name and value.
+    fn description(&mut self, control: Control) -> String {
+        let label = self.label(control);
+        let node = self.ui.get_by_label(&label);
+        node.accesskit_node().description().unwrap()
     }
 
     /// Of a control's widget, or of the first in its row of buttons. Its page is opened.
@@ -136,9 +162,9 @@ impl Rig {
             Kind::Choice(options) if options.len() <= 4 => format!("{name}: {}", options[0]),
             _ => name.to_owned(),
         };
-        for page in ["Timbre", "Tuning"] {
+        for page in PAGES {
             if self.ui.query_by_label(&label).is_none() {
-                self.open(page);
+                self.open(page.title);
             }
         }
         label
@@ -152,7 +178,7 @@ impl Rig {
     }
 
     fn preset(&self) -> String {
-        self.ui.get_by_label("Preset").value().unwrap()
+        self.value("Preset")
     }
 
     #[track_caller]

@@ -18,7 +18,7 @@ fn presets_step_both_ways_and_load_from_the_list() {
             assert_eq!(rig.settings(), presets[index].settings);
         }
     }
-    rig.drag("Output", PointerButton::Primary, 20.0);
+    rig.drag("Formant", PointerButton::Primary, 20.0);
     assert_eq!(rig.preset(), format!("{} *", presets[2].name));
 }
 

@@ -7,25 +7,18 @@ use crate::engine::controls::Notes;
 use crate::{Scale, Tune};
 
 fn tuning(edit: impl FnOnce(&mut Settings)) -> Rig {
-    let mut rig = Rig::new();
-    let mut settings = Settings {
-        tune: Tune::Scale,
-        ..Settings::default()
-    };
-    edit(&mut settings);
-    *rig.host.settings.lock().unwrap() = settings;
-    rig.wait();
-    rig.open("Tuning");
-    rig
-}
-
-fn value(rig: &Rig, label: &str) -> String {
-    rig.ui.get_by_label(label).value().unwrap()
+    Rig::on_page("Tune", |settings| {
+        settings.tune = Tune::Scale;
+        edit(settings);
+    })
 }
 
 /// The keys that are lit, from C.
 fn lit(rig: &Rig) -> Vec<usize> {
-    let is_lit = |&note: &usize| value(rig, Control::SKIPS[note].spec().name).starts_with("in");
+    let is_lit = |&note: &usize| {
+        rig.value(Control::SKIPS[note].spec().name)
+            .starts_with("in")
+    };
     (0..12).filter(is_lit).collect()
 }
 
@@ -39,8 +32,8 @@ fn the_keys_show_the_scale_and_the_sung_note_and_a_click_skips_one() {
     rig.assert_gestures(&["Skip C#", "Skip G", "Skip B", "Skip B"]);
     assert_eq!(lit(&rig), [2, 4, 6, 9, 11]);
     rig.play(&steady_vowel(RATE, hz_of(55.2), 0.5));
-    assert_eq!(value(&rig, "Skip G"), "not in the scale, sung");
-    assert_eq!(value(&rig, "Skip F#"), "in the scale");
+    assert_eq!(rig.value("Skip G"), "not in the scale, sung");
+    assert_eq!(rig.value("Skip F#"), "in the scale");
     let reading = rig.reading("Notes:");
     assert!(reading.starts_with("Notes: G3 to F#3"), "{reading}");
     assert!(reading.contains("F#3 A3"), "{reading}");
@@ -59,11 +52,11 @@ fn held_keys_are_lit_also_after_a_long_silence() {
 fn the_sung_key_is_suggested_and_one_click_takes_it() {
     let mut rig = tuning(|_| {});
     rig.click("Sung key");
-    assert_eq!(value(&rig, "Sung key"), "Sing to find the key");
+    assert_eq!(rig.value("Sung key"), "Sing to find the key");
     rig.assert_gestures(&[]);
     let notes = [52.2, 56.2, 58.8, 57.0, 61.2, 63.0, 63.8, 59.0, 54.2, 52.0];
     rig.play(&melody(RATE, &notes, 0.3));
-    assert_eq!(value(&rig, "Sung key"), "Use E Major");
+    assert_eq!(rig.value("Sung key"), "Use E Major");
     rig.click("Sung key");
     assert_eq!(
         rig.host.calls.lock().unwrap().join(", "),
@@ -71,7 +64,7 @@ fn the_sung_key_is_suggested_and_one_click_takes_it() {
     );
     let Settings { key, scale, .. } = rig.settings();
     assert_eq!((key, scale), (crate::Key::E, Scale::Major));
-    assert_eq!(value(&rig, "Sung key"), "Sung in E Major");
+    assert_eq!(rig.value("Sung key"), "Sung in E Major");
 }
 
 #[test]
@@ -81,12 +74,5 @@ fn the_displays_follow_reference() {
     assert_eq!(rig.reading("Detected"), "Detected: A3, 208 Hz  +7 ct");
     assert!(rig.reading("Shifted").ends_with(" +0 ct"));
     assert!(rig.reading("Notes:").starts_with("Notes: A3 to A3"));
-    assert_eq!(value(&rig, "Skip A"), "in the scale, sung");
-}
-
-#[test]
-fn a_tab_shows_that_its_page_is_in_use() {
-    let rig = tuning(|_| {});
-    assert_eq!(rig.reading("Tuning page"), "Tuning page, in use");
-    assert_eq!(rig.reading("Timbre page"), "Timbre page");
+    assert_eq!(rig.value("Skip A"), "in the scale, sung");
 }

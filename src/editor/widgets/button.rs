@@ -84,7 +84,13 @@ impl<'a> Button<'a> {
             painter.rect_stroke(rect, theme::RADIUS, (1.0, theme::TEXT), StrokeKind::Outside);
         }
 
-        let size = if rect.height() < 26.0 { 11.5 } else { 13.0 };
+        let size = if rect.height() < 26.0 {
+            11.5
+        } else if rect.height() < 30.0 {
+            12.5
+        } else {
+            13.0
+        };
         let font = if on {
             theme::bold(size)
         } else {
@@ -107,14 +113,14 @@ impl<'a> Button<'a> {
             }
             Face::Menu(text) => {
                 let mut job = egui::text::LayoutJob::simple_singleline(text.to_owned(), font, ink);
-                job.wrap = egui::text::TextWrapping::truncate_at_width(rect.width() - 40.0);
+                job.wrap = egui::text::TextWrapping::truncate_at_width(rect.width() - 31.0);
                 let galley = painter.layout_job(job);
                 painter.galley(
-                    rect.left_center() + vec2(12.0, -galley.size().y / 2.0),
+                    rect.left_center() + vec2(9.0, -galley.size().y / 2.0),
                     galley,
                     ink,
                 );
-                chevron(rect.right_center() + vec2(-16.0, 2.0), vec2(0.0, -4.0));
+                chevron(rect.right_center() + vec2(-13.0, 2.0), vec2(0.0, -4.0));
             }
             Face::Previous => chevron(centre - vec2(2.5, 0.0), vec2(5.0, 0.0)),
             Face::Next => chevron(centre + vec2(2.5, 0.0), vec2(-5.0, 0.0)),

@@ -2,9 +2,9 @@
 
 use egui::{Align2, Color32, Id, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, vec2};
 
-use super::{IDLE_OPACITY, help};
+use super::{IDLE_OPACITY, explain};
 use crate::editor::performance::Playing;
-use crate::editor::{Gestures, idle, theme};
+use crate::editor::{Gestures, theme};
 use crate::engine::controls::Control;
 
 /// Each note, and its middle in white keys from the left. The black ones are drawn over the white.
@@ -64,7 +64,7 @@ fn key(ui: &Ui, shape: Rect, face: Rect, note: i32, playing: &Playing, gestures:
     };
     let fill = fill.lerp_to_gamma(Color32::WHITE, 0.15 * f32::from(response.hovered()));
     // Dimmed by colour, since white keys would show through black ones that were translucent.
-    let is_idle = idle::reason(control, &playing.settings).is_some();
+    let is_idle = playing.idle(control).is_some();
     let [fill, ink] = [fill, ink]
         .map(|colour| theme::PANEL.lerp_to_gamma(colour, if is_idle { IDLE_OPACITY } else { 1.0 }));
     let edge = if response.has_focus() {
@@ -75,16 +75,16 @@ fn key(ui: &Ui, shape: Rect, face: Rect, note: i32, playing: &Playing, gestures:
     let painter = ui.painter();
     painter.rect(shape, 4, fill, (2.0, edge), StrokeKind::Middle);
     let name = Control::Key.format(note as f32);
-    let at = face.center_bottom() - vec2(0.0, 12.0);
+    let at = face.center_bottom() - vec2(0.0, 10.0);
     let label = painter.text(at, Align2::CENTER_CENTER, name, theme::bold(12.0), ink);
     if is_skipped {
         let across = label.x_range().expand(5.0);
         painter.hline(across, at.y, (2.0, theme::ALERT));
     }
     if is_sung {
-        painter.circle(at - vec2(0.0, 19.0), 6.0, theme::TIME, (1.5, theme::WELL));
+        painter.circle(at - vec2(0.0, 15.0), 5.0, theme::TIME, (1.5, theme::WELL));
     }
-    if response.on_hover_text(help(control, gestures)).clicked() {
+    if explain(response, playing.idle(control), control.help()).clicked() {
         gestures.set(control, f32::from(!is_skipped));
     }
 }

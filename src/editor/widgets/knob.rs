@@ -1,14 +1,12 @@
-//! A knob, with its name above and its value below.
-
-use std::f32::consts::PI;
+//! A knob, with its name and its value.
 
 use egui::accesskit::Action;
 use egui::{
-    Align2, Color32, CursorIcon, EventFilter, Id, Key, Mesh, Painter, PointerButton, Pos2, Rect,
-    Response, Sense, Stroke, Ui, Vec2, WidgetInfo, lerp, pos2, vec2,
+    Align2, CursorIcon, EventFilter, Id, Key, PointerButton, Rect, Response, Sense, Ui, Vec2,
+    WidgetInfo, pos2, vec2,
 };
 
-use super::{help, value::value, wheel_notches};
+use super::{Manner, Size, dial, explain, value::value, wheel_notches};
 use crate::editor::{Gestures, theme};
 use crate::engine::controls::Control;
 
@@ -19,69 +17,95 @@ const FINE: f32 = 0.1;
 const NOTCHES: f32 = 48.0;
 /// Notches closer together than this are one gesture, and so one step of undo.
 const WHEEL_GESTURE_S: f64 = 0.4;
-const LARGEST_MINOR_DIAL: f32 = 124.0;
-const SWEEP: f32 = 1.5 * PI;
+const LARGEST_MINOR_DIAL: f32 = 84.0;
 const HINT: &str = "Shift or the right button drags finely. Double-click resets.";
 
 pub struct Knob {
     pub control: Control,
     pub unit: &'static str,
-    pub colour: Color32,
-    pub snap: bool,
-    /// Whether it is one of the large ones, with a scale around it.
-    pub leads: bool,
+    pub manner: Manner,
 }
 
 impl Knob {
     pub fn show(&self, ui: &mut Ui, rect: Rect, gestures: &mut Gestures) {
-        let (control, name) = (self.control, self.control.spec().name);
-        let large = self.leads;
-        let (name_height, value_height) = if large { (22.0, 28.0) } else { (18.0, 20.0) };
-        let side = rect.width().min(rect.height() - name_height - value_height);
-        let side = if large {
-            side
-        } else {
-            side.min(LARGEST_MINOR_DIAL)
-        };
-        let centre = rect.center() + vec2(0.0, (name_height - value_height) / 2.0);
-        let dial = Rect::from_center_size(centre, Vec2::splat(side));
-
+        let Self {
+            control,
+            unit,
+            manner,
+        } = *self;
+        let (dial, field) = self.place(ui, rect);
         let response = ui.interact(dial, Id::unique(("knob", control)), Sense::click_and_drag());
         self.turn(ui, &response, gestures);
         let now = gestures.value(control);
-        response.widget_info(|| WidgetInfo::slider(true, f64::from(now), name));
+        response.widget_info(|| WidgetInfo {
+            current_text_value: Some(
+                format!("{} {unit}", control.format(now))
+                    .trim_end()
+                    .to_owned(),
+            ),
+            ..WidgetInfo::slider(true, f64::from(now), control.spec().name)
+        });
 
-        let (font, ink) = if large {
-            (theme::bold(15.0), theme::TEXT)
-        } else {
-            (theme::font(12.0), theme::MUTED)
-        };
-        let above = pos2(centre.x, dial.top() - name_height);
-        ui.painter()
-            .text(above, Align2::CENTER_TOP, name, font, ink);
-        // A control that rests at its top, like Mix, fills from its bottom.
-        let rest = control.travel_of_plain(control.default()) % 1.0;
+        let travels = [origin(control), now].map(|plain| control.travel_of_plain(plain));
         let active = response.hovered() || response.dragged() || response.has_focus();
-        self.paint(
-            ui.painter(),
-            dial,
-            [rest, control.travel_of_plain(now)],
-            active,
-            large,
+        let is_large = matches!(manner.size, Size::Large(_));
+        dial::paint(ui.painter(), dial, travels, manner.colour, active, is_large);
+        let unit = if manner.size == Size::Small { "" } else { unit };
+        value(ui, field, control, unit, gestures);
+        let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
+        explain(
+            response,
+            manner.idle,
+            &format!("{}\n\n{HINT}", control.help()),
         );
+    }
 
-        let below = pos2(centre.x, dial.bottom() + value_height / 2.0);
-        let size = vec2(rect.width().min(value_height * 4.4), value_height);
-        value(
-            ui,
-            Rect::from_center_size(below, size),
-            control,
-            self.unit,
-            gestures,
+    /// Writes its words, and returns the places of its dial and its value.
+    fn place(&self, ui: &Ui, rect: Rect) -> (Rect, Rect) {
+        let (font, ink, [above, between, below], largest) = match self.manner.size {
+            Size::Large(_) => (theme::bold(16.0), theme::TEXT, [24.0, 10.0, 26.0], f32::MAX),
+            Size::Medium => (
+                theme::font(12.0),
+                theme::MUTED,
+                [17.0, 0.0, 19.0],
+                LARGEST_MINOR_DIAL,
+            ),
+            Size::Small => {
+                let (dial, field) = rect.split_left_right_at_x(rect.left() + rect.height());
+                let size = vec2(field.width().min(48.0), 17.0);
+                return (
+                    dial,
+                    Align2::LEFT_CENTER.align_size_within_rect(size, field),
+                );
+            }
+        };
+        let room = rect.height() - above - between - below;
+        let side = rect.width().min(room).min(largest);
+        let centre = rect.center() + vec2(0.0, (above - between - below) / 2.0);
+        let dial = Rect::from_center_size(centre, Vec2::splat(side));
+        let (painter, name) = (ui.painter(), self.control.spec().name);
+        painter.text(
+            pos2(centre.x, dial.top() - above),
+            Align2::CENTER_TOP,
+            name,
+            font,
+            ink,
         );
-        response
-            .on_hover_and_drag_cursor(CursorIcon::ResizeVertical)
-            .on_hover_text(format!("{}\n\n{HINT}", help(control, gestures)));
+        if let Size::Large(words) = self.manner.size {
+            for (word, way) in words.into_iter().zip([-1.0, 1.0]) {
+                let at = dial.center_bottom() + vec2(way * side * 0.33, 0.0);
+                painter.text(
+                    at,
+                    Align2::CENTER_CENTER,
+                    word,
+                    theme::font(10.5),
+                    theme::MUTED,
+                );
+            }
+        }
+        let middle = pos2(centre.x, dial.bottom() + between + below / 2.0);
+        let size = vec2(rect.width().min(below * 4.4), below);
+        (dial, Rect::from_center_size(middle, size))
     }
 
     fn turn(&self, ui: &Ui, response: &Response, gestures: &mut Gestures) {
@@ -109,81 +133,22 @@ impl Knob {
         let travel = (travel + step * if fine { FINE } else { 1.0 }).clamp(0.0, 1.0);
         let value = match control.plain_at(travel) {
             _ if step == 0.0 => before,
-            value if self.snap && !fine => value.round(),
+            value if self.manner.snaps && self.unit == "st" && !fine => value.round(),
             value => value,
         };
         ui.data_mut(|data| data.insert_temp(id, (value, travel)));
         gestures.hold(control, value, until_s);
     }
+}
 
-    fn paint(
-        &self,
-        painter: &Painter,
-        dial: Rect,
-        [rest, now]: [f32; 2],
-        active: bool,
-        large: bool,
-    ) {
-        let (centre, outer) = (
-            dial.center() + vec2(0.0, dial.height() * 0.04),
-            dial.width() / 2.0,
-        );
-        let at = |travel: f32, radius: f32| {
-            centre + radius * Vec2::angled(-PI / 2.0 + (travel - 0.5) * SWEEP)
-        };
-        let radius = outer * if large { 0.84 } else { 0.88 };
-        let arc = |from: f32, to: f32, width: f32, colour: Color32| {
-            let steps = ((to - from).abs() * 72.0).ceil().max(1.0);
-            let points =
-                (0..=steps as usize).map(|n| at(lerp(from..=to, n as f32 / steps), radius));
-            painter.line(points.collect(), Stroke::new(width, colour));
-        };
-        let width = (outer * 0.075).max(3.5);
-        arc(0.0, 1.0, width, theme::WELL);
-        if (now - rest).abs() > 0.001 {
-            arc(rest, now, width * 2.2, self.colour.gamma_multiply(0.13));
-            arc(rest, now, width, self.colour);
-        }
-        painter.circle_filled(at(now, radius), width * 0.62, self.colour);
-        if large {
-            for mark in 0..=24 {
-                let (reach, ink) = if mark % 6 == 0 {
-                    (1.0, theme::MUTED)
-                } else {
-                    (0.97, theme::HOVERED)
-                };
-                let ends = [0.93, reach].map(|share| at(mark as f32 / 24.0, outer * share));
-                painter.line_segment(ends, (1.3, ink));
-            }
-        }
-
-        let cap = radius - width * 1.9;
-        for spread in [1.0, 2.5, 4.0] {
-            let shadow = Color32::from_black_alpha(36);
-            painter.circle_filled(centre + vec2(0.0, cap * 0.07), cap + spread, shadow);
-        }
-        dome(
-            painter,
-            centre,
-            cap,
-            Color32::from_rgb(74, 83, 102),
-            Color32::from_rgb(27, 31, 40),
-        );
-        dome(
-            painter,
-            centre,
-            cap * 0.88,
-            Color32::from_rgb(52, 59, 74),
-            Color32::from_rgb(35, 40, 51),
-        );
-        let rim = if active {
-            self.colour.gamma_multiply(0.7)
-        } else {
-            theme::WELL
-        };
-        painter.circle_stroke(centre, cap, (1.2, rim));
-        let pointer = [at(now, cap * 0.42), at(now, cap * 0.84)];
-        painter.line_segment(pointer, (width * 0.6, theme::TEXT));
+/// The value from which the arc is lit: the bottom of an amount, the middle of a control that goes
+/// both ways, and else the default.
+fn origin(control: Control) -> f32 {
+    let (min, max) = control.spec().range();
+    match control.default() {
+        _ if min == -max => 0.0,
+        default if default == max || control.spec().needs_harmony => min,
+        default => default,
     }
 }
 
@@ -209,19 +174,4 @@ fn notches(ui: &Ui, response: &Response) -> f32 {
         0.0
     };
     wheel + presses(Key::ArrowUp, Action::Increment) - presses(Key::ArrowDown, Action::Decrement)
-}
-
-/// A disc lit from above.
-fn dome(painter: &Painter, centre: Pos2, radius: f32, top: Color32, bottom: Color32) {
-    const SIDES: u32 = 64;
-    let mut mesh = Mesh::default();
-    for side in 0..SIDES {
-        let direction = Vec2::angled(2.0 * PI * side as f32 / SIDES as f32);
-        let colour = top.lerp_to_gamma(bottom, (direction.y + 1.0) / 2.0);
-        mesh.colored_vertex(centre + radius * direction, colour);
-        if side >= 2 {
-            mesh.add_triangle(0, side - 1, side);
-        }
-    }
-    painter.add(mesh);
 }

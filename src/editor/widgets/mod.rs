@@ -3,73 +3,74 @@
 mod button;
 mod choice;
 mod corner;
+mod dial;
 mod keys;
 mod knob;
+mod stage;
 mod suggestion;
 mod switch;
 mod value;
 
-use egui::{Color32, Rect, Ui};
+use egui::{Color32, Rect, Response, Ui};
 
-use super::{Gestures, idle};
+use super::Gestures;
 use crate::engine::controls::{Control, Kind};
 pub use button::{Button, Face};
-pub use choice::HEIGHT as CHOICE_HEIGHT;
 pub use corner::corner;
 pub use keys::keys;
+pub use stage::stage;
 pub use suggestion::suggestion;
-pub use switch::{snap, switch};
+pub use switch::snap;
 
-const IDLE_OPACITY: f32 = 0.38;
+pub const IDLE_OPACITY: f32 = 0.38;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Size {
+    /// A knob with a scale, and a word at each end of it.
+    Large([&'static str; 2]),
+    Medium,
+    /// One line of a table, whose headings give the names and the units.
+    Small,
+}
 
 /// How a control's widget looks and turns.
 #[derive(Clone, Copy)]
 pub struct Manner {
     pub colour: Color32,
-    /// Whether a knob is one of the large ones.
-    pub leads: bool,
+    pub size: Size,
     /// Whether a knob in semitones stops only on whole ones.
     pub snaps: bool,
+    /// Why it does nothing at present.
+    pub idle: Option<&'static str>,
 }
 
 /// The widget that suits a control's kind. An idle one is dim, but can still be set up for later.
 pub fn control(ui: &mut Ui, rect: Rect, control: Control, manner: Manner, gestures: &mut Gestures) {
-    let Manner {
-        colour,
-        leads,
-        snaps,
-    } = manner;
     let opacity = ui.opacity();
-    if idle::reason(control, &gestures.settings()).is_some() {
+    if manner.idle.is_some() {
         ui.multiply_opacity(IDLE_OPACITY);
     }
     match control.spec().kind {
-        Kind::Number { unit, .. } => {
-            let snap = unit == "st" && snaps;
-            knob::Knob {
-                control,
-                unit,
-                colour,
-                snap,
-                leads,
-            }
-            .show(ui, rect, gestures);
+        Kind::Number { unit, .. } => knob::Knob {
+            control,
+            unit,
+            manner,
         }
+        .show(ui, rect, gestures),
         Kind::Switch if control == Control::ResyncNow => {
             switch::momentary(ui, rect, control, gestures);
         }
-        Kind::Switch => switch(ui, rect, control, colour, gestures),
-        Kind::Choice(options) => choice::choice(ui, rect, control, options, colour, gestures),
+        Kind::Switch => switch::switch(ui, rect, control, manner, gestures),
+        Kind::Choice(options) => choice::choice(ui, rect, control, options, manner, gestures),
     }
     ui.set_opacity(opacity);
 }
 
-/// A control's tooltip.
-fn help(control: Control, gestures: &Gestures) -> String {
-    match idle::reason(control, &gestures.settings()) {
-        Some(reason) => format!("{reason}\n\n{}", control.help()),
-        None => control.help().to_owned(),
-    }
+/// Gives a widget its help, after any reason why it is idle: as a tooltip, and for a screen reader.
+fn explain(response: Response, idle: Option<&str>, help: &str) -> Response {
+    let text = idle.map_or(help.to_owned(), |reason| format!("{reason}\n\n{help}"));
+    (response.ctx).accesskit_node_builder(response.id, |node| node.set_description(text.as_str()));
+    response.on_hover_text(text)
 }
 
 /// The wheel's movement in this frame, in notches. egui's own figure is smoothed over many frames.

@@ -2,7 +2,8 @@
 
 use egui::{Rect, Ui};
 
-use super::{Button, Face};
+use super::switch::fitted;
+use super::{Button, Face, explain};
 use crate::editor::performance::Playing;
 use crate::editor::{Gestures, theme};
 use crate::engine::controls::{Control, key_name};
@@ -21,7 +22,7 @@ pub fn suggestion(ui: &Ui, rect: Rect, playing: &Playing, gestures: &mut Gesture
     let button = Button::new("Sung key", Face::Value(&text))
         .enabled(found.is_some())
         .lit(is_taken, theme::VOICE);
-    if button.show(ui, rect).on_hover_text(HELP).clicked()
+    if explain(button.show(ui, fitted(rect)), None, HELP).clicked()
         && let Some((key, scale)) = found
     {
         gestures.set(Control::Key, f32::from(key as u8));

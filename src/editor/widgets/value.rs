@@ -12,17 +12,21 @@ pub fn value(ui: &mut Ui, rect: Rect, control: Control, unit: &str, gestures: &m
     let field = id.with("field");
     let name = format!("{} value", control.spec().name);
     let number = control.format(gestures.value(control));
-    let font = theme::bold(rect.height() * 0.7);
+    let font = theme::bold(rect.height() * 0.68);
 
     let Some(mut text) = ui.data(|data| data.get_temp::<String>(id)) else {
         let response = ui
             .interact(rect, id, Sense::click())
             .on_hover_cursor(CursorIcon::Text);
-        response.widget_info(|| WidgetInfo::labeled(Role::Button, true, &name));
+        response.widget_info(|| WidgetInfo {
+            current_text_value: Some(number.clone()),
+            ..WidgetInfo::labeled(Role::Button, true, &name)
+        });
         if response.hovered() || response.has_focus() {
             ui.painter().rect_filled(rect, theme::RADIUS, theme::RAISED);
         }
         let shown = format!("{number} {unit}")
+            .trim_end()
             .replace('-', "\u{2212}")
             .replace('x', "×");
         ui.painter().text(

@@ -302,6 +302,9 @@ impl Settings {
 
     /// With the controls that the chosen engine ignores at their defaults.
     pub(crate) fn in_effect(mut self) -> Self {
+        if self.engine == Method::Voice {
+            return self;
+        }
         for &control in Control::ALL {
             if self.ignores(control) {
                 self.set(control, control.default());

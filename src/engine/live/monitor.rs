@@ -75,8 +75,6 @@ pub(crate) struct Status {
     pub heard_hz: Option<f32>,
     /// Of each harmony voice that sings.
     pub voices_hz: [Option<f32>; MOST_VOICES],
-    /// Whether the output has no sides to pan to.
-    pub is_mono: bool,
     /// For how long the input has been mostly loud, but without a clear pitch.
     pub pitchless_s: f32,
     /// The pitch of the output over that of the input.

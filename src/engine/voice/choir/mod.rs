@@ -89,7 +89,7 @@ impl Choir {
         self.intervals.set(settings);
         self.humanise = f64::from(settings.humanise) / 100.0;
 
-        let per_pan = if self.is_stereo() { 0.01 } else { 0.0 };
+        let per_pan = if self.out.len() == 2 { 0.01 } else { 0.0 };
         let pan = |voice| per_pan * settings.get(VoiceControls::of(voice).pan);
         let gains: [_; MOST_VOICES] =
             std::array::from_fn(|voice| panned(settings.voice_gain(voice), pan(voice)));
@@ -105,10 +105,6 @@ impl Choir {
         if self.now == 0 {
             self.settle();
         }
-    }
-
-    pub fn is_stereo(&self) -> bool {
-        self.out.len() == 2
     }
 
     /// The pitch of each voice that sings, where the lead is sung at `sung_hz`.

@@ -1,4 +1,9 @@
 //! Takes a block of any size through the stages, a tick at a time.
+//!
+//! May use: `dsp`, `controls`, `input`, `time`, `melody`, `voice`, `dry`, `mixer`, `monitor`.
+
+mod ending;
+mod status;
 
 use super::dry::Dry;
 use super::mixer::Mixer;
@@ -7,16 +12,13 @@ use crate::engine::controls::{LookAhead, MOST_VOICES, Resync, Settings};
 use crate::engine::dsp::{Format, FormatError, MAX_TICK, highest};
 use crate::engine::input::Input;
 use crate::engine::melody::Melody;
-use crate::engine::time::{Cue, MAX_LAG_S, Playhead, Schedule, Song, Transport, tail};
+use crate::engine::time::{Cue, MAX_LAG_S, Playhead, Schedule, Song, Transport};
 use crate::engine::voice::{Choir, Moment, Voice};
 
 /// The longest Look-ahead, and more than Poly's latency.
 const MAX_LATENCY_S: f64 = LookAhead::Long.seconds() + 0.1;
 /// What a reader may need from before the playhead, with room for the passage that Freeze keeps.
 const MARGIN_S: f64 = 2.0;
-/// The furthest that a reader is ever behind the playhead: a frozen one's hold and a leap, or a
-/// late harmony voice's, rounded up.
-const STRAY_S: f64 = 0.2;
 
 /// Lets [`Engine::run`] take any kind of buffer without being generic.
 trait Channels {
@@ -121,11 +123,13 @@ impl Engine {
     /// With Look-ahead, a change other than of Bypass or the latency waits for the audio that came
     /// in with it.
     pub fn set(&mut self, settings: &Settings) {
-        if *settings == self.requested || settings.in_range() == self.requested {
+        if *settings == self.requested {
             return;
         }
-        let latency = self.latency();
-        self.requested = settings.in_range();
+        let (latency, settings) = (self.latency(), settings.in_range());
+        if std::mem::replace(&mut self.requested, settings) == settings {
+            return;
+        }
         self.altered = self.now() > 0 && self.altered || self.requested.alters_voice();
         self.base_latency = self.format.frames(self.requested.base_latency_s());
         self.look_ahead = self.format.frames(self.requested.look_ahead.seconds());
@@ -167,14 +171,6 @@ impl Engine {
         self.song.follow(self.now(), transport);
     }
 
-    /// Whether nothing but digital silence is left to play.
-    pub(crate) fn is_empty(&self) -> bool {
-        let present = self.present() as f64;
-        let oldest = self.playhead.position(present).min(present) - STRAY_S * self.format.rate;
-        let last_sound = self.now() - self.input.analysis.silent_for();
-        last_sound as f64 <= oldest.max(self.format.tick() as f64 - 1.0)
-    }
-
     /// Forgets all audio, and keeps the settings.
     pub fn reset(&mut self) {
         self.schedule.clear();
@@ -191,38 +187,6 @@ impl Engine {
     /// The delay from input to output, in frames.
     pub fn latency(&self) -> usize {
         self.base_latency + self.look_ahead
-    }
-
-    /// The most frames for which sound can go on after the input has ended, at the present Stretch
-    /// and without Freeze.
-    pub fn tail(&self) -> usize {
-        tail::longest(self.format, &self.requested).max(self.tail_so_far())
-    }
-
-    /// The tail if the input has ended, counted from its last sound, and without Freeze.
-    pub(crate) fn tail_so_far(&self) -> usize {
-        let late_s = self.altered.then(|| self.last_sound_late_s());
-        tail::of(self.format, &self.requested, late_s)
-    }
-
-    /// How late the newest sound will be when the playhead gets to it, at the most.
-    fn last_sound_late_s(&self) -> f64 {
-        if self.is_empty() {
-            return 0.0;
-        }
-        // The playhead stands where the current plan began.
-        let present = (self.present() - self.played.unwrap_or(0) as i64) as f64;
-        let position = self.playhead.position(present);
-        let last_sound = (self.now() - self.input.analysis.silent_for()) as f64;
-        let (stretch, freezes) = self.schedule.slowest();
-        let stretch = f64::from(stretch.max(self.settings.stretch).max(1.0));
-        let slowing = (last_sound - position.max(0.0)).max(0.0) * (stretch - 1.0);
-        let frozen = if freezes || self.settings.freeze {
-            self.look_ahead as f64
-        } else {
-            0.0
-        };
-        (present - position + slowing + frozen) / self.format.rate
     }
 
     /// The frames until the next tick begins.
@@ -323,27 +287,6 @@ impl Engine {
                 }
             }
             done += len;
-        }
-    }
-
-    fn take_status(&mut self) -> Status {
-        let (rate, now, present) = (self.format.rate, self.now() as f64, self.present() as f64);
-        let position = self.playhead.position(present);
-        let hz_at = |frame| Some((rate / self.input.analysis.period_near(frame)?) as f32);
-        let heard_hz = self.status.heard_hz.or_else(|| hz_at(position));
-        let mut voices = heard_hz.map(|hz| self.choir.pitches_hz(hz.into()));
-        Status {
-            now_s: now / rate,
-            latency_s: (now - present) / rate,
-            lag_s: (present - position) / rate,
-            pitch_hz: hz_at(now),
-            heard_hz,
-            voices_hz: std::array::from_fn(|_| Some(voices.as_mut()?.next()?? as f32)),
-            is_mono: !self.choir.is_stereo(),
-            ratio: self.voice.ratio() as f32,
-            chord: self.settings.midi_chord,
-            pitchless_s: self.input.analysis.pauses.pitchless_s(),
-            ..std::mem::take(&mut self.status)
         }
     }
 

@@ -1,0 +1,158 @@
+//! The pages, and their tabs.
+
+use egui::{Color32, Rect, Ui, vec2};
+
+use super::cell::Cell::{self, Column, Keys, One, Row, Suggestion, Voices};
+use super::desk::Desk;
+use super::hints;
+use crate::editor::columns::columns;
+use crate::editor::performance::Playing;
+use crate::editor::theme;
+use crate::editor::widgets::{Button, Face};
+use crate::engine::controls::Control;
+
+pub struct Page {
+    pub title: &'static str,
+    /// In the smallest window.
+    pub height: f32,
+    /// What the footer says while it is open.
+    pub hint: fn(&Playing) -> &'static str,
+    colour: Color32,
+    /// The control that turns all the rest on, if there is one.
+    master: Option<Control>,
+    cell: Cell,
+}
+
+const PADDING: f32 = 10.0;
+
+pub const PAGES: &[Page] = &[
+    Page {
+        title: "Tune",
+        height: 244.0,
+        hint: hints::tune,
+        colour: theme::VOICE,
+        master: Some(Control::Tune),
+        cell: Column(&[
+            (
+                46.0,
+                Row(&[
+                    (3.0, One(Control::Tune)),
+                    (1.2, One(Control::Key)),
+                    (2.4, One(Control::Scale)),
+                ]),
+            ),
+            (
+                92.0,
+                Row(&[
+                    (1.0, One(Control::Glide)),
+                    (1.0, One(Control::TuneAmount)),
+                    (1.0, One(Control::Reference)),
+                    (
+                        1.72,
+                        Column(&[(1.0, Suggestion), (1.0, One(Control::FollowMidi))]),
+                    ),
+                ]),
+            ),
+            (74.0, Keys),
+        ]),
+    },
+    Page {
+        title: "Harmony",
+        height: 244.0,
+        hint: hints::harmony,
+        colour: theme::VOICE,
+        master: Some(Control::Harmony),
+        cell: Column(&[
+            (
+                46.0,
+                Row(&[
+                    (3.0, One(Control::Harmony)),
+                    (1.2, One(Control::Key)),
+                    (2.4, One(Control::Scale)),
+                ]),
+            ),
+            (172.0, Voices),
+        ]),
+    },
+    Page {
+        title: "Time",
+        height: 118.0,
+        hint: hints::time,
+        colour: theme::TIME,
+        master: None,
+        cell: Column(&[
+            (
+                46.0,
+                Row(&[(1.0, One(Control::Resync)), (1.0, One(Control::LookAhead))]),
+            ),
+            (
+                40.0,
+                Row(&[(1.0, One(Control::ResyncNow)), (1.0, One(Control::Freeze))]),
+            ),
+        ]),
+    },
+    Page {
+        title: "Voice",
+        height: 118.0,
+        hint: hints::voice,
+        colour: theme::VOICE,
+        master: None,
+        cell: Row(&[
+            (1.0, One(Control::OpenQuotient)),
+            (1.0, One(Control::SpeedQuotient)),
+            (1.0, One(Control::ReturnQuotient)),
+            (0.95, One(Control::VibratoDepth)),
+            (1.3, One(Control::KeepVibrato)),
+        ]),
+    },
+    Page {
+        title: "Setup",
+        height: 118.0,
+        hint: hints::setup,
+        colour: theme::LEVEL,
+        master: None,
+        cell: Row(&[
+            (1.0, One(Control::Engine)),
+            (1.0, One(Control::Latency)),
+            (0.7, One(Control::Output)),
+        ]),
+    },
+];
+
+impl Page {
+    pub fn show(&self, desk: &mut Desk, rect: Rect) {
+        theme::panel(desk.ui.painter(), rect, theme::PANEL);
+        self.cell.show(desk, rect.shrink(PADDING), self.colour);
+    }
+
+    /// Whether something on it has been moved, and is at work.
+    fn is_active(&self, playing: &Playing) -> bool {
+        let works = |control: Control| {
+            playing.settings.get(control) != control.default() && playing.idle(control).is_none()
+        };
+        self.master.map_or_else(|| self.cell.any(&works), works)
+    }
+}
+
+/// A click on the tab of the `open` page closes it.
+pub fn tabs(ui: &Ui, rect: Rect, playing: &Playing, open: &mut Option<usize>) {
+    let places = columns(rect, &[1.0; PAGES.len()], 4.0);
+    for (index, (page, tab)) in PAGES.iter().zip(places).enumerate() {
+        let (is_active, is_open) = (page.is_active(playing), *open == Some(index));
+        let name = format!(
+            "{} page{}",
+            page.title,
+            if is_active { ", in use" } else { "" }
+        );
+        let button = Button::new(&name, Face::Text(page.title)).lit(is_open, theme::TEXT);
+        if button.show(ui, tab).clicked() {
+            *open = (!is_open).then_some(index);
+            ui.ctx().request_repaint();
+        }
+        if is_active {
+            let at = tab.right_center() - vec2(11.0, 0.0);
+            ui.painter()
+                .circle(at, 4.0, page.colour, (1.0, theme::WELL));
+        }
+    }
+}

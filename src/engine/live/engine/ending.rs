@@ -1,0 +1,50 @@
+//! How much sound an engine has left to play.
+
+use super::Engine;
+use crate::engine::time::tail;
+
+/// The furthest that a reader is ever behind the playhead: a frozen one's hold and a leap, or a
+/// late harmony voice's, rounded up.
+const STRAY_S: f64 = 0.2;
+
+impl Engine {
+    /// Whether nothing but digital silence is left to play.
+    pub(crate) fn is_empty(&self) -> bool {
+        let present = self.present() as f64;
+        let oldest = self.playhead.position(present).min(present) - STRAY_S * self.format.rate;
+        let last_sound = self.now() - self.input.analysis.silent_for();
+        last_sound as f64 <= oldest.max(self.format.tick() as f64 - 1.0)
+    }
+
+    /// The most frames for which sound can go on after the input has ended, at the present Stretch
+    /// and without Freeze.
+    pub fn tail(&self) -> usize {
+        tail::longest(self.format, &self.requested).max(self.tail_so_far())
+    }
+
+    /// The tail if the input has ended, counted from its last sound, and without Freeze.
+    pub(crate) fn tail_so_far(&self) -> usize {
+        let late_s = self.altered.then(|| self.last_sound_late_s());
+        tail::of(self.format, &self.requested, late_s)
+    }
+
+    /// How late the newest sound will be when the playhead gets to it, at the most.
+    fn last_sound_late_s(&self) -> f64 {
+        if self.is_empty() {
+            return 0.0;
+        }
+        // The playhead stands where the current plan began.
+        let present = (self.present() - self.played.unwrap_or(0) as i64) as f64;
+        let position = self.playhead.position(present);
+        let last_sound = (self.now() - self.input.analysis.silent_for()) as f64;
+        let (stretch, freezes) = self.schedule.slowest();
+        let stretch = f64::from(stretch.max(self.settings.stretch).max(1.0));
+        let slowing = (last_sound - position.max(0.0)).max(0.0) * (stretch - 1.0);
+        let frozen = if freezes || self.settings.freeze {
+            self.look_ahead as f64
+        } else {
+            0.0
+        };
+        (present - position + slowing + frozen) / self.format.rate
+    }
+}
