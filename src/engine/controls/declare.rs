@@ -265,9 +265,8 @@ macro_rules! controls {
             }
 
             pub const fn spec(self) -> Spec {
-                match self {
-                    $(Self::$control => $spec,)+
-                }
+                const SPECS: &[Spec] = &[$($spec),+];
+                SPECS[self as usize]
             }
 
             pub fn default(self) -> f32 {

@@ -1,5 +1,7 @@
 //! Maxima: of a block, and between samples.
 
+use super::kernels::LANES;
+
 /// A peak rises by at most twice what its parabola does, however sharp it looks in noise.
 const LEAST_BLUNTNESS_SHARE: f32 = 0.5;
 
@@ -10,9 +12,14 @@ pub(crate) fn highest(samples: &[f32]) -> f32 {
 
 /// The largest distance from `centre`.
 pub(crate) fn highest_around(centre: f32, samples: &[f32]) -> f32 {
-    samples
-        .iter()
-        .fold(0.0, |peak, x| (x - centre).abs().max(peak))
+    // In lanes, and with a comparison in place of `max`, so that it vectorises.
+    let higher = |peak: f32, x: f32| if x > peak { x } else { peak };
+    let (rows, rest) = samples.as_chunks::<LANES>();
+    let peaks = rows.iter().fold([0.0; LANES], |peaks, row| {
+        std::array::from_fn(|n| higher(peaks[n], (row[n] - centre).abs()))
+    });
+    let rest = rest.iter().map(|x| (x - centre).abs());
+    peaks.into_iter().chain(rest).fold(0.0, higher)
 }
 
 pub(crate) struct Peak {

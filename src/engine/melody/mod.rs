@@ -127,6 +127,7 @@ impl Melody {
     }
 
     /// Also returns what the singer means, if tuning had to know.
+    #[inline]
     fn tune(
         &mut self,
         input: &Input,

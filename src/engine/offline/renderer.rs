@@ -288,21 +288,34 @@ impl Renderer {
             .dry
             .as_mut()
             .map_or(silence, |voice| voice.render(&self.input, 0, tick));
-        let mut mix = |wet: &[Block], dry: &[Block], samples: &mut Vec<f32>| {
-            let sources = wet.iter().cycle().zip(dry.iter().cycle());
-            for (mixed, (wet, dry)) in self.mixed.iter_mut().zip(sources) {
-                self.mixer.mix(wet, dry, &mut mixed[..tick]);
-            }
-            interleave::join(&self.mixed, tick, samples);
-        };
-        mix(
-            self.choir.render(&self.input, &self.wet, 0..tick),
-            dry,
-            output,
-        );
+        let mixed = &mut self.mixed;
+        let wet = self.choir.render(&self.input, &self.wet, 0..tick);
+        append(&self.mixer, [wet, dry], mixed, tick, output);
         for Stem { voice, samples } in &mut self.stems {
             let wet = self.choir.stem(&self.wet, *voice, 0..tick);
-            mix(wet, voice.map_or(dry, |_| silence), samples);
+            append(
+                &self.mixer,
+                [wet, voice.map_or(dry, |_| silence)],
+                mixed,
+                tick,
+                samples,
+            );
         }
     }
+}
+
+/// Mixes `len` frames of a wet and a dry sound, by way of `mixed`. A lone block serves every output.
+#[inline(always)]
+fn append(
+    mixer: &Mixer,
+    sounds: [&[Block]; 2],
+    mixed: &mut [Block],
+    len: usize,
+    samples: &mut Vec<f32>,
+) {
+    for (index, mixed) in mixed.iter_mut().enumerate() {
+        let [wet, dry] = sounds.map(|sound| sound.get(index).unwrap_or(&sound[0]));
+        mixer.mix(wet, dry, &mut mixed[..len]);
+    }
+    interleave::join(mixed, len, samples);
 }

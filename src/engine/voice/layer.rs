@@ -83,7 +83,7 @@ impl Layer {
     }
 
     /// Lays `len` frames, from `offset` into the plan, over `blocks`, whose DC offsets are `dcs`.
-    #[inline]
+    #[inline(always)]
     pub fn render(
         &mut self,
         resampler: &Resampler,

@@ -376,6 +376,7 @@ impl Engine {
         }
     }
 
+    #[inline(always)]
     fn end_plan(&mut self) {
         if let Some(frames) = self.played.take() {
             self.playhead.advance(frames);

@@ -27,8 +27,9 @@ impl Wander {
         let point = |index: u64| 2.0 * fastrand::Rng::with_seed(index).fork().f64() - 1.0;
         // No two curves turn at the same times.
         let steps = time_s / step_s + 1.0 + point(seed);
-        let [from, to] = [0, 1].map(|next| point((steps as u64 + next) << 8 | seed));
-        reach * (from + (to - from) * f64::from(smoothstep(steps.fract() as f32)))
+        let whole = steps as i64;
+        let [from, to] = [0, 1].map(|next| point(((whole + next) as u64) << 8 | seed));
+        reach * (from + (to - from) * f64::from(smoothstep((steps - whole as f64) as f32)))
     }
 }
 

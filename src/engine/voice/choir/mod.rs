@@ -113,13 +113,14 @@ impl Choir {
     }
 
     /// Plans the next `frames`, in which `lead` does as `moment` says.
-    #[inline]
+    #[inline(always)]
     pub fn plan(&mut self, input: &Input, lead: &Voice, moment: Moment, frames: usize) {
         if self.is_heard {
             self.plan_voices(input, lead, moment, frames);
         }
     }
 
+    #[inline(never)]
     fn plan_voices(&mut self, input: &Input, lead: &Voice, moment: Moment, frames: usize) {
         let scene = &Scene {
             input,
@@ -154,16 +155,22 @@ impl Choir {
 
     /// The mix of these `frames` of the plan, which `lead` has rendered. It has a block for each
     /// output, or one for both.
-    #[inline]
+    #[inline(always)]
     pub fn render<'a>(
         &'a mut self,
         input: &Input,
         lead: &'a Voice,
         frames: Range<usize>,
     ) -> &'a [Block] {
-        if !self.is_heard {
-            return &lead.blocks;
+        if self.is_heard {
+            self.render_voices(input, lead, frames)
+        } else {
+            &lead.blocks
         }
+    }
+
+    #[inline(never)]
+    fn render_voices(&mut self, input: &Input, lead: &Voice, frames: Range<usize>) -> &[Block] {
         let dcs = input.analysis.offsets();
         self.consonants.render(&lead.blocks, dcs, frames.clone());
         for voice in &mut self.voices {

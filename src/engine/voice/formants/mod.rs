@@ -52,16 +52,19 @@ impl Reshaper {
     }
 
     /// Plans a tick. `reader` is where the splicer is.
-    #[inline]
+    #[inline(always)]
     pub fn plan(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {
+        if shape.is_needed() || self.layer.is_heard() {
+            self.plan_layer(scene, resampler, shape, reader);
+        }
+    }
+
+    fn plan_layer(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {
         let layer = &mut self.layer;
         // A fade to the splicer while the two are out of step would be heard as a dip.
         let is_homing = layer.is_open() && shape.is_neutral(scene) && !self.periods.is_home();
-        let voice = match (shape.is_needed() || is_homing, layer.is_heard()) {
-            (true, _) => voice(scene, layer.is_open()).filter(|_| !shape.is_hushed),
-            (false, true) => None,
-            (false, false) => return,
-        };
+        let is_wanted = (shape.is_needed() || is_homing) && !shape.is_hushed;
+        let voice = is_wanted.then(|| voice(scene, layer.is_open())).flatten();
         if let Some(Voicing { period, .. }) = voice
             && !layer.is_heard()
         {

@@ -43,8 +43,6 @@ const LEAST_WAIT_MS: f64 = 1.0;
 /// From this near to its place in the input, a fade takes a pulse there with no bend that is heard.
 const HOME_PERIODS: f64 = 0.001;
 
-/// A vocal tract hardly moves in this time, so no period need pay for a fit of its own.
-const REFIT_MS: f64 = 8.0;
 /// The time in which the filter changes its kind, when the quotients come into use or go out of it.
 /// That is many fits, so no step is heard.
 const LEVELLING_MS: f64 = 100.0;
@@ -164,7 +162,7 @@ impl Periods {
             begun.unwrap_or_else(|| self.space(scene, shape, &target, made[0].end() as f64));
         let alone = grains.frames(grains.len - grains.width);
         let reshapes = shape.quotients != Quotients::NEUTRAL;
-        let hands_over = begun.is_none() && self.refit(scene, &grains, target(made_to), reshapes);
+        let hands_over = begun.is_none() && self.refit(scene, shape, &grains, target(made_to));
         let can_wait = !hands_over && !grains.is_scaled;
         if begun.is_none() && can_wait && alone as f64 > LEAST_WAIT_MS * scene.ms {
             self.synthesiser.make(scene, resampler, &grains, 0..alone);
@@ -256,15 +254,16 @@ impl Periods {
 
     /// Fits the tract to the sound around `centre`, if a fit is due. Returns whether the change
     /// needs a fade: a level filter does not hide it, as a sloping one does.
-    fn refit(&mut self, scene: &Scene, grains: &Grains, centre: f64, reshapes: bool) -> bool {
+    fn refit(&mut self, scene: &Scene, shape: &Shape, grains: &Grains, centre: f64) -> bool {
         let Chain {
             since_fit,
             levelling,
             ..
         } = self.chain;
-        if since_fit < REFIT_MS * scene.ms {
+        if since_fit < shape.refit_ms() * scene.ms {
             return false;
         }
+        let reshapes = shape.quotients != Quotients::NEUTRAL;
         // A filter that changed its kind all at once would click.
         let step = (since_fit / (LEVELLING_MS * scene.ms)).min(1.0);
         self.chain.levelling = (levelling + if reshapes { step } else { -step }).clamp(0.0, 1.0);

@@ -14,6 +14,10 @@ pub(super) const LONGEST_SCALE: f64 = 8.0;
 const SAME_NOTE_RATIOS: Range<f64> = 0.9..1.1;
 /// A little past the highest voice, so that C7 is within reach.
 const HIGHEST_HARMONY_HZ: f64 = 1.075 * HIGHEST_PITCH_HZ;
+/// A vocal tract hardly moves in this time, so no period need pay for a fit of its own.
+const REFIT_MS: f64 = 8.0;
+/// Fits are a third of a voice's cost. With this many fewer, it measures 0.03 dB rougher.
+const HARMONY_REFIT_MS: f64 = 32.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Pitch {
@@ -74,6 +78,15 @@ impl Shape {
 
     pub(super) fn is_needed(&self) -> bool {
         self.reshapes || self.is_harmony
+    }
+
+    /// The least time between two fits of the vocal tract.
+    pub(super) fn refit_ms(&self) -> f64 {
+        if self.is_harmony {
+            HARMONY_REFIT_MS
+        } else {
+            REFIT_MS
+        }
     }
 
     /// Whether it is the input's own, so that the voice should be in line with the input.
