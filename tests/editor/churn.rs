@@ -24,6 +24,8 @@ fn automation(rng: &mut Rng) -> Vec<Change> {
                 0 => Action::Set("Stretch".into(), rng.f64()),
                 1 => Action::Set("Tune".into(), rng.u8(..5).into()),
                 2 => Action::Midi([rng.u8(128..), rng.u8(..128), rng.u8(..128)]),
+                3 => Action::Set("Harmony".into(), rng.u8(..3).into()),
+                4 => Action::NoteOn(rng.u8(40..80)),
                 _ => Action::Set("Pitch".into(), rng.f64()),
             };
             action.at(frame)
@@ -68,7 +70,7 @@ impl Seat<'_> {
     }
 
     fn step(&mut self, desk: &mut dyn Desk, rng: &mut Rng) -> Result<()> {
-        let size = [rng.u32(800..1_200), rng.u32(600..1_100)];
+        let size = [rng.u32(800..1_200), rng.u32(500..1_100)];
         match (rng.u8(..10), &self.shown) {
             (0, _) => self.states.push(desk.save()?),
             (1 | 2, _) => desk.restore(&self.states[rng.usize(..self.states.len())])?,
