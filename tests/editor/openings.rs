@@ -57,3 +57,24 @@ fn egl_is_not_unloaded_between_openings() -> Result<()> {
         Ok(())
     })
 }
+
+#[cfg(unix)]
+#[test]
+fn a_window_that_is_mapped_late_is_drawn() -> Result<()> {
+    with_display(|display| {
+        let mut track = FORMATS[0]()?;
+        let desk = track.desk();
+        let frame = display.frame(0, desk.create_editor(None)?)?;
+        frame.hold_mapping()?;
+        desk.attach_editor(frame.inner as usize)?;
+        pause(desk, 300)?;
+        frame.map_editor()?;
+        let shown = Shown {
+            display,
+            frame,
+            scale: 1.0,
+        };
+        shown.wait_until_drawn(desk)?;
+        desk.close_editor()
+    })
+}

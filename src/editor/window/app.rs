@@ -61,6 +61,7 @@ impl egui_baseview::App for App {
         {
             super::opengl::keep_loaded();
             super::opengl::outlive_window(frame.baseview_window());
+            super::x11::listen_for_frames(frame.baseview_window());
         }
         #[cfg(windows)]
         if self.keys.is_some() {

@@ -1,11 +1,13 @@
-//! What the window library leaves undone on X11. A failure here costs a nicety, so none is reported.
+//! What the window library leaves undone on X11. The window can do without each, so no failure is
+//! reported.
 
 use egui_baseview::baseview::WindowContext;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle};
 use x11rb::connection::Connection;
 use x11rb::errors::ReplyError;
 use x11rb::protocol::xproto::{
-    AtomEnum, ChangeWindowAttributesAux, ConnectionExt, EventMask, InputFocus, Window,
+    AtomEnum, ChangeWindowAttributesAux, ConnectionExt, EventMask, InputFocus, MAP_NOTIFY_EVENT,
+    MapNotifyEvent, Window,
 };
 use x11rb::xcb_ffi::XCBConnection;
 use x11rb::{CURRENT_TIME, NONE, resource_manager};
@@ -25,6 +27,36 @@ pub(super) fn screen_scale() -> Option<f64> {
 /// up to the one with the focus. The library always asks, takes the focus at each click, and passes
 /// nothing on. So to leave the keys to the host, both have to be undone.
 pub(super) fn take_keys(window: &WindowContext, take: bool) -> Option<()> {
+    on_own_connection(window, |x, window| route_keys(x, window, take))
+}
+
+/// The library listens for the server's word to draw only from when its window is mapped, but asks
+/// for it at the first repaint. If that comes sooner, it waits for the lost answer for ever, and the
+/// window stays black. So it is told of a mapping before its loop starts.
+pub(super) fn listen_for_frames(window: &WindowContext) -> Option<()> {
+    on_own_connection(window, |x, window| {
+        // Without this extension the library draws by a timer, and would start a second one.
+        if x.query_extension(b"Present")?.reply()?.present {
+            let mapped = MapNotifyEvent {
+                response_type: MAP_NOTIFY_EVENT,
+                event: window,
+                window,
+                ..MapNotifyEvent::default()
+            };
+            // With no mask, it goes to the window's maker alone.
+            x.send_event(false, window, EventMask::NO_EVENT, mapped)?
+                .check()?;
+        }
+        Ok(())
+    })
+}
+
+/// What a window asks for, and the order of its events, are kept per connection, so `work` gets the
+/// library's own.
+fn on_own_connection(
+    window: &WindowContext,
+    work: impl FnOnce(&XCBConnection, Window) -> Result<(), ReplyError>,
+) -> Option<()> {
     let handles = window.platform_handle();
     let (RawDisplayHandle::Xcb(display), RawWindowHandle::Xcb(window)) = (
         handles.display_handle().ok()?.as_raw(),
@@ -32,11 +64,10 @@ pub(super) fn take_keys(window: &WindowContext, take: bool) -> Option<()> {
     ) else {
         return None;
     };
-    // What a window asks for is kept per connection, so this has to be the library's own.
     let pointer = display.connection?.as_ptr();
     // SAFETY: `handles` keeps the connection open, and `false` leaves it so afterwards.
     let connection = unsafe { XCBConnection::from_raw_xcb_connection(pointer, false) }.ok()?;
-    route_keys(&connection, window.window.get(), take).ok()
+    work(&connection, window.window.get()).ok()
 }
 
 fn route_keys(x: &impl Connection, window: Window, take: bool) -> Result<(), ReplyError> {

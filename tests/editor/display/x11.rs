@@ -210,6 +210,23 @@ impl Frame<'_> {
         Ok(())
     }
 
+    /// From now on the editor's window stays unmapped until [`Self::map_editor`], as under a window
+    /// manager.
+    pub fn hold_mapping(&self) -> Result<()> {
+        let mask =
+            xproto::ChangeWindowAttributesAux::new().event_mask(EventMask::SUBSTRUCTURE_REDIRECT);
+        Ok(self
+            .display
+            .x
+            .change_window_attributes(self.inner, &mask)?
+            .check()?)
+    }
+
+    pub fn map_editor(&self) -> Result<()> {
+        let editor = self.editor()?.context("no editor")?;
+        Ok(self.display.x.map_window(editor)?.check()?)
+    }
+
     pub fn editor(&self) -> Result<Option<Window>> {
         Ok(self
             .display
