@@ -1,6 +1,6 @@
 //! A control as a host sees it: a number that names it, and text for its values.
 
-use crate::engine::controls::{Control, Kind};
+use crate::engine::controls::Control;
 
 /// Projects store this number. VST3 keeps the top bit for the host.
 pub(super) const fn id(control: Control) -> u32 {
@@ -32,11 +32,7 @@ pub(super) fn default_travel(control: Control) -> f32 {
 }
 
 pub(super) fn text(control: Control, travel: f32) -> String {
-    let value = control.format(control.plain_at(travel));
-    match control.spec().kind {
-        Kind::Number { unit, .. } if !unit.is_empty() => format!("{value} {unit}"),
-        _ => value,
-    }
+    control.format_with_unit(control.plain_at(travel))
 }
 
 pub(super) fn travel_of_text(control: Control, text: &str) -> Option<f32> {

@@ -96,7 +96,7 @@ fn find_remarks(table: &mut Table) -> Result<Vec<String>, Fault> {
             let cell = cells.get(index).copied().unwrap_or_default();
             let mut digits = cell.split(|c: char| !c.is_ascii_digit());
             let is_pitch = control == Control::Reference && digits.any(|it| it.len() == 3);
-            is_prose &= columns::is_prose(cell) && !is_pitch;
+            is_prose = is_prose && !is_pitch && columns::is_prose(cell);
             if cause.is_none() && !cell.is_empty() {
                 cause = control.parse(&cell.replace(',', ".")).err();
             }

@@ -11,6 +11,7 @@ use crate::cli::audio::{FileType, Reader, SampleFormat};
 use crate::cli::destination::Existing;
 use crate::cli::{UsageError, automation, flags, marks, midi, output, time};
 use crate::engine::controls::Control;
+use crate::engine::dsp::Format;
 use crate::engine::offline::automation::Automation;
 use crate::engine::offline::renderer::{Foresight, Stem};
 use crate::engine::offline::time_map::TimeMap;
@@ -163,12 +164,10 @@ impl Recipe {
             let flag = format!("--duration {duration_s} from {:.3} s", frames as f64 / rate);
             scale(&mut automation, factor, &flag)?;
         }
+        let format = Format::new(rate, channels).with_context(|| reader.failure.clone())?;
+        let outputs = self.outputs(channels)?;
         let mut renderer =
-            Renderer::automated(rate, channels, &settings, automation, self.foresight)
-                .with_context(|| reader.failure.clone())?;
-        if self.outputs(channels)? != channels {
-            renderer.widen();
-        }
+            Renderer::automated(format, outputs, &settings, automation, self.foresight);
         let voices = self.stems.iter().flat_map(|stems| &stems.voices);
         renderer.stems = voices
             .map(|&voice| Stem {

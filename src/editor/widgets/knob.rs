@@ -38,11 +38,7 @@ impl Knob {
         self.turn(ui, &response, gestures);
         let now = gestures.value(control);
         response.widget_info(|| WidgetInfo {
-            current_text_value: Some(
-                format!("{} {unit}", control.format(now))
-                    .trim_end()
-                    .to_owned(),
-            ),
+            current_text_value: Some(control.format_with_unit(now)),
             ..WidgetInfo::slider(true, f64::from(now), control.spec().name)
         });
 

@@ -50,6 +50,16 @@ impl Control {
         }
     }
 
+    /// The value with its unit, if it has one.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn format_with_unit(self, plain: f32) -> String {
+        let value = self.format(plain);
+        match self.spec().kind {
+            Kind::Number { unit, .. } if !unit.is_empty() => format!("{value} {unit}"),
+            _ => value,
+        }
+    }
+
     /// Reads a value in any case, with or without its unit. The error says what was expected.
     pub fn parse(self, text: &str) -> Result<f32, String> {
         let word = folded(text);

@@ -6,9 +6,9 @@ use crate::engine::controls::{Notes, Settings, Tune};
 
 /// As a MIDI note number.
 const MIDDLE_C: f64 = 60.0;
-/// A correction outlasts a moment without voice, such as a period or two of creak.
-const HOLD_S: f64 = 0.02;
-/// It then lets the consonant go, slowly enough that the change of speed makes no chirp.
+/// A note and its correction outlast a moment without voice, such as a period or two of creak.
+pub(super) const HOLD_S: f64 = 0.02;
+/// A correction then lets the consonant go, slowly enough that the change of speed makes no chirp.
 const RELEASE_S: f64 = 0.03;
 /// A voice is in tune while its correction has stayed under this, a cent and a half. It is then
 /// left alone, so that it can come back into line with the dry signal.
@@ -19,7 +19,14 @@ const IN_TUNE_S: f64 = 0.1;
 const GLIDE_TIME_CONSTANTS: f64 = 3.0;
 /// A hundredth of a cent. This near its target, a correction goes onto it, so that the ratios can
 /// rest.
-pub(super) const SETTLED_SEMITONES: f64 = 1e-4;
+const SETTLED_SEMITONES: f64 = 1e-4;
+
+/// Where a pitch is after `share` of its way to `target`.
+pub(super) fn pulled(from: f64, target: f64, share: f64) -> f64 {
+    let left = (from - target) * (1.0 - share);
+    let is_settled = left.abs() < SETTLED_SEMITONES;
+    target + if is_settled { 0.0 } else { left }
+}
 
 /// The share of what is left of its way that a glide goes in `seconds`.
 pub(super) fn pull(seconds: f64, glide_s: f64) -> f64 {
@@ -152,8 +159,6 @@ impl Tuner {
     }
 
     fn pull_to(&mut self, target: f64, share: f64) {
-        let left = (self.correction - target) * (1.0 - share);
-        let is_settled = left.abs() < SETTLED_SEMITONES;
-        self.correction = target + if is_settled { 0.0 } else { left };
+        self.correction = pulled(self.correction, target, share);
     }
 }

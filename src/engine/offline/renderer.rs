@@ -68,13 +68,14 @@ impl Renderer {
         channels: usize,
         settings: &Settings,
     ) -> Result<Self, FormatError> {
-        Self::automated(
-            sample_rate,
+        let format = Format::new(sample_rate, channels)?;
+        Ok(Self::automated(
+            format,
             channels,
             settings,
             Automation::default(),
             Foresight::Full,
-        )
+        ))
     }
 
     /// Makes a renderer that looks no further ahead than [`Engine`](crate::Engine) does at the same
@@ -84,24 +85,25 @@ impl Renderer {
         channels: usize,
         settings: &Settings,
     ) -> Result<Self, FormatError> {
-        Self::automated(
-            sample_rate,
+        let format = Format::new(sample_rate, channels)?;
+        Ok(Self::automated(
+            format,
             channels,
             settings,
             Automation::default(),
             Foresight::RealTime,
-        )
+        ))
     }
 
     /// Makes a renderer whose controls follow their curves, and `settings` where they have none.
+    /// `outputs` is the format's channels, or two for a mono recording.
     pub(crate) fn automated(
-        sample_rate: u32,
-        channels: usize,
+        format: Format,
+        outputs: usize,
         settings: &Settings,
         automation: Automation,
         foresight: Foresight,
-    ) -> Result<Self, FormatError> {
-        let format = Format::new(sample_rate, channels)?;
+    ) -> Self {
         let mut settings = Settings {
             bypass: false,
             ..settings.in_range()
@@ -115,10 +117,10 @@ impl Renderer {
         mixer.settle();
         let has_harmony =
             settings.harmony != Harmony::Off || automation.curve(Control::Harmony).is_some();
-        let mut choir = Choir::new(format, channels, usize::from(has_harmony) * MOST_VOICES);
+        let mut choir = Choir::new(format, outputs, usize::from(has_harmony) * MOST_VOICES);
         choir.set(&settings);
         let needs_dry = mixer.needs_dry() || automation.curve(Control::Mix).is_some();
-        Ok(Self {
+        Self {
             format,
             time_map: TimeMap::new(format.rate, &settings, &automation),
             detune: None,
@@ -140,13 +142,13 @@ impl Renderer {
                 dry
             }),
             mixer,
-            mixed: format.blocks(),
+            mixed: vec![[0.0; MAX_TICK]; outputs].into(),
             stems: Vec::new(),
             settings,
             automation,
             waiting: Vec::new(),
             frames_out: 0,
-        })
+        }
     }
 
     /// Makes the pitch move at the rates that `map` gives, whatever the stretch. Call it before the
@@ -163,14 +165,6 @@ impl Renderer {
     pub(crate) fn mark_epochs(&mut self, frames: impl Iterator<Item = i64>) {
         let marks = self.input.analysis.marks.get_or_insert_default();
         frames.for_each(|frame| marks.add(frame));
-    }
-
-    /// Gives a mono recording two outputs. It comes before the first [`push`](Self::push).
-    #[cfg(feature = "cli")]
-    pub(crate) fn widen(&mut self) {
-        self.mixed = vec![[0.0; MAX_TICK]; 2].into();
-        self.choir = Choir::new(self.format, 2, MOST_VOICES);
-        self.choir.set(&self.settings);
     }
 
     /// The frames of output that a recording of `frames_in` comes to.

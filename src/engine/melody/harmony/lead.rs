@@ -3,9 +3,7 @@
 use crate::engine::controls::{Notes, PARTS, Settings};
 use crate::engine::melody::chooser::Chooser;
 use crate::engine::melody::intent::Intent;
-
-/// A note outlasts a moment without voice, so that creak does not have it chosen anew.
-const HOLD_S: f64 = 0.02;
+use crate::engine::melody::tuner::HOLD_S;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct LeadNote {

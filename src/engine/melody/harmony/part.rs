@@ -2,7 +2,7 @@
 
 use super::intervals::Intervals;
 use crate::engine::controls::{Settings, Tune};
-use crate::engine::melody::tuner::{SETTLED_SEMITONES, pull};
+use crate::engine::melody::tuner::{pull, pulled};
 
 /// The longest that an interval takes to change. It is about a quick slide, so that the voice goes
 /// straight to its next note, and with no step on the way.
@@ -59,8 +59,7 @@ impl Part {
         if let Some((note, place)) = note.zip(self.place) {
             let target = f64::from(intervals.semitones(note, place));
             let from = self.interval.filter(|_| was_legato).unwrap_or(target);
-            let left = (from - target) * (1.0 - pull(seconds, self.glide_s));
-            self.interval = Some(target + f64::from(left.abs() > SETTLED_SEMITONES) * left);
+            self.interval = Some(pulled(from, target, pull(seconds, self.glide_s)));
         }
         let shift = self.lead_pitch + self.interval.unwrap_or(0.0);
         self.key.map_or(Goal::Shift(shift), Goal::Note)
