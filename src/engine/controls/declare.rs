@@ -133,11 +133,17 @@ impl Spec {
 
 /// A setting's type, seen as the plain number that hosts deal in.
 pub(super) trait Plain {
+    /// As a word and a byte, of which one is 0.
+    fn bits(self) -> (u32, u8);
     fn to_plain(self) -> f32;
     fn from_plain(plain: f32) -> Self;
 }
 
 impl Plain for f32 {
+    fn bits(self) -> (u32, u8) {
+        (self.to_bits(), 0)
+    }
+
     fn to_plain(self) -> f32 {
         self
     }
@@ -148,6 +154,10 @@ impl Plain for f32 {
 }
 
 impl Plain for bool {
+    fn bits(self) -> (u32, u8) {
+        (0, self.into())
+    }
+
     fn to_plain(self) -> f32 {
         f32::from(self)
     }
@@ -173,6 +183,10 @@ macro_rules! choice {
         }
 
         impl super::declare::Plain for $name {
+            fn bits(self) -> (u32, u8) {
+                (0, self as u8)
+            }
+
             fn to_plain(self) -> f32 {
                 f32::from(self as u8)
             }
@@ -233,6 +247,18 @@ macro_rules! controls {
                 match control {
                     $(Control::$control => self.$field = declare::Plain::from_plain(plain),)+
                 }
+            }
+
+            /// Whether no field that counts differs by a bit. That takes a few wide comparisons,
+            /// where `==` takes a branch for each field.
+            pub(crate) fn is_exactly(&self, other: &Self) -> bool {
+                use declare::Plain;
+                let words = 0 $(| (self.$field.bits().0 ^ other.$field.bits().0))+;
+                let bytes = 0 $(| (self.$field.bits().1 ^ other.$field.bits().1))+;
+                let keys = |it: &Self| (it.midi_note, it.midi_chord, it.midi_bend);
+                (words, bytes) == (0, 0)
+                    && keys(self) == keys(other)
+                    && (self.harmony != Harmony::Midi || self.midi_voices == other.midi_voices)
             }
 
             pub(crate) fn in_range(mut self) -> Self {

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use realfft::num_traits::Float;
 
+use super::kernels::Fade;
+
 /// From 0 to 1, and level at both ends.
 #[inline(always)]
 pub(crate) fn smoothstep(x: f32) -> f32 {
@@ -14,19 +16,6 @@ pub(crate) fn smoothstep(x: f32) -> f32 {
 #[inline]
 pub(crate) fn ramp<T: Float>(x: T, range: Range<T>) -> T {
     ((x - range.start) / (range.end - range.start)).clamp(T::zero(), T::one())
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Fade {
-    /// From 0 to 1.
-    pub progress: f32,
-    /// Progress per frame.
-    pub speed: f32,
-    /// Extra gain in the middle, where two unlike sounds would add up to less than either.
-    lift: f32,
-    /// A straight fade averages more of the noise in two like periods, which a skip needs. Between
-    /// unlike sounds its corners would click, so there it is rounded.
-    straightness: f32,
 }
 
 impl Fade {
@@ -52,15 +41,10 @@ impl Fade {
         f64::from((1.0 - self.progress) / self.speed)
     }
 
-    /// Blends `old` into `new`, which start `offset` frames into the tick.
+    /// Blends `old` into `new`, which start `offset` frames into the tick. It is the plain formula of
+    /// [`Kernels::crossfade`](super::Kernels::crossfade), and takes any length.
     #[inline(always)]
     pub fn apply(&self, offset: usize, old: &[f32], new: &mut [f32]) {
-        self.apply_around(0.0, offset, old, new);
-    }
-
-    /// The same for sounds that share a DC offset, which is not lifted.
-    #[inline(always)]
-    pub fn apply_around(&self, dc: f32, offset: usize, old: &[f32], new: &mut [f32]) {
         for (index, (new, old)) in new.iter_mut().zip(old).enumerate() {
             let frame = (offset as i32 + index as i32) as f32;
             let x = self.progress + frame * self.speed;
@@ -69,7 +53,7 @@ impl Fade {
             let smooth = smoothstep(x);
             let rise = smooth + (x - smooth) * self.straightness;
             let lift = self.lift * rise * (1.0 - rise);
-            *new = *new * (rise + lift) + old * (1.0 - rise + lift) - 2.0 * dc * lift;
+            *new = *new * (rise + lift) + old * (1.0 - rise + lift);
         }
     }
 }

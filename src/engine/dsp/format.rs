@@ -17,6 +17,13 @@ pub(crate) const MAX_TICK: usize = 256;
 /// 44.1 and 48 kHz, and under 2 ms at any rate.
 const SHORTEST_TICK_US: usize = 900;
 
+/// The lowest rate that holds all that can be heard.
+const AUDIBLE_RATE_HZ: u32 = 44_100;
+
+/// The longest that a plan lasts while nothing is due. Its ticks share the cost of planning and of
+/// analysis, and are over within the shortest note.
+pub(crate) const MOST_PLAN_TICKS: usize = 6;
+
 /// Room for one tick of one channel.
 pub(crate) type Block = [f32; MAX_TICK];
 
@@ -82,6 +89,22 @@ impl Format {
     /// two, so that hosts' usual blocks hold a whole number of them.
     pub fn tick(self) -> usize {
         self.tick
+    }
+
+    /// The frames to each one of the [band](Self::band): 1, 2 or 4.
+    pub fn band_stride(self) -> usize {
+        1 << (self.rate as u32 / AUDIBLE_RATE_HZ).max(1).ilog2()
+    }
+
+    /// That of the audible band, which at a high rate has fewer frames.
+    pub fn band(self) -> Self {
+        let stride = self.band_stride();
+        Self {
+            rate: self.rate / stride as f64,
+            ms: self.ms / stride as f64,
+            tick: self.tick / stride,
+            ..self
+        }
     }
 
     /// Frames per millisecond.

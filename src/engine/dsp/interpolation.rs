@@ -3,10 +3,8 @@
 use std::f64::consts::PI;
 
 use super::format::Format;
-use super::kernels::{LANES, Line, PHASE_BITS, UNITS_PER_PHASE, padded};
+use super::kernels::{LANES, Line, MAX_TAPS, PHASE_BITS, UNITS_PER_PHASE, padded};
 
-/// Eight [`Line`]s, which is the longest filter that the kernels unroll.
-pub(crate) const MAX_TAPS: usize = 64;
 /// The filters per frame.
 const PHASES: usize = 1 << PHASE_BITS;
 /// The window's shape, a pure number. It gives a stop band 76 dB down.
@@ -39,6 +37,17 @@ pub(crate) fn filters(format: Format) -> Box<[Filter]> {
         )
     };
     (0..=MAX_SEMITONES).map(filter).collect()
+}
+
+/// The weights that lower the rate by `stride`. The centre is the last of the first half.
+pub(crate) fn decimator(stride: usize) -> Box<[f32]> {
+    let filter = Filter::new(
+        &Prototype::new(),
+        stride as f64,
+        stride * HIGH_RATE_TAPS as usize,
+    );
+    let lines = &filter.table[..filter.taps / LANES];
+    lines.iter().flat_map(|line| line.weights).collect()
 }
 
 /// How many frames past its position a read can look.

@@ -3,11 +3,12 @@
 use super::format::LONG_AGO;
 
 /// Any `window` values in a row can be read as one slice, because the first `window` slots are
-/// mirrored past the end. Positions before 0 read as the default value.
+/// mirrored past the end. Positions before the first read as the default value.
 pub(crate) struct Ring<T> {
     slots: Box<[T]>,
     capacity: usize,
     window: usize,
+    first: i64,
     end: i64,
     /// A copy of one passage, which outlives its place in the ring, and where it starts.
     kept: Box<[T]>,
@@ -35,6 +36,7 @@ impl<T: Copy + Default> Ring<T> {
             slots: resident(capacity + window),
             capacity,
             window,
+            first: 0,
             end: 0,
             kept: resident(kept),
             kept_start: LONG_AGO,
@@ -54,11 +56,21 @@ impl<T: Copy + Default> Ring<T> {
         (self.kept, self.kept_start) = (kept, start);
     }
 
-    /// Forgets everything, in time proportional to the window alone.
     pub fn clear(&mut self) {
-        self.slots[..self.window].fill(T::default());
-        self.slots[self.capacity - self.window..].fill(T::default());
-        (self.end, self.kept_start) = (0, LONG_AGO);
+        self.restart(0);
+    }
+
+    /// Forgets everything and goes on from `position`, in time proportional to the window alone.
+    pub fn restart(&mut self, position: i64) {
+        self.end = position - self.window as i64;
+        for _ in 0..2 {
+            self.append(self.window, |slots| slots.fill(T::default()));
+        }
+        (self.first, self.end, self.kept_start) = (position, position, LONG_AGO);
+    }
+
+    pub fn first(&self) -> i64 {
+        self.first
     }
 
     /// The position of the next value to be written.
@@ -109,7 +121,7 @@ impl<T: Copy + Default> Ring<T> {
         {
             return kept;
         }
-        let slot = self.slot(start.max(-(self.window as i64)));
+        let slot = self.slot(start.max(self.first - self.window as i64));
         &self.slots[slot..slot + len.min(self.window)]
     }
 
@@ -117,7 +129,7 @@ impl<T: Copy + Default> Ring<T> {
     pub fn at(&self, position: i64) -> T {
         match self.kept.get((position - self.kept_start) as usize) {
             Some(&value) => value,
-            None => self.slots[self.slot(position.max(-1))],
+            None => self.slots[self.slot(position.max(self.first - 1))],
         }
     }
 }
@@ -158,6 +170,19 @@ mod tests {
         ring.push(1);
         assert_eq!(ring.slice(-3, 4), [0, 0, 0, 1]);
         assert_eq!(ring.slice(-1000, 4), [0; 4]);
+    }
+
+    #[test]
+    fn the_time_before_a_restart_is_silent() {
+        for first in 30..70 {
+            let mut ring = Ring::new(16, 4);
+            (0..50).for_each(|_| ring.push(9));
+            ring.restart(first);
+            ring.push(1);
+            assert_eq!(ring.slice(first - 2, 4), [0, 0, 1, 0]);
+            assert_eq!(ring.slice(first - 9, 4), [0; 4]);
+            assert_eq!([first - 9, first].map(|at| ring.at(at)), [0, 1]);
+        }
     }
 
     #[test]

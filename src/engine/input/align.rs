@@ -49,16 +49,16 @@ pub(crate) struct Turn {
 pub(crate) struct Aligner<'a> {
     pub guide: &'a Guide,
     pub audio: &'a Ring<f32>,
+    /// Its frames to each sample of the guide.
+    pub stride: f64,
 }
 
 impl Aligner<'_> {
     /// The jump within `jumps` that best continues `window`. Where that would look into the future,
     /// the sound just before stands in for the window.
     pub fn best(&self, window: Range<f64>, jumps: Range<f64>) -> Match {
-        let Guide {
-            samples, stride, ..
-        } = self.guide;
-        let scale = 1.0 / *stride as f64;
+        let (samples, stride) = (&self.guide.samples, self.stride);
+        let scale = 1.0 / stride;
         let first = (jumps.start * scale) as i64 - if jumps.start < 0.0 { 2 } else { 1 };
         let lags = (((jumps.end * scale) as i64 - first).max(0) as usize + 2).clamp(3, MAX_LAGS);
         let len = padded(((window.end - window.start) * scale) as usize + 1);
@@ -67,7 +67,7 @@ impl Aligner<'_> {
         let shortest = if jumps.start < 0.0 { lags as f32 } else { 0.0 };
         let pattern = samples.slice(start, len);
         let (lag, _) = self.scan(pattern, start + first, lags, shortest, JUMP_PULL);
-        self.refine(&window, (first as f64 + lag) * *stride as f64)
+        self.refine(&window, (first as f64 + lag) * stride)
     }
 
     /// Where in `landings`, and close to `near`, a reader that goes the other way best continues the
@@ -80,13 +80,8 @@ impl Aligner<'_> {
         near: f64,
         landings: Range<f64>,
     ) -> Turn {
-        let Guide {
-            samples,
-            stride,
-            kernels,
-            ..
-        } = self.guide;
-        let scale = 1.0 / *stride as f64;
+        let (samples, kernels, stride) = (&self.guide.samples, self.guide.kernels, self.stride);
+        let scale = 1.0 / stride;
         let len = padded((span * scale) as usize);
         let last = len as i64 - 1;
         let origin = (from * scale) as i64;
@@ -115,7 +110,7 @@ impl Aligner<'_> {
         let lags = ((end - first) as usize).min(MAX_LAGS);
         let (lag, likeness) = self.scan(pattern, first, lags, wanted as f32, TURN_PULL);
         Turn {
-            position: (first as f64 + lag + shift) * *stride as f64,
+            position: (first as f64 + lag + shift) * stride,
             likeness,
             power: kernels.dot(pattern, pattern) / len as f32,
         }
@@ -153,7 +148,7 @@ impl Aligner<'_> {
     /// Climbs to the nearest peak at the full rate, which places the jump to a fraction of a frame.
     fn refine(&self, window: &Range<f64>, rough: f64) -> Match {
         let kernels = self.guide.kernels;
-        let step = (self.guide.stride as i64 / STEPS_PER_GUIDE_SAMPLE).max(1);
+        let step = (self.stride as i64 / STEPS_PER_GUIDE_SAMPLE).max(1);
         let len = padded((window.end - window.start) as usize);
         let mut lag = (rough + 0.5f64.copysign(rough)) as i64;
         let latest = self.audio.end() - len as i64 - (lag + (MAX_STEPS + 1) * step).max(0);
@@ -191,7 +186,7 @@ impl Aligner<'_> {
 
     /// The correlation of the two sides' slopes, which is that of their treble.
     pub fn treble_likeness(&self, found: &Match) -> f32 {
-        let gap = (self.guide.stride as i64 / SLOPES_PER_GUIDE_SAMPLE).max(1);
+        let gap = (self.stride as i64 / SLOPES_PER_GUIDE_SAMPLE).max(1);
         let dot = |a: i64, b: i64| {
             self.guide.kernels.dot(
                 self.audio.slice(a, found.len),

@@ -12,6 +12,8 @@ const LARGEST_SAMPLE: f32 = 1e6;
 
 pub(crate) struct History {
     rings: Box<[Ring<f32>]>,
+    sound_end: i64,
+    tick: i64,
     kernels: Kernels,
 }
 
@@ -20,12 +22,15 @@ impl History {
         let ring = |_| Ring::new(format.frames(seconds), format.frames(WINDOW_S));
         Self {
             rings: (0..format.channels).map(ring).collect(),
+            sound_end: 0,
+            tick: format.tick() as i64,
             kernels: Kernels::fastest(),
         }
     }
 
     pub fn clear(&mut self) {
         self.rings.iter_mut().for_each(Ring::clear);
+        self.sound_end = 0;
     }
 
     /// Keeps the sound around `frame` for ever.
@@ -38,6 +43,11 @@ impl History {
         self.rings[0].end()
     }
 
+    /// The end of the last tick that is not digital silence. It may not have come yet.
+    pub fn sound_end(&self) -> i64 {
+        self.sound_end
+    }
+
     pub fn channels(&self) -> &[Ring<f32>] {
         &self.rings
     }
@@ -45,16 +55,21 @@ impl History {
     /// Appends at most a tick to one channel. NaN, infinity and denormals become silence here, so
     /// that no stage has to think of them.
     pub fn write(&mut self, channel: usize, samples: &[f32]) {
-        self.rings[channel].append(samples.len(), |slots| {
-            self.kernels.widely(|| {
+        let ring = &mut self.rings[channel];
+        let tick_end = (ring.end() | (self.tick - 1)) + 1;
+        ring.append(samples.len(), |slots| {
+            let bits = self.kernels.widely(|| {
+                let mut bits = 0;
                 for (slot, &x) in slots.iter_mut().zip(samples) {
-                    *slot = if (x.abs() >= SMALLEST_SAMPLE) & (x.abs() <= LARGEST_SAMPLE) {
-                        x
-                    } else {
-                        0.0
-                    };
+                    let is_audio = (x.abs() >= SMALLEST_SAMPLE) & (x.abs() <= LARGEST_SAMPLE);
+                    *slot = if is_audio { x } else { 0.0 };
+                    bits |= slot.to_bits();
                 }
-            })
+                bits
+            });
+            if bits != 0 {
+                self.sound_end = tick_end;
+            }
         });
     }
 }

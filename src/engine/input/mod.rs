@@ -4,22 +4,26 @@
 
 mod align;
 mod analysis;
+mod band;
 mod history;
 
 pub(super) use align::Match;
 pub use analysis::Epoch;
 pub(crate) use analysis::Finding;
 pub(super) use analysis::{HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ, MAX_GUIDE_PER_TICK, Voicing};
+pub(super) use band::Band;
 
-use super::dsp::{Format, Ring, interpolation};
+use super::dsp::{Format, MOST_PLAN_TICKS, Ring, interpolation};
 use align::Aligner;
 use analysis::Analysis;
+use band::Lowered;
 use history::History;
 
-/// The history and its analysis, kept in step.
+/// The history and its analysis, which follows it when asked to.
 pub(crate) struct Input {
     pub history: History,
     pub analysis: Analysis,
+    lowered: Option<Lowered>,
     format: Format,
     /// How many frames past its position a read can look.
     reach: i64,
@@ -30,6 +34,7 @@ impl Input {
         Self {
             history: History::new(format, seconds),
             analysis: Analysis::new(format, seconds),
+            lowered: Lowered::new(format, seconds),
             format,
             reach: interpolation::reach(format) as i64,
         }
@@ -37,25 +42,52 @@ impl Input {
 
     pub fn clear(&mut self) {
         self.history.clear();
-        self.analysis.clear();
+        self.analyse_afresh(0);
+    }
+
+    /// Forgets all that is known, and has the analysis go on from the tick that holds `frame`.
+    pub fn analyse_afresh(&mut self, frame: i64) {
+        self.analysis.forget_the_singer();
+        self.pass_over(frame);
+    }
+
+    /// Has the analysis go on from the tick that holds `frame`, as if all before were silence.
+    pub fn pass_over(&mut self, frame: i64) {
+        let start = frame.max(0) & -(self.format.tick() as i64);
+        self.analysis.restart(start);
+        if let Some(lowered) = &mut self.lowered {
+            lowered.restart(start);
+        }
     }
 
     /// Keeps all that is known around `frame` for ever, for a Freeze that outlasts the history.
     pub fn keep(&mut self, frame: i64) {
         self.history.keep(frame);
         self.analysis.keep(frame);
+        if let Some(lowered) = &mut self.lowered {
+            lowered.keep(frame);
+        }
     }
 
-    /// The most that may be written before the next [`Self::analyse`].
+    /// The most that may be written at once.
     pub fn left_in_tick(&self) -> usize {
         let tick = self.format.tick();
         tick - (self.history.end() as usize & (tick - 1))
     }
 
-    /// Follows each write to all the channels. It works by the frame count, never by the block.
-    pub fn analyse(&mut self, report: impl FnMut(Finding)) {
-        if self.left_in_tick() == self.format.tick() {
-            self.analysis.update(&self.history, report);
+    /// Analyses the whole ticks that have been written, or at most `rounds` of the longest plan.
+    pub fn analyse(&mut self, rounds: usize, mut report: impl FnMut(Finding)) {
+        let tick = self.format.tick() as i64;
+        for _ in 0..rounds {
+            let end = self.analysis.end() + MOST_PLAN_TICKS as i64 * tick;
+            let end = end.min(self.history.end() & -tick);
+            if end == self.analysis.end() {
+                break;
+            }
+            self.analysis.update(&self.history, end, &mut report);
+            if let Some(lowered) = &mut self.lowered {
+                lowered.update(&self.history, end);
+            }
         }
     }
 
@@ -77,23 +109,32 @@ impl Input {
 
     /// The last position that a reader may be at now.
     pub fn limit(&self) -> f64 {
-        (self.history.end() - self.reach - interpolation::SLACK_FRAMES as i64) as f64
+        self.limit_of(self.history.channels())
+    }
+
+    /// The same in any rings that the resampler reads.
+    pub fn limit_of(&self, rings: &[Ring<f32>]) -> f64 {
+        (rings[0].end() - self.reach - interpolation::SLACK_FRAMES as i64) as f64
+    }
+
+    pub fn band(&self) -> Band<'_> {
+        Band {
+            channels: (self.lowered.as_ref()).map_or(self.history.channels(), |it| &it.rings),
+            stride: self.format.band_stride() as f64,
+            analysis: &self.analysis,
+        }
     }
 
     /// The channel that is analysed.
     pub fn followed(&self) -> &Ring<f32> {
-        &self.history.channels()[self.analysis.guide.channel]
-    }
-
-    /// Its DC offset.
-    pub fn followed_offset(&self) -> f32 {
-        self.analysis.offsets()[self.analysis.guide.channel]
+        &self.history.channels()[self.analysis.levels.loudest]
     }
 
     pub fn aligner(&self) -> Aligner<'_> {
         Aligner {
             guide: &self.analysis.guide,
             audio: self.followed(),
+            stride: self.analysis.guide.stride as f64,
         }
     }
 }

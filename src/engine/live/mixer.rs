@@ -70,11 +70,17 @@ impl Mixer {
         }
     }
 
+    /// Whether nothing is heard of the wet signal, nor will be.
+    pub fn has_no_wet(&self) -> bool {
+        self.wet.is_settled() && self.wet.target == 0.0
+    }
+
     pub fn needs_dry(&self) -> bool {
         self.moving || !self.dry.is_settled() || self.dry.target != 0.0
     }
 
     /// Moves on by a span of `len` frames, which [`Self::mix`] then mixes for each channel.
+    #[inline]
     pub fn advance(&mut self, len: usize) {
         self.moving = !(self.wet.is_settled() && self.dry.is_settled());
         if self.moving {

@@ -13,7 +13,7 @@ pub(crate) type Monitor<'a> = Option<&'a dyn Fn(Event)>;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Event {
-    /// Once a tick.
+    /// One for each tick, when its plan has ended.
     Wave(Wave),
     /// Once a tick.
     Status(Status),
@@ -38,18 +38,18 @@ pub(crate) struct Wave {
 }
 
 impl Wave {
-    /// The tick just analysed, which added the guide's samples from `first` on.
-    pub(super) fn newest(input: &Input, format: Format, first: i64) -> Self {
+    /// The tick from frame `start`. Its samples are silent if it has not been analysed.
+    pub(super) fn of_tick(input: &Input, format: Format, start: i64) -> Self {
         let (guide, tick) = (&input.analysis.guide, format.tick());
-        let audio = input
-            .followed()
-            .slice(input.history.end() - tick as i64, tick);
+        let audio = input.followed().slice(start, tick);
         let (low, high) = audio.iter().fold((f32::MAX, f32::MIN), |(low, high), &x| {
             (low.min(x), high.max(x))
         });
-        let len = (guide.samples.end() - first) as usize;
-        let mut samples = [0.0; MAX_GUIDE_PER_TICK];
-        samples[..len].copy_from_slice(guide.samples.slice(first, len));
+        let [first, end] = [start, start + tick as i64].map(|frame| guide.samples_by(frame).max(0));
+        let (len, mut samples) = ((end - first) as usize, [0.0; MAX_GUIDE_PER_TICK]);
+        if end <= guide.samples.end() {
+            samples[..len].copy_from_slice(guide.samples.slice(first, len));
+        }
         Self {
             start_s: first as f64 / guide.rate,
             step_s: 1.0 / guide.rate,

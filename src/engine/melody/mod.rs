@@ -91,6 +91,11 @@ impl Melody {
         settings.keep_vibrato || settings.vibrato_depth != 100.0
     }
 
+    /// Whether the last bend followed the singer, which has to be done every tick.
+    pub fn is_active(&self) -> bool {
+        self.is_active
+    }
+
     /// The note that the harmony's intervals are counted from, as of the last bend.
     pub fn lead_note(&self) -> Option<i32> {
         self.lead.get()

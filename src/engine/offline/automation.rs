@@ -30,6 +30,10 @@ impl Automation {
         }
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.curves.is_empty() && self.keys.is_empty()
+    }
+
     pub fn curve(&self, control: Control) -> Option<&[Breakpoint]> {
         let (_, points) = self.curves.iter().find(|curve| curve.0 == control)?;
         Some(points)

@@ -27,10 +27,12 @@ impl EpochFinder {
 
     /// Takes interleaved samples, and appends the epochs that are now certain, in order.
     pub fn push(&mut self, input: &[f32], epochs: &mut Vec<Epoch>) {
-        self.intake.write(&mut self.input, input, |finding| {
-            if let Finding::Epoch(epoch) = finding {
-                epochs.push(epoch);
-            }
+        self.intake.write(&mut self.input, input, |input| {
+            input.analyse(1, |finding| {
+                if let Finding::Epoch(epoch) = finding {
+                    epochs.push(epoch);
+                }
+            });
         });
     }
 

@@ -2,7 +2,7 @@
 //! its own, which vectorise.
 
 use crate::engine::dsp::{Block, Format};
-use crate::engine::input::{Finding, Input};
+use crate::engine::input::Input;
 
 /// Takes interleaved samples into an [`Input`], in pieces of any size.
 pub(super) struct Intake {
@@ -19,32 +19,34 @@ impl Intake {
         }
     }
 
-    /// Writes and analyses `samples`.
+    /// Writes `samples`, and calls `written` after each piece of a tick or less.
+    #[inline]
     pub fn write(
         &mut self,
         input: &mut Input,
         mut samples: &[f32],
-        mut report: impl FnMut(Finding),
+        mut written: impl FnMut(&mut Input),
     ) {
         let channels = self.blocks.len();
         if !self.partial.is_empty() {
             let missing = (channels - self.partial.len()).min(samples.len());
             let frame = [&std::mem::take(&mut self.partial), &samples[..missing]].concat();
-            self.write_frames(input, &frame, &mut report);
+            self.write_frames(input, &frame, &mut written);
             samples = &samples[missing..];
         }
-        self.write_frames(input, samples, &mut report);
+        self.write_frames(input, samples, &mut written);
     }
 
     fn write_frames(
         &mut self,
         input: &mut Input,
         mut samples: &[f32],
-        report: &mut impl FnMut(Finding),
+        written: &mut impl FnMut(&mut Input),
     ) {
         let channels = self.blocks.len();
-        while samples.len() >= channels {
-            let len = input.left_in_tick().min(samples.len() / channels);
+        let mut left = samples.len() / channels;
+        while left > 0 {
+            let len = input.left_in_tick().min(left);
             let frames;
             (frames, samples) = samples.split_at(len * channels);
             if channels == 1 {
@@ -55,9 +57,12 @@ impl Intake {
                     input.history.write(channel, &block[..len]);
                 }
             }
-            input.analyse(&mut *report);
+            written(input);
+            left -= len;
         }
-        self.partial.extend(samples.iter().copied());
+        if !samples.is_empty() {
+            self.partial.extend_from_slice(samples);
+        }
     }
 }
 

@@ -1,5 +1,7 @@
 //! Takes a recording through the stages, by the clock of an output that may be longer or shorter.
 
+use std::ops::Range;
+
 use super::automation::Automation;
 use super::contour_map::{ContourMap, Detune};
 use super::interleave::{self, Intake};
@@ -58,6 +60,10 @@ pub struct Renderer {
     /// Interleaved input that the history has not taken yet.
     waiting: Vec<f32>,
     frames_out: u64,
+    /// The frames of the current plan that are still to be played.
+    planned: Range<usize>,
+    /// The [horizon](Self::horizon) at the end of the next tick.
+    needed: Option<i64>,
 }
 
 impl Renderer {
@@ -148,6 +154,8 @@ impl Renderer {
             automation,
             waiting: Vec::new(),
             frames_out: 0,
+            planned: 0..0,
+            needed: None,
         }
     }
 
@@ -175,10 +183,16 @@ impl Renderer {
     /// Takes interleaved samples, and appends the interleaved output that they complete.
     pub fn push(&mut self, input: &[f32], output: &mut Vec<f32>) {
         let (mut waiting, channels) = (std::mem::take(&mut self.waiting), self.format.channels);
-        let received = self.input.history.end() + ((waiting.len() + input.len()) / channels) as i64;
+        let received = self.input.history.end() as usize * channels + waiting.len() + input.len();
         let mut pieces = [&waiting, input];
-        while self.horizon(self.frames_out + self.format.tick() as u64) <= received {
-            self.render_tick(&mut pieces, output);
+        loop {
+            let end = self.frames_out + self.format.tick() as u64;
+            let needed = self.needed.take().unwrap_or_else(|| self.horizon(end));
+            if needed as usize * channels > received {
+                self.needed = Some(needed);
+                break;
+            }
+            self.render_tick(needed, &mut pieces, output);
         }
         let [old, new] = pieces.map(<[f32]>::len);
         waiting.drain(..waiting.len() - old);
@@ -215,21 +229,44 @@ impl Renderer {
         self.time_map.input_at(frame_out as f64).0 as i64 + self.latency
     }
 
-    /// Writes the input that is due by `frame_out`, from the front of `pieces`.
-    fn feed(&mut self, frame_out: u64, pieces: &mut [&[f32]; 2]) {
-        let frames = (self.horizon(frame_out) - self.input.history.end()) as usize;
-        let mut missing = frames * self.format.channels;
+    /// Writes the input up to frame `end`, from the front of `pieces`.
+    fn feed(&mut self, end: i64, pieces: &mut [&[f32]; 2]) {
+        let mut missing = (end - self.input.history.end()) as usize * self.format.channels;
         for piece in pieces {
             let due;
             (due, *piece) = piece.split_at(missing.min(piece.len()));
             if !due.is_empty() {
-                self.intake.write(&mut self.input, due, drop);
+                self.intake.write(&mut self.input, due, |_| ());
                 missing -= due.len();
             }
         }
     }
 
-    fn render_tick(&mut self, pieces: &mut [&[f32]; 2], output: &mut Vec<f32>) {
+    /// `needed` is the horizon at the tick's end.
+    fn render_tick(&mut self, needed: i64, pieces: &mut [&[f32]; 2], output: &mut Vec<f32>) {
+        if self.frames_out == 0 {
+            self.feed(self.horizon(0), pieces);
+        }
+        if self.planned.is_empty() {
+            self.planned = 0..self.plan();
+        }
+        self.feed(needed, pieces);
+        let (tick, Range { start, end }) = (self.format.tick(), self.planned.clone());
+        self.mix(start..start + tick, output);
+        self.frames_out += tick as u64;
+        self.planned.start += tick;
+        if self.planned.is_empty() {
+            self.choir.advance(end);
+            self.melody.advance(end);
+            for voice in std::iter::once(&mut self.wet).chain(&mut self.dry) {
+                voice.advance(end);
+            }
+        }
+    }
+
+    /// Returns the frames that the plan lasts.
+    fn plan(&mut self) -> usize {
+        self.input.analyse(usize::MAX, drop);
         let tick = self.format.tick();
         let (position, stretch) = self.time_map.input_at(self.frames_out as f64);
         let time_s = position / self.format.rate;
@@ -245,48 +282,48 @@ impl Renderer {
             speed,
             input_speed: speed,
         };
-        self.feed(self.frames_out, pieces);
         let mut bend = self.melody.bend(&self.input, aim, || self.wet.heading(aim));
         if let Some(detune) = &self.detune {
             // A plan says where the pitch is to be at the end of the tick.
             bend.semitones += detune.at((self.frames_out + tick as u64) as f64);
         }
+        let reading = self.wet.plan(&self.input, aim, bend, tick);
         let moment = Moment {
             aim,
-            reader: self.wet.plan(&self.input, aim, bend, tick).position,
+            reader: reading.position,
             bend,
             note: self.melody.lead_note(),
         };
         self.choir.plan(&self.input, &self.wet, moment, tick);
+        let mut spare = reading.spare_ticks;
         if let Some(dry) = &mut self.dry {
-            dry.plan(&self.input, aim, Bend::default(), tick);
+            spare = spare.min(
+                dry.plan(&self.input, aim, Bend::default(), tick)
+                    .spare_ticks,
+            );
         }
-        self.frames_out += tick as u64;
-        self.feed(self.frames_out, pieces);
-
-        self.mix(output);
-        self.choir.advance(tick);
-        self.melody.advance(tick);
-        for voice in std::iter::once(&mut self.wet).chain(&mut self.dry) {
-            voice.advance(tick);
+        let moves = !self.automation.is_empty() || self.detune.is_some();
+        if moves || self.melody.is_active() || self.choir.is_heard() {
+            spare = 0;
         }
+        (1 + spare) * tick
     }
 
-    /// Renders the tick that has been planned into the output and the stems.
-    fn mix(&mut self, output: &mut Vec<f32>) {
-        let tick = self.format.tick();
+    /// Renders one tick of the plan into the output and the stems.
+    fn mix(&mut self, frames: Range<usize>, output: &mut Vec<f32>) {
+        let (offset, tick) = (frames.start, frames.len());
         self.mixer.advance(tick);
-        self.wet.render(&self.input, 0, tick);
+        self.wet.render(&self.input, offset, tick);
         let silence = &[[0.0; MAX_TICK]][..];
         let dry = self
             .dry
             .as_mut()
-            .map_or(silence, |voice| voice.render(&self.input, 0, tick));
+            .map_or(silence, |voice| voice.render(&self.input, offset, tick));
         let mixed = &mut self.mixed;
-        let wet = self.choir.render(&self.input, &self.wet, 0..tick);
+        let wet = self.choir.render(&self.input, &self.wet, frames.clone());
         append(&self.mixer, [wet, dry], mixed, tick, output);
         for Stem { voice, samples } in &mut self.stems {
-            let wet = self.choir.stem(&self.wet, *voice, 0..tick);
+            let wet = self.choir.stem(&self.wet, *voice, frames.clone());
             append(
                 &self.mixer,
                 [wet, voice.map_or(dry, |_| silence)],

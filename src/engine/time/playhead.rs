@@ -57,6 +57,11 @@ impl Playhead {
         self.position.unwrap_or(present)
     }
 
+    /// Where it is after `frames` of the current plan.
+    pub fn position_after(&self, frames: usize, present: f64) -> f64 {
+        (self.position).map_or(present, |position| position + self.speed * frames as f64)
+    }
+
     /// Whether the history is about to lose the sound at the playhead.
     pub fn is_too_late(&self, present: f64) -> bool {
         present - self.position(present) >= MAX_LAG_S * self.rate

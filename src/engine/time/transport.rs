@@ -157,9 +157,15 @@ impl Song {
         }
     }
 
-    /// Whether the playhead has to be at `present` now. Called each tick, with the input at `now`.
+    /// Whether no resync can come before the host's next report.
+    pub fn is_uneventful(&self, mode: Resync) -> bool {
+        self.marks.is_empty() && matches!(mode, Resync::Phrase | Resync::Manual)
+    }
+
+    /// Whether the playhead has to be at `present` now. Called each tick that is not uneventful,
+    /// with the input at `now`.
     pub fn resyncs(&mut self, now: i64, present: i64, mode: Resync, frozen: bool) -> bool {
-        if self.marks.is_empty() && matches!(mode, Resync::Phrase | Resync::Manual) {
+        if self.is_uneventful(mode) {
             return false;
         }
         let frames = |seconds| self.format.frames(seconds) as i64;

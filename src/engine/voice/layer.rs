@@ -1,10 +1,10 @@
-//! A sound that a stage makes at the input's rate, resampled and faded in over the splicer's.
+//! A sound that a stage makes at the rate of the audible band, resampled and faded in over the splicer's.
 
 use std::ops::Range;
 
 use super::resampler::{Path, Resampler};
 use crate::engine::dsp::interpolation::SLACK_FRAMES;
-use crate::engine::dsp::{Block, Fade, Format, Ring};
+use crate::engine::dsp::{Block, Fade, Format, Ring, padded};
 
 /// A layer fades in and out over about a period: no click, and little time for two pitches to be
 /// heard at once.
@@ -21,6 +21,8 @@ pub(crate) struct Layer {
     position: Option<f64>,
     path: Path,
     ms: f64,
+    /// The made frames that pass in one of the output, at their own speed.
+    step: f64,
     blocks: Box<[Block]>,
 }
 
@@ -34,6 +36,7 @@ impl Layer {
             position: None,
             path: Path::default(),
             ms: format.ms(),
+            step: 1.0 / format.band_stride() as f64,
             blocks: format.blocks(),
         }
     }
@@ -72,7 +75,7 @@ impl Layer {
         resampler: &Resampler,
     ) -> Option<Range<f64>> {
         let start = self.position?;
-        self.path = Path::new(start, speed, slope);
+        self.path = Path::new(start, speed * self.step, slope * self.step);
         self.gate.speed = if open {
             self.gate.speed.abs()
         } else {
@@ -97,8 +100,8 @@ impl Layer {
         } else if self.position.is_some() {
             resampler.read(&self.made, &self.path, offset, len, &mut self.blocks);
             for ((new, out), &dc) in self.blocks.iter_mut().zip(blocks).zip(dcs) {
-                self.gate
-                    .apply_around(dc, offset, &out[..len], &mut new[..len]);
+                let new = &mut new[..padded(len)];
+                (resampler.kernels).crossfade(&self.gate, dc, offset, out, new);
                 out[..len].copy_from_slice(&new[..len]);
             }
         }

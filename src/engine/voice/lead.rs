@@ -19,7 +19,7 @@ use crate::engine::time::Aim;
 
 /// All that one voice keeps. It only reads the [`Input`], so any number can share one.
 ///
-/// Each tick goes [`plan`](Self::plan), [`render`](Self::render) in any pieces, and
+/// It goes [`plan`](Self::plan), [`render`](Self::render) in any pieces, and
 /// [`advance`](Self::advance).
 pub(crate) struct Voice {
     settings: Settings,
@@ -73,7 +73,8 @@ impl Voice {
             + self.ratios.speed.value * self.format.tick() as f64
     }
 
-    /// Plans the next `frames`, a tick at most, from the input so far.
+    /// Plans the next `frames`, to the end of a tick, from the input so far. The plan may be good
+    /// for some ticks more.
     pub fn plan(&mut self, input: &Input, aim: Aim, bend: Bend, frames: usize) -> Reading {
         let (settings, ratios) = (&self.settings, &mut self.ratios);
         ratios.plan(settings, bend.semitones, frames as f64);
@@ -97,13 +98,21 @@ impl Voice {
         self.poly.plan(&scene, &self.resampler, is_poly, reader);
         let shape = Shape::of_lead(settings, ratios, bend.period);
         self.reshaper.plan(&scene, &self.resampler, &shape, reader);
+        let mut spare_ticks = reading.spare_ticks;
         if self.reshaper.layer.covers() || self.poly.layer.covers() {
             self.smoother.clear();
         } else {
             let position = self.splicer.position().unwrap_or(reader);
-            self.smoother.plan(&scene, reader, position);
+            spare_ticks = spare_ticks.min(self.smoother.plan(&scene, reader, position));
         }
-        reading
+        let has_layer = is_poly || self.poly.layer.is_heard() || self.reshaper.is_busy(&shape);
+        if has_layer || !ratios.is_steady() {
+            spare_ticks = 0;
+        }
+        Reading {
+            spare_ticks,
+            ..reading
+        }
     }
 
     /// Renders `len` frames, from `offset` into the plan, as a block for each channel.

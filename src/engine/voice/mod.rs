@@ -3,6 +3,7 @@
 //!
 //! May use: `dsp`, `controls`, `input`, `time`, `melody`.
 
+mod band_scene;
 mod choir;
 mod formants;
 mod layer;

@@ -52,6 +52,11 @@ impl Ratios {
         *self = Self::new(self.format);
     }
 
+    /// Whether all stay as they are while the bend does.
+    pub fn is_steady(&self) -> bool {
+        self.steady.is_some()
+    }
+
     /// Follows each change of the settings.
     pub fn wake(&mut self) {
         self.steady = None;

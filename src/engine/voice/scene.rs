@@ -1,5 +1,6 @@
 //! What each stage of a voice plans one tick from.
 
+use crate::engine::dsp::MOST_PLAN_TICKS;
 use crate::engine::dsp::interpolation::SLACK_FRAMES;
 use crate::engine::input::Input;
 use crate::engine::time::Aim;
@@ -17,10 +18,6 @@ const STEADY_NOTE_POWER_RATIO: f32 = 1.6;
 const STEADY_NOISE_POWER_RATIO: f32 = 3.0;
 /// Levels are compared over this at least, which averages noise to well within that.
 const STEADY_STEP_MS: f64 = 10.0;
-/// Counting on from an epoch for longer than this would lose the phase.
-const EPOCH_REACH_PERIODS: f64 = 4.0;
-/// But it has to be done for this long, which is how late the tracker is.
-const EPOCH_REACH_MS: f64 = 25.0;
 
 /// Positions and jumps are in frames of input; fades and times are in frames of output.
 pub(crate) struct Scene<'a> {
@@ -45,6 +42,12 @@ impl Scene<'_> {
         self.ratio == 1.0 && self.ratio_slope == 0.0 && self.aim.speed == 1.0
     }
 
+    /// The ticks that start after this one and within `frames`, as far as a plan may have them.
+    pub fn spare_ticks(&self, frames: f64) -> usize {
+        let spare = (frames - self.tick) / self.input.tick() + 1.0;
+        (spare as u8 as usize).min(MOST_PLAN_TICKS - 1)
+    }
+
     /// How fast a reader closes on the end of the input.
     pub fn gain(&self) -> f64 {
         self.top_ratio - self.aim.input_speed
@@ -53,13 +56,6 @@ impl Scene<'_> {
     /// The latest position from which a reader can go on for `time`.
     pub fn latest_start(&self, time: f64) -> f64 {
         self.limit - self.gain().max(0.0) * time - SLACK_FRAMES
-    }
-
-    /// The frames from `position` to an epoch, counting on in periods from the nearest one known.
-    pub fn to_epoch(&self, position: f64, period: f64) -> Option<f64> {
-        let offset = self.input.analysis.epoch_before(position) - position;
-        (offset.abs() < (EPOCH_REACH_PERIODS * period).max(EPOCH_REACH_MS * self.ms))
-            .then_some(offset)
     }
 
     /// How far back from the playhead the level, and the period if there is one, stay the same.

@@ -7,14 +7,12 @@ use std::ops::Range;
 
 use super::resampler::{Path, Resampler};
 use super::scene::Scene;
-use crate::engine::dsp::{Block, Fade, Format, MAX_TICK, Ring, padded, ramp};
+use crate::engine::dsp::{Block, Format, LANES, MAX_TICK, OnePole, Pull, Ring, padded, ramp};
 use crate::engine::input::Input;
 
-/// The first formant, and with it most of a voice's power, lies below this.
+/// The first formant, and with it most of a voice's power, lies below this. The filter has one
+/// pole, since that shape can only lower the noise between harmonics, and never raise it.
 const CORNER_HZ: f64 = 1_300.0;
-/// The filter is a one-pole's response, cut off where it has fallen by 26 dB. That shape can only
-/// lower the noise between harmonics, and never raise it.
-const FILTER_TIME_CONSTANTS: f64 = 3.0;
 /// The weight of the period before. More would make the voice late.
 const PAST_SHARE: f32 = 0.33;
 /// That of the period to come, which also makes up for most of that lateness.
@@ -31,8 +29,6 @@ const LONGEST_DELAY_MS: f64 = 60.0;
 const STEP_MS: f64 = 3.0;
 /// The weights grow over this range of clarity, since noise has no neighbours that are like it.
 const CLARITY: Range<f32> = 0.6..0.85;
-/// They fall with the ratio of two periods' powers, to this power, so that an attack stays sharp.
-const UNEVEN_EXPONENT: f32 = 0.25;
 /// The period to come is read only if the input reaches this far past it, which outlasts its fades
 /// at any pitch. Studio's latency alone is not enough, and so is spared the cost of the read.
 const ROOM_MS: f64 = 30.0;
@@ -43,8 +39,8 @@ const SAME_NOTE_SHARE: f64 = 0.2;
 
 #[derive(Clone, Copy, Default)]
 struct Neighbours {
-    /// In frames of output.
-    delay: f64,
+    /// In whole frames of output, and a part of one.
+    delay: (i64, f32),
     past: f32,
     /// Where the period to come is read in the input.
     ahead: f64,
@@ -57,25 +53,36 @@ impl Neighbours {
         self.past + self.future == 0.0
     }
 
-    /// How far their weighted mean is from the `own` sound, which follows what has been `played`.
+    /// The two, for `len` frames that follow what has been `played`.
     #[inline(always)]
-    fn pull(&self, own: &[f32], played: &Ring<f32>, future: &[f32], out: &mut [f32]) {
-        let whole = self.delay as i64;
-        let past = played.slice(played.end() - whole - 1, own.len() + 1);
+    fn pull<'a>(&self, played: &'a Ring<f32>, future: &'a [f32], len: usize) -> Pull<'a> {
         // A straight line between two frames is near enough in the bass.
-        let earlier = self.past * (self.delay - whole as f64) as f32;
-        let sounds = own.iter().zip(past).zip(&past[1..]).zip(future);
-        for (out, (((x, a), b), c)) in out.iter_mut().zip(sounds) {
-            *out = (a - b) * earlier + (b - x) * self.past + (c - x) * self.future;
+        let earlier = self.past * self.delay.1;
+        Pull {
+            past: played.slice(played.end() - self.delay.0 - 1, padded(len) + 1),
+            future,
+            weights: [earlier, self.past - earlier, self.future],
         }
     }
 }
 
+struct Channel {
+    played: Ring<f32>,
+    /// The distance to the neighbours, and its bass. Each starts with eight frames from before.
+    pulls: [f32; LANES + MAX_TICK],
+    bass: [f32; LANES + MAX_TICK],
+}
+
+impl Channel {
+    fn empty_filter(&mut self) {
+        self.pulls[..LANES].fill(0.0);
+        self.bass[..LANES].fill(0.0);
+    }
+}
+
 pub(super) struct Smoother {
-    /// For each channel, the output, and its difference from the neighbours.
-    played: Box<[Ring<f32>]>,
-    pulls: Box<[Ring<f32>]>,
-    filter: Box<[f32]>,
+    channels: Box<[Channel]>,
+    filter: OnePole,
     /// Those that are fading out and in, the frames of the fade, and those that have passed.
     neighbours: [Neighbours; 2],
     step: f64,
@@ -83,70 +90,74 @@ pub(super) struct Smoother {
     is_on: bool,
     /// Whether there have been no neighbours for a whole step, so that the filter is empty.
     is_idle: bool,
-    scratch: Box<Block>,
     futures: [Box<[Block]>; 2],
 }
 
 impl Smoother {
     pub fn new(format: Format) -> Self {
-        let time_constant = format.rate / (TAU * CORNER_HZ);
-        let taps = (FILTER_TIME_CONSTANTS * time_constant).ceil() as u32;
-        let response = (0..taps)
-            .rev()
-            .map(|n| (-f64::from(n) / time_constant).exp());
-        let total: f64 = response.clone().sum();
-        let rings = |len: usize| {
-            (0..format.channels)
-                .map(|_| Ring::new(len, 2 * MAX_TICK))
-                .collect()
+        let longest = (LONGEST_DELAY_MS * format.ms()) as usize;
+        let channel = |_| Channel {
+            played: Ring::new(longest + 2 * MAX_TICK, 2 * MAX_TICK),
+            pulls: [0.0; LANES + MAX_TICK],
+            bass: [0.0; LANES + MAX_TICK],
         };
         Self {
-            played: rings((LONGEST_DELAY_MS * format.ms()) as usize + 2 * MAX_TICK),
-            pulls: rings(0),
-            filter: response.map(|tap| (tap / total) as f32).collect(),
+            channels: (0..format.channels).map(channel).collect(),
+            filter: OnePole::new(format.rate / (TAU * CORNER_HZ)),
             neighbours: Default::default(),
             step: STEP_MS * format.ms(),
             faded: 0,
             is_on: false,
             is_idle: true,
-            scratch: Box::new([0.0; MAX_TICK]),
             futures: [format.blocks(), format.blocks()],
         }
     }
 
     pub fn clear(&mut self) {
         if std::mem::take(&mut self.is_on) {
-            self.played
-                .iter_mut()
-                .chain(&mut self.pulls)
-                .for_each(Ring::clear);
+            for channel in &mut self.channels {
+                channel.played.clear();
+                channel.empty_filter();
+            }
             self.neighbours = Default::default();
         }
     }
 
-    /// Plans a tick. The splicer's reader is at `reader`, and its sound comes from about `position`.
-    pub fn plan(&mut self, scene: &Scene, reader: f64, position: f64) {
+    /// The splicer's reader is at `reader`, and its sound comes from about `position`. Returns the
+    /// ticks after the first for which the plan is good.
+    pub fn plan(&mut self, scene: &Scene, reader: f64, position: f64) -> usize {
         let skipped = scene.aim.speed / scene.ratio - 1.0;
         if !self.is_on || self.faded as f64 >= self.step {
             let was_empty = self.neighbours.iter().all(Neighbours::is_none);
             if skipped <= 0.0 && was_empty {
-                return self.clear();
+                self.clear();
+                return usize::MAX;
             }
             let old = self.neighbours[1];
             let mut new = self
                 .choose(scene, reader, position, skipped)
                 .unwrap_or_default();
-            if (new.ahead - old.ahead).abs() < SAME_PLACE_MS * scene.ms {
+            if old.future > 0.0 && (new.ahead - old.ahead).abs() < SAME_PLACE_MS * scene.ms {
                 new.ahead = old.ahead;
             }
             (self.neighbours, self.faded) = ([old, new], 0);
             (self.is_on, self.is_idle) = (true, was_empty && new.is_none());
+            for channel in &mut self.channels {
+                if self.is_idle {
+                    channel.empty_filter();
+                }
+                // The tiny addend keeps a silent channel out of denormals.
+                channel.bass[..LANES]
+                    .iter_mut()
+                    .for_each(|x| *x = (*x + 1e-18) - 1e-18);
+            }
         }
-        for it in &mut self.neighbours {
+        for it in self.neighbours.iter_mut().filter(|it| it.future > 0.0) {
             // The pitch may have risen since it was chosen.
             let start = it.ahead.min(scene.latest_start(scene.tick));
             it.path = Path::new(start, scene.ratio, scene.ratio_slope);
         }
+        scene.spare_ticks(self.step - self.faded as f64)
     }
 
     fn choose(
@@ -161,14 +172,15 @@ impl Smoother {
         let least = (LEAST_DELAY_MS * scene.ms).max(scene.input.tick() + 2.0);
         let periods = (least * scene.ratio / voice.period).ceil();
         let (span, delay) = (periods * voice.period, periods * voice.period / scene.ratio);
-        if delay >= (LONGEST_DELAY_MS * scene.ms).min(self.played[0].end() as f64) {
+        if delay >= (LONGEST_DELAY_MS * scene.ms).min(self.channels[0].played.end() as f64) {
             return None;
         }
         let power = |at: f64| analysis.mean_power(at - span / 2.0, at + span / 2.0);
         let here = position.min(scene.limit - span / 2.0);
         let own = power(here);
         let weight = |strength: f32, power: f32| {
-            let even = (own.min(power) / own.max(power)).powf(UNEVEN_EXPONENT);
+            // They fall with the fourth root of the powers' ratio, so that an attack stays sharp.
+            let even = (own.min(power) / own.max(power)).sqrt().sqrt();
             let near = FULL_DELAY_MS * scene.ms / delay;
             ramp(strength, CLARITY)
                 * even
@@ -183,7 +195,7 @@ impl Smoother {
             .filter(|next| (next.period / voice.period - 1.0).abs() < SAME_NOTE_SHARE)
             .filter(|_| reader + reach + ROOM_MS * scene.ms < scene.limit);
         Some(Neighbours {
-            delay,
+            delay: (delay as i64, (delay - delay as i64 as f64) as f32),
             past: PAST_SHARE * past,
             ahead: reader + coming.map_or(0.0, |next| periods * next.period),
             future: coming.map_or(0.0, |next| {
@@ -206,42 +218,35 @@ impl Smoother {
             return;
         }
         if self.is_idle {
-            for (block, played) in blocks.iter().zip(&mut self.played) {
+            for (block, Channel { played, .. }) in blocks.iter().zip(&mut self.channels) {
                 played.append(len, |slots| slots.copy_from_slice(&block[..len]));
             }
             return;
         }
-        let [old, new] = self.neighbours;
+        let [old, new] = &self.neighbours;
         let is_shared = old.future > 0.0 && old.ahead == new.ahead;
         let reads = [old.future > 0.0, new.future > 0.0 && !is_shared];
         for side in (0..2).filter(|&side| reads[side]) {
             let (path, future) = (&self.neighbours[side].path, &mut self.futures[side]);
             resampler.read(input.history.channels(), path, offset, len, future);
         }
-        let (kernels, taps) = (resampler.kernels, self.filter.len());
-        let fade = Fade::new(self.step, 1.0).straightened(1.0);
-        let channels = blocks.iter_mut().zip(&mut self.played).zip(&mut self.pulls);
-        for (channel, ((block, played), pulls)) in channels.enumerate() {
-            let (own, scratch) = (&mut block[..len], &mut self.scratch[..padded(len)]);
-            let futures = [0, usize::from(!is_shared)].map(|side| &self.futures[side][channel]);
-            pulls.append(len, |slots| {
-                kernels.widely(
-                    #[inline(always)]
-                    || {
-                        old.pull(own, played, futures[0], scratch);
-                        new.pull(own, played, futures[1], slots);
-                        fade.apply(self.faded + offset, scratch, slots);
-                    },
-                );
-            });
-            let recent = pulls.slice(pulls.end() - (len + taps - 1) as i64, padded(len) + taps);
-            kernels.correlate(&self.filter, recent, scratch);
-            played.append(len, |slots| {
-                for ((slot, x), bass) in slots.iter_mut().zip(own).zip(scratch) {
-                    *x += *bass;
-                    *slot = *x;
-                }
-            });
+        let (kernels, speed) = (resampler.kernels, self.step.recip() as f32);
+        for (index, (block, channel)) in blocks.iter_mut().zip(&mut self.channels).enumerate() {
+            let Channel {
+                played,
+                pulls,
+                bass,
+            } = channel;
+            let own = &mut block[..padded(len)];
+            let sides = [
+                old.pull(played, &self.futures[0][index], len),
+                new.pull(played, &self.futures[usize::from(!is_shared)][index], len),
+            ];
+            kernels.pull(&sides, speed, self.faded + offset, own, &mut pulls[LANES..]);
+            kernels.add_low_pass(&self.filter, pulls, bass, own);
+            pulls.copy_within(len..len + LANES, 0);
+            bass.copy_within(len..len + LANES, 0);
+            played.append(len, |slots| slots.copy_from_slice(&own[..len]));
         }
     }
 
@@ -249,7 +254,7 @@ impl Smoother {
     pub fn advance(&mut self, frames: usize) {
         if self.is_on {
             self.faded += frames;
-            for it in &mut self.neighbours {
+            for it in self.neighbours.iter_mut().filter(|it| it.future > 0.0) {
                 it.ahead = it.path.position_after(frames);
             }
         }

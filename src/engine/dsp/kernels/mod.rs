@@ -5,66 +5,14 @@
 
 mod lanes;
 mod loops;
+mod operands;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use lanes::LANES;
-
-/// An interpolation table has a filter for each 2^-PHASE_BITS of a frame. With straight lines
-/// between them, 64 are about as clean as the stop band, and few enough to stay in the cache.
-pub(crate) const PHASE_BITS: u32 = 6;
-
-/// In a [`Walk`]'s units.
-pub(crate) const UNITS_PER_PHASE: u32 = 1 << (32 - PHASE_BITS);
-
-/// The length to give a kernel's output so that it covers `len` values.
-pub(crate) const fn padded(len: usize) -> usize {
-    len.next_multiple_of(LANES)
-}
-
-/// Eight taps of an interpolation filter, and how they change per unit of a [`Walk`] up to the
-/// next phase. It fills one cache line.
-#[derive(Clone, Copy, Debug)]
-#[repr(C, align(64))]
-pub(crate) struct Line {
-    pub weights: [f32; LANES],
-    pub slopes: [f32; LANES],
-}
-
-/// A steadily accelerating read position, in 2^-32 of a frame. Whole numbers make it come out the
-/// same whether it is walked in one go or in pieces.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Walk {
-    pub position: i64,
-    pub step: i64,
-    pub acceleration: i64,
-}
-
-impl Walk {
-    /// The units in one frame.
-    pub const FRAME: i64 = 1 << 32;
-
-    #[inline(always)]
-    pub fn after(self, steps: i64) -> Self {
-        Self {
-            position: self.position
-                + steps * self.step
-                + steps * (steps - 1) / 2 * self.acceleration,
-            step: self.step + steps * self.acceleration,
-            acceleration: self.acceleration,
-        }
-    }
-}
-
-/// The table's filter for a [`Walk`]'s position, and the units by which the position is past it.
-#[inline(always)]
-pub(crate) fn phase(position: i64) -> (usize, i32) {
-    let fraction = position as u32;
-    (
-        (fraction / UNITS_PER_PHASE) as usize,
-        (fraction % UNITS_PER_PHASE) as i32,
-    )
-}
+pub(crate) use operands::{
+    Fade, Line, MAX_TAPS, OnePole, PHASE_BITS, Pull, UNITS_PER_PHASE, Walk, padded,
+};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Kernels {
@@ -78,15 +26,6 @@ impl Kernels {
             #[cfg(target_arch = "x86_64")]
             avx2: is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
         }
-    }
-
-    /// The sum of `values`, in the same order on any processor.
-    pub fn sum(self, values: &[f32]) -> f32 {
-        let (rows, rest) = values.as_chunks::<LANES>();
-        let add =
-            |sums: [f32; LANES], row: &[f32; LANES]| std::array::from_fn(|n| sums[n] + row[n]);
-        let sums = self.widely(|| rows.iter().fold([0.0; LANES], add));
-        sums.iter().chain(rest).sum()
     }
 
     /// Runs a plain loop, which the compiler may vectorise with the widest registers that there
@@ -142,11 +81,22 @@ kernels! {
     fn dot(a: &[f32], b: &[f32]) -> f32;
     /// The dot product of `a` and `b`, and that of `b` with itself. Both are [`padded`].
     fn dot_and_energy(a: &[f32], b: &[f32]) -> [f32; 2];
+    /// The sum of `values`, and that of their squares.
+    fn sum_and_energy(values: &[f32]) -> [f32; 2];
     /// `out[i]` is the dot product of `pattern` and `signal[i..]`. `out` is [`padded`].
     fn correlate(pattern: &[f32], signal: &[f32], out: &mut [f32]);
     /// `out[i]` is the dot product of `filter` and `signal[i * stride..]`. `filter` and `out` are
     /// [`padded`].
     fn decimate(filter: &[f32], signal: &[f32], stride: usize, out: &mut [f32]);
+    /// Filters `input` into `low`, and adds that to `out`, which is [`padded`]. Each of the first two
+    /// starts with its eight values from before.
+    fn add_low_pass(filter: &OnePole, input: &[f32], low: &mut [f32], out: &mut [f32]);
+    /// Blends `old` into `new`, which are [`padded`], start `offset` frames into the fade, and share
+    /// a DC offset that is not lifted.
+    fn crossfade(fade: &Fade, dc: f32, offset: usize, old: &[f32], new: &mut [f32]);
+    /// The weighted distances from `own` to the sounds of the first pull, in a straight fade to those
+    /// of the second. The fade has a `speed` per frame, and began `offset` ago. `out` is [`padded`].
+    fn pull(pulls: &[Pull; 2], speed: f32, offset: usize, own: &[f32], out: &mut [f32]);
     /// Lists the index of each value over `floor` that is higher than the next and no lower than the
     /// one before, as far as `out` has room, and returns their number.
     fn peaks(values: &[f32], floor: f32, out: &mut [u16]) -> usize;
@@ -157,6 +107,8 @@ kernels! {
     fn interpolate_pair(table: &[Line], signals: [&[f32]; 2], walk: Walk, outs: [&mut [f32]; 2]);
     /// The same at `origin` plus each of `positions`, which are in a [`Walk`]'s units.
     fn interpolate_at(table: &[Line], signal: &[f32], origin: i64, positions: &[i64], out: &mut [f32]);
+    /// The same at the signal's own speed, where the phase of `position` serves every frame.
+    fn delay(table: &[Line], signal: &[f32], position: i64, out: &mut [f32]);
     /// Filters by 1 / `inverse`, in place. `inverse` is 1, then a value for each pole, then eight
     /// zeros. `samples` is an earlier output for each pole, and then a [`padded`] input.
     fn all_pole(inverse: &[f32], samples: &mut [f32]);

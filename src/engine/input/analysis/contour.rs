@@ -2,11 +2,12 @@
 //! Viterbi's, and is redrawn with every estimate: the further behind the input it is read, the more
 //! hindsight it has.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::guide::Guide;
 use super::pitch::{self, CANDIDATES, Estimate, HOPS, SAME_NOTE_SHARE};
-use crate::engine::dsp::{Ring, ramp};
+use crate::engine::dsp::{Ring, ramp, rough_log2};
 
 /// Each candidate, and then no voice.
 const STATES: usize = CANDIDATES + 1;
@@ -31,6 +32,10 @@ const SURE_CLARITY: Range<f32> = 0.85..0.98;
 const USUAL_HZ: Range<f32> = 65.0..1_100.0;
 /// So out there, a candidate's flaw counts this much more, and only a clear one wins.
 const UNUSUAL_FLAW_SHARE: f32 = 0.8;
+/// That of a candidate that is missing, which no line goes through.
+const NO_SCORE: f32 = f32::NEG_INFINITY;
+/// A line starts with no voice.
+const VOICELESS_SCORES: [f32; STATES] = [NO_SCORE, NO_SCORE, NO_SCORE, NO_SCORE, 0.0];
 
 #[derive(Clone, Copy, Default)]
 struct Hop {
@@ -44,9 +49,9 @@ pub(super) struct Contour {
     /// One per hop, with a period of 0 where there is no voice.
     line: Ring<Estimate>,
     open: [Hop; OPEN_HOPS],
-    /// For each of the newest states, the score of the best line that ends there, and its octave.
+    /// For each of the newest states, the score of the best line that ends there.
     scores: [f32; STATES],
-    octaves: [f32; STATES],
+    octaves: [f32; CANDIDATES],
     /// The period of the newest voice.
     recent: f32,
     hops_per_sample: f64,
@@ -58,17 +63,20 @@ impl Contour {
         Self {
             line: pitch::estimates(seconds),
             open: Default::default(),
-            scores: [0.0; STATES],
-            octaves: [0.0; STATES],
+            scores: VOICELESS_SCORES,
+            octaves: [0.0; CANDIDATES],
             recent: 0.0,
             hops_per_sample: 1.0 / pitch::hop(guide) as f64,
             rate: guide.rate as f32,
         }
     }
 
-    pub fn clear(&mut self) {
-        self.line.clear();
-        (self.open, self.scores, self.octaves, self.recent) = Default::default();
+    /// Forgets everything, and goes on from where the guide ends.
+    pub fn restart(&mut self, guide: &Guide) {
+        self.line
+            .restart(guide.samples.end() / pitch::hop(guide) as i64);
+        (self.open, self.octaves, self.recent) = Default::default();
+        self.scores = VOICELESS_SCORES;
     }
 
     /// Keeps the line around guide sample `at` for ever.
@@ -102,44 +110,41 @@ impl Contour {
     /// Takes in one hop, whose favourite comes first. `faintness` is from 0 to 1.
     pub fn push(&mut self, candidates: &[Estimate; CANDIDATES], faintness: f32) {
         let end = self.line.end() as usize;
-        let before = &self.open[(end + OPEN_HOPS - 1) % OPEN_HOPS];
         let mut hop = Hop::default();
         hop.states[..CANDIDATES].copy_from_slice(candidates);
-        let octaves = hop.states.map(|state| {
-            if state.period > 0.0 {
-                state.period.log2()
-            } else {
+        let octaves = candidates.map(|candidate| rough_log2(candidate.period));
+        // No branch depends on the sound, and the four candidates are worked out side by side.
+        let (mut voiced, mut origins) = ([NO_SCORE; CANDIDATES], [0u32; CANDIDATES]);
+        let (mut voiceless, mut voiceless_origin) = (NO_SCORE, 0);
+        for origin in 0..STATES {
+            let (from, octave) = (self.scores[origin], self.octaves.get(origin));
+            for index in 0..CANDIDATES {
+                let leap = |octave| OCTAVE_CLARITY * f32::abs(octaves[index] - octave);
+                let score = from - octave.map_or(VOICING_CLARITY, leap);
+                let is_better = score > voiced[index];
+                origins[index] = select_unpredictable(is_better, origin as u32, origins[index]);
+                voiced[index] = if is_better { score } else { voiced[index] };
+            }
+            let score = from - octave.map_or(0.0, |_| VOICING_CLARITY);
+            voiceless_origin = select_unpredictable(score > voiceless, origin, voiceless_origin);
+            voiceless = if score > voiceless { score } else { voiceless };
+        }
+        let mut scores = [voiceless + VOICELESS_CLARITY + FAINT_CLARITY * faintness; STATES];
+        hop.origins[CANDIDATES] = voiceless_origin as u8;
+        let mut bonuses =
+            [-SURE_FAVOURITE_CLARITY * ramp(candidates[0].clarity, SURE_CLARITY); CANDIDATES];
+        bonuses[0] = FAVOURITE_CLARITY;
+        for (index, &Estimate { period, clarity }) in candidates.iter().enumerate() {
+            let is_usual =
+                (self.rate >= USUAL_HZ.start * period) & (self.rate < USUAL_HZ.end * period);
+            let flaw = if is_usual {
                 0.0
-            }
-        });
-        let mut scores = [f32::MIN; STATES];
-        for (index, state) in hop.states.iter().enumerate() {
-            let is_voice = state.period > 0.0;
-            if !is_voice && index < CANDIDATES {
-                continue;
-            }
-            for (origin, from) in before.states.iter().enumerate() {
-                let cost = match (from.period > 0.0, is_voice) {
-                    (true, true) => OCTAVE_CLARITY * (octaves[index] - self.octaves[origin]).abs(),
-                    (false, false) => 0.0,
-                    _ => VOICING_CLARITY,
-                };
-                if self.scores[origin] - cost > scores[index] {
-                    (scores[index], hop.origins[index]) =
-                        (self.scores[origin] - cost, origin as u8);
-                }
-            }
-            scores[index] += match index {
-                CANDIDATES => VOICELESS_CLARITY + FAINT_CLARITY * faintness,
-                0 => state.clarity + FAVOURITE_CLARITY,
-                _ => {
-                    state.clarity
-                        - SURE_FAVOURITE_CLARITY * ramp(candidates[0].clarity, SURE_CLARITY)
-                }
+            } else {
+                UNUSUAL_FLAW_SHARE * (1.0 - clarity)
             };
-            if is_voice && !USUAL_HZ.contains(&(self.rate / state.period)) {
-                scores[index] -= UNUSUAL_FLAW_SHARE * (1.0 - state.clarity);
-            }
+            let score = voiced[index] + clarity + bonuses[index] - flaw;
+            scores[index] = if period > 0.0 { score } else { NO_SCORE };
+            hop.origins[index] = origins[index] as u8;
         }
         let state = (0..STATES).fold(CANDIDATES, |best, index| {
             if scores[index] > scores[best] {

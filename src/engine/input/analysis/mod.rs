@@ -1,5 +1,5 @@
 //! What is known about the input: its level, its pitch, its epochs and its pauses. All of it is
-//! causal, and is brought up to date once a tick.
+//! causal, and is brought up to date in whole ticks, before each plan.
 //!
 //! May use: `dsp`, `history`.
 
@@ -7,6 +7,7 @@ mod consensus;
 mod contour;
 mod finding;
 mod guide;
+mod levels;
 mod marks;
 mod offsets;
 mod onsets;
@@ -21,10 +22,13 @@ pub(crate) use guide::{Guide, MAX_GUIDE_PER_TICK};
 pub(crate) use marks::Marks;
 pub(crate) use pauses::Pauses;
 
+use std::ops::Range;
+
 use super::history::History;
 use crate::engine::dsp::{Format, Ring};
 use contour::Contour;
 use finding::Closure;
+use levels::Levels;
 use onsets::Onsets;
 use pitch::{Estimate, PitchEstimator};
 use tracker::{Step, Tracker};
@@ -75,6 +79,7 @@ impl Voicing {
 
 pub(crate) struct Analysis {
     pub guide: Guide,
+    pub levels: Levels,
     pub pauses: Pauses,
     /// If there are any, the tracker is not run.
     pub marks: Option<Marks>,
@@ -90,7 +95,6 @@ pub(crate) struct Analysis {
     /// For each tick that the tracker has passed, the closure that came last before its end.
     closures: Ring<Closure>,
     newest: Closure,
-    silent_ticks: i64,
 }
 
 impl Analysis {
@@ -98,6 +102,7 @@ impl Analysis {
         let guide = Guide::new(format, seconds);
         let ticks = format.frames(seconds) / format.tick();
         Self {
+            levels: Levels::new(format),
             pauses: Pauses::new(format, seconds),
             marks: None,
             pitch: PitchEstimator::new(&guide, seconds),
@@ -110,68 +115,107 @@ impl Analysis {
             format,
             closures: Ring::new(ticks, MOST_TICKS),
             newest: Closure::default(),
-            silent_ticks: 0,
         }
     }
 
-    pub fn clear(&mut self) {
-        self.guide.clear();
+    /// Forgets what outlasts a pause: the singer's level, range and polarity, and the DC offsets.
+    pub fn forget_the_singer(&mut self) {
+        self.levels.clear();
         self.pauses.clear();
-        self.pitch.clear();
-        self.contour.clear();
-        self.tracker.clear(&self.guide);
-        self.powers.clear();
-        self.onsets = Onsets::new(self.format);
-        self.last_onsets.clear();
-        self.closures.clear();
-        (self.newest, self.silent_ticks) = (Closure::default(), 0);
+        self.tracker.forget_the_singer(&self.guide);
     }
 
-    /// Takes in the newest tick of the history.
-    pub fn update(&mut self, history: &History, mut report: impl FnMut(Finding)) {
-        let shift = self.format.tick().trailing_zeros();
-        let power = self.guide.update(history);
-        self.powers.push(power);
-        let start = history.end() - self.format.tick() as i64;
-        self.last_onsets.push(self.onsets.update(start, power));
-        self.silent_ticks = if power == 0.0 {
-            self.silent_ticks + 1
-        } else {
-            0
-        };
-        let recent_power = |frames: f64| {
-            let ticks = frames as usize >> shift;
-            let powers = self.powers.slice(self.powers.end() - ticks as i64, ticks);
-            powers.iter().sum::<f32>() / ticks as f32 + 1e-20
-        };
-        if let Some(moment) = self.pitch.update(&self.guide, recent_power) {
-            self.contour
-                .push(&moment.candidates, self.pauses.faintness(moment.power));
-            let fill = |closures: &mut Ring<Closure>, newest: Closure, until: i64| {
-                (closures.end()..until >> shift).for_each(|_| closures.push(newest));
-            };
-            let mut found = |step| match step {
-                Step::Closure(closure) => {
-                    fill(&mut self.closures, self.newest, closure.at as i64);
-                    self.newest = closure;
-                    report(Finding::Epoch(closure.in_seconds(self.format.rate)));
-                }
-                Step::Output { at, value } => report(Finding::Zff {
-                    at_s: at / self.guide.rate,
-                    value,
-                }),
-            };
-            let settled = if let Some(marks) = &mut self.marks {
-                marks.update(&self.guide, &self.pitch, |mark| found(Step::Closure(mark)));
-                self.pitch.settled() * self.guide.stride as i64
-            } else {
-                self.tracker.update(&self.guide, &self.pitch, found);
-                self.tracker.settled(&self.guide)
-            };
-            fill(&mut self.closures, self.newest, settled);
+    /// Goes on from the tick that starts at `frame`, with silence before it.
+    pub fn restart(&mut self, frame: i64) {
+        self.pauses.pass_over(frame - self.end());
+        self.guide.restart(frame);
+        self.pitch.restart(self.guide.samples.end());
+        self.contour.restart(&self.guide);
+        self.tracker.restart(&self.guide);
+        let tick = self.tick_of(frame as f64);
+        self.powers.restart(tick);
+        self.last_onsets.restart(tick);
+        self.closures.restart(tick);
+        (self.onsets, self.newest) = (Onsets::new(self.format), Closure::default());
+    }
+
+    /// The frame from which the history has been taken in without a break.
+    pub fn start(&self) -> i64 {
+        self.powers.first() * self.format.tick() as i64
+    }
+
+    /// The frame up to which the history has been taken in.
+    pub fn end(&self) -> i64 {
+        self.powers.end() * self.format.tick() as i64
+    }
+
+    /// Takes in the history up to `end`, which ends a tick, at most the longest plan further on.
+    pub fn update(&mut self, history: &History, end: i64, report: impl FnMut(Finding)) {
+        let (first, tick) = (self.powers.end(), self.format.tick() as i64);
+        while self.end() < end {
+            let start = self.end();
+            let power = self.levels.update(history, start);
+            self.powers.push(power);
+            self.last_onsets.push(self.onsets.update(start, power));
+        }
+        self.levels.choose_loudest();
+        self.guide
+            .update(&history.channels()[self.levels.loudest], end);
+        if self.follow_pitch() {
+            self.follow_epochs(report);
         }
         let is_sung = self.pitch.newest().clarity > SURE_VOICE;
-        self.pauses.update(history.end(), power, is_sung);
+        let powers = self
+            .powers
+            .slice(first, (self.powers.end() - first) as usize);
+        for (count, &power) in (first + 1..).zip(powers) {
+            self.pauses.update(count * tick, power, is_sung);
+        }
+    }
+
+    /// Returns whether there is a new estimate.
+    fn follow_pitch(&mut self) -> bool {
+        let shift = self.format.tick().trailing_zeros();
+        let power = |frames: Range<i64>| {
+            let (end, ticks) = (
+                (frames.end >> shift) + 1,
+                (frames.end - frames.start) >> shift,
+            );
+            let start = end.min(self.powers.end()) - ticks;
+            self.powers.slice(start, ticks as usize).iter().sum::<f32>() / ticks as f32 + 1e-20
+        };
+        let mut is_new = false;
+        while let Some(moment) = self.pitch.update(&self.guide, power) {
+            (self.contour).push(&moment.candidates, self.pauses.faintness(moment.power));
+            is_new = true;
+        }
+        is_new
+    }
+
+    fn follow_epochs(&mut self, mut report: impl FnMut(Finding)) {
+        let shift = self.format.tick().trailing_zeros();
+        let fill = |closures: &mut Ring<Closure>, newest: Closure, until: i64| {
+            (closures.end()..until >> shift).for_each(|_| closures.push(newest));
+        };
+        let mut found = |step| match step {
+            Step::Closure(closure) => {
+                fill(&mut self.closures, self.newest, closure.at as i64);
+                self.newest = closure;
+                report(Finding::Epoch(closure.in_seconds(self.format.rate)));
+            }
+            Step::Output { at, value } => report(Finding::Zff {
+                at_s: at / self.guide.rate,
+                value,
+            }),
+        };
+        let settled = if let Some(marks) = &mut self.marks {
+            marks.update(&self.guide, &self.pitch, |mark| found(Step::Closure(mark)));
+            self.pitch.settled() * self.guide.stride as i64
+        } else {
+            self.tracker.update(&self.guide, &self.pitch, found);
+            self.tracker.settled(&self.guide)
+        };
+        fill(&mut self.closures, self.newest, settled);
     }
 
     /// Keeps what is known around `frame` for ever.
@@ -186,12 +230,7 @@ impl Analysis {
 
     /// The DC offset of each channel.
     pub fn offsets(&self) -> &[f32] {
-        &self.guide.offsets.values
-    }
-
-    /// The frames since the last tick that was not digital silence.
-    pub fn silent_for(&self) -> i64 {
-        self.silent_ticks * self.format.tick() as i64
+        &self.levels.offsets.values
     }
 
     fn tick_of(&self, frame: f64) -> i64 {

@@ -21,7 +21,8 @@ pub(super) struct Offsets {
     weight: f32,
     /// The recent peak of the power.
     peak: f32,
-    tick_s: f64,
+    /// A tick over each of the three times.
+    speeds: [f32; 3],
 }
 
 impl Offsets {
@@ -31,7 +32,8 @@ impl Offsets {
             smoothed: vec![[0.0; 2]; format.channels].into(),
             weight: 0.0,
             peak: 0.0,
-            tick_s: format.tick() as f64 / format.rate,
+            speeds: [MEMORY_S, SMOOTHING_S, LULL_S]
+                .map(|seconds| (format.tick() as f64 / format.rate / seconds) as f32),
         };
         offsets.clear();
         offsets
@@ -45,9 +47,9 @@ impl Offsets {
     }
 
     /// Takes in each channel's mean over one tick, and the loudest's power without its offset.
-    pub fn update(&mut self, means: &[f32], power: f32) {
-        let [memory, smoothing, lull] =
-            [MEMORY_S, SMOOTHING_S, LULL_S].map(|seconds| (self.tick_s / seconds) as f32);
+    #[inline]
+    pub fn update(&mut self, means: impl Iterator<Item = f32>, power: f32) {
+        let [memory, smoothing, lull] = self.speeds;
         self.peak = (self.peak * (1.0 - lull)).max(power + QUIET_POWER);
         self.weight = self.weight * (1.0 - memory) + 1.0 / self.peak;
         let share = 1.0 / (self.peak * self.weight);

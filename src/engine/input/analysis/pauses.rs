@@ -1,9 +1,10 @@
 //! The gaps between phrases, where the playhead may skip or wait unheard.
 
 use std::collections::VecDeque;
+use std::f32::consts::LOG10_2;
 use std::ops::Range;
 
-use crate::engine::dsp::{Format, ramp};
+use crate::engine::dsp::{Format, ramp, rough_log2};
 
 /// A shorter gap is the closure of a consonant, and belongs to its word.
 const SHORTEST_S: f64 = 0.15;
@@ -86,6 +87,19 @@ impl Pauses {
         (self.unvoiced_s, self.pitchless_s) = (LONGEST_CONSONANT_S, 0.0);
     }
 
+    /// Whether one is under way.
+    pub fn is_open(&self) -> bool {
+        self.spans.back().is_some_and(|span| span.end == i64::MAX)
+    }
+
+    /// Takes in this many frames more of a pause, which are digital silence.
+    pub fn pass_over(&mut self, frames: i64) {
+        let seconds = (frames.max(0) as f64 / self.format.rate) as f32;
+        let fall = (-POWER_SHARE_PER_DB * PEAK_REST_DB_PER_S * seconds).exp();
+        self.peak = self.peak.map(|peak| (peak * fall).max(INAUDIBLE_POWER));
+        self.unvoiced_s += seconds;
+    }
+
     /// The seconds of loud sound without a clear pitch, less twice those with one.
     pub fn pitchless_s(&self) -> f32 {
         self.pitchless_s
@@ -98,7 +112,7 @@ impl Pauses {
 
     /// From 0 to 1: how far this power is below those, on the way to where it is mostly the room's.
     pub fn faintness(&self, power: f32) -> f32 {
-        ramp(-10.0 * (power / self.peak()).log10(), FAINT_DB)
+        ramp(-10.0 * LOG10_2 * rough_log2(power / self.peak()), FAINT_DB)
     }
 
     pub fn containing(&self, frame: i64) -> Option<Range<i64>> {
@@ -113,7 +127,7 @@ impl Pauses {
 
     /// Takes in the tick that ends at frame `end`.
     pub fn update(&mut self, end: i64, power: f32, voiced: bool) {
-        let open = self.spans.back().is_some_and(|span| span.end == i64::MAX);
+        let open = self.is_open();
         if self.is_sound(power, voiced) {
             self.last_sound = end;
             let is_loud = self.power > LOUDEST_ROOM_POWER.max(LOUD_POWER_RATIO * self.peak());

@@ -5,13 +5,15 @@ use std::ops::Range;
 
 use super::guide::Guide;
 use super::{CLEAR_VOICE, HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ};
-use crate::engine::dsp::{Kernels, Peak, Ring, padded};
+use crate::engine::dsp::{Kernels, Peak, Ring, padded, rough_log2};
 
 /// An estimate is made this often, which is within Live's latency.
 const HOP_S: f64 = 0.005;
 /// The window is this many hops, which holds a period of all but the lowest fry. Each is correlated
 /// once, which costs less than an FFT of them all.
 pub(super) const HOPS: usize = 4;
+/// The estimates whose windows hold one instant, or end on it.
+pub(super) const VOTERS: usize = HOPS + 1;
 /// The share of the power that a voice has in the guide's band, at least. A fricative has less.
 const LEAST_VOICED_SHARE: f32 = 0.05;
 /// Periods that differ by less than this share belong to one note: more than any vibrato, and less
@@ -97,7 +99,8 @@ pub(crate) struct PitchEstimator {
     estimates: Ring<Estimate>,
     /// These three run from the longest lag to lag 0.
     products: [Box<[f32]>; HOPS],
-    energies: Box<[f32]>,
+    /// One over the root of each window's energy.
+    scales: Box<[f32]>,
     likeness: Box<[f32]>,
     peaks: Box<[u16]>,
     /// The period of the last clear sound.
@@ -115,7 +118,7 @@ impl PitchEstimator {
             shortest: (guide.rate / HIGHEST_PITCH_HZ) as usize - 1,
             estimates: estimates(seconds),
             products: std::array::from_fn(|_| row()),
-            energies: row(),
+            scales: vec![f32::MAX; lags].into(),
             likeness: row(),
             peaks: vec![0; lags].into(),
             recent: 0.0,
@@ -123,10 +126,11 @@ impl PitchEstimator {
         }
     }
 
-    pub fn clear(&mut self) {
-        self.estimates.clear();
+    /// Forgets everything, and goes on from guide sample `at`.
+    pub fn restart(&mut self, at: i64) {
+        self.estimates.restart(at / self.hop as i64);
         self.products.iter_mut().for_each(|row| row.fill(0.0));
-        self.energies.fill(0.0);
+        self.scales.fill(f32::MAX);
         self.recent = 0.0;
     }
 
@@ -167,30 +171,30 @@ impl PitchEstimator {
 
     /// The estimates whose windows hold guide sample `at`, once they have all been made, and the
     /// sample from which the next set holds.
-    pub fn around(&self, at: i64) -> Option<(&[Estimate], i64)> {
-        let (first, count) = (at / self.hop as i64, HOPS + 1);
-        (first + count as i64 <= self.estimates.end()).then(|| {
-            (
-                self.estimates.slice(first, count),
-                (first + 1) * self.hop as i64,
-            )
-        })
+    pub fn around(&self, at: i64) -> Option<(&[Estimate; VOTERS], i64)> {
+        if at >= self.settled() {
+            return None;
+        }
+        let first = at / self.hop as i64;
+        let estimates = self.estimates.slice(first, VOTERS).first_chunk()?;
+        Some((estimates, (first + 1) * self.hop as i64))
     }
 
-    /// Makes an estimate, if one is due. `power` gives that of so many of the newest frames.
+    /// Makes an estimate, if one is due. `power` gives that of the input during these frames.
     pub(super) fn update(
         &mut self,
         guide: &Guide,
-        power: impl FnOnce(f64) -> f32,
+        power: impl FnOnce(Range<i64>) -> f32,
     ) -> Option<Moment> {
         let end = (self.estimates.end() + 1) * self.hop as i64;
         (end <= guide.samples.end()).then(|| {
-            self.correlate(guide, end);
+            let energy = self.correlate(guide, end);
             let mut candidates = self.choose();
             // Under a fricative, the guide's band holds next to nothing, and what it holds is no voice.
             let window = self.hop * HOPS;
-            let power = power((window * guide.stride) as f64);
-            let share = self.energies[self.energies.len() - 1] / (window as f32 * power);
+            let stride = guide.stride as i64;
+            let power = power((end - window as i64) * stride..end * stride);
+            let share = energy / (window as f32 * power);
             for candidate in &mut candidates {
                 candidate.clarity *= (share / LEAST_VOICED_SHARE).min(1.0);
             }
@@ -203,7 +207,8 @@ impl PitchEstimator {
         })
     }
 
-    fn correlate(&mut self, guide: &Guide, end: i64) {
+    /// Returns the window's energy.
+    fn correlate(&mut self, guide: &Guide, end: i64) -> f32 {
         let (hop, lags) = (self.hop, self.likeness.len());
         let signal = guide
             .samples
@@ -214,32 +219,34 @@ impl PitchEstimator {
         // Slid back from an exact sum at lag 0, so that rounding errors cannot build up.
         let now: f32 = self.products.iter().map(|row| row[lags - 1]).sum();
         let entering = guide.samples.slice(end - (hop * (HOPS + 1)) as i64, hop);
-        self.energies.copy_within(hop.., 0);
-        let mut energy = now;
-        for ((slot, leaving), entering) in self.energies[lags - hop..]
-            .iter_mut()
-            .zip(&signal[lags - 1..])
-            .zip(entering)
-            .rev()
-        {
-            *slot = energy;
-            energy += entering * entering - leaving * leaving;
-        }
-        let [a, b, c, d] = self.products.each_ref().map(|row| &row[..lags]);
-        let (likeness, energies) = (&mut self.likeness[..lags], &self.energies[..lags]);
-        let least = LEAST_POWER_SHARE * now;
-        self.kernels.widely(move || {
-            let scale = 1.0 / (now.sqrt() + 1e-10);
-            for lag in 0..lags {
-                let energy = if energies[lag] > least {
-                    energies[lag]
-                } else {
-                    least
-                };
-                likeness[lag] =
-                    ((a[lag] + b[lag]) + (c[lag] + d[lag])) * scale / (energy.sqrt() + 1e-10);
-            }
-        });
+        self.scales.copy_within(hop.., 0);
+        let (leaving, [a, b, c, d]) = (&signal[lags - 1..], &self.products);
+        let (likeness, scales) = (&mut self.likeness, &mut self.scales);
+        self.kernels.widely(
+            #[inline(always)]
+            move || {
+                let new = &mut scales[lags - hop..];
+                for (slot, (entering, leaving)) in new.iter_mut().zip(entering.iter().zip(leaving))
+                {
+                    *slot = entering * entering - leaving * leaving;
+                }
+                let mut energy = now;
+                for slot in new.iter_mut().rev() {
+                    energy += std::mem::replace(slot, energy);
+                }
+                let scale = |energy: f32| 1.0 / (energy.abs().sqrt() + 1e-10);
+                new.iter_mut().for_each(|slot| *slot = scale(*slot));
+
+                let (own, most) = (scale(now), scale(LEAST_POWER_SHARE * now));
+                let products = a.iter().zip(b).zip(c.iter().zip(d));
+                for ((out, &scale), ((a, b), (c, d))) in
+                    likeness.iter_mut().zip(&*scales).zip(products)
+                {
+                    *out = ((a + b) + (c + d)) * own * if scale < most { scale } else { most };
+                }
+            },
+        );
+        now
     }
 
     /// Every multiple of the period repeats too, so a longer lag has to be clearly better. The
@@ -280,17 +287,19 @@ impl PitchEstimator {
             if period * WHISTLE_HZ < self.rate && peak.height < WHISTLE_LIKENESS {
                 continue;
             }
-            let rank = peak.height - RIVAL_OCTAVE_LIKENESS * period.log2();
-            if let Some(place) = ranks.iter().position(|&other| rank > other) {
-                ranks[place..].rotate_right(1);
-                rivals[place..].rotate_right(1);
-                (ranks[place], rivals[place]) = (
-                    rank,
-                    Estimate {
-                        period,
-                        clarity: peak.height.min(1.0),
-                    },
-                );
+            let rank = peak.height - RIVAL_OCTAVE_LIKENESS * rough_log2(period);
+            let found = Estimate {
+                period,
+                clarity: peak.height.min(1.0),
+            };
+            for place in (0..CANDIDATES).rev() {
+                if rank <= ranks[place] {
+                    break;
+                }
+                if place + 1 < CANDIDATES {
+                    (ranks[place + 1], rivals[place + 1]) = (ranks[place], rivals[place]);
+                }
+                (ranks[place], rivals[place]) = (rank, found);
             }
             if period * FRY_HZ > self.rate && peak.height < FRY_LIKENESS {
                 continue;
@@ -307,8 +316,7 @@ impl PitchEstimator {
                 0.0
             };
             if score > to_beat + margin {
-                let clarity = peak.height.min(1.0);
-                (best, to_beat) = (Estimate { period, clarity }, score);
+                (best, to_beat) = (found, score);
                 let sharpness = 2.0 * at - before - after;
                 let Range { start, end } = MULTIPLE_MARGIN_LIKENESS;
                 let for_flaw = (start + MULTIPLE_FLAW_SHARE * flaw).min(end);
@@ -319,7 +327,7 @@ impl PitchEstimator {
             .iter()
             .position(|rival| rival.period == best.period)
             .unwrap_or(CANDIDATES - 1);
-        rivals[..=place].rotate_right(1);
+        (0..place).rev().for_each(|n| rivals[n + 1] = rivals[n]);
         rivals[0] = best;
         rivals
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::consensus::consensus;
 use super::finding::Closure;
 use super::guide::Guide;
-use super::pitch::{Estimate, PitchEstimator};
+use super::pitch::{Estimate, PitchEstimator, VOTERS};
 use super::zff::Zff;
 use super::{CLEAR_VOICE, FAINT_VOICE};
 
@@ -136,8 +136,14 @@ impl Tracker {
         }
     }
 
-    pub fn clear(&mut self, guide: &Guide) {
+    pub fn forget_the_singer(&mut self, guide: &Guide) {
         self.walk = Walk::new(guide);
+    }
+
+    /// Goes on from where the guide ends.
+    pub fn restart(&mut self, guide: &Guide) {
+        let walk = &mut self.walk;
+        (walk.at, walk.output, walk.voice_until) = (guide.samples.end(), 0.0, 0);
     }
 
     /// The frame up to which every closure has been reported.
@@ -152,7 +158,7 @@ impl Tracker {
                 let Some((estimates, until)) = pitch.around(self.walk.at) else {
                     return;
                 };
-                self.listen(estimates);
+                self.listen(guide, estimates);
                 self.walk.voice_until = until;
             }
             let walk = &mut self.walk;
@@ -175,9 +181,9 @@ impl Tracker {
         }
     }
 
-    fn listen(&mut self, estimates: &[Estimate]) {
+    fn listen(&mut self, guide: &Guide, estimates: &[Estimate; VOTERS]) {
         let walk = &mut self.walk;
-        walk.voice = consensus(estimates, walk.usual_period);
+        walk.voice = (guide.kernels).widely(|| consensus(estimates, walk.usual_period));
         walk.window = self.zff.window_for(walk.voice.period);
         if walk.voice.clarity > CLEAR_VOICE {
             walk.usual_period += (walk.voice.period - walk.usual_period) * USUAL_STEP_SHARE;

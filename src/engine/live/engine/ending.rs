@@ -12,8 +12,7 @@ impl Engine {
     pub(crate) fn is_empty(&self) -> bool {
         let present = self.present() as f64;
         let oldest = self.playhead.position(present).min(present) - STRAY_S * self.format.rate;
-        let last_sound = self.now() - self.input.analysis.silent_for();
-        last_sound as f64 <= oldest.max(self.format.tick() as f64 - 1.0)
+        self.input.history.sound_end() as f64 <= oldest.max(0.0)
     }
 
     /// The most frames for which sound can go on after the input has ended, at the present Stretch
@@ -36,7 +35,7 @@ impl Engine {
         // The playhead stands where the current plan began.
         let present = (self.present() - self.played.unwrap_or(0) as i64) as f64;
         let position = self.playhead.position(present);
-        let last_sound = (self.now() - self.input.analysis.silent_for()) as f64;
+        let last_sound = self.input.history.sound_end().min(self.now()) as f64;
         let (stretch, freezes) = self.schedule.slowest();
         let stretch = f64::from(stretch.max(self.settings.stretch).max(1.0));
         let slowing = (last_sound - position.max(0.0)).max(0.0) * (stretch - 1.0);

@@ -3,17 +3,19 @@
 //! May use: `dsp`, `controls`, `input`, `time`, `melody`, `voice`, `dry`, `mixer`, `monitor`.
 
 mod ending;
+mod rest;
 mod status;
 
 use super::dry::Dry;
 use super::mixer::Mixer;
-use super::monitor::{Event, Monitor, Status, Wave};
+use super::monitor::{Event, Monitor, Status};
 use crate::engine::controls::{LookAhead, MOST_VOICES, Resync, Settings};
-use crate::engine::dsp::{Format, FormatError, MAX_TICK, highest};
+use crate::engine::dsp::{Format, FormatError, MAX_TICK, MOST_PLAN_TICKS, highest};
 use crate::engine::input::Input;
 use crate::engine::melody::Melody;
-use crate::engine::time::{Cue, MAX_LAG_S, Playhead, Schedule, Song, Transport};
+use crate::engine::time::{Aim, Cue, MAX_LAG_S, Playhead, Schedule, Song, Transport};
 use crate::engine::voice::{Choir, Moment, Voice};
+use rest::Rest;
 
 /// The longest Look-ahead, and more than Poly's latency.
 const MAX_LATENCY_S: f64 = LookAhead::Long.seconds() + 0.1;
@@ -72,6 +74,13 @@ pub struct Engine {
     mixer: Mixer,
     /// The frames of the current plan that have been played; None when a new plan is due.
     played: Option<usize>,
+    /// The ticks that it goes on for after this one.
+    spare_ticks: usize,
+    rest: Option<Rest>,
+    /// Whether the playhead may come to sound that has not been analysed.
+    has_gap: bool,
+    /// The frame up to which a monitor, if there is one, has had the waveform.
+    shown: i64,
     /// Whether the sound at the playhead has been put out of the history's reach.
     kept: bool,
     /// Whether any setting has altered the voice since the last reset.
@@ -110,6 +119,10 @@ impl Engine {
             dry: Dry::new(format),
             mixer: Mixer::new(format),
             played: None,
+            spare_ticks: 0,
+            rest: None,
+            has_gap: false,
+            shown: 0,
             kept: false,
             altered: false,
             status: Status::default(),
@@ -123,7 +136,7 @@ impl Engine {
     /// With Look-ahead, a change other than of Bypass or the latency waits for the audio that came
     /// in with it.
     pub fn set(&mut self, settings: &Settings) {
-        if *settings == self.requested {
+        if settings.is_exactly(&self.requested) {
             return;
         }
         let (latency, settings) = (self.latency(), settings.in_range());
@@ -143,6 +156,7 @@ impl Engine {
         }
         if self.latency() != latency {
             self.playhead.resync();
+            self.look_for_gap();
         }
     }
 
@@ -169,6 +183,9 @@ impl Engine {
             self.reset();
         }
         self.song.follow(self.now(), transport);
+        if !self.song.is_uneventful(self.settings.resync) {
+            self.spare_ticks = 0;
+        }
     }
 
     /// Forgets all audio, and keeps the settings.
@@ -182,6 +199,7 @@ impl Engine {
         self.melody.clear();
         self.voice.clear();
         self.choir.clear();
+        (self.rest, self.has_gap, self.shown) = (None, false, 0);
     }
 
     /// The delay from input to output, in frames.
@@ -243,10 +261,12 @@ impl Engine {
                     });
                 self.input.history.write(index, samples);
             }
-            self.voice.render(&self.input, offset, len);
-            let wet = self
-                .choir
-                .render(&self.input, &self.voice, offset..offset + len);
+            let wet = if self.rest.is_some() {
+                &[[0.0; MAX_TICK]]
+            } else {
+                self.voice.render(&self.input, offset, len);
+                (self.choir).render(&self.input, &self.voice, offset..offset + len)
+            };
             let rings = self.input.history.channels();
             for index in 0..self.outputs {
                 let Some(channel) = channels.channel(index) else {
@@ -267,22 +287,15 @@ impl Engine {
                     status.output_peak = status.output_peak.max(highest(out));
                 }
             }
-            let guide_end = self.input.analysis.guide.samples.end();
-            self.input.analyse(|finding| {
-                if let Some(monitor) = monitor {
-                    monitor(Event::Found(finding));
-                }
-            });
             self.dry.advance(len);
             self.played = Some(offset + len);
             if len == left {
-                self.end_plan();
+                if self.spare_ticks == 0 || self.is_woken() {
+                    self.end_plan();
+                } else {
+                    self.spare_ticks -= 1;
+                }
                 if let Some(monitor) = monitor {
-                    monitor(Event::Wave(Wave::newest(
-                        &self.input,
-                        self.format,
-                        guide_end,
-                    )));
                     monitor(Event::Status(self.take_status()));
                 }
             }
@@ -300,27 +313,48 @@ impl Engine {
         self.now() - self.latency() as i64
     }
 
-    /// Plans up to the end of the tick, and returns the offset into the new plan.
+    /// Plans up to the end of the tick, or of a later one while nothing is due. Returns the offset into
+    /// the new plan.
+    #[inline(never)]
     fn plan(&mut self, monitor: Monitor) -> usize {
         if self.now() == 0 {
             self.mixer.settle();
             self.dry.jump_to(self.latency());
         }
         self.dry.move_to(self.latency());
+        self.listen(monitor);
         let cue = self.cue();
         let aim = self.playhead.aim(&cue);
+        self.status.starved = cue.pause.is_none() && cue.speed > 1.0 && aim.speed <= 1.0;
+        let spare_ticks = match self.rest {
+            Some(_) => MOST_PLAN_TICKS - 1,
+            None => self.plan_voices(aim, cue.frames, monitor),
+        };
+        let goes_on = cue.present >= 0.0 && self.song.is_uneventful(self.settings.resync);
+        let is_free =
+            cue.pause.is_none() && cue.speed < 1.0 || self.rest.is_some() && cue.speed <= 1.0;
+        let keeps_speed = is_free || cue.speed == 1.0 && self.settings.stretch == 1.0;
+        self.spare_ticks = if goes_on && keeps_speed {
+            spare_ticks
+        } else {
+            0
+        };
+        0
+    }
+
+    /// Returns the ticks after the first for which their plans are good.
+    fn plan_voices(&mut self, aim: Aim, frames: usize, monitor: Monitor) -> usize {
         let bend = self
             .melody
             .bend(&self.input, aim, || self.voice.heading(aim));
-        let reading = self.voice.plan(&self.input, aim, bend, cue.frames);
+        let reading = self.voice.plan(&self.input, aim, bend, frames);
         let moment = Moment {
             aim,
             reader: reading.position,
             bend,
             note: self.melody.lead_note(),
         };
-        self.choir
-            .plan(&self.input, &self.voice, moment, cue.frames);
+        self.choir.plan(&self.input, &self.voice, moment, frames);
         if let Some((monitor, from)) = monitor.zip(reading.spliced_from) {
             monitor(Event::Splice {
                 from_s: from / self.format.rate,
@@ -329,8 +363,10 @@ impl Engine {
         }
         // The ratio corrects this very period, so with any other a tuned note would seem to flutter.
         self.status.heard_hz = bend.period.map(|period| (self.format.rate / period) as f32);
-        self.status.starved = cue.pause.is_none() && cue.speed > 1.0 && aim.speed <= 1.0;
-        0
+        if self.melody.is_active() || self.choir.is_heard() {
+            return 0;
+        }
+        reading.spare_ticks
     }
 
     fn cue(&mut self) -> Cue {
@@ -380,8 +416,10 @@ impl Engine {
     fn end_plan(&mut self) {
         if let Some(frames) = self.played.take() {
             self.playhead.advance(frames);
-            self.melody.advance(frames);
-            self.voice.advance(frames);
+            if self.rest.is_none() {
+                self.melody.advance(frames);
+                self.voice.advance(frames);
+            }
             self.choir.advance(frames);
         }
     }

@@ -6,7 +6,9 @@ use crate::engine::live::monitor::Status;
 impl Engine {
     pub(super) fn take_status(&mut self) -> Status {
         let (rate, now, present) = (self.format.rate, self.now() as f64, self.present() as f64);
-        let position = self.playhead.position(present);
+        let position = self
+            .playhead
+            .position_after(self.played.unwrap_or(0), present);
         let hz_at = |frame| Some((rate / self.input.analysis.period_near(frame)?) as f32);
         let heard_hz = self.status.heard_hz.or_else(|| hz_at(position));
         let mut voices = heard_hz.map(|hz| self.choir.pitches_hz(hz.into()));

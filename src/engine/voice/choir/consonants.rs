@@ -28,9 +28,10 @@ fn hisses(scene: &Scene, period: f64, goes_on: bool) -> bool {
     let sound = input.followed().slice((end - len) as i64, len as usize);
     let kernels = input.analysis.guide.kernels;
     let (early, late) = (&sound[..sound.len() - 1], &sound[1..]);
-    let both = kernels.dot(early, early) + kernels.dot(late, late);
+    let [sum, energy] = kernels.sum_and_energy(late);
+    let both = 2.0 * energy + early[0].powi(2) - late[late.len() - 1].powi(2);
     let change = both - 2.0 * kernels.dot(early, late);
-    let energy = both / 2.0 - kernels.sum(late).powi(2) / late.len() as f32;
+    let energy = both / 2.0 - sum * sum / late.len() as f32;
     let turn = TAU * HISS_HZ[usize::from(goes_on)] / input.rate() as f32;
     if change <= energy * (2.0 - 2.0 * turn.cos()) {
         return false;

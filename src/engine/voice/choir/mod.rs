@@ -63,11 +63,20 @@ impl Choir {
     }
 
     pub fn clear(&mut self) {
+        self.rest();
+        self.now = 0;
+    }
+
+    /// Forgets all sound. Its clock goes on, so that Humanise does not start over with each phrase.
+    pub fn rest(&mut self) {
         self.voices.iter_mut().for_each(Backing::clear);
         self.consonants.clear();
         self.past.clear();
-        self.now = 0;
         self.settle();
+    }
+
+    pub fn is_heard(&self) -> bool {
+        self.is_heard
     }
 
     fn settle(&mut self) {

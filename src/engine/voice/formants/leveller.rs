@@ -3,7 +3,7 @@
 
 use super::synthesiser::Synthesiser;
 use crate::engine::dsp::{Format, Ring, highest_around, smoothstep};
-use crate::engine::voice::scene::Scene;
+use crate::engine::voice::band_scene::BandScene;
 
 /// Powers are compared over a few periods, so that the gain follows a syllable and not the shimmer.
 const SMOOTHING_MS: f64 = 30.0;
@@ -90,20 +90,24 @@ impl Leveller {
     /// level; without, they keep that of the last.
     pub fn append(
         &mut self,
-        scene: &Scene,
+        scene: &BandScene,
         sung: Option<Sung>,
         synthesiser: &mut Synthesiser,
         made: &mut [Ring<f32>],
     ) {
-        let (guide, offsets) = (&scene.input.analysis.guide, scene.input.analysis.offsets());
-        let new = synthesiser.made(guide.channel);
+        let (kernels, followed) = (scene.input.kernels(), scene.input.followed_index());
+        let offsets = scene.input.offsets();
+        let new = synthesiser.made(followed);
         let (count, before) = (new.len(), self.levels.gain);
-        let crest = highest_around(self.means[guide.channel].last, new);
+        let crest = highest_around(self.means[followed].last, new);
         self.levels.crest = self.levels.crest.max(crest);
         self.levels.count += count;
-        self.levels.energy += guide.kernels.dot(new, new);
         for (channel, mean) in self.means.iter_mut().enumerate() {
-            mean.sum += guide.kernels.sum(synthesiser.made(channel));
+            let [sum, energy] = kernels.sum_and_energy(synthesiser.made(channel));
+            mean.sum += sum;
+            if channel == followed {
+                self.levels.energy += energy;
+            }
         }
         let so_far = self.levels.count as f64;
         if let Some(sung) = sung {
@@ -132,7 +136,7 @@ impl Leveller {
             }
             let shift = mean.last - old_mean;
             made.append(count, |slots| {
-                guide.kernels.widely(|| {
+                kernels.widely(|| {
                     for (n, (slot, x)) in slots.iter_mut().zip(new).enumerate() {
                         let part = n as i32 as f32 * step;
                         *slot = (x - old_mean - shift * part) * (start + rise * part) + dc;
@@ -151,15 +155,16 @@ impl Leveller {
     }
 
     /// Finds the gain for the period that has just been made.
-    fn end_period(&mut self, scene: &Scene, sung: Sung, synthesiser: &mut Synthesiser) {
-        let (guide, levels) = (&scene.input.analysis.guide, &mut self.levels);
+    fn end_period(&mut self, scene: &BandScene, sung: Sung, synthesiser: &mut Synthesiser) {
+        let (kernels, followed) = (scene.input.kernels(), scene.input.followed_index());
+        let levels = &mut self.levels;
         let (dc, len) = (scene.input.followed_offset(), sung.period.round());
         let samples = scene.input.followed().slice(sung.from as i64, len as usize);
         let count = std::mem::take(&mut levels.count).max(1) as f32;
-        let mean = self.means[guide.channel].sum / count;
+        let mean = self.means[followed].sum / count;
         let made_power = std::mem::take(&mut levels.energy) / count - mean * mean;
-        let energy = guide.kernels.dot(samples, samples) - 2.0 * dc * guide.kernels.sum(samples);
-        let sung_power = energy / len as f32 + dc * dc;
+        let [sum, energy] = kernels.sum_and_energy(samples);
+        let sung_power = (energy - 2.0 * dc * sum) / len as f32 + dc * dc;
 
         let ms = f64::from(count) / scene.ms;
         let speed = (ms / SMOOTHING_MS).min(MOST_STEP_SHARE) as f32;

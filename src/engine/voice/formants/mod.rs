@@ -1,7 +1,7 @@
 //! Keep Formants, Formant and the quotients. Where there is a voice, a new one is made period by
 //! period with the input's formants, and resampled to move them. Elsewhere the splicer is heard.
 //!
-//! May use: `dsp`, `controls`, `input`, `time`, `layer`, `ratios`, `resampler`, `scene`.
+//! May use: `dsp`, `controls`, `input`, `time`, `band_scene`, `layer`, `ratios`, `resampler`, `scene`.
 
 mod blend;
 mod centre;
@@ -17,6 +17,7 @@ mod warp;
 
 use std::ops::Range;
 
+use super::band_scene::BandScene;
 use super::layer::{GATE_MS, Layer};
 use super::resampler::Resampler;
 use super::scene::Scene;
@@ -41,8 +42,8 @@ pub(crate) struct Reshaper {
 impl Reshaper {
     pub fn new(format: Format) -> Self {
         Self {
-            periods: Periods::new(format),
-            layer: Layer::new(format, periods::most_frames(format)),
+            periods: Periods::new(format.band()),
+            layer: Layer::new(format, periods::most_frames(format.band())),
         }
     }
 
@@ -51,24 +52,33 @@ impl Reshaper {
         self.layer.clear();
     }
 
+    /// Whether it has anything to plan.
+    pub fn is_busy(&self, shape: &Shape) -> bool {
+        shape.is_needed() || self.layer.is_heard()
+    }
+
     /// Plans a tick. `reader` is where the splicer is.
     #[inline(always)]
     pub fn plan(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {
-        if shape.is_needed() || self.layer.is_heard() {
+        if self.is_busy(shape) {
             self.plan_layer(scene, resampler, shape, reader);
         }
     }
 
     fn plan_layer(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {
-        let layer = &mut self.layer;
+        let (layer, band) = (&mut self.layer, &BandScene::of(scene));
+        let stride = band.input.stride;
+        let (shape, reader) = (&shape.in_band(stride), reader / stride);
         // A fade to the splicer while the two are out of step would be heard as a dip.
-        let is_homing = layer.is_open() && shape.is_neutral(scene) && !self.periods.is_home();
+        let is_homing = layer.is_open() && shape.is_neutral(band) && !self.periods.is_home();
         let is_wanted = (shape.is_needed() || is_homing) && !shape.is_hushed;
         let voice = is_wanted.then(|| voice(scene, layer.is_open())).flatten();
         if let Some(Voicing { period, .. }) = voice
             && !layer.is_heard()
         {
-            let start = self.periods.start(scene, reader, period, &mut layer.made);
+            let start = self
+                .periods
+                .start(band, reader, period / stride, &mut layer.made);
             layer.start(start);
         }
         let (speed, slope) = (shape.envelope, shape.envelope_slope);
@@ -79,12 +89,12 @@ impl Reshaper {
         let (source, speed) = if scene.aim.speed == 0.0 {
             (reader, 0.0)
         } else {
-            (scene.aim.position, scene.aim.speed)
+            (band.aim.position, band.aim.speed)
         };
         let target = |made| source + speed * (made - read.start) / shape.envelope;
         while (layer.made[0].end() as f64) < read.end {
             self.periods
-                .extend(scene, resampler, shape, target, &mut layer.made);
+                .extend(band, resampler, shape, target, &mut layer.made);
         }
     }
 }

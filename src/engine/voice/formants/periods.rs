@@ -16,9 +16,10 @@ use super::tract::Fit;
 use super::warp::Warp;
 use crate::engine::dsp::interpolation::SLACK_FRAMES;
 use crate::engine::dsp::{Format, Ring, padded};
-use crate::engine::input::LOWEST_PITCH_HZ;
+use crate::engine::input::{LOWEST_PITCH_HZ, Voicing};
+use crate::engine::voice::band_scene::BandScene;
 use crate::engine::voice::resampler::Resampler;
-use crate::engine::voice::scene::{HOMING_SPEED_SHARE, Scene};
+use crate::engine::voice::scene::HOMING_SPEED_SHARE;
 
 /// That of the lowest voice, with most of a semitone to spare for its jitter.
 const LONGEST_PERIOD_S: f64 = 1.05 / LOWEST_PITCH_HZ;
@@ -110,7 +111,7 @@ impl Periods {
     /// position in `made` that holds the same sound.
     pub fn start(
         &mut self,
-        scene: &Scene,
+        scene: &BandScene,
         position: f64,
         period: f64,
         made: &mut [Ring<f32>],
@@ -126,7 +127,7 @@ impl Periods {
         let first = position.min(epoch) as i64 - MARGIN_FRAMES as i64;
         let end = epoch.ceil() as i64;
         let offset = (made[0].end() - first) as f64;
-        for (made, audio) in made.iter_mut().zip(scene.input.history.channels()) {
+        for (made, audio) in made.iter_mut().zip(scene.input.channels) {
             made.append((end - first) as usize, |slots| {
                 slots.copy_from_slice(audio.slice(first, slots.len()))
             });
@@ -151,7 +152,7 @@ impl Periods {
     /// `made` should be taken from.
     pub fn extend(
         &mut self,
-        scene: &Scene,
+        scene: &BandScene,
         resampler: &Resampler,
         shape: &Shape,
         target: impl Fn(f64) -> f64,
@@ -213,7 +214,7 @@ impl Periods {
     /// The next period, but for its second grain. The output has been made up to frame `end`.
     fn space(
         &mut self,
-        scene: &Scene,
+        scene: &BandScene,
         shape: &Shape,
         target: impl Fn(f64) -> f64,
         end: f64,
@@ -254,7 +255,7 @@ impl Periods {
 
     /// Fits the tract to the sound around `centre`, if a fit is due. Returns whether the change
     /// needs a fade: a level filter does not hide it, as a sloping one does.
-    fn refit(&mut self, scene: &Scene, shape: &Shape, grains: &Grains, centre: f64) -> bool {
+    fn refit(&mut self, scene: &BandScene, shape: &Shape, grains: &Grains, centre: f64) -> bool {
         let Chain {
             since_fit,
             levelling,
@@ -268,7 +269,7 @@ impl Periods {
         let step = (since_fit / (LEVELLING_MS * scene.ms)).min(1.0);
         self.chain.levelling = (levelling + if reshapes { step } else { -step }).clamp(0.0, 1.0);
         self.chain.since_fit = 0.0;
-        let voice = scene.input.analysis.voice_at(centre);
+        let voice = scene.input.voice_at(centre);
         let clarity = voice.map_or(0.0, |voice| voice.strength);
         let fit = Fit {
             centre,
@@ -289,7 +290,7 @@ impl Periods {
 
     /// How far to move the grain after these. The quotients need it on the glottal closure, and a
     /// plain grain loses least around the loudest part of its period.
-    fn centre(&mut self, scene: &Scene, grains: &Grains, reshapes: bool) -> f64 {
+    fn centre(&mut self, scene: &BandScene, grains: &Grains, reshapes: bool) -> f64 {
         let (epoch, period) = (grains.pulses[1].nearest, grains.period);
         let share = CENTRING_SHARE * (grains.len / period).min(1.0);
         if !reshapes {
@@ -301,11 +302,14 @@ impl Periods {
         let residual =
             self.synthesiser
                 .residual(scene.input.followed(), start, period.round() as usize);
-        let is_clear =
-            self.chain.levelling == 1.0 && scene.input.analysis.period_near(epoch).is_some();
+        let is_clear = self.chain.levelling == 1.0
+            && scene
+                .input
+                .voicing_near(epoch)
+                .is_some_and(Voicing::is_clear);
         let closure = self
             .glottis
-            .observe(residual, grains.len / scene.input.rate(), is_clear);
+            .observe(residual, grains.len / (1000.0 * scene.ms), is_clear);
         let to_closure = (start + closure as i64) as f64 - epoch;
         let nearest = (to_closure + period / 2.0).rem_euclid(period) - period / 2.0;
         let most = self.glottis.freedom() * period;

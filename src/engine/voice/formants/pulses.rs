@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::blend::Blend;
 use crate::engine::dsp::interpolation::SLACK_FRAMES;
-use crate::engine::voice::scene::Scene;
+use crate::engine::voice::band_scene::BandScene;
 
 /// The pulses that are remembered: all that one new period can span in the highest voice.
 const KEPT: usize = 128;
@@ -49,7 +49,7 @@ impl Pulses {
     }
 
     /// Forgets all but a pulse at `at`, in a voice of about this period.
-    pub fn start(&mut self, scene: &Scene, at: f64, period: f64) {
+    pub fn start(&mut self, scene: &BandScene, at: f64, period: f64) {
         self.tracked = period;
         let before = self.search(scene, at, -1.0);
         self.list.clear();
@@ -62,7 +62,7 @@ impl Pulses {
     }
 
     /// Finds the pulses up to `reach` past `target`, as far as the input goes.
-    pub fn cover(&mut self, scene: &Scene, target: f64, reach: f64) {
+    pub fn cover(&mut self, scene: &BandScene, target: f64, reach: f64) {
         let (first, last) = (self.list[0].at, self.list[self.list.len() - 1].at);
         if target < first - self.tracked || target > last + (KEPT / 4) as f64 * self.tracked {
             self.track(scene, target);
@@ -130,26 +130,25 @@ impl Pulses {
         )
     }
 
-    fn track(&mut self, scene: &Scene, at: f64) {
-        let voice = scene.input.analysis.voicing_near(at);
+    fn track(&mut self, scene: &BandScene, at: f64) {
+        let voice = scene.input.voicing_near(at);
         if let Some(voice) = voice.filter(|voice| voice.is_sure) {
             self.tracked = voice.period.min(self.longest);
         }
     }
 
     /// The periods past `from` that can be searched for.
-    fn room(&self, scene: &Scene, from: f64) -> f64 {
+    fn room(&self, scene: &BandScene, from: f64) -> f64 {
         (scene.limit - 2.0 * SLACK_FRAMES - SEARCH_SLACK_MS * scene.ms - from) / self.tracked
             - SEARCH_PERIODS
     }
 
     /// The pulse so many periods from the one at `from`.
-    fn search(&self, scene: &Scene, from: f64, periods: f64) -> Pulse {
+    fn search(&self, scene: &BandScene, from: f64, periods: f64) -> Pulse {
         let half = (HALF_WINDOW_PERIODS * self.tracked).max(LEAST_HALF_WINDOW_MS * scene.ms);
         let (jump, reach) = (periods * self.tracked, SEARCH_PERIODS * self.tracked);
         let found = scene
             .input
-            .aligner()
             .best(from - half..from + half, jump - reach..jump + reach);
         let Range { start, end } = PERIOD_RATIOS;
         let error =
@@ -177,17 +176,14 @@ mod tests {
         let mut input = Input::new(format, 1.0);
         for tick in noise.chunks(format.tick()) {
             input.history.write(0, tick);
-            input.analyse(drop);
+            input.analyse(1, drop);
         }
-        let scene = Scene {
-            input: &input,
+        let scene = BandScene {
+            input: input.band(),
             aim: Aim::default(),
-            ratio: 1.0,
-            ratio_slope: 0.0,
-            top_ratio: 1.0,
             limit: 23_000.0,
-            tick: format.tick() as f64,
             ms: format.ms(),
+            is_neutral: false,
         };
         let mut pulses = Pulses::new(1_200.0);
         pulses.start(&scene, 2_000.0, 50.0);

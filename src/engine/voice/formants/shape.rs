@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::glottis::Quotients;
 use crate::engine::controls::Settings;
 use crate::engine::input::HIGHEST_PITCH_HZ;
+use crate::engine::voice::band_scene::BandScene;
 use crate::engine::voice::ratios::{Ratio, Ratios};
-use crate::engine::voice::scene::Scene;
 
 /// A new period over a sung one: two octaves down, with the formants an octave up.
 pub(super) const LONGEST_SCALE: f64 = 8.0;
@@ -90,12 +90,21 @@ impl Shape {
     }
 
     /// Whether it is the input's own, so that the voice should be in line with the input.
-    pub(super) fn is_neutral(&self, scene: &Scene) -> bool {
-        !self.reshapes && scene.is_neutral()
+    pub(super) fn is_neutral(&self, scene: &BandScene) -> bool {
+        !self.reshapes && scene.is_neutral
+    }
+
+    /// The same for a band with this many frames of the input to each of its own.
+    pub(super) fn in_band(self, stride: f64) -> Self {
+        let pitch = match self.pitch {
+            Pitch::Shift(ratio, period) => Pitch::Shift(ratio, period.map(|it| it / stride)),
+            Pitch::Period(period) => Pitch::Period(period / stride),
+        };
+        Self { pitch, ..self }
     }
 
     /// About how many times as long as a sung `period` a new one is made.
-    pub(super) fn rough_scale(&self, scene: &Scene, period: f64) -> f64 {
+    pub(super) fn rough_scale(&self, scene: &BandScene, period: f64) -> f64 {
         let scale = match self.pitch {
             Pitch::Shift(ratio, _) => self.envelope / ratio,
             Pitch::Period(wanted) => self.envelope * wanted / period,
@@ -104,7 +113,7 @@ impl Shape {
     }
 
     /// The same exactly.
-    pub(super) fn scale(&self, scene: &Scene, period: f64) -> f64 {
+    pub(super) fn scale(&self, scene: &BandScene, period: f64) -> f64 {
         let scale = self.rough_scale(scene, period);
         match self.pitch {
             // Tuning has a note in mind, which must not move with the pitch of a slightly later period.
@@ -116,7 +125,7 @@ impl Shape {
     }
 
     /// A harmony voice that is out of reach comes back by octaves, and so stays in the chord.
-    fn within_reach(&self, scene: &Scene, scale: f64, period: f64) -> f64 {
+    fn within_reach(&self, scene: &BandScene, scale: f64, period: f64) -> f64 {
         let shortest = self.envelope * 1000.0 * scene.ms / (HIGHEST_HARMONY_HZ * period);
         if !self.is_harmony || (shortest..=LONGEST_SCALE).contains(&scale) {
             return scale.min(LONGEST_SCALE);

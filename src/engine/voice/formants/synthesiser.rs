@@ -6,8 +6,8 @@ use super::grains::Grains;
 use super::tract::{Fit, Tract};
 use super::warp::ease_in;
 use crate::engine::dsp::{Fade, Format, Kernels, Ring, Walk, padded, smoothstep};
+use crate::engine::voice::band_scene::BandScene;
 use crate::engine::voice::resampler::Resampler;
-use crate::engine::voice::scene::Scene;
 
 /// What a read of the residual can reach on either side of a period: half an interpolation filter,
 /// and the rounding of corners.
@@ -60,13 +60,9 @@ impl Synthesiser {
     }
 
     /// Goes on from the input itself, as it is up to frame `end`.
-    pub fn start(&mut self, scene: &Scene, end: i64) {
+    pub fn start(&mut self, scene: &BandScene, end: i64) {
         let (order, input) = (self.tract.order, scene.input);
-        let channels = input
-            .history
-            .channels()
-            .iter()
-            .zip(input.analysis.offsets());
+        let channels = input.channels.iter().zip(input.offsets());
         for (work, (audio, dc)) in self.work.iter_mut().zip(channels) {
             work[..order].copy_from_slice(audio.slice(end - order as i64, order));
             work[..order].iter_mut().for_each(|x| *x -= dc);
@@ -99,7 +95,7 @@ impl Synthesiser {
     /// Makes these frames of a period.
     pub fn make(
         &mut self,
-        scene: &Scene,
+        scene: &BandScene,
         resampler: &Resampler,
         grains: &Grains,
         frames: Range<usize>,
@@ -117,7 +113,7 @@ impl Synthesiser {
     }
 
     /// Makes a period that starts with the fit before, and fades to this one.
-    pub fn hand_over(&mut self, scene: &Scene, resampler: &Resampler, grains: &Grains) {
+    pub fn hand_over(&mut self, scene: &BandScene, resampler: &Resampler, grains: &Grains) {
         let (order, frames) = (self.tract.order, 0..grains.frames(grains.len));
         let fade = frames.len().min(self.heads[0].len());
         std::mem::swap(&mut self.tract, &mut self.old_tract);
@@ -135,7 +131,7 @@ impl Synthesiser {
     /// Fades the first grain's residual out and the second's in, and colours their sum.
     fn synthesise(
         &mut self,
-        scene: &Scene,
+        scene: &BandScene,
         resampler: &Resampler,
         grains: &Grains,
         frames: Range<usize>,
@@ -179,11 +175,7 @@ impl Synthesiser {
             let grain = &mut self.grain[..positions.len()];
             let (from_centre, step) = ((time - centre) as f32, 1.0 / fade as f32);
 
-            let channels = input
-                .history
-                .channels()
-                .iter()
-                .zip(input.analysis.offsets());
+            let channels = input.channels.iter().zip(input.offsets());
             for (work, (audio, &dc)) in self.work.iter_mut().zip(channels) {
                 let mut read = |from: f64, out: &mut [f32]| {
                     pulse.read(resampler, audio, dc, from, out, &mut self.scratch);

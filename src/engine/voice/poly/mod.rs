@@ -1,6 +1,6 @@
 //! The Poly engine, for sound that has no one period: choirs, doubles and mixes.
 //!
-//! May use: `dsp`, `layer`, `resampler`, `scene`.
+//! May use: `dsp`, `band_scene`, `layer`, `resampler`, `scene`.
 
 mod bank;
 mod partials;
@@ -8,6 +8,7 @@ mod peaks;
 mod search;
 mod vsola;
 
+use super::band_scene::BandScene;
 use super::layer::Layer;
 use super::resampler::Resampler;
 use super::scene::Scene;
@@ -33,7 +34,7 @@ pub(crate) struct Poly {
 
 impl Poly {
     pub fn new(format: Format) -> Self {
-        let vsola = Vsola::new(format);
+        let vsola = Vsola::new(format.band());
         Self {
             layer: Layer::new(format, 2 * vsola.hop),
             vsola,
@@ -50,13 +51,17 @@ impl Poly {
     /// Plans a tick. `reader` is where the splicer is.
     pub fn plan(&mut self, scene: &Scene, resampler: &Resampler, is_chosen: bool, reader: f64) {
         let (layer, is_neutral) = (&mut self.layer, scene.is_neutral());
+        if !layer.is_heard() && (!is_chosen || is_neutral) {
+            return;
+        }
+        let band = &BandScene::of(scene);
         if !layer.is_heard() {
             // Coming from Live, the splicer has first to fall back far enough for a whole hop.
-            let has_room = reader + START_ROOM_HOPS * (self.vsola.hop as f64) < scene.limit;
-            if !is_chosen || is_neutral || !has_room {
+            let reader = reader / band.input.stride;
+            if reader + START_ROOM_HOPS * self.vsola.hop as f64 >= band.limit {
                 return;
             }
-            let start = self.vsola.start(scene, reader, &mut layer.made);
+            let start = self.vsola.start(band, reader, &mut layer.made);
             layer.start(start);
         }
         self.idle = if is_neutral {
@@ -72,16 +77,17 @@ impl Poly {
         let speed = scene.aim.speed / scene.ratio;
         while (layer.made[0].end() as f64) < read.end {
             let sway = if speed == 0.0 {
-                (scene.steady_span(None) - SWAY_MARGIN_MS * scene.ms).max(0.0) * self.random.f64()
+                (scene.steady_span(None) - SWAY_MARGIN_MS * scene.ms).max(0.0) / band.input.stride
+                    * self.random.f64()
             } else {
                 0.0
             };
             let target =
-                scene.aim.position + speed * (layer.made[0].end() as f64 - read.start) - sway;
+                band.aim.position + speed * (layer.made[0].end() as f64 - read.start) - sway;
             // It is the middle of the hop that should be on time.
-            let lead = 0.5 * (speed - 1.0).clamp(-1.0, 1.0) * HOP_MS * scene.ms;
+            let lead = 0.5 * (speed - 1.0).clamp(-1.0, 1.0) * HOP_MS * band.ms;
             self.vsola
-                .extend(scene, target + lead, speed, &mut layer.made);
+                .extend(band, target + lead, speed, &mut layer.made);
         }
     }
 }

@@ -15,7 +15,7 @@ use super::bank::{Band, Bank, TAPER_MS, rise};
 use super::partials::Partials;
 use super::search::Search;
 use crate::engine::dsp::{Format, Ring};
-use crate::engine::voice::scene::Scene;
+use crate::engine::voice::band_scene::BandScene;
 
 /// What is made at a time, which is also the length of each crossfade: a period of a bass note, and
 /// short enough for a drum.
@@ -132,25 +132,25 @@ impl Vsola {
 
     /// Starts with every band at `position`, which is a hop and a half or more from the end of the
     /// input. Returns the place in `made` for that.
-    pub fn start(&mut self, scene: &Scene, position: f64, made: &mut [Ring<f32>]) -> f64 {
+    pub fn start(&mut self, scene: &BandScene, position: f64, made: &mut [Ring<f32>]) -> f64 {
         let (first, half) = (position.floor() as i64, self.hop / 2);
-        let channels = scene.input.history.channels();
+        let channels = scene.input.channels;
         for ((made, tail), audio) in made.iter_mut().zip(&mut self.tails).zip(channels) {
             tail.copy_from_slice(audio.slice(first - half as i64, 2 * self.hop));
             made.append(half, |slots| slots.copy_from_slice(&tail[..half]));
         }
         self.gather(first as f64);
         self.partials.clear();
-        self.onset = scene.input.analysis.last_onset(position);
+        self.onset = scene.input.last_onset(position);
         self.target = first as f64 - self.hop as f64;
         made[0].end() as f64 + position - first as f64
     }
 
     /// Makes a hop whose start belongs at `target` in the input. `speed` is the input that the
     /// playhead goes through per frame made.
-    pub fn extend(&mut self, scene: &Scene, target: f64, speed: f64, made: &mut [Ring<f32>]) {
+    pub fn extend(&mut self, scene: &BandScene, target: f64, speed: f64, made: &mut [Ring<f32>]) {
         let (hop, half, start) = (self.hop, self.hop / 2, target.floor());
-        for (spectrum, audio) in self.spectra.iter_mut().zip(scene.input.history.channels()) {
+        for (spectrum, audio) in self.spectra.iter_mut().zip(scene.input.channels) {
             self.bank
                 .analyse(audio, start as i64 - self.before as i64, spectrum);
         }
@@ -181,9 +181,9 @@ impl Vsola {
     }
 
     /// Comes before the readers move, since it asks where they were in the last frame.
-    fn follow_partials(&mut self, scene: &Scene, target: f64) {
+    fn follow_partials(&mut self, scene: &BandScene, target: f64) {
         let frame_end = target + (self.bank.len - self.before) as f64;
-        let is_before_attack = scene.input.analysis.last_onset(frame_end) > target;
+        let is_before_attack = scene.input.last_onset(frame_end) > target;
         let last_offset = |bin: usize| {
             (self.readers[self.bank.band_of(bin)].position - self.hop as f64 - self.target) as f32
         };
@@ -192,15 +192,12 @@ impl Vsola {
             .follow(&self.spectra, step, is_before_attack, last_offset);
     }
 
-    fn move_readers(&mut self, scene: &Scene, target: f64, speed: f64) {
+    fn move_readers(&mut self, scene: &BandScene, target: f64, speed: f64) {
         let (hop, reach) = (self.hop as f64, REACH_MS * scene.ms);
         let slip = (hop - (target - std::mem::replace(&mut self.target, target))).abs();
         // A transient would be smeared by bands that are out of step, and doubled or lost by a
         // splice. So they all meet a hop before it, at a place that brings it on time.
-        let onset = scene
-            .input
-            .analysis
-            .last_onset(target + 2.0 * hop + reach / 2.0);
+        let onset = scene.input.last_onset(target + 2.0 * hop + reach / 2.0);
         if onset != self.onset && onset > target {
             let to_go = ((onset - target) / speed.max(SLOWEST_SPEED_RATIO)).max(hop);
             let meeting = (onset - to_go).clamp(target - reach, target + reach);

@@ -6,12 +6,12 @@ mod path;
 
 pub(crate) use path::Path;
 
-use crate::engine::dsp::interpolation::{self, Filter, MAX_TAPS};
-use crate::engine::dsp::{Block, Format, Kernels, LANES, Line, Ring, Walk, padded, phase};
+use crate::engine::dsp::interpolation::{self, Filter};
+use crate::engine::dsp::{Block, Format, Kernels, Ring, Walk, padded};
 
 /// Steps of speed. The widest is about a quarter of a semitone, so a table finds the nearest filter
 /// without a logarithm.
-const CHOICES_PER_UNIT: f64 = 64.0;
+const CHOICES_PER_UNIT: u32 = 64;
 /// That of the last filter.
 const TOP_SPEED_RATIO: u32 = 1 << (interpolation::MAX_SEMITONES / 12);
 
@@ -27,28 +27,30 @@ pub(crate) struct Resampler {
 
 impl Resampler {
     pub fn new(format: Format) -> Self {
-        let nearest =
-            |step: u32| (12.0 * (f64::from(step) / CHOICES_PER_UNIT).log2()).round() as u8;
+        let nearest = |step: u32| {
+            (12.0 * (f64::from(step) / f64::from(CHOICES_PER_UNIT)).log2()).round() as u8
+        };
         Self {
             kernels: Kernels::fastest(),
             filters: interpolation::filters(format),
-            choices: (0..TOP_SPEED_RATIO * CHOICES_PER_UNIT as u32)
+            choices: (0..TOP_SPEED_RATIO * CHOICES_PER_UNIT)
                 .map(nearest)
                 .collect(),
             reach: interpolation::reach(format),
         }
     }
 
-    /// The filter that keeps a read at `speed` from aliasing.
-    fn filter(&self, speed: f64) -> &Filter {
-        let step = ((speed * CHOICES_PER_UNIT) as usize).min(self.choices.len() - 1);
+    /// The filter that keeps a read with this step of a [`Walk`] from aliasing.
+    fn filter(&self, step: i64) -> &Filter {
+        let step = step.unsigned_abs() / (Walk::FRAME as u64 / u64::from(CHOICES_PER_UNIT));
+        let step = (step as usize).min(self.choices.len() - 1);
         &self.filters[usize::from(self.choices[step])]
     }
 
     /// Reads `signal` at `origin` plus each of `positions`, which are in a [`Walk`]'s units and
     /// about a frame apart. `out` is [`padded`].
     pub fn read_at(&self, signal: &[f32], origin: i64, positions: &[i64], out: &mut [f32]) {
-        let Filter { table, taps } = self.filter(1.0);
+        let Filter { table, taps } = self.filter(Walk::FRAME);
         let first_tap = origin - (*taps as i64 / 2 - 1) * Walk::FRAME;
         self.kernels
             .interpolate_at(table, signal, first_tap, positions, out);
@@ -63,7 +65,7 @@ impl Resampler {
         len: usize,
         blocks: &mut [Block],
     ) {
-        let Filter { table, taps } = self.filter(path.walk.step.abs() as f64 / Walk::FRAME as f64);
+        let Filter { table, taps } = self.filter(path.walk.step);
         let (mut walk, len) = (path.walk.after(offset as i64), padded(len));
         let ends = [
             walk.position >> 32,
@@ -74,54 +76,44 @@ impl Resampler {
         let centre = taps / 2 - 1;
         let start = path.origin + first - centre as i64;
         let span = (last - first) as usize + taps;
-        let mut signals = rings.iter().map(|ring| ring.slice(start, span));
-        let mut outs = blocks.iter_mut().map(|block| &mut block[..len]);
+        let kernels = self.kernels;
 
         if walk.step != Walk::FRAME || walk.acceleration != 0 {
-            while let Some((signal, out)) = signals.next().zip(outs.next()) {
-                match signals.next().zip(outs.next()) {
-                    Some((second, second_out)) => self.kernels.interpolate_pair(
-                        table,
-                        [signal, second],
-                        walk,
-                        [out, second_out],
-                    ),
-                    None => self.kernels.interpolate(table, signal, walk, out),
-                }
+            let (pairs, odd) = blocks.as_chunks_mut();
+            for ([left, right], rings) in pairs.iter_mut().zip(rings.as_chunks::<2>().0) {
+                let signals = [rings[0].slice(start, span), rings[1].slice(start, span)];
+                kernels.interpolate_pair(
+                    table,
+                    signals,
+                    walk,
+                    [&mut left[..len], &mut right[..len]],
+                );
+            }
+            if let ([block], [.., ring]) = (odd, rings) {
+                kernels.interpolate(table, ring.slice(start, span), walk, &mut block[..len]);
             }
         } else if walk.position == 0 {
-            signals
-                .zip(outs)
-                .for_each(|(signal, out)| out.copy_from_slice(&signal[centre..centre + len]));
+            for (block, ring) in blocks.iter_mut().zip(rings) {
+                block[..len].copy_from_slice(ring.slice(start + centre as i64, len));
+            }
         } else {
-            let filter = still(table, *taps, walk.position);
-            signals.zip(outs).for_each(|(signal, out)| {
-                self.kernels.correlate(&filter[..*taps], signal, out);
-            });
+            for (block, ring) in blocks.iter_mut().zip(rings) {
+                kernels.delay(
+                    table,
+                    ring.slice(start, span),
+                    walk.position,
+                    &mut block[..len],
+                );
+            }
         }
     }
 
     /// Reads `ring` from `position`, at its own speed. `out` is [`padded`].
     pub fn read_from(&self, ring: &Ring<f32>, position: f64, out: &mut [f32]) {
-        let (Filter { table, taps }, whole) = (self.filter(1.0), position.floor());
-        let filter = still(
-            table,
-            *taps,
-            ((position - whole) * Walk::FRAME as f64) as i64,
-        );
-        let signal = ring.slice(whole as i64 + 1 - *taps as i64 / 2, out.len() + taps);
-        self.kernels.correlate(&filter[..*taps], signal, out);
+        let (Filter { table, taps }, path) =
+            (self.filter(Walk::FRAME), Path::new(position, 1.0, 0.0));
+        let first = path.origin + (path.walk.position >> 32) + 1 - *taps as i64 / 2;
+        let signal = ring.slice(first, out.len() + taps);
+        self.kernels.delay(table, signal, path.walk.position, out);
     }
-}
-
-/// At the input's own speed the phase stands still, so this one filter serves every frame.
-#[inline]
-fn still(table: &[Line], taps: usize, position: i64) -> [f32; MAX_TAPS] {
-    let ((phase, past), lines) = (phase(position), taps / LANES);
-    let mut filter = [0.0; MAX_TAPS];
-    let rows = filter.as_chunks_mut::<LANES>().0;
-    for (row, line) in rows.iter_mut().zip(&table[lines * phase..][..lines]) {
-        *row = std::array::from_fn(|tap| line.weights[tap] + line.slopes[tap] * past as f32);
-    }
-    filter
 }

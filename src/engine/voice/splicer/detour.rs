@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::reader::{Reader, Splice};
+use super::reader::{Reader, Splice, Wait};
 use crate::engine::dsp::ramp;
 use crate::engine::input::Voicing;
 use crate::engine::voice::scene::Scene;
@@ -72,7 +72,7 @@ impl Detour {
         scene: &Scene,
         reader: Reader,
         random: &mut fastrand::Rng,
-    ) -> Option<(Splice, Option<Self>)> {
+    ) -> Result<(Splice, Option<Self>), Wait> {
         let fade = fade(scene);
         let to_go = if reader.backwards {
             reader.position - self.until
@@ -80,7 +80,8 @@ impl Detour {
             self.until - reader.position
         };
         if to_go > scene.ratio * scene.tick / 2.0 && !scene.presses(reader, fade) {
-            return None;
+            let time = to_go / (scene.ratio * (1.0 + self.detune)) - scene.tick / 2.0;
+            return Err(Wait(time.min(scene.time_left(reader) - fade - scene.tick)));
         }
         let latest = scene.latest_start(2.0 * (fade + scene.tick));
         if self.resume - scene.aim.position < RESUME_MS * scene.ms && self.resume < latest {
@@ -90,7 +91,7 @@ impl Detour {
             } else {
                 Splice::unaligned(self.resume, fade)
             };
-            return Some((splice, None));
+            return Ok((splice, None));
         }
         // The playhead is too slow for one grain to fill the time, so more are drawn from before it.
         let len = length(scene, random);
@@ -117,7 +118,7 @@ impl Detour {
             fade,
             likeness: 0.0,
         };
-        Some((splice, Some(Self { until, ..self })))
+        Ok((splice, Some(Self { until, ..self })))
     }
 }
 

@@ -11,10 +11,10 @@ mod timing;
 
 use super::resampler::{Path, Resampler};
 use super::scene::{HOMING_SPEED_SHARE, Scene};
-use crate::engine::dsp::{Block, Fade, Format};
+use crate::engine::dsp::{Block, Fade, Format, padded};
 use crate::engine::input::Input;
 use plan::Planner;
-use reader::Reader;
+use reader::{Reader, Splice, Wait};
 
 /// Noise has no pitch to bend, so there a reader is home within a consonant or a breath.
 const NOISE_HOMING_SPEED_SHARE: f64 = 0.02;
@@ -38,6 +38,8 @@ pub(crate) struct Reading {
     pub position: f64,
     /// Where the reader was, if the plan starts with a splice.
     pub spliced_from: Option<f64>,
+    /// The ticks after the first for which the plan is good, if the playhead keeps its speed.
+    pub spare_ticks: usize,
 }
 
 struct Leaving {
@@ -89,7 +91,7 @@ impl Splicer {
     /// Plans the next `scene.tick` frames.
     pub fn plan(&mut self, scene: &Scene) -> Reading {
         let mut reader = self.reader.unwrap_or(Reader::forwards(scene.aim.position));
-        let (mut bend, mut spliced_from) = (0.0, None);
+        let (mut bend, mut spliced_from, mut wait) = (0.0, None, 0.0);
         if let Some(Leaving {
             reader: old, fade, ..
         }) = &mut self.leaving
@@ -103,40 +105,44 @@ impl Splicer {
             // Nothing is heard of this jump, and the next onset is on time.
             reader = Reader::forwards(self.centre(scene));
             self.planner.forget();
-        } else if let Some(splice) = self.planner.plan(scene, reader) {
-            spliced_from = Some(reader.position);
-            let fade = Fade::new(splice.fade, splice.likeness);
-            let fade = if scene.slip() < 0.0 {
-                fade.straightened(splice.likeness)
-            } else {
-                fade
-            };
-            self.leaving = Some(Leaving {
-                reader,
-                path: Path::default(),
-                fade,
-            });
-            reader = splice.to;
-        } else if scene.is_neutral() && !self.planner.is_on_detour() {
-            let behind = scene.aim.position - reader.position;
-            if behind.abs() < HOME_FRAMES {
-                reader.position = scene.aim.position;
-            } else {
-                let most = match scene.input.analysis.voicing_near(reader.position) {
-                    Some(_) => HOMING_SPEED_SHARE,
-                    None => NOISE_HOMING_SPEED_SHARE,
-                };
-                bend = (behind / scene.tick).clamp(-most, most);
+        } else {
+            match self.planner.plan(scene, reader) {
+                Ok(splice) => {
+                    spliced_from = Some(reader.position);
+                    reader = self.leave(scene, reader, splice);
+                }
+                Err(Wait(frames)) if scene.is_neutral() && !self.planner.is_on_detour() => {
+                    bend = home(scene, &mut reader);
+                    wait = if bend == 0.0 { frames } else { 0.0 };
+                }
+                Err(Wait(frames)) => wait = frames,
             }
         }
         if let Some(leaving) = &mut self.leaving {
             leaving.path = leaving.reader.path(scene, 0.0);
+            wait = (leaving.fade.frames_left()).min(scene.time_left(leaving.reader) - scene.tick);
         }
         (self.reader, self.path) = (Some(reader), reader.path(scene, bend));
         Reading {
             position: reader.position,
             spliced_from,
+            spare_ticks: scene.spare_ticks(wait.min(scene.time_left(reader) - scene.tick)),
         }
+    }
+
+    /// Starts to fade `reader` out, and returns the one that takes over.
+    fn leave(&mut self, scene: &Scene, reader: Reader, splice: Splice) -> Reader {
+        let fade = Fade::new(splice.fade, splice.likeness);
+        self.leaving = Some(Leaving {
+            reader,
+            path: Path::default(),
+            fade: if scene.slip() < 0.0 {
+                fade.straightened(splice.likeness)
+            } else {
+                fade
+            },
+        });
+        splice.to
     }
 
     /// Where the reader waits for an onset. A slow one falls behind in the attack, so it starts ahead.
@@ -172,15 +178,10 @@ impl Splicer {
         resampler.read(rings, &self.path, offset, len, blocks);
         if let Some(Leaving { path, fade, .. }) = &self.leaving {
             resampler.read(rings, path, offset, len, &mut self.scratch);
-            resampler.kernels.widely(|| {
-                for ((new, old), &dc) in blocks
-                    .iter_mut()
-                    .zip(&self.scratch)
-                    .zip(input.analysis.offsets())
-                {
-                    fade.apply_around(dc, offset, &old[..len], &mut new[..len]);
-                }
-            });
+            let channels = blocks.iter_mut().zip(&self.scratch);
+            for ((new, old), &dc) in channels.zip(input.analysis.offsets()) {
+                (resampler.kernels).crossfade(fade, dc, offset, old, &mut new[..padded(len)]);
+            }
         }
     }
 
@@ -195,4 +196,18 @@ impl Splicer {
         }
         self.leaving.take_if(|leaving| leaving.fade.progress >= 1.0);
     }
+}
+
+/// The bend that takes `reader` to the playhead. One that is all but there is put onto it.
+fn home(scene: &Scene, reader: &mut Reader) -> f64 {
+    let behind = scene.aim.position - reader.position;
+    if behind.abs() < HOME_FRAMES {
+        reader.position = scene.aim.position;
+        return 0.0;
+    }
+    let most = match scene.input.analysis.voicing_near(reader.position) {
+        Some(_) => HOMING_SPEED_SHARE,
+        None => NOISE_HOMING_SPEED_SHARE,
+    };
+    (behind / scene.tick).clamp(-most, most)
 }

@@ -2,7 +2,7 @@
 
 use super::detour::Detour;
 use super::hold::sustain;
-use super::reader::{Reader, Splice};
+use super::reader::{Reader, Splice, Wait};
 use crate::engine::input::{Match, Voicing};
 use crate::engine::voice::scene::{HOLD_MS, Scene};
 
@@ -81,8 +81,8 @@ impl Planner {
         self.detour.is_some()
     }
 
-    /// The next splice, or none while the reader is close enough to the playhead.
-    pub fn plan(&mut self, scene: &Scene, reader: Reader) -> Option<Splice> {
+    /// The next splice, or how long to wait while the reader is close enough to the playhead.
+    pub fn plan(&mut self, scene: &Scene, reader: Reader) -> Result<Splice, Wait> {
         let drift =
             self.detour.map_or(reader.position, |detour| detour.resume) - scene.aim.position;
         let standing = scene.aim.speed == 0.0;
@@ -97,16 +97,16 @@ impl Planner {
         } else if standing
             && let Some(period) = scene.input.analysis.period_near(scene.aim.position)
         {
-            sustain(scene, reader, period, &mut self.random)?
+            sustain(scene, reader, period, &mut self.random).ok_or(Wait::BRIEFLY)?
         } else {
             self.keep_up(scene, reader, drift)?
         };
         let wanted = splice.fade.max(scene.shortest_fade());
         let fade = wanted.min(scene.time_left(reader)).max(1.0);
-        Some(Splice { fade, ..splice })
+        Ok(Splice { fade, ..splice })
     }
 
-    fn keep_up(&mut self, scene: &Scene, reader: Reader, drift: f64) -> Option<Splice> {
+    fn keep_up(&mut self, scene: &Scene, reader: Reader, drift: f64) -> Result<Splice, Wait> {
         let slip = scene.slip();
         let voice = scene.input.analysis.voicing_near(reader.position);
         // With nothing to shift, whole periods take the reader as near to the playhead as they can.
@@ -140,15 +140,17 @@ impl Planner {
         };
         let due = drift_then.abs() >= allowed;
         let patience = ONSET_PATIENCE_MS * scene.ms;
-        if scene.presses(reader, fade) {
+        let splice = if scene.presses(reader, fade) {
             self.repeat(scene, reader, voice, jump, false)
         } else if !due {
-            None
+            let to_go = (jump / 2.0 - drift_then * slip.signum()) / slip.abs();
+            return Err(Wait(to_go.min(scene.time_left(reader) - fade - scene.tick)));
         } else if drift_then > 0.0 {
             self.repeat(scene, reader, voice, jump, drift < patience)
         } else {
             skip(scene, reader, voice, jump, -drift < patience)
-        }
+        };
+        splice.ok_or(Wait::BRIEFLY)
     }
 
     /// Goes back by about `jump`. If it can, it waits for an onset to pass.

@@ -45,6 +45,15 @@ impl Reader {
     }
 }
 
+/// The frames for which no splice will be due, if the sound stays as it is.
+#[derive(Clone, Copy)]
+pub(super) struct Wait(pub f64);
+
+impl Wait {
+    /// Until the next tick.
+    pub const BRIEFLY: Self = Self(0.0);
+}
+
 /// A crossfade from the reader to another.
 pub(super) struct Splice {
     pub to: Reader,

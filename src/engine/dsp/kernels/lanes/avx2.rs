@@ -20,11 +20,6 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
-    fn splat_whole(value: i32) -> Self {
-        Self(unsafe { _mm256_cvtepi32_ps(_mm256_set1_epi32(value)) })
-    }
-
-    #[inline(always)]
     fn to_array(self) -> [f32; LANES] {
         unsafe { std::mem::transmute(self.0) }
     }
@@ -32,6 +27,26 @@ impl Lanes for Avx2 {
     #[inline(always)]
     fn add(self, other: Self) -> Self {
         Self(unsafe { _mm256_add_ps(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self(unsafe { _mm256_sub_ps(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self(unsafe { _mm256_mul_ps(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self(unsafe { _mm256_min_ps(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self(unsafe { _mm256_max_ps(self.0, other.0) })
     }
 
     #[inline(always)]

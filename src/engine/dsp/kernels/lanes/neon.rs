@@ -22,11 +22,6 @@ impl Lanes for Neon {
     }
 
     #[inline(always)]
-    fn splat_whole(value: i32) -> Self {
-        Self::splat(value as f32)
-    }
-
-    #[inline(always)]
     fn to_array(self) -> [f32; LANES] {
         unsafe { std::mem::transmute([self.0, self.1]) }
     }
@@ -34,6 +29,26 @@ impl Lanes for Neon {
     #[inline(always)]
     fn add(self, other: Self) -> Self {
         unsafe { Self(vaddq_f32(self.0, other.0), vaddq_f32(self.1, other.1)) }
+    }
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        unsafe { Self(vsubq_f32(self.0, other.0), vsubq_f32(self.1, other.1)) }
+    }
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        unsafe { Self(vmulq_f32(self.0, other.0), vmulq_f32(self.1, other.1)) }
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        unsafe { Self(vminq_f32(self.0, other.0), vminq_f32(self.1, other.1)) }
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        unsafe { Self(vmaxq_f32(self.0, other.0), vmaxq_f32(self.1, other.1)) }
     }
 
     #[inline(always)]

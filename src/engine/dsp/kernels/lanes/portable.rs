@@ -17,11 +17,6 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn splat_whole(value: i32) -> Self {
-        Self::splat(value as f32)
-    }
-
-    #[inline(always)]
     fn to_array(self) -> [f32; LANES] {
         self.0
     }
@@ -29,6 +24,38 @@ impl Lanes for Portable {
     #[inline(always)]
     fn add(self, other: Self) -> Self {
         Self(std::array::from_fn(|lane| self.0[lane] + other.0[lane]))
+    }
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self(std::array::from_fn(|lane| self.0[lane] - other.0[lane]))
+    }
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self(std::array::from_fn(|lane| self.0[lane] * other.0[lane]))
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self(std::array::from_fn(|lane| {
+            if self.0[lane] < other.0[lane] {
+                self.0[lane]
+            } else {
+                other.0[lane]
+            }
+        }))
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self(std::array::from_fn(|lane| {
+            if self.0[lane] > other.0[lane] {
+                self.0[lane]
+            } else {
+                other.0[lane]
+            }
+        }))
     }
 
     #[inline(always)]
@@ -47,6 +74,6 @@ impl Lanes for Portable {
 
     #[inline(always)]
     fn sums(rows: [Self; LANES]) -> Self {
-        Self(rows.map(|Self(x)| ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]))))
+        Self(rows.map(Self::total))
     }
 }

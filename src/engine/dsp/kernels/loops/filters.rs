@@ -1,0 +1,189 @@
+//! Loops that filter a signal.
+
+use std::ops::Range;
+
+use crate::engine::dsp::kernels::lanes::{LANES, Lanes};
+use crate::engine::dsp::kernels::operands::OnePole;
+
+#[inline(always)]
+pub fn correlate<V: Lanes>(pattern: &[f32], signal: &[f32], out: &mut [f32]) {
+    let len = out
+        .len()
+        .min((signal.len() + 1).saturating_sub(pattern.len()));
+    debug_assert!(len == out.len() && len.is_multiple_of(LANES));
+    let (mut rows, mut signal) = (out[..len].as_chunks_mut::<LANES>().0, signal);
+    while !rows.is_empty() {
+        // A few rows alone would wait for each other's multiply-adds, so none are left over.
+        let count = match rows.len() {
+            count @ ..=9 => count,
+            count @ ..=18 => count / 2,
+            _ => 8,
+        };
+        let out;
+        (out, rows) = rows.split_at_mut(count);
+        // SAFETY: `out` has been cut so that `signal` holds a pattern from each index.
+        unsafe {
+            match count {
+                1 => correlate_rows::<V, 1>(pattern, signal, out),
+                2 => correlate_rows::<V, 2>(pattern, signal, out),
+                3 => correlate_rows::<V, 3>(pattern, signal, out),
+                4 => correlate_rows::<V, 4>(pattern, signal, out),
+                5 => correlate_rows::<V, 5>(pattern, signal, out),
+                6 => correlate_rows::<V, 6>(pattern, signal, out),
+                7 => correlate_rows::<V, 7>(pattern, signal, out),
+                8 => correlate_rows::<V, 8>(pattern, signal, out),
+                _ => correlate_rows::<V, 9>(pattern, signal, out),
+            }
+        }
+        signal = &signal[(count * LANES).min(signal.len())..];
+    }
+}
+
+/// # Safety
+/// `signal` holds a pattern from each index of the `ROWS` rows.
+#[inline(always)]
+unsafe fn correlate_rows<V: Lanes, const ROWS: usize>(
+    pattern: &[f32],
+    signal: &[f32],
+    out: &mut [[f32; LANES]],
+) {
+    let mut sums = [V::splat(0.0); ROWS];
+    let mut tap = 0;
+    // SAFETY, of each: the taps that are added lie within the pattern.
+    while tap + 2 * LANES <= pattern.len() {
+        let left = (pattern.len() - tap) / LANES;
+        if left == 2 || left == 4 {
+            unsafe { add_taps::<V, ROWS, 2>(pattern, signal, tap..tap + LANES, &mut sums) };
+            tap += 2 * LANES;
+        } else {
+            unsafe { add_taps::<V, ROWS, 3>(pattern, signal, tap..tap + LANES, &mut sums) };
+            tap += 3 * LANES;
+        }
+    }
+    unsafe { add_taps::<V, ROWS, 1>(pattern, signal, tap..pattern.len(), &mut sums) };
+    for (out, sum) in out.iter_mut().zip(sums) {
+        *out = sum.to_array();
+    }
+}
+
+/// Adds each of `taps`, and the `LINES - 1` that follow it at steps of eight. Those meet the same
+/// values a row later, so one load serves them all.
+///
+/// # Safety
+/// The pattern has those taps, and `signal` holds a pattern from each index of the rows.
+#[inline(always)]
+unsafe fn add_taps<V: Lanes, const ROWS: usize, const LINES: usize>(
+    pattern: &[f32],
+    signal: &[f32],
+    taps: Range<usize>,
+    sums: &mut [V; ROWS],
+) {
+    for tap in taps {
+        let mut weights = [V::splat(0.0); LINES];
+        for line in 0..LINES {
+            // SAFETY, of both: the caller vouches for the bounds.
+            weights[line] = V::splat(unsafe { *pattern.get_unchecked(tap + line * LANES) });
+        }
+        for step in 0..ROWS + LINES - 1 {
+            let values = unsafe { V::load_at(signal, tap + step * LANES) };
+            for line in 0..LINES {
+                if let Some(sum) = sums.get_mut(step.wrapping_sub(line)) {
+                    *sum = sum.add_product(weights[line], values);
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub fn decimate<V: Lanes>(filter: &[f32], signal: &[f32], stride: usize, out: &mut [f32]) {
+    let lines = filter.as_chunks::<LANES>().0;
+    for (group, out) in out.as_chunks_mut().0.iter_mut().enumerate() {
+        let first = group * LANES * stride;
+        let Some(signal) = signal.get(first..first + (LANES - 1) * stride + filter.len()) else {
+            return debug_assert!(false, "the signal is too short");
+        };
+        let mut rows = [V::splat(0.0); LANES];
+        for (line, weights) in lines.iter().enumerate() {
+            for row in 0..LANES {
+                // SAFETY: `signal` holds a whole filter from each of the eight starts.
+                let values = unsafe { V::load_at(signal, row * stride + line * LANES) };
+                rows[row] = rows[row].add_product(V::load(weights), values);
+            }
+        }
+        *out = V::sums(rows).to_array();
+    }
+}
+
+#[inline(always)]
+pub fn add_low_pass<V: Lanes>(filter: &OnePole, input: &[f32], low: &mut [f32], out: &mut [f32]) {
+    let out = out.as_chunks_mut::<LANES>().0;
+    let [before, low @ ..] = low.as_chunks_mut::<LANES>().0 else {
+        return;
+    };
+    let rows = out
+        .len()
+        .min(low.len())
+        .min((input.len() / LANES).saturating_sub(1));
+    let mut last = V::load(before);
+    // Eight frames on, the filter has eight new inputs and a share of what it had.
+    for row in 0..rows {
+        let mut halves = [V::splat(0.0); 2];
+        for back in 0..LANES {
+            // SAFETY: `input` has a row more than are made.
+            let x = unsafe { V::load_at(input, (row + 1) * LANES - back) };
+            halves[back % 2] = halves[back % 2].add_product(V::splat(filter.response[back]), x);
+        }
+        last = halves[0]
+            .add(halves[1])
+            .add_product(V::splat(filter.kept), last);
+        (low[row], out[row]) = (last.to_array(), V::load(&out[row]).add(last).to_array());
+    }
+}
+
+#[inline(always)]
+pub fn all_pole<V: Lanes>(inverse: &[f32], samples: &mut [f32]) {
+    let Some(order) = inverse.len().checked_sub(1 + LANES) else {
+        return;
+    };
+    // The negated impulse response, after seven zeros.
+    let mut response = [0.0; 2 * LANES - 1];
+    response[LANES - 1] = -1.0;
+    for n in 1..LANES {
+        response[LANES - 1 + n] = -(1..=n)
+            .map(|k| inverse[k] * response[LANES - 1 + n - k])
+            .sum::<f32>();
+    }
+    // Eight frames at once: first what the past adds to each, then what they add to each other.
+    for start in (order..(samples.len() + 1).saturating_sub(LANES)).step_by(LANES) {
+        let (past, rest) = samples.split_at_mut(start);
+        let out = &mut rest.as_chunks_mut().0[0];
+        let mut sums = [
+            V::load(&out.map(|x| -x)),
+            V::splat(0.0),
+            V::splat(0.0),
+            V::splat(0.0),
+        ];
+        let (odd, fours) = past[start - order..].as_rchunks::<4>();
+        // SAFETY: `back` is from 1 to `order`, and `inverse` goes on for eight values past that.
+        let term = |sum: V, x: f32, back: usize| {
+            sum.add_product(V::splat(x), unsafe { V::load_at(inverse, back) })
+        };
+        for (index, &x) in odd.iter().enumerate() {
+            sums[0] = term(sums[0], x, order - index);
+        }
+        for (index, four) in fours.iter().enumerate() {
+            for turn in 0..4 {
+                sums[turn] = term(sums[turn], four[turn], order - odd.len() - 4 * index - turn);
+            }
+        }
+        let drive = sums[0].add(sums[1]).add(sums[2].add(sums[3])).to_array();
+        let mut halves = [V::splat(0.0); 2];
+        for (n, x) in drive.into_iter().enumerate() {
+            // SAFETY: `response` has eight values from any index up to seven.
+            halves[n % 2] = halves[n % 2]
+                .add_product(V::splat(x), unsafe { V::load_at(&response, LANES - 1 - n) });
+        }
+        *out = halves[0].add(halves[1]).to_array();
+    }
+}

@@ -1,0 +1,134 @@
+//! The audible band of the input. At 88.2 kHz and above it has a half or a quarter of the frames, so
+//! the stages whose work grows faster than the rate cost what they do at 44.1 or 48 kHz.
+
+use super::align::{Aligner, Match};
+use super::analysis::{Analysis, Voicing};
+use super::history::{History, WINDOW_S};
+use crate::engine::dsp::{Format, Kernels, MAX_TICK, Ring, interpolation, padded};
+use std::ops::Range;
+
+/// A history at the band's rate. Its frame `n` is centred on the input's `n * stride`.
+pub(super) struct Lowered {
+    pub rings: Box<[Ring<f32>]>,
+    filter: Box<[f32]>,
+    stride: usize,
+    kernels: Kernels,
+}
+
+impl Lowered {
+    /// None where the history is at that rate itself.
+    pub fn new(format: Format, seconds: f64) -> Option<Self> {
+        let (stride, band) = (format.band_stride(), format.band());
+        let ring = |_| Ring::new(band.frames(seconds), band.frames(WINDOW_S));
+        (stride > 1).then(|| Self {
+            rings: (0..format.channels).map(ring).collect(),
+            filter: interpolation::decimator(stride),
+            stride,
+            kernels: Kernels::fastest(),
+        })
+    }
+
+    /// Forgets everything, and goes on from this frame of the input.
+    pub fn restart(&mut self, frame: i64) {
+        let first = frame / self.stride as i64;
+        self.rings.iter_mut().for_each(|ring| ring.restart(first));
+    }
+
+    pub fn keep(&mut self, frame: i64) {
+        let centre = frame / self.stride as i64;
+        self.rings.iter_mut().for_each(|ring| ring.keep(centre));
+    }
+
+    /// Takes in the history up to frame `end`.
+    pub fn update(&mut self, history: &History, end: i64) {
+        let (stride, taps) = (self.stride as i64, self.filter.len());
+        let (half, mut made) = (taps as i64 / 2, [0.0; MAX_TICK]);
+        for (ring, audio) in self.rings.iter_mut().zip(history.channels()) {
+            while let count @ 1.. = (end - half) / stride - ring.end() {
+                let count = (count as usize).min(MAX_TICK);
+                let start = ring.end() * stride + 1 - half;
+                let signal = audio.slice(start, padded(count) * self.stride + taps);
+                (self.kernels).decimate(
+                    &self.filter,
+                    signal,
+                    self.stride,
+                    &mut made[..padded(count)],
+                );
+                ring.append(count, |slots| slots.copy_from_slice(&made[..count]));
+            }
+        }
+    }
+}
+
+/// The band and what is known of it. All places and periods are in its own frames.
+#[derive(Clone, Copy)]
+pub(crate) struct Band<'a> {
+    pub channels: &'a [Ring<f32>],
+    /// The input's frames to each of the band's.
+    pub stride: f64,
+    pub(super) analysis: &'a Analysis,
+}
+
+impl<'a> Band<'a> {
+    pub fn kernels(self) -> Kernels {
+        self.analysis.guide.kernels
+    }
+
+    /// The index of the channel that is analysed.
+    pub fn followed_index(self) -> usize {
+        self.analysis.levels.loudest
+    }
+
+    pub fn followed(self) -> &'a Ring<f32> {
+        &self.channels[self.followed_index()]
+    }
+
+    /// The DC offset of each channel.
+    pub fn offsets(self) -> &'a [f32] {
+        self.analysis.offsets()
+    }
+
+    pub fn followed_offset(self) -> f32 {
+        self.offsets()[self.followed_index()]
+    }
+
+    /// The guide's samples, and the frames to each.
+    pub fn guide(self) -> (&'a Ring<f32>, f64) {
+        let guide = &self.analysis.guide;
+        (&guide.samples, guide.stride as f64 / self.stride)
+    }
+
+    /// See [`Aligner::best`].
+    pub fn best(self, window: Range<f64>, jumps: Range<f64>) -> Match {
+        let aligner = Aligner {
+            guide: &self.analysis.guide,
+            audio: self.followed(),
+            stride: self.guide().1,
+        };
+        aligner.best(window, jumps)
+    }
+
+    /// See [`Analysis::voice_at`], and so for the rest.
+    pub fn voice_at(self, frame: f64) -> Option<Voicing> {
+        Some(self.lowered(self.analysis.voice_at(frame * self.stride)?))
+    }
+
+    pub fn voicing_near(self, frame: f64) -> Option<Voicing> {
+        Some(self.lowered(self.analysis.voicing_near(frame * self.stride)?))
+    }
+
+    pub fn epoch_before(self, frame: f64) -> f64 {
+        self.analysis.epoch_before(frame * self.stride) / self.stride
+    }
+
+    pub fn last_onset(self, frame: f64) -> f64 {
+        self.analysis.last_onset(frame * self.stride) / self.stride
+    }
+
+    fn lowered(self, voice: Voicing) -> Voicing {
+        Voicing {
+            period: voice.period / self.stride,
+            ..voice
+        }
+    }
+}
