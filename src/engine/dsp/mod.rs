@@ -6,15 +6,14 @@ mod fade;
 mod format;
 pub(super) mod interpolation;
 mod kernels;
-mod logarithm;
 mod peak;
 mod ring;
+pub(super) mod rough;
 
 pub(super) use fade::{ramp, smoothstep};
 pub(crate) use format::Format;
 pub use format::FormatError;
 pub(super) use format::{Block, LONG_AGO, MAX_TICK, MOST_PLAN_TICKS};
 pub(super) use kernels::{Fade, Kernels, LANES, OnePole, Pull, Walk, padded};
-pub(super) use logarithm::rough_log2;
 pub(super) use peak::{Peak, highest, highest_around};
 pub(super) use ring::Ring;

@@ -11,6 +11,7 @@ pub(crate) fn highest(samples: &[f32]) -> f32 {
 }
 
 /// The largest distance from `centre`.
+#[inline(always)]
 pub(crate) fn highest_around(centre: f32, samples: &[f32]) -> f32 {
     // In lanes, and with a comparison in place of `max`, so that it vectorises.
     let higher = |peak: f32, x: f32| if x > peak { x } else { peak };

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::resampler::{Path, Resampler};
+use super::scene::Scene;
 use crate::engine::dsp::interpolation::SLACK_FRAMES;
 use crate::engine::dsp::{Block, Fade, Format, Ring, padded};
 
@@ -83,6 +84,15 @@ impl Layer {
         };
         let end = self.path.position_after(frames as usize);
         Some(start..end + resampler.reach as f64 + SLACK_FRAMES)
+    }
+
+    /// The ticks after the first for which it has been made, and does not fade.
+    pub fn spare_ticks(&self, scene: &Scene, resampler: &Resampler) -> usize {
+        let Some(start) = self.position.filter(|_| self.covers()) else {
+            return 0;
+        };
+        let left = self.made[0].end() as f64 - resampler.reach as f64 - SLACK_FRAMES - start;
+        scene.spare_ticks(left / self.path.speed() - scene.input.tick())
     }
 
     /// Lays `len` frames, from `offset` into the plan, over `blocks`, whose DC offsets are `dcs`.

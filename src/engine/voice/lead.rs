@@ -97,16 +97,15 @@ impl Voice {
         let is_poly = settings.engine == Method::Poly;
         self.poly.plan(&scene, &self.resampler, is_poly, reader);
         let shape = Shape::of_lead(settings, ratios, bend.period);
-        self.reshaper.plan(&scene, &self.resampler, &shape, reader);
-        let mut spare_ticks = reading.spare_ticks;
+        let mut spare_ticks = self.reshaper.plan(&scene, &self.resampler, &shape, reader);
+        spare_ticks = spare_ticks.min(reading.spare_ticks);
         if self.reshaper.layer.covers() || self.poly.layer.covers() {
             self.smoother.clear();
         } else {
             let position = self.splicer.position().unwrap_or(reader);
             spare_ticks = spare_ticks.min(self.smoother.plan(&scene, reader, position));
         }
-        let has_layer = is_poly || self.poly.layer.is_heard() || self.reshaper.is_busy(&shape);
-        if has_layer || !ratios.is_steady() {
+        if is_poly || self.poly.layer.is_heard() || !ratios.is_steady() {
             spare_ticks = 0;
         }
         Reading {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::guide::Guide;
 use super::pitch::{self, CANDIDATES, Estimate, HOPS, SAME_NOTE_SHARE};
-use crate::engine::dsp::{Ring, ramp, rough_log2};
+use crate::engine::dsp::{Ring, ramp, rough};
 
 /// Each candidate, and then no voice.
 const STATES: usize = CANDIDATES + 1;
@@ -112,7 +112,7 @@ impl Contour {
         let end = self.line.end() as usize;
         let mut hop = Hop::default();
         hop.states[..CANDIDATES].copy_from_slice(candidates);
-        let octaves = candidates.map(|candidate| rough_log2(candidate.period));
+        let octaves = candidates.map(|candidate| rough::log2(candidate.period));
         // No branch depends on the sound, and the four candidates are worked out side by side.
         let (mut voiced, mut origins) = ([NO_SCORE; CANDIDATES], [0u32; CANDIDATES]);
         let (mut voiceless, mut voiceless_origin) = (NO_SCORE, 0);

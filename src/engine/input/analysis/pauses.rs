@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::f32::consts::LOG10_2;
 use std::ops::Range;
 
-use crate::engine::dsp::{Format, ramp, rough_log2};
+use crate::engine::dsp::{Format, ramp, rough};
 
 /// A shorter gap is the closure of a consonant, and belongs to its word.
 const SHORTEST_S: f64 = 0.15;
@@ -112,7 +112,7 @@ impl Pauses {
 
     /// From 0 to 1: how far this power is below those, on the way to where it is mostly the room's.
     pub fn faintness(&self, power: f32) -> f32 {
-        ramp(-10.0 * LOG10_2 * rough_log2(power / self.peak()), FAINT_DB)
+        ramp(-10.0 * LOG10_2 * rough::log2(power / self.peak()), FAINT_DB)
     }
 
     pub fn containing(&self, frame: i64) -> Option<Range<i64>> {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::guide::Guide;
 use super::{CLEAR_VOICE, HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ};
-use crate::engine::dsp::{Kernels, Peak, Ring, padded, rough_log2};
+use crate::engine::dsp::{Kernels, Peak, Ring, padded, rough};
 
 /// An estimate is made this often, which is within Live's latency.
 const HOP_S: f64 = 0.005;
@@ -287,7 +287,7 @@ impl PitchEstimator {
             if period * WHISTLE_HZ < self.rate && peak.height < WHISTLE_LIKENESS {
                 continue;
             }
-            let rank = peak.height - RIVAL_OCTAVE_LIKENESS * rough_log2(period);
+            let rank = peak.height - RIVAL_OCTAVE_LIKENESS * rough::log2(period);
             let found = Estimate {
                 period,
                 clarity: peak.height.min(1.0),

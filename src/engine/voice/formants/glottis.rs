@@ -119,12 +119,13 @@ impl Glottis {
         let slopes = residual.iter().map(move |x| sign * (x - mean));
         // A peak further from the last closure has to be sharper, or two would take turns.
         let nearness = |index: usize| 0.5 + (index as f32 / residual.len() as f32 - 0.5).abs();
-        let closure = slopes
-            .clone()
-            .enumerate()
-            .map(|(index, slope)| (index, slope * nearness(index).powf(1.0 + self.trust as f32)))
-            .min_by(|a, b| a.1.total_cmp(&b.1))
-            .map_or(0, |(index, _)| index);
+        let (mut closure, mut sharpest, trust) = (0, f32::MAX, self.trust as f32);
+        for (index, slope) in slopes.clone().enumerate() {
+            let score = slope * nearness(index) * (1.0 + trust * (nearness(index) - 1.0));
+            if score < sharpest {
+                (closure, sharpest) = (index, score);
+            }
+        }
 
         let from_closure = slopes.cycle().skip(closure).take(residual.len());
         let found = phase_ends(from_closure, residual.len())
@@ -172,13 +173,14 @@ pub(super) struct Opening {
 
 impl Opening {
     /// `samples` start `offset` frames into a period that is `len` long.
+    #[inline(always)]
     pub fn apply(self, offset: f64, len: f64, samples: &mut [f32]) {
         if self.swell != 0.0 {
             let step = 1.0 / ((self.end - self.start) * len);
             let first = ((offset - self.start * len) * step) as f32;
             let (step, extra) = (step as f32, self.swell.exp_m1() as f32);
             for (n, sample) in samples.iter_mut().enumerate() {
-                let x = first + n as f32 * step;
+                let x = first + n as i32 as f32 * step;
                 let edge = (x.min(1.0 - x) / SWELL_EDGE_SHARE + 0.5).clamp(0.0, 1.0);
                 *sample *= 1.0 + extra * smoothstep(edge);
             }

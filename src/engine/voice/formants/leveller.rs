@@ -99,7 +99,7 @@ impl Leveller {
         let offsets = scene.input.offsets();
         let new = synthesiser.made(followed);
         let (count, before) = (new.len(), self.levels.gain);
-        let crest = highest_around(self.means[followed].last, new);
+        let crest = kernels.widely(|| highest_around(self.means[followed].last, new));
         self.levels.crest = self.levels.crest.max(crest);
         self.levels.count += count;
         for (channel, mean) in self.means.iter_mut().enumerate() {
@@ -115,8 +115,14 @@ impl Leveller {
         }
 
         // The powers are slow, so a gain that suited a faint sound can meet a sudden loud one.
-        let peaks = (self.means.iter().enumerate())
-            .map(|(channel, mean)| highest_around(mean.last, synthesiser.made(channel)));
+        let peaks = self.means.iter().enumerate().map(|(channel, mean)| {
+            let peak = || highest_around(mean.last, synthesiser.made(channel));
+            if channel == followed {
+                crest
+            } else {
+                kernels.widely(peak)
+            }
+        });
         let offset = offsets.iter().fold(0.0, |most, dc| dc.abs().max(most));
         let ceiling = (HIGHEST_PEAK_RATIO * self.levels.height - offset).max(1.0);
         let grown = self.levels.allowed * SPARE_GROWTH_RATIO / crest;
@@ -179,7 +185,7 @@ impl Leveller {
             (levels.sung, levels.made) = (1e-20, 1e-20);
         }
         let kept = (1.0 - ms / PEAK_MEMORY_MS).max(0.0) as f32;
-        let newest = highest_around(dc, samples) + 1e-20;
+        let newest = kernels.widely(|| highest_around(dc, samples)) + 1e-20;
         levels.peak = (levels.peak * kept).max(newest);
         levels.height = (levels.height * kept).max(newest - dc.abs()).max(1.0);
         if f64::from(count) > sung.period {

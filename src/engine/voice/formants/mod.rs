@@ -9,6 +9,7 @@ mod glottis;
 mod grains;
 mod leveller;
 mod periods;
+mod predictor;
 mod pulses;
 mod shape;
 mod synthesiser;
@@ -52,17 +53,20 @@ impl Reshaper {
         self.layer.clear();
     }
 
-    /// Whether it has anything to plan.
-    pub fn is_busy(&self, shape: &Shape) -> bool {
-        shape.is_needed() || self.layer.is_heard()
-    }
-
-    /// Plans a tick. `reader` is where the splicer is.
+    /// `reader` is where the splicer is. Returns the ticks after the first for which the plan is good.
     #[inline(always)]
-    pub fn plan(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {
-        if self.is_busy(shape) {
-            self.plan_layer(scene, resampler, shape, reader);
+    pub fn plan(
+        &mut self,
+        scene: &Scene,
+        resampler: &Resampler,
+        shape: &Shape,
+        reader: f64,
+    ) -> usize {
+        if !shape.is_needed() && !self.layer.is_heard() {
+            return usize::MAX;
         }
+        self.plan_layer(scene, resampler, shape, reader);
+        self.layer.spare_ticks(scene, resampler)
     }
 
     fn plan_layer(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {

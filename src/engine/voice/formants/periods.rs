@@ -41,6 +41,9 @@ const CENTRING_SHARE: f64 = 0.25;
 /// A grain that starts less than this into a period is chosen at once, since waiting costs more
 /// than it would show.
 const LEAST_WAIT_MS: f64 = 1.0;
+/// A longer period is made in pieces, so that no block has to wait for all of it. This is the most
+/// that an octave down makes of a bass's low E.
+const LONGEST_PIECE_MS: f64 = 25.0;
 /// From this near to its place in the input, a fade takes a pulse there with no bend that is heard.
 const HOME_PERIODS: f64 = 0.001;
 
@@ -65,8 +68,16 @@ struct Chain {
     nudge: f64,
     /// How much later the last pulse is played than it was sung, and the same for the one before.
     late: [f64; 2],
-    /// A period that has been made up to where its second grain starts.
-    begun: Option<Grains>,
+    begun: Option<Begun>,
+}
+
+/// A period, of which some may have been made.
+#[derive(Clone, Copy)]
+struct Begun {
+    grains: Grains,
+    done: usize,
+    /// The place in the input that its second grain stands for, once that is chosen.
+    to: Option<f64>,
 }
 
 pub(super) struct Periods {
@@ -147,9 +158,9 @@ impl Periods {
         position + offset
     }
 
-    /// Makes one more period. Where its second grain starts late, that is left for the next call,
-    /// by when more of the input has come. `target` gives the place in the input that a place in
-    /// `made` should be taken from.
+    /// Makes one more period, or a piece of one. Where its second grain starts late, that is left for
+    /// the next call, by when more of the input has come. `target` gives the place in the input that a
+    /// place in `made` should be taken from.
     pub fn extend(
         &mut self,
         scene: &BandScene,
@@ -159,37 +170,44 @@ impl Periods {
         made: &mut [Ring<f32>],
     ) {
         let Chain { made_to, begun, .. } = self.chain;
-        let mut grains =
-            begun.unwrap_or_else(|| self.space(scene, shape, &target, made[0].end() as f64));
-        let alone = grains.frames(grains.len - grains.width);
+        let Begun {
+            mut grains,
+            done,
+            to,
+        } = begun.unwrap_or_else(|| Begun {
+            grains: self.space(scene, shape, &target, made[0].end() as f64),
+            done: 0,
+            to: None,
+        });
+        let Grains { period, len, .. } = grains;
+        let (alone, whole) = (grains.frames(len - grains.width), grains.frames(len));
         let reshapes = shape.quotients != Quotients::NEUTRAL;
         let hands_over = begun.is_none() && self.refit(scene, shape, &grains, target(made_to));
-        let can_wait = !hands_over && !grains.is_scaled;
-        if begun.is_none() && can_wait && alone as f64 > LEAST_WAIT_MS * scene.ms {
-            self.synthesiser.make(scene, resampler, &grains, 0..alone);
+        let can_wait = begun.is_none() && !hands_over && !grains.is_scaled;
+        let (end, to) = if can_wait && alone as f64 > LEAST_WAIT_MS * scene.ms {
+            (alone, None)
+        } else {
+            let to = to.unwrap_or_else(|| self.choose(scene, shape, &target, &mut grains));
+            let pieces = (whole - done).div_ceil((LONGEST_PIECE_MS * scene.ms) as usize);
+            (done + (whole - done).div_ceil(pieces.max(1)), Some(to))
+        };
+        if hands_over {
+            self.synthesiser.hand_over(scene, resampler, &grains, end);
+        } else {
+            self.synthesiser.make(scene, resampler, &grains, done..end);
+        }
+        let Some(to) = to.filter(|_| end == whole) else {
             self.leveller
                 .append(scene, None, &mut self.synthesiser, made);
-            self.chain.begun = Some(grains);
+            self.chain.begun = Some(Begun {
+                grains,
+                done: end,
+                to,
+            });
             return;
-        }
+        };
 
-        let Grains { period, len, .. } = grains;
-        let [from, to] = [made_to, made_to + len].map(target);
-        let reach = (BLEND_STEPS * (to - from)).max(BLEND_PERIODS * period);
-        // The grain's second half is read a period from now, and has to have come by then.
-        let coming = len / shape.envelope * scene.aim.input_speed;
-        let latest = scene.limit - (len.min(period) - coming).max(0.0);
-        self.pulses.nudge(self.chain.nudge);
-        self.pulses.cover(scene, to, reach);
-        let pulse = self.pulses.blend_at(to, reach, latest);
-        grains.pulses[1] = pulse;
-
-        let frames = if begun.is_some() { alone } else { 0 }..grains.frames(len);
-        if hands_over {
-            self.synthesiser.hand_over(scene, resampler, &grains);
-        } else {
-            self.synthesiser.make(scene, resampler, &grains, frames);
-        }
+        let pulse = grains.pulses[1];
         let sung = Sung {
             from: pulse.nearest - period,
             period,
@@ -209,6 +227,26 @@ impl Periods {
             begun: None,
             ..self.chain
         };
+    }
+
+    /// Chooses the second grain, and returns the place in the input that it stands for.
+    fn choose(
+        &mut self,
+        scene: &BandScene,
+        shape: &Shape,
+        target: impl Fn(f64) -> f64,
+        grains: &mut Grains,
+    ) -> f64 {
+        let (Grains { period, len, .. }, made_to) = (*grains, self.chain.made_to);
+        let [from, to] = [made_to, made_to + len].map(target);
+        let reach = (BLEND_STEPS * (to - from)).max(BLEND_PERIODS * period);
+        // The grain's second half is read a period from now, and has to have come by then.
+        let coming = len / shape.envelope * scene.aim.input_speed;
+        let latest = scene.limit - (len.min(period) - coming).max(0.0);
+        self.pulses.nudge(self.chain.nudge);
+        self.pulses.cover(scene, to, reach);
+        grains.pulses[1] = self.pulses.blend_at(to, reach, latest);
+        to
     }
 
     /// The next period, but for its second grain. The output has been made up to frame `end`.

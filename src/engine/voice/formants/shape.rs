@@ -15,7 +15,7 @@ const SAME_NOTE_RATIOS: Range<f64> = 0.9..1.1;
 /// A little past the highest voice, so that C7 is within reach.
 const HIGHEST_HARMONY_HZ: f64 = 1.075 * HIGHEST_PITCH_HZ;
 /// A vocal tract hardly moves in this time, so no period need pay for a fit of its own.
-const REFIT_MS: f64 = 8.0;
+const REFIT_MS: f64 = 16.0;
 /// Fits are a third of a voice's cost. With this many fewer, it measures 0.03 dB rougher.
 const HARMONY_REFIT_MS: f64 = 32.0;
 

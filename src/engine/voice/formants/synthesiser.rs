@@ -112,17 +112,23 @@ impl Synthesiser {
         self.synthesise(scene, resampler, grains, frames);
     }
 
-    /// Makes a period that starts with the fit before, and fades to this one.
-    pub fn hand_over(&mut self, scene: &BandScene, resampler: &Resampler, grains: &Grains) {
-        let (order, frames) = (self.tract.order, 0..grains.frames(grains.len));
-        let fade = frames.len().min(self.heads[0].len());
+    /// Makes the first `len` frames of a period that starts with the fit before, and fades to this one.
+    pub fn hand_over(
+        &mut self,
+        scene: &BandScene,
+        resampler: &Resampler,
+        grains: &Grains,
+        len: usize,
+    ) {
+        let (order, fade) = (self.tract.order, len.min(self.heads[0].len()));
         std::mem::swap(&mut self.tract, &mut self.old_tract);
-        self.make(scene, resampler, grains, frames.clone());
+        self.make(scene, resampler, grains, 0..fade);
         std::mem::swap(&mut self.tract, &mut self.old_tract);
         for (head, work) in self.heads.iter_mut().zip(&self.work) {
             head[..fade].copy_from_slice(&work[order..][..fade]);
         }
-        self.synthesise(scene, resampler, grains, frames);
+        self.count = len;
+        self.synthesise(scene, resampler, grains, 0..len);
         for (head, work) in self.heads.iter().zip(&mut self.work) {
             Fade::new(fade as f64, 1.0).apply(0, &head[..fade], &mut work[order..][..fade]);
         }
@@ -169,7 +175,7 @@ impl Synthesiser {
                 warp.positions(time - begins, width, period, soften, positions);
                 if is_first {
                     let ease = (EASE_MS * scene.ms).min(fade);
-                    ease_in(positions, offset, speed_before - grains.speed(), ease);
+                    ease_in(positions, time, speed_before - grains.speed(), ease);
                 }
             }
             let grain = &mut self.grain[..positions.len()];
@@ -189,7 +195,8 @@ impl Synthesiser {
                     self.tract.whiten(sound, residual);
                     let origin = MARGIN_FRAMES as i64 * Walk::FRAME;
                     resampler.read_at(residual, origin, positions, grain);
-                    opening.apply(time - begins, width, grain);
+                    self.kernels
+                        .widely(|| opening.apply(time - begins, width, grain));
                 } else {
                     let sound = &mut self.sound[..grain.len() + padded(order)];
                     read(time - centre - order as f64, sound);

@@ -2,6 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
+use super::predictor::Predictor;
 use crate::engine::dsp::{Format, Kernels, LANES, Ring, padded};
 
 /// Three periods under a Hann window have the same power wherever the pulses fall.
@@ -50,8 +51,6 @@ const EARLY_FLOOR_SHARE: f64 = 0.4;
 const HZ_PER_POLE: f64 = 1000.0;
 /// For the slope of the source, and for a nasal's extra resonance.
 const SPARE_POLES: f64 = 4.0;
-/// A reflection coefficient of 1 is unstable, and rounding could take a higher one than this there.
-const MOST_REFLECTION: f64 = 0.9999;
 /// Bends a parabola so that its square is within a thousandth of a Hann window.
 const HANN_BEND_SHARE: f32 = 0.224;
 
@@ -84,7 +83,7 @@ pub(super) struct Tract {
     mean: Box<[f64]>,
     /// How much the poles are widened, as a share of the pitch.
     damping: f64,
-    predictor: Box<[f64]>,
+    predictor: Predictor,
 }
 
 impl Tract {
@@ -102,7 +101,7 @@ impl Tract {
             correlation: vec![0.0; lags].into(),
             mean: vec![0.0; lags].into(),
             damping: 0.0,
-            predictor: vec![0.0; order + 1].into(),
+            predictor: Predictor::new(order),
         }
     }
 
@@ -195,28 +194,9 @@ impl Tract {
         }
     }
 
-    /// Levinson's recursion. It stops short of any stage that would be unstable.
     fn solve(&mut self, damping_hz: f64) {
-        let (r, a) = (&self.correlation, &mut self.predictor);
-        a.fill(0.0);
-        a[0] = 1.0;
-        let mut error = r[0];
-        for stage in 1..=self.order {
-            let mut sums = [0.0; 4];
-            for (index, (a, r)) in a[..stage].iter().zip(r[1..=stage].iter().rev()).enumerate() {
-                sums[index % 4] += a * r;
-            }
-            let reflection = -sums.iter().sum::<f64>() / error;
-            if reflection.is_nan() || reflection.abs() > MOST_REFLECTION {
-                break;
-            }
-            for low in 0..=stage / 2 {
-                let (x, y) = (a[low], a[stage - low]);
-                (a[low], a[stage - low]) = (x + reflection * y, y + reflection * x);
-            }
-            error *= 1.0 - reflection * reflection;
-        }
-        let doubt = (error / r[0]).powi(DOUBT_EXPONENT);
+        let (a, error) = self.predictor.solve(&self.correlation);
+        let doubt = (error / self.correlation[0]).powi(DOUBT_EXPONENT);
         let bandwidth_hz = damping_hz + doubt * DOUBTFUL_BANDWIDTH_HZ;
         let (shrink, mut scale) = ((-PI * bandwidth_hz / self.rate).exp(), 1.0);
         for (index, a) in a.iter().enumerate() {

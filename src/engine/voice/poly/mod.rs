@@ -8,12 +8,14 @@ mod peaks;
 mod search;
 mod vsola;
 
+use std::ops::Range;
+
 use super::band_scene::BandScene;
 use super::layer::Layer;
 use super::resampler::Resampler;
 use super::scene::Scene;
 use crate::engine::dsp::Format;
-use vsola::{HOP_MS, Vsola};
+use vsola::{HOP_MS, STEPS, Vsola};
 
 /// Once the settings have been neutral for this long, the input itself is heard again. A knob that
 /// only passes through neutral takes less.
@@ -74,20 +76,38 @@ impl Poly {
         else {
             return;
         };
+        self.work(scene, band, read);
+    }
+
+    /// Makes what is to be `read`. A hop's steps are spread over the ticks before it is needed, so
+    /// that no block has to wait for all of them.
+    fn work(&mut self, scene: &Scene, band: &BandScene, read: Range<f64>) {
+        let (vsola, made) = (&mut self.vsola, &mut self.layer.made);
         let speed = scene.aim.speed / scene.ratio;
-        while (layer.made[0].end() as f64) < read.end {
+        let per_tick = scene.ratio * scene.input.tick() / band.input.stride;
+        let steps_per_tick = STEPS.div_ceil(((vsola.hop as f64 / per_tick) as usize).max(1));
+        loop {
+            let end = made[0].end() as f64;
+            let ticks_left = ((end - read.end) / per_tick + 1.0) as usize;
+            if vsola.steps_left() <= ticks_left * steps_per_tick {
+                return;
+            }
+            if vsola.steps_left() < STEPS {
+                vsola.go_on(made);
+                continue;
+            }
+            // It is the middle of the hop that should be on time.
+            let lead = 0.5 * (speed - 1.0).clamp(-1.0, 1.0) * HOP_MS * band.ms;
+            let target = band.aim.position + speed * (end - read.start) + lead;
+            if ticks_left > 0 && !vsola.has_input(band, target) {
+                return;
+            }
             let sway = if speed == 0.0 {
-                (scene.steady_span(None) - SWAY_MARGIN_MS * scene.ms).max(0.0) / band.input.stride
-                    * self.random.f64()
+                (scene.steady_span(None) - SWAY_MARGIN_MS * scene.ms).max(0.0) * self.random.f64()
             } else {
                 0.0
             };
-            let target =
-                band.aim.position + speed * (layer.made[0].end() as f64 - read.start) - sway;
-            // It is the middle of the hop that should be on time.
-            let lead = 0.5 * (speed - 1.0).clamp(-1.0, 1.0) * HOP_MS * band.ms;
-            self.vsola
-                .extend(band, target + lead, speed, &mut layer.made);
+            vsola.begin(band, target - sway / band.input.stride, speed);
         }
     }
 }

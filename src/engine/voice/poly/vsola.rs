@@ -7,8 +7,6 @@
 //!
 //! The bands carry whatever `partials` does not take from them.
 
-use std::ops::Range;
-
 use realfft::num_complex::Complex32;
 
 use super::bank::{Band, Bank, TAPER_MS, rise};
@@ -54,6 +52,18 @@ const WINDOW_EXPONENT: f32 = 0.6;
 /// That of the greatest Stretch. It keeps an onset from being infinitely far off under Freeze.
 const SLOWEST_SPEED_RATIO: f64 = 0.25;
 
+/// A hop is made in this many steps of about equal work, which can be taken in different ticks.
+pub(super) const STEPS: usize = 4;
+
+/// What the next step of a hop does.
+#[derive(Clone, Copy, PartialEq)]
+enum Step {
+    Analyse,
+    Compare,
+    Splice,
+    Synthesise,
+}
+
 #[derive(Clone, Copy)]
 struct Reader {
     /// SR, in frames.
@@ -63,6 +73,8 @@ struct Reader {
     /// Since its last splice.
     slipped: f64,
     gain: f32,
+    /// The offsets to choose from, while a splice is due.
+    due: Option<(f64, f64)>,
 }
 
 pub(super) struct Vsola {
@@ -83,7 +95,9 @@ pub(super) struct Vsola {
     powers: Box<[f32]>,
     /// The last onset that the bands were brought into step for.
     onset: f64,
+    /// Where in the input the newest hop belongs.
     target: f64,
+    step: Step,
 }
 
 impl Vsola {
@@ -101,6 +115,7 @@ impl Vsola {
                 position: 0.0,
                 slipped: 0.0,
                 gain: 1.0,
+                due: None,
             }
         };
         Self {
@@ -126,6 +141,7 @@ impl Vsola {
             powers: vec![0.0; bank.len / 2 + 1].into(),
             onset: 0.0,
             target: 0.0,
+            step: Step::Analyse,
             bank,
         }
     }
@@ -141,21 +157,58 @@ impl Vsola {
         }
         self.gather(first as f64);
         self.partials.clear();
+        self.step = Step::Analyse;
         self.onset = scene.input.last_onset(position);
         self.target = first as f64 - self.hop as f64;
         made[0].end() as f64 + position - first as f64
     }
 
-    /// Makes a hop whose start belongs at `target` in the input. `speed` is the input that the
-    /// playhead goes through per frame made.
-    pub fn extend(&mut self, scene: &BandScene, target: f64, speed: f64, made: &mut [Ring<f32>]) {
-        let (hop, half, start) = (self.hop, self.hop / 2, target.floor());
+    /// Until the next hop is made.
+    pub fn steps_left(&self) -> usize {
+        STEPS - self.step as usize
+    }
+
+    /// Whether the input has come for a hop at `target`, but for what lies under the frame's taper.
+    pub fn has_input(&self, scene: &BandScene, target: f64) -> bool {
+        target + (self.bank.len - self.before) as f64 - TAPER_MS * scene.ms < scene.limit
+    }
+
+    /// Takes the first step of a hop whose start belongs at `target` in the input. `speed` is the
+    /// input that the playhead goes through per frame made.
+    pub fn begin(&mut self, scene: &BandScene, target: f64, speed: f64) {
+        let start = target.floor();
         for (spectrum, audio) in self.spectra.iter_mut().zip(scene.input.channels) {
             self.bank
                 .analyse(audio, start as i64 - self.before as i64, spectrum);
         }
         self.follow_partials(scene, start);
         self.move_readers(scene, start, speed);
+        self.step = Step::Compare;
+    }
+
+    /// Takes the next step of a hop that has begun. The last appends it to `made`.
+    pub fn go_on(&mut self, made: &mut [Ring<f32>]) {
+        self.step = match self.step {
+            Step::Compare => {
+                if self.readers.iter().any(|reader| reader.due.is_some()) {
+                    self.compare();
+                }
+                Step::Splice
+            }
+            Step::Splice => {
+                (0..self.readers.len()).for_each(|index| self.splice(index));
+                Step::Synthesise
+            }
+            Step::Synthesise => {
+                self.synthesise(made);
+                Step::Analyse
+            }
+            Step::Analyse => Step::Analyse,
+        };
+    }
+
+    fn synthesise(&mut self, made: &mut [Ring<f32>]) {
+        let (hop, half, start) = (self.hop, self.hop / 2, self.target);
         let response = self.bank.place(
             self.readers
                 .iter()
@@ -206,9 +259,7 @@ impl Vsola {
             return;
         }
         let past_attack = self.onset + ATTACK_MS * scene.ms - target;
-        let mut is_compared = false;
-        for index in 0..self.readers.len() {
-            let reader = &mut self.readers[index];
+        for reader in &mut self.readers {
             (reader.slipped, reader.gain) = (reader.slipped + slip, 1.0);
             let offset = reader.position - target;
             let is_due = reader.slipped >= SLIP_PER_SPLICE * reader.range && offset >= past_attack;
@@ -219,11 +270,7 @@ impl Vsola {
                     f64::MIN
                 }
                 .max(-reader.range / 2.0);
-                let offsets = earliest..(earliest + reader.range).min(reach);
-                if !std::mem::replace(&mut is_compared, true) {
-                    self.compare();
-                }
-                self.splice(index, target, offsets);
+                reader.due = Some((earliest, (earliest + reader.range).min(reach)));
             }
         }
     }
@@ -234,13 +281,17 @@ impl Vsola {
                 position,
                 slipped: 0.0,
                 gain: 1.0,
+                due: None,
                 ..*reader
             }
         });
     }
 
-    fn splice(&mut self, index: usize, target: f64, offsets: Range<f64>) {
+    fn splice(&mut self, index: usize) {
         let (reader, band) = (&mut self.readers[index], &self.bank.bands[index]);
+        let Some((earliest, latest)) = reader.due.take() else {
+            return;
+        };
         let pull = if band.bins.start < LOW_BINS {
             LOW_PULL_SHARE
         } else {
@@ -248,7 +299,7 @@ impl Vsola {
         };
         let (offset, correlation) =
             self.search
-                .best(band, &self.cross, offsets, pull / reader.range);
+                .best(band, &self.cross, earliest..latest, pull / reader.range);
         let power: f32 = self.powers[band.bins.clone()]
             .iter()
             .zip(&band.shares)
@@ -256,7 +307,7 @@ impl Vsola {
             .sum();
         let likeness = (correlation * WINDOW_SHARE / (power + 1e-30)).clamp(0.0, 1.0);
         *reader = Reader {
-            position: target + offset,
+            position: self.target + offset,
             slipped: 0.0,
             gain: 1.0 + LIFT_SHARE * (1.0 - likeness),
             ..*reader

@@ -21,6 +21,11 @@ impl Path {
         Self { origin, walk }
     }
 
+    /// At its start.
+    pub fn speed(&self) -> f64 {
+        self.walk.step as f64 / Walk::FRAME as f64
+    }
+
     pub fn position_after(&self, frames: usize) -> f64 {
         self.origin as f64 + self.walk.after(frames as i64).position as f64 / Walk::FRAME as f64
     }
