@@ -94,6 +94,9 @@ kernels! {
     /// Blends `old` into `new`, which are [`padded`], start `offset` frames into the fade, and share
     /// a DC offset that is not lifted.
     fn crossfade(fade: &Fade, dc: f32, offset: usize, old: &[f32], new: &mut [f32]);
+    /// Adds `grain` to `out`, which is [`padded`], under a window that falls smoothly from 1 to 0 at
+    /// 1 from its centre. The first value lies at `first`, and each is `step` on.
+    fn add_windowed(grain: &[f32], first: f32, step: f32, out: &mut [f32]);
     /// The weighted distances from `own` to the sounds of the first pull, in a straight fade to those
     /// of the second. The fade has a `speed` per frame, and began `offset` ago. `out` is [`padded`].
     fn pull(pulls: &[Pull; 2], speed: f32, offset: usize, own: &[f32], out: &mut [f32]);

@@ -131,7 +131,7 @@ impl Leveller {
         self.levels.gain = self.levels.gain.min(most);
         let (rise, step) = (self.levels.gain - start, 1.0 / count as f32);
         let channels = made.iter_mut().zip(&mut self.means).zip(offsets);
-        for (channel, ((made, mean), dc)) in channels.enumerate() {
+        for (channel, ((made, mean), &dc)) in channels.enumerate() {
             let (new, old_mean) = (synthesiser.made(channel), mean.last);
             if let Some(Sung { len, .. }) = sung {
                 // A period ends on a pulse, where a part of a frame more or less matters.
@@ -142,9 +142,10 @@ impl Leveller {
             }
             let shift = mean.last - old_mean;
             made.append(count, |slots| {
-                kernels.widely(|| {
-                    for (n, (slot, x)) in slots.iter_mut().zip(new).enumerate() {
-                        let part = n as i32 as f32 * step;
+                let all = &mut *slots;
+                kernels.widely(move || {
+                    for (frame, (slot, x)) in (0i32..).zip(all.iter_mut().zip(new)) {
+                        let part = frame as f32 * step;
                         *slot = (x - old_mean - shift * part) * (start + rise * part) + dc;
                     }
                 });

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::grains::Grains;
 use super::tract::{Fit, Tract};
 use super::warp::ease_in;
-use crate::engine::dsp::{Fade, Format, Kernels, Ring, Walk, padded, smoothstep};
+use crate::engine::dsp::{Fade, Format, Kernels, LANES, Ring, Walk, padded};
 use crate::engine::voice::band_scene::BandScene;
 use crate::engine::voice::resampler::Resampler;
 
@@ -48,7 +48,7 @@ impl Synthesiser {
             kernels: Kernels::fastest(),
             old_tract: Tract::new(format),
             heads: per_channel(format.frames(HANDOVER_S)),
-            work: per_channel(tract.order + longest_out),
+            work: per_channel(tract.order + longest_out + LANES),
             count: 0,
             sound: zeros(residual + padded(tract.order)),
             scratch: zeros(residual + padded(tract.order)),
@@ -157,7 +157,7 @@ impl Synthesiser {
         let end = order + padded(self.count);
         self.work
             .iter_mut()
-            .for_each(|work| work[order..end].fill(0.0));
+            .for_each(|work| work[order..end + LANES].fill(0.0));
         // Where each grain begins, which frames of it are heard, and where it is at full level.
         let places = [
             (0.0, 0..grains.frames(fade), 0.0),
@@ -202,13 +202,9 @@ impl Synthesiser {
                     read(time - centre - order as f64, sound);
                     self.tract.whiten(sound, grain);
                 }
-                let out = &mut work[order + heard.start - frames.start..][..heard.len()];
-                self.kernels.widely(|| {
-                    for (n, (out, sample)) in out.iter_mut().zip(&*grain).enumerate() {
-                        let x = ((n as i32 as f32 + from_centre) * step).abs();
-                        *out += sample * (1.0 - smoothstep(x));
-                    }
-                });
+                let out = &mut work[order + heard.start - frames.start..][..grain.len()];
+                self.kernels
+                    .add_windowed(grain, from_centre * step, step, out);
             }
         }
         self.work

@@ -29,6 +29,19 @@ pub fn crossfade<V: Lanes>(fade: &Fade, dc: f32, offset: usize, old: &[f32], new
 }
 
 #[inline(always)]
+pub fn add_windowed<V: Lanes>(grain: &[f32], first: f32, step: f32, out: &mut [f32]) {
+    let mut frames = frames::<V>(0);
+    for (out, grain) in out.as_chunks_mut().0.iter_mut().zip(grain.as_chunks().0) {
+        let x = V::splat(first).add_product(frames, V::splat(step));
+        let x = x.max(V::splat(0.0).sub(x)).min(V::splat(1.0));
+        let gain =
+            V::splat(1.0).add_product(x.mul(x), V::splat(-3.0).add_product(x, V::splat(2.0)));
+        *out = V::load(out).add_product(V::load(grain), gain).to_array();
+        frames = frames.add(V::splat(LANES as f32));
+    }
+}
+
+#[inline(always)]
 pub fn pull<V: Lanes>(pulls: &[Pull; 2], speed: f32, offset: usize, own: &[f32], out: &mut [f32]) {
     let (own, out) = (own.as_chunks::<LANES>().0, out.as_chunks_mut::<LANES>().0);
     let mut rows = own.len().min(out.len());
