@@ -26,6 +26,8 @@ pub(crate) struct Processor {
     /// The controls, and the positions that they were worked out from.
     settings: Settings,
     positions: Positions,
+    /// The count of changes that they were last read at.
+    changes: Option<u32>,
     due: Option<Due>,
     /// A report that the engine takes with the next frame.
     transport: Option<Transport>,
@@ -50,6 +52,7 @@ impl Processor {
             engine: Engine::with_outputs(instance.rate(), layout.inputs, layout.outputs).ok(),
             settings,
             positions: values::positions_of(&settings),
+            changes: None,
             due: None,
             transport: None,
             timeline: Timeline::default(),
@@ -94,7 +97,11 @@ impl Processor {
 
     /// Takes what the editor or a loaded state has changed.
     fn refresh(&mut self) {
-        if let Some(positions) = self.instance.values.all_heard() {
+        let changes = Some(self.instance.values.changes());
+        if changes != self.changes
+            && let Some(positions) = self.instance.values.all_heard()
+        {
+            self.changes = changes;
             for (&control, position) in Control::ALL.iter().zip(positions) {
                 self.place(control, position, Due::Now);
             }

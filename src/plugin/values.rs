@@ -25,6 +25,8 @@ pub(super) struct Values {
     offsets: [AtomicU32; Control::ALL.len()],
     /// Odd while all positions are being replaced.
     replacements: AtomicU32,
+    /// Counted after each write that is heard.
+    changes: AtomicU32,
 }
 
 impl Values {
@@ -34,6 +36,7 @@ impl Values {
             announced: array::from_fn(|_| UNANNOUNCED.into()),
             offsets: array::from_fn(|_| 0f32.to_bits().into()),
             replacements: AtomicU32::new(0),
+            changes: AtomicU32::new(0),
         }
     }
 
@@ -54,6 +57,7 @@ impl Values {
     fn place(&self, control: Control, position: f32) {
         self.positions[control as usize].store(position.to_bits(), SeqCst);
         self.announced[control as usize].store(UNANNOUNCED, SeqCst);
+        self.changes.fetch_add(1, SeqCst);
     }
 
     pub fn announce(&self, control: Control, travel: f32) {
@@ -71,6 +75,7 @@ impl Values {
     pub fn modulate(&self, control: Control, offset: f32) {
         if offset.is_finite() {
             self.offsets[control as usize].store(offset.to_bits(), SeqCst);
+            self.changes.fetch_add(1, SeqCst);
         }
     }
 
@@ -88,6 +93,11 @@ impl Values {
             0.0 => self.position(control),
             offset => control.position_at(self.travel(control) + offset),
         }
+    }
+
+    /// Differs from before if anything that is heard may have changed since.
+    pub fn changes(&self) -> u32 {
+        self.changes.load(SeqCst)
     }
 
     /// `None` during a replacement, so that no mixture of two states is heard.

@@ -12,7 +12,7 @@ use crate::engine::input::Input;
 
 /// The first formant, and with it most of a voice's power, lies below this. The filter has one
 /// pole, since that shape can only lower the noise between harmonics, and never raise it.
-const CORNER_HZ: f64 = 1_300.0;
+const CORNER_HZ: f64 = 1_400.0;
 /// The weight of the period before. More would make the voice late.
 const PAST_SHARE: f32 = 0.33;
 /// That of the period to come, which also makes up for most of that lateness.

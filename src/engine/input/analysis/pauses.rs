@@ -126,6 +126,7 @@ impl Pauses {
     }
 
     /// Takes in the tick that ends at frame `end`.
+    #[inline]
     pub fn update(&mut self, end: i64, power: f32, voiced: bool) {
         let open = self.is_open();
         if self.is_sound(power, voiced) {
@@ -153,7 +154,7 @@ impl Pauses {
     /// Judges by the singer's own peaks and the room's own noise, so that gain does not matter.
     fn is_sound(&mut self, tick_power: f32, voiced: bool) -> bool {
         let per_tick = |db_per_s: f32| 1.0 + POWER_SHARE_PER_DB * db_per_s * self.tick_s;
-        self.power += (tick_power + 1e-20 - self.power) * (self.tick_s / SMOOTHING_S);
+        self.power += (tick_power + 1e-20 - self.power) * (self.tick_s * (1.0 / SMOOTHING_S));
         self.unvoiced_s = if voiced {
             0.0
         } else {

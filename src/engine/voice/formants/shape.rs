@@ -14,9 +14,9 @@ pub(super) const LONGEST_SCALE: f64 = 8.0;
 const SAME_NOTE_RATIOS: Range<f64> = 0.9..1.1;
 /// A little past the highest voice, so that C7 is within reach.
 const HIGHEST_HARMONY_HZ: f64 = 1.075 * HIGHEST_PITCH_HZ;
-/// A vocal tract hardly moves in this time, so no period need pay for a fit of its own.
-const REFIT_MS: f64 = 16.0;
-/// Fits are a third of a voice's cost. With this many fewer, it measures 0.03 dB rougher.
+/// Fits are averaged over twice this, so more of them would cost much and change little.
+const REFIT_MS: f64 = 24.0;
+/// A harmony voice is heard under the lead, and can do with fewer still.
 const HARMONY_REFIT_MS: f64 = 32.0;
 
 #[derive(Clone, Copy, Debug)]
