@@ -31,8 +31,18 @@ pub fn speed(system: System, case: Case, input: &[f32]) -> Result<f64> {
 /// Lowers each entry of `best_s` to the time that its block took in this round. Every round does
 /// the same work in the same block, so this drops interruptions and keeps a system's own bursts.
 pub fn time_blocks(system: System, case: Case, input: &[f32], best_s: &mut Vec<f64>) -> Result<()> {
-    let mut stream = system.start(case)?;
-    let blocks = input.chunks_exact(BLOCK_FRAMES * case.channels);
+    let samples = time_each(&mut *system.start(case)?, case.channels, input, best_s);
+    check_length(case, input, samples).context(system.name)
+}
+
+/// The same for any stream. Gives the samples that came out.
+pub fn time_each(
+    stream: &mut dyn Stream,
+    channels: usize,
+    input: &[f32],
+    best_s: &mut Vec<f64>,
+) -> usize {
+    let blocks = input.chunks_exact(BLOCK_FRAMES * channels);
     best_s.resize(blocks.len(), f64::INFINITY);
     let mut samples = 0;
     for (block, best_s) in blocks.zip(best_s) {
@@ -41,7 +51,13 @@ pub fn time_blocks(system: System, case: Case, input: &[f32], best_s: &mut Vec<f
         samples += black_box(stream.feed(block)).len();
         *best_s = best_s.min(clock.elapsed().as_secs_f64());
     }
-    check_length(case, input, samples).context(system.name)
+    samples
+}
+
+/// The 99.9th percentile, in µs.
+pub fn slowest_us(mut times_s: Vec<f64>) -> f64 {
+    times_s.sort_by(f64::total_cmp);
+    1e6 * times_s[times_s.len() * 999 / 1000]
 }
 
 /// A system that ignored its stretch, or dropped audio, would look fast.

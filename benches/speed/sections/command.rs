@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use hound::{SampleFormat, WavSpec, WavWriter};
@@ -14,6 +15,7 @@ use crate::timing::ROUNDS;
 use crate::voice::Voices;
 
 const SECONDS: f64 = 60.0;
+const FILES_PER_CORE: usize = 4;
 
 pub fn report(voices: &Voices, tasks: &[Task]) -> Result<()> {
     let (esola, folder) = (build()?, tempfile::tempdir()?);
@@ -64,6 +66,38 @@ pub fn report(voices: &Voices, tasks: &[Task]) -> Result<()> {
             table::row(format!("{channels} ch, {ours}"), cells);
         }
     }
+    Ok(())
+}
+
+/// The wall time of one command for several files, on one core and on all.
+pub fn batch(voices: &Voices) -> Result<()> {
+    let (esola, folder) = (build()?, tempfile::tempdir()?);
+    let cores = std::thread::available_parallelism()?.get();
+    let names = Vec::from_iter((0..FILES_PER_CORE * cores).map(|n| format!("{n}.wav")));
+    let samples = voices.excerpts(SECONDS, RATE, 2)?;
+    for name in &names {
+        write(&folder.path().join(name), &samples, 2)?;
+    }
+    let mut best_ms = [f64::INFINITY; 2];
+    for _ in 0..ROUNDS {
+        for (jobs, best_ms) in [" --jobs 1", ""].iter().zip(&mut best_ms) {
+            let args = format!(
+                "render {} out/ --pitch 4 --keep-formants{jobs}",
+                names.join(" ")
+            );
+            let clock = Instant::now();
+            cpu_ms(&esola, &args, folder.path())?;
+            *best_ms = best_ms.min(1e3 * clock.elapsed().as_secs_f64());
+            std::fs::remove_dir_all(folder.path().join("out"))?;
+        }
+    }
+    let [one, all] = best_ms;
+    println!(
+        "{} stereo files of {SECONDS} s take {one:.0} ms with --jobs 1, and {all:.0} ms on {cores} cores: \
+         {:.2} times as fast.",
+        names.len(),
+        one / all
+    );
     Ok(())
 }
 

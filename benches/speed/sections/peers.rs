@@ -38,11 +38,7 @@ pub fn blocks(voices: &Voices, systems: &[System], tasks: &[Task]) -> Result<()>
         tasks,
         timing::time_blocks,
         |case, times| {
-            let percentile_us = |mut times_s: Vec<f64>| {
-                times_s.sort_by(f64::total_cmp);
-                1e6 * times_s[times_s.len() * 999 / 1000]
-            };
-            let figures: Vec<f64> = times.into_iter().map(percentile_us).collect();
+            let figures: Vec<f64> = times.into_iter().map(timing::slowest_us).collect();
             row(case, &figures, 1, f64::min);
         },
     )
@@ -79,13 +75,23 @@ fn each_case<Record: Clone + Default>(
     Ok(())
 }
 
-fn head(systems: &[System]) {
-    let names = systems.iter().map(|system| system.name);
-    table::head("", names.chain(["Ours / best"]));
+pub fn head(systems: &[System]) {
+    let names = systems.iter().map(|system| system.name.to_owned());
+    let over = match systems {
+        [_, a, b] => vec![a.name, b.name],
+        _ => vec!["best"],
+    };
+    let names = Vec::from_iter(names.chain(over.iter().map(|name| format!("Ours / {name}"))));
+    table::head("", names.iter().map(String::as_str));
 }
 
-fn row(case: Case, figures: &[f64], decimals: usize, better: fn(f64, f64) -> f64) {
-    let ratio = figures[0] / figures[1..].iter().copied().fold(figures[1], better);
+/// Ours is set beside each of two peers, or the best of more.
+pub fn row(case: Case, figures: &[f64], decimals: usize, better: fn(f64, f64) -> f64) {
+    let over = match figures[1..] {
+        [a, b] => vec![a, b],
+        _ => vec![figures[1..].iter().copied().fold(figures[1], better)],
+    };
+    let ratios = over.iter().map(|peer| format!("{:.2}", figures[0] / peer));
     let cells = figures.iter().map(|figure| format!("{figure:.decimals$}"));
-    table::row(case, cells.chain([format!("{ratio:.2}")]));
+    table::row(case, cells.chain(ratios));
 }

@@ -1,6 +1,6 @@
 //! What is timed, behind one interface.
 
-mod ours;
+pub mod ours;
 mod rubber_band;
 mod signalsmith;
 mod sonic;
@@ -85,10 +85,12 @@ impl System {
 
 pub const OURS: System = System::new("ESOLA", Family::Splicer, ours::open);
 
-/// Ours comes first.
+pub const SONIC: System = System::new("Sonic", Family::Splicer, sonic::open);
+
+/// Ours comes first, and then the two fastest peers.
 pub const VOICE: [System; 7] = [
     OURS,
-    System::new("Sonic", Family::Splicer, sonic::open),
+    SONIC,
     System::new("SoundTouch", Family::Splicer, soundtouch::open),
     System::new("ST -speech", Family::Splicer, soundtouch::open_for_speech),
     System::new("RB R2", Family::Vocoder, rubber_band::open_r2),
@@ -96,14 +98,15 @@ pub const VOICE: [System; 7] = [
     System::new("Signalsmith", Family::Vocoder, signalsmith::open),
 ];
 
-/// Shifters that keep the formants. Ours comes first.
-pub const FORMANTS: [System; 2] = [
+/// Shifters that keep the formants, of which ours comes first, and then Sonic, which does not.
+pub const FORMANTS: [System; 3] = [
     System::new("ESOLA", Family::Splicer, ours::open_keeping_formants),
     System::new(
         "RB R2",
         Family::Vocoder,
         rubber_band::open_r2_keeping_formants,
     ),
+    SONIC,
 ];
 
 /// Our lead with four harmony voices, beside one voice that keeps its formants.
@@ -123,11 +126,15 @@ pub const POLY: [System; 2] = [
     System::new("RB R3", Family::Vocoder, rubber_band::open_r3),
 ];
 
+/// A host gives each channel apart, so this is no part of a plugin's work, and has to be quick.
 fn deinterleave(block: &[f32], channels: &mut [[f32; BLOCK_FRAMES]]) {
-    let count = channels.len();
-    for (index, channel) in channels.iter_mut().enumerate() {
-        for (sample, frame) in channel.iter_mut().zip(block.chunks_exact(count)) {
-            *sample = frame[index];
+    match channels {
+        [mono] => mono.copy_from_slice(block),
+        [left, right] => {
+            for ((left, right), frame) in left.iter_mut().zip(right).zip(block.as_chunks().0) {
+                [*left, *right] = *frame;
+            }
         }
+        _ => unreachable!("every case is mono or stereo"),
     }
 }

@@ -17,7 +17,7 @@ pub fn open_keeping_formants(case: Case) -> Result<Box<dyn Stream>> {
 }
 
 /// Two voices above the lead and two below it, with the default Humanise.
-fn quintet(tune: Tune) -> Settings {
+pub fn quintet(tune: Tune) -> Settings {
     let mut settings = Settings::default();
     (settings.keep_formants, settings.tune) = (true, tune);
     (settings.harmony, settings.scale) = (Harmony::Intervals, Scale::Major);
@@ -53,14 +53,17 @@ fn open_with(case: Case, mut settings: Settings) -> Result<Box<dyn Stream>> {
         }
         Task::Pitch(semitones) => {
             settings.pitch = semitones;
-            let engine = Engine::new(rate, channels)?;
-            Box::new(Shifter {
-                engine,
-                settings,
-                channels: vec![[0.0; BLOCK_FRAMES]; channels],
-            })
+            open_live(rate, channels, settings)?
         }
     })
+}
+
+pub fn open_live(rate: u32, channels: usize, settings: Settings) -> Result<Box<dyn Stream>> {
+    Ok(Box::new(Shifter {
+        engine: Engine::new(rate, channels)?,
+        settings,
+        channels: vec![[0.0; BLOCK_FRAMES]; channels],
+    }))
 }
 
 struct Stretcher {
@@ -85,7 +88,6 @@ struct Shifter {
 impl Stream for Shifter {
     fn feed(&mut self, block: &[f32]) -> &[f32] {
         deinterleave(block, &mut self.channels);
-        // The plugin does this before every block.
         self.engine.set(&self.settings);
         self.engine.process(&mut self.channels);
         self.channels.as_flattened()
