@@ -1,9 +1,11 @@
 //! The filters that read a signal between its samples.
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 use super::format::Format;
 use super::kernels::{LANES, Line, MAX_TAPS, PHASE_BITS, UNITS_PER_PHASE, padded};
+use super::shared::Shared;
 
 /// The filters per frame.
 const PHASES: usize = 1 << PHASE_BITS;
@@ -27,16 +29,19 @@ pub(crate) const SLACK_FRAMES: f64 = 2.0;
 const BESSEL_TERMS: u32 = 24;
 
 /// A filter for each semitone of upward shift, each with a lower cut-off than the one before.
-pub(crate) fn filters(format: Format) -> Box<[Filter]> {
-    let prototype = Prototype::new();
-    let filter = |semitones: i32| {
-        Filter::new(
-            &prototype,
-            ratio_of(semitones.into()),
-            taps(format, semitones),
-        )
-    };
-    (0..=MAX_SEMITONES).map(filter).collect()
+pub(crate) fn filters(format: Format) -> Arc<[Filter]> {
+    static BY_RATE: Shared<f64, Filter> = Shared::new();
+    BY_RATE.get(format.rate, || {
+        let prototype = Prototype::new();
+        let filter = |semitones: i32| {
+            Filter::new(
+                &prototype,
+                ratio_of(semitones.into()),
+                taps(format, semitones),
+            )
+        };
+        (0..=MAX_SEMITONES).map(filter).collect()
+    })
 }
 
 /// The weights that lower the rate by `stride`. The centre is the last of the first half.

@@ -9,6 +9,7 @@ mod kernels;
 mod peak;
 mod ring;
 pub(super) mod rough;
+mod shared;
 
 pub(super) use fade::{ramp, smoothstep};
 pub(crate) use format::Format;
@@ -17,3 +18,4 @@ pub(super) use format::{Block, LONG_AGO, MAX_TICK, MOST_PLAN_TICKS};
 pub(super) use kernels::{Fade, Kernels, LANES, OnePole, Pull, Walk, padded};
 pub(super) use peak::{Peak, highest, highest_around};
 pub(super) use ring::Ring;
+pub(super) use shared::Shared;

@@ -25,6 +25,15 @@ fn assert_is_dot(got: f32, a: &[f32], b: &[f32]) {
     assert!((f64::from(got) - want).abs() < 1e-5, "{got} is not {want}");
 }
 
+#[track_caller]
+fn assert_near(got: &[f32], want: impl IntoIterator<Item = f32>) {
+    let want = Vec::from_iter(want);
+    assert_eq!(got.len(), want.len());
+    for (index, (got, want)) in got.iter().zip(want).enumerate() {
+        assert!((got - want).abs() < 1e-5, "{got} is not {want} at {index}");
+    }
+}
+
 #[test]
 fn dot_is_the_sum_of_products() {
     for kernels in builds() {
@@ -50,12 +59,19 @@ fn dot_and_energy_is_two_dots() {
 #[test]
 fn correlate_is_a_dot_at_each_lag() {
     for kernels in builds() {
-        for lags in (8..=136).step_by(8) {
-            let (pattern, signal, mut out) = (noise(37, 1), noise(lags + 36, 2), vec![0.0; lags]);
+        for (lags, taps) in (8..=216)
+            .step_by(8)
+            .flat_map(|lags| [1, 9, 16, 37, 40, 53, 56].map(|taps| (lags, taps)))
+        {
+            let (pattern, signal, mut out) =
+                (noise(taps, 1), noise(lags + taps - 1, 2), vec![0.0; lags]);
             kernels.correlate(&pattern, &signal, &mut out);
             for (lag, &got) in out.iter().enumerate() {
                 assert_is_dot(got, &pattern, &signal[lag..]);
             }
+            let mut last = [0.0; 8];
+            kernels.correlate(&pattern, &signal[lags - 8..], &mut last);
+            assert_eq!(last, out[lags - 8..], "it depends on the place");
         }
     }
 }
@@ -117,19 +133,28 @@ fn interpolate_blends_the_two_nearest_filters() {
                 slopes: std::array::from_fn(|k| noise(8, !seed)[k] / UNITS_PER_PHASE as f32),
             };
             let table: Vec<Line> = (0..(lines as u64) << PHASE_BITS).map(line).collect();
-            let (signal, other) = (noise(200, 2), noise(200, 3));
+            let (signal, other) = (noise(300, 2), noise(300, 3));
             let walk = Walk {
                 position: 12_345_678_901,
                 step: 5_555_555_555,
                 acceleration: 7_777_777,
             };
-            let [mut alone, mut left, mut right] = [[0.0; 32]; 3];
+            let [mut alone, mut left, mut right] = [[0.0; 88]; 3];
             kernels.interpolate(&table, &signal, walk, &mut alone);
             kernels.interpolate_pair(&table, [&signal, &other], walk, [&mut left, &mut right]);
             assert_eq!(left, alone);
-            let positions: Vec<i64> = (0..32).map(|n| walk.after(n).position - 99).collect();
+            let positions: Vec<i64> = (0..88).map(|n| walk.after(n).position - 99).collect();
             kernels.interpolate_at(&table, &signal, 99, &positions, &mut alone);
             assert_eq!(left, alone);
+            let still = Walk {
+                position: 3_456_789_012,
+                step: Walk::FRAME,
+                acceleration: 0,
+            };
+            let [mut walked, mut delayed] = [[0.0; 88]; 2];
+            kernels.interpolate(&table, &signal, still, &mut walked);
+            kernels.delay(&table, &signal, still.position, &mut delayed);
+            assert_near(&delayed, walked);
             let (mut position, mut step) = (walk.position as f64, walk.step as f64);
             for (left, right) in left.into_iter().zip(right) {
                 let frames = position / Walk::FRAME as f64;
@@ -150,5 +175,96 @@ fn interpolate_blends_the_two_nearest_filters() {
                 step += walk.acceleration as f64;
             }
         }
+    }
+}
+
+#[test]
+fn sum_and_energy_is_two_dots() {
+    for kernels in builds() {
+        for len in 0..100 {
+            let values = noise(len, 1);
+            let [sum, energy] = kernels.sum_and_energy(&values);
+            assert_is_dot(sum, &values, &[1.0; 100]);
+            assert_is_dot(energy, &values, &values);
+        }
+    }
+}
+
+#[test]
+fn crossfade_is_the_plain_fade_around_the_offset() {
+    let closing = Fade {
+        progress: 0.6,
+        speed: -0.01,
+        ..Fade::new(1.0, 0.5)
+    };
+    for kernels in builds() {
+        for fade in [
+            Fade::new(70.0, 0.0),
+            Fade::new(70.0, 0.8).straightened(0.8),
+            closing,
+        ] {
+            let (old, mut plain) = (noise(80, 1), noise(80, 2));
+            let [raised, mut fast] =
+                [&old, &plain].map(|it| Vec::from_iter(it.iter().map(|x| x + 0.3)));
+            fade.apply(5, &old, &mut plain);
+            kernels.crossfade(&fade, 0.3, 5, &raised, &mut fast);
+            assert_near(&fast, plain.iter().map(|x| x + 0.3));
+        }
+    }
+}
+
+#[test]
+fn add_windowed_adds_a_grain_under_a_smooth_window() {
+    for kernels in builds() {
+        let (grain, before) = (noise(80, 1), noise(80, 2));
+        let mut out = before.clone();
+        kernels.add_windowed(&grain, -1.1, 0.03, &mut out);
+        let window = |n: usize| {
+            let x = (n as f32 * 0.03 - 1.1).abs().min(1.0);
+            1.0 - x * x * (3.0 - 2.0 * x)
+        };
+        assert_near(&out, (0..80).map(|n| before[n] + grain[n] * window(n)));
+    }
+}
+
+#[test]
+fn pull_fades_from_one_weighted_distance_to_another() {
+    for kernels in builds() {
+        let ([own, a, b, c, d], mut out) = ([1, 2, 3, 4, 5].map(|seed| noise(65, seed)), [0.0; 64]);
+        let pulls = [(&a, &b, [0.1, 0.2, 0.15]), (&c, &d, [0.3, 0.05, 0.4])].map(
+            |(past, future, weights)| Pull {
+                past,
+                future,
+                weights,
+            },
+        );
+        kernels.pull(&pulls, 0.02, 7, &own, &mut out);
+        let plain = |n: usize| {
+            let [old, new] = pulls.map(|pull| {
+                let sounds = [pull.past[n], pull.past[n + 1], pull.future[n]];
+                (0..3)
+                    .map(|k| pull.weights[k] * (sounds[k] - own[n]))
+                    .sum::<f32>()
+            });
+            old + (new - old) * ((n + 7) as f32 * 0.02).min(1.0)
+        };
+        assert_near(&out, (0..64).map(plain));
+    }
+}
+
+#[test]
+fn add_low_pass_adds_what_one_pole_gives() {
+    for kernels in builds() {
+        let (input, before, kept) = (noise(80, 1), noise(80, 2), f32::exp(-1.0 / 5.5));
+        let mut state = 0.0;
+        let plain = Vec::from_iter(input.iter().map(|x| {
+            state = x + (state - x) * kept;
+            state
+        }));
+        // From the middle, with what came before.
+        let (mut low, mut out) = ([&plain[16..24], &[9.0; 56]].concat(), before[24..].to_vec());
+        kernels.add_low_pass(&OnePole::new(5.5), &input[16..], &mut low, &mut out);
+        assert_near(&low, plain[16..].iter().copied());
+        assert_near(&out, (24..80).map(|n| before[n] + plain[n]));
     }
 }

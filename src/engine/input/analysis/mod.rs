@@ -25,7 +25,7 @@ pub(crate) use pauses::Pauses;
 use std::ops::Range;
 
 use super::history::History;
-use crate::engine::dsp::{Format, Ring};
+use crate::engine::dsp::{Format, LONG_AGO, Ring};
 use contour::Contour;
 use finding::Closure;
 use levels::Levels;
@@ -251,8 +251,11 @@ impl Analysis {
 
     /// The frame of the last onset at or before `frame`, as far as that is known.
     pub fn last_onset(&self, frame: f64) -> f64 {
-        self.last_onsets
-            .at(self.tick_of(frame).min(self.last_onsets.end() - 1)) as f64
+        let tick = self.tick_of(frame).min(self.last_onsets.end() - 1);
+        if tick < self.last_onsets.first() {
+            return LONG_AGO as f64;
+        }
+        self.last_onsets.at(tick) as f64
     }
 
     /// The last leap in power between these frames, by the sound just before it alone. That finds a

@@ -6,9 +6,11 @@
 //! ever and its window can change at any moment. Its output is nearly a sine at the pitch, so a few
 //! values per period tell all that there is.
 
+use std::sync::Arc;
+
 use super::guide::Guide;
 use super::{HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ};
-use crate::engine::dsp::{Kernels, padded};
+use crate::engine::dsp::{Kernels, Shared, padded};
 
 /// The length of the running mean. The filter gives one crossing a period from about 1 to 2, and
 /// this is midway.
@@ -19,7 +21,7 @@ const WINDOWS_PER_OCTAVE: f64 = 6.0;
 pub(crate) struct Zff {
     kernels: Kernels,
     /// From the shortest to the longest.
-    windows: Box<[Window]>,
+    windows: Arc<[Window]>,
 }
 
 struct Window {
@@ -31,6 +33,7 @@ struct Window {
 
 impl Zff {
     pub fn new(guide: &Guide) -> Self {
+        static BY_RATE: Shared<f64, Window> = Shared::new();
         let count =
             ((HIGHEST_PITCH_HZ / LOWEST_PITCH_HZ).log2() * WINDOWS_PER_OCTAVE).ceil() as u32;
         let window = |index: u32| {
@@ -55,7 +58,7 @@ impl Zff {
         };
         Self {
             kernels: Kernels::fastest(),
-            windows: (0..=count).map(window).collect(),
+            windows: BY_RATE.get(guide.rate, || (0..=count).map(window).collect()),
         }
     }
 

@@ -83,3 +83,57 @@ impl Engine {
         self.shown = end;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use xtask::singer::steady_vowel;
+
+    use super::*;
+    use crate::Settings;
+    use crate::engine::live::monitor::Finding;
+
+    /// Plays a note, silence, a note under Bypass and one without. Gives the output and each rest.
+    fn play(monitor: Monitor) -> (Vec<f32>, Vec<Option<Rest>>) {
+        let (note, silence) = (steady_vowel(48_000, 200.0, 0.5), vec![0.0; 24_000]);
+        let (mut engine, mut output, mut rests) = (Engine::new(48_000, 1).unwrap(), vec![], vec![]);
+        for (sound, bypass) in [
+            (&note, false),
+            (&silence, false),
+            (&note, true),
+            (&note, false),
+        ] {
+            engine.set(&Settings {
+                pitch: -5.0,
+                bypass,
+                ..Settings::default()
+            });
+            let mut block = [sound.clone()];
+            engine.process_monitored(&mut block, monitor);
+            output.extend(&block[0]);
+            rests.push(engine.rest);
+        }
+        (output, rests)
+    }
+
+    #[test]
+    fn an_editor_sees_through_a_rest_and_changes_no_sound() {
+        let (waves, bypassed_epochs) = (Cell::new(0), Cell::new(0));
+        let count = |event| match event {
+            Event::Wave(_) => waves.update(|n| n + 1),
+            Event::Found(Finding::Epoch(epoch)) if (1.1..1.4).contains(&epoch.time_s) => {
+                bypassed_epochs.update(|n| n + 1);
+            }
+            _ => (),
+        };
+        let (unwatched, watched) = (play(None), play(Some(&count)));
+        assert_eq!(
+            unwatched.1,
+            [None, Some(Rest::Silent), Some(Rest::Bypassed), None]
+        );
+        assert!(watched == unwatched);
+        assert_eq!(bypassed_epochs.get(), 60);
+        assert!((1_494..=1_500).contains(&waves.get()), "{waves:?}");
+    }
+}

@@ -34,6 +34,8 @@ const CLARITY_TO_START: Range<f32> = 0.68..0.95;
 const CLARITY_TO_GO_ON: Range<f32> = 0.3..0.88;
 /// A voice is looked for this far ahead, so that the layer's fade is mostly over when it starts.
 const AHEAD_MS: f64 = 4.0;
+/// Where there is not even a faint period ahead, no clear voice comes within this.
+const UNVOICED_WAIT_MS: f64 = 4.0;
 
 pub(crate) struct Reshaper {
     periods: Periods,
@@ -66,7 +68,16 @@ impl Reshaper {
             return usize::MAX;
         }
         self.plan_layer(scene, resampler, shape, reader);
-        self.layer.spare_ticks(scene, resampler)
+        if self.layer.is_heard() {
+            return self.layer.spare_ticks(scene, resampler);
+        }
+        let (wait, analysis) = (UNVOICED_WAIT_MS * scene.ms, &scene.input.analysis);
+        match analysis
+            .voicing_near(scene.aim.position + AHEAD_MS * scene.ms + wait * scene.aim.speed)
+        {
+            Some(_) => 0,
+            None => scene.spare_ticks(wait),
+        }
     }
 
     fn plan_layer(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {

@@ -4,6 +4,8 @@
 
 mod path;
 
+use std::sync::Arc;
+
 pub(crate) use path::Path;
 
 use crate::engine::dsp::interpolation::{self, Filter};
@@ -18,9 +20,9 @@ const TOP_SPEED_RATIO: u32 = 1 << (interpolation::MAX_SEMITONES / 12);
 pub(crate) struct Resampler {
     pub kernels: Kernels,
     /// One for each semitone of upward shift.
-    filters: Box<[Filter]>,
+    filters: Arc<[Filter]>,
     /// The nearest filter for each step of speed.
-    choices: Box<[u8]>,
+    choices: [u8; (TOP_SPEED_RATIO * CHOICES_PER_UNIT) as usize],
     /// How many frames past its position a read can look.
     pub reach: usize,
 }
@@ -33,9 +35,7 @@ impl Resampler {
         Self {
             kernels: Kernels::fastest(),
             filters: interpolation::filters(format),
-            choices: (0..TOP_SPEED_RATIO * CHOICES_PER_UNIT)
-                .map(nearest)
-                .collect(),
+            choices: std::array::from_fn(|step| nearest(step as u32)),
             reach: interpolation::reach(format),
         }
     }
