@@ -83,6 +83,8 @@ pub(crate) struct Analysis {
     pub pauses: Pauses,
     /// If there are any, the tracker is not run.
     pub marks: Option<Marks>,
+    /// Whether [`Finding::Zff`] is reported. It changes nothing else.
+    pub is_traced: bool,
     pitch: PitchEstimator,
     contour: Contour,
     tracker: Tracker,
@@ -105,6 +107,7 @@ impl Analysis {
             levels: Levels::new(format),
             pauses: Pauses::new(format, seconds),
             marks: None,
+            is_traced: false,
             pitch: PitchEstimator::new(&guide, seconds),
             contour: Contour::new(&guide, seconds),
             tracker: Tracker::new(&guide),
@@ -212,7 +215,8 @@ impl Analysis {
             marks.update(&self.guide, &self.pitch, |mark| found(Step::Closure(mark)));
             self.pitch.settled() * self.guide.stride as i64
         } else {
-            self.tracker.update(&self.guide, &self.pitch, found);
+            self.tracker
+                .update(&self.guide, &self.pitch, self.is_traced, found);
             self.tracker.settled(&self.guide)
         };
         fill(&mut self.closures, self.newest, settled);

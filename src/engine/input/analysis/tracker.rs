@@ -60,13 +60,14 @@ pub(super) struct Tracker {
 }
 
 struct Walk {
-    /// The guide sample last visited, and the filter's output there.
+    /// The guide sample last visited, and the filter's output there, if it was needed.
     at: i64,
-    output: f32,
+    output: Option<f32>,
     /// What the pitch estimator says of the sound here, and until which sample that holds.
     voice: Estimate,
     voice_until: i64,
     window: usize,
+    step: i64,
     usual_period: f32,
     /// Evidence that closures are the rising crossings; negative if they are the falling ones.
     polarity: f32,
@@ -88,10 +89,11 @@ impl Walk {
     fn new(guide: &Guide) -> Self {
         Self {
             at: 0,
-            output: 0.0,
+            output: None,
             voice: Estimate::default(),
             voice_until: 0,
             window: 0,
+            step: 1,
             usual_period: (guide.rate / FIRST_GUESS_HZ) as f32,
             polarity: 0.0,
             evidence: 0.0,
@@ -101,14 +103,25 @@ impl Walk {
         }
     }
 
-    /// The vocal tract rings just after a closure, and is quietest half a period later.
-    fn weigh_polarity(&mut self, guide: &Guide, at: f64, rising: bool) {
-        let Estimate { period, clarity } = self.voice;
+    fn weighs_polarity(&self) -> bool {
         let rests = self.polarity.abs() > PLAIN_POLARITY
             && self.at / POLARITY_SPELL % SPELLS_PER_CHECK != 0;
-        if clarity < POLARITY_CLARITY || rests {
+        self.voice.clarity >= POLARITY_CLARITY && !rests
+    }
+
+    /// Whether a crossing before guide sample `at` would tell nothing: there is no voice, or it would
+    /// be too soon after the last epoch.
+    fn is_blind(&self, at: i64) -> bool {
+        let soonest = self.last_epoch + f64::from(FOLLOWING_PERIODS.start * self.voice.period);
+        self.voice.clarity <= FAINT_VOICE || (at as f64) < soonest && !self.weighs_polarity()
+    }
+
+    /// The vocal tract rings just after a closure, and is quietest half a period later.
+    fn weigh_polarity(&mut self, guide: &Guide, at: f64, rising: bool) {
+        if !self.weighs_polarity() {
             return;
         }
+        let Estimate { period, clarity } = self.voice;
         let this = Crossing {
             at,
             excitation: excitation(guide, at, period),
@@ -143,7 +156,7 @@ impl Tracker {
     /// Goes on from where the guide ends.
     pub fn restart(&mut self, guide: &Guide) {
         let walk = &mut self.walk;
-        (walk.at, walk.output, walk.voice_until) = (guide.samples.end(), 0.0, 0);
+        (walk.at, walk.output, walk.voice_until) = (guide.samples.end(), None, 0);
     }
 
     /// The frame up to which every closure has been reported.
@@ -151,8 +164,15 @@ impl Tracker {
         (self.walk.at - 1) * guide.stride as i64
     }
 
-    /// Goes as far as the guide allows. That is a tick's worth, or a few periods after a leap in pitch.
-    pub fn update(&mut self, guide: &Guide, pitch: &PitchEstimator, mut report: impl FnMut(Step)) {
+    /// Goes as far as the guide allows. The filter's output is reported only if it `is_traced`, which
+    /// changes no closure.
+    pub fn update(
+        &mut self,
+        guide: &Guide,
+        pitch: &PitchEstimator,
+        is_traced: bool,
+        mut report: impl FnMut(Step),
+    ) {
         loop {
             if self.walk.at >= self.walk.voice_until {
                 let Some((estimates, until)) = pitch.around(self.walk.at) else {
@@ -161,19 +181,26 @@ impl Tracker {
                 self.listen(guide, estimates);
                 self.walk.voice_until = until;
             }
-            let walk = &mut self.walk;
-            let next = walk.at + ((walk.voice.period / STEPS_PER_PERIOD) as i64).max(1);
-            let Some(output) = self.zff.output(guide, walk.window, next) else {
+            let (walk, zff) = (&mut self.walk, &self.zff);
+            let (from, next) = (walk.at, walk.at + walk.step);
+            if !zff.is_ready(guide, walk.window, next) {
                 return;
-            };
-            let (before, from) = (walk.output, walk.at);
-            (walk.at, walk.output) = (next, output);
-            report(Step::Output {
-                at: next as f64 - 0.5,
-                value: if walk.rises { output } else { -output },
-            });
-            if (before < 0.0) != (output < 0.0)
-                && walk.voice.clarity > FAINT_VOICE
+            }
+            let window = walk.window;
+            let output_at = |at| zff.output(guide, window, at);
+            let output = (!walk.is_blind(next)).then(|| output_at(next));
+            let before = std::mem::replace(&mut walk.output, output);
+            walk.at = next;
+            if is_traced {
+                let value = output.unwrap_or_else(|| output_at(next));
+                report(Step::Output {
+                    at: next as f64 - 0.5,
+                    value: if walk.rises { value } else { -value },
+                });
+            }
+            if let Some(output) = output
+                && let before = before.unwrap_or_else(|| output_at(from))
+                && (before < 0.0) != (output < 0.0)
                 && let Some(closure) = self.cross(guide, [(from, before), (next, output)])
             {
                 report(Step::Closure(closure));
@@ -184,7 +211,8 @@ impl Tracker {
     fn listen(&mut self, guide: &Guide, estimates: &[Estimate; VOTERS]) {
         let walk = &mut self.walk;
         walk.voice = (guide.kernels).widely(|| consensus(estimates, walk.usual_period));
-        walk.window = self.zff.window_for(walk.voice.period);
+        walk.window = self.zff.window_for(walk.voice.period, walk.window);
+        walk.step = ((walk.voice.period / STEPS_PER_PERIOD) as i64).max(1);
         if walk.voice.clarity > CLEAR_VOICE {
             walk.usual_period += (walk.voice.period - walk.usual_period) * USUAL_STEP_SHARE;
         }
@@ -203,7 +231,7 @@ impl Tracker {
         }
         // A straight line between steps this long would miss by a hundredth of a period.
         let nearest = (rough + 0.5) as i64;
-        let middle = (nearest, self.zff.output(guide, walk.window, nearest)?);
+        let middle = (nearest, self.zff.output(guide, walk.window, nearest));
         let is_before = (middle.1 < 0.0) == rising;
         let at = zero(middle, if is_before { after } else { before }) - 0.5;
 

@@ -62,21 +62,30 @@ impl Zff {
         }
     }
 
-    /// The index of the window for a voice of this period, in guide samples.
-    pub fn window_for(&self, period: f32) -> usize {
-        self.windows
-            .partition_point(|window| window.longest_period < period)
-            .min(self.windows.len() - 1)
+    /// The index of the window for a voice of this period, in guide samples. It is sought from the
+    /// `last`, which it seldom leaves.
+    pub fn window_for(&self, period: f32, last: usize) -> usize {
+        let mut index = last;
+        while index > 0 && self.windows[index - 1].longest_period >= period {
+            index -= 1;
+        }
+        while index + 1 < self.windows.len() && self.windows[index].longest_period < period {
+            index += 1;
+        }
+        index
     }
 
-    /// The output half a sample before guide sample `at`, once the guide has come far enough.
-    pub fn output(&self, guide: &Guide, window: usize, at: i64) -> Option<f32> {
+    /// Whether the guide has come far enough for the output at guide sample `at`.
+    pub fn is_ready(&self, guide: &Guide, window: usize, at: i64) -> bool {
         let Window { reach, taps, .. } = &self.windows[window];
-        let start = at - *reach as i64;
-        (start + taps.len() as i64 <= guide.samples.end()).then(|| {
-            self.kernels
-                .dot(taps, guide.samples.slice(start, taps.len()))
-        })
+        at + (taps.len() - reach) as i64 <= guide.samples.end()
+    }
+
+    /// The output half a sample before guide sample `at`.
+    #[inline]
+    pub fn output(&self, guide: &Guide, window: usize, at: i64) -> f32 {
+        let Window { reach, taps, .. } = &self.windows[window];
+        (self.kernels).dot(taps, guide.samples.slice(at - *reach as i64, taps.len()))
     }
 }
 

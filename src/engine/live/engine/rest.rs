@@ -69,6 +69,7 @@ impl Engine {
                 .pass_over((end - 2 * tick).max(self.input.analysis.end()));
         }
         if rest.is_none() || is_shown {
+            self.input.analysis.is_traced = monitor.is_some();
             self.input.analyse(CATCH_UP_ROUNDS, |finding| {
                 if let Some(monitor) = monitor {
                     monitor(Event::Found(finding));
