@@ -85,7 +85,7 @@ impl Format {
         })
     }
 
-    /// The frames between two rounds of analysis and planning: about a millisecond, and a power of
+    /// The least frames between two rounds of analysis and planning: about a millisecond, and a power of
     /// two, so that hosts' usual blocks hold a whole number of them.
     pub fn tick(self) -> usize {
         self.tick

@@ -30,8 +30,10 @@ impl Automation {
         }
     }
 
-    pub(super) fn is_empty(&self) -> bool {
-        self.curves.is_empty() && self.keys.is_empty()
+    /// Whether anything changes during the recording.
+    pub(super) fn moves(&self) -> bool {
+        let varies = |points: &[Breakpoint]| points.iter().any(|it| it.value != points[0].value);
+        !self.keys.is_empty() || self.curves.iter().any(|(_, points)| varies(points))
     }
 
     pub fn curve(&self, control: Control) -> Option<&[Breakpoint]> {

@@ -43,6 +43,8 @@ pub struct Renderer {
     format: Format,
     settings: Settings,
     automation: Automation,
+    /// [`Automation::moves`]
+    moves: bool,
     time_map: TimeMap,
     detune: Option<Detune>,
     latency: i64,
@@ -151,6 +153,7 @@ impl Renderer {
             mixed: vec![[0.0; MAX_TICK]; outputs].into(),
             stems: Vec::new(),
             settings,
+            moves: automation.moves(),
             automation,
             waiting: Vec::new(),
             frames_out: 0,
@@ -302,7 +305,7 @@ impl Renderer {
                     .spare_ticks,
             );
         }
-        let moves = !self.automation.is_empty() || self.detune.is_some();
+        let moves = self.moves || self.detune.is_some();
         if moves || self.melody.is_active() || self.choir.is_heard() {
             spare = 0;
         }

@@ -1,4 +1,4 @@
-//! What each stage of a voice plans one tick from.
+//! What each stage of a voice plans from.
 
 use crate::engine::dsp::MOST_PLAN_TICKS;
 use crate::engine::dsp::interpolation::SLACK_FRAMES;
@@ -30,7 +30,7 @@ pub(crate) struct Scene<'a> {
     pub top_ratio: f64,
     /// [`Input::limit`]
     pub limit: f64,
-    /// The frames to plan.
+    /// The frames to plan, up to the end of the tick.
     pub tick: f64,
     /// Frames per millisecond.
     pub ms: f64,

@@ -88,7 +88,7 @@ pub(super) struct Smoother {
     step: f64,
     faded: usize,
     is_on: bool,
-    /// Whether there have been no neighbours for a whole step, so that the filter is empty.
+    /// Whether there have been no neighbours for a whole step, so that the filter has died away.
     is_idle: bool,
     futures: [Box<[Block]>; 2],
 }

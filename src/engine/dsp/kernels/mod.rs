@@ -112,6 +112,8 @@ kernels! {
     fn interpolate_at(table: &[Line], signal: &[f32], origin: i64, positions: &[i64], out: &mut [f32]);
     /// The same at the signal's own speed, where the phase of `position` serves every frame.
     fn delay(table: &[Line], signal: &[f32], position: i64, out: &mut [f32]);
+    /// The same, times `gain` and added to `out`.
+    fn add_delayed(table: &[Line], signal: &[f32], position: i64, gain: f32, out: &mut [f32]);
     /// Filters by 1 / `inverse`, in place. `inverse` is 1, then a value for each pole, then eight
     /// zeros. `samples` is an earlier output for each pole, and then a [`padded`] input.
     fn all_pole(inverse: &[f32], samples: &mut [f32]);

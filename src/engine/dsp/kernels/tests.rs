@@ -155,6 +155,8 @@ fn interpolate_blends_the_two_nearest_filters() {
             kernels.interpolate(&table, &signal, still, &mut walked);
             kernels.delay(&table, &signal, still.position, &mut delayed);
             assert_near(&delayed, walked);
+            kernels.add_delayed(&table, &signal, still.position, -0.25, &mut delayed);
+            assert_near(&delayed, walked.map(|x| 0.75 * x));
             let (mut position, mut step) = (walk.position as f64, walk.step as f64);
             for (left, right) in left.into_iter().zip(right) {
                 let frames = position / Walk::FRAME as f64;

@@ -3,18 +3,19 @@
 //! May use: `dsp`, `controls`, `input`, `time`, `melody`, `voice`, `dry`, `mixer`, `monitor`.
 
 mod ending;
+mod plan;
 mod rest;
 mod status;
 
 use super::dry::Dry;
 use super::mixer::Mixer;
 use super::monitor::{Event, Monitor, Status};
-use crate::engine::controls::{LookAhead, MOST_VOICES, Resync, Settings};
-use crate::engine::dsp::{Format, FormatError, MAX_TICK, MOST_PLAN_TICKS, highest};
+use crate::engine::controls::{LookAhead, MOST_VOICES, Settings};
+use crate::engine::dsp::{Format, FormatError, MAX_TICK, highest};
 use crate::engine::input::Input;
 use crate::engine::melody::Melody;
-use crate::engine::time::{Aim, Cue, MAX_LAG_S, Playhead, Schedule, Song, Transport};
-use crate::engine::voice::{Choir, Moment, Voice};
+use crate::engine::time::{MAX_LAG_S, Playhead, Schedule, Song, Transport};
+use crate::engine::voice::{Choir, Voice};
 use rest::Rest;
 
 /// The longest Look-ahead, and more than Poly's latency.
@@ -311,116 +312,5 @@ impl Engine {
     /// The frame of input that is due at the output.
     fn present(&self) -> i64 {
         self.now() - self.latency() as i64
-    }
-
-    /// Plans up to the end of the tick, or of a later one while nothing is due. Returns the offset into
-    /// the new plan.
-    #[inline(never)]
-    fn plan(&mut self, monitor: Monitor) -> usize {
-        if self.now() == 0 {
-            self.mixer.settle();
-            self.dry.jump_to(self.latency());
-        }
-        self.dry.move_to(self.latency());
-        self.listen(monitor);
-        let cue = self.cue();
-        let aim = self.playhead.aim(&cue);
-        self.status.starved = cue.pause.is_none() && cue.speed > 1.0 && aim.speed <= 1.0;
-        let spare_ticks = match self.rest {
-            Some(_) => MOST_PLAN_TICKS - 1,
-            None => self.plan_voices(aim, cue.frames, monitor),
-        };
-        let goes_on = cue.present >= 0.0 && self.song.is_uneventful(self.settings.resync);
-        let is_free =
-            cue.pause.is_none() && cue.speed < 1.0 || self.rest.is_some() && cue.speed <= 1.0;
-        let keeps_speed = is_free || cue.speed == 1.0 && self.settings.stretch == 1.0;
-        self.spare_ticks = if goes_on && keeps_speed {
-            spare_ticks
-        } else {
-            0
-        };
-        0
-    }
-
-    /// Returns the ticks after the first for which their plans are good.
-    fn plan_voices(&mut self, aim: Aim, frames: usize, monitor: Monitor) -> usize {
-        let bend = self
-            .melody
-            .bend(&self.input, aim, || self.voice.heading(aim));
-        let reading = self.voice.plan(&self.input, aim, bend, frames);
-        let moment = Moment {
-            aim,
-            reader: reading.position,
-            bend,
-            note: self.melody.lead_note(),
-        };
-        self.choir.plan(&self.input, &self.voice, moment, frames);
-        if let Some((monitor, from)) = monitor.zip(reading.spliced_from) {
-            monitor(Event::Splice {
-                from_s: from / self.format.rate,
-                to_s: reading.position / self.format.rate,
-            });
-        }
-        // The ratio corrects this very period, so with any other a tuned note would seem to flutter.
-        self.status.heard_hz = bend.period.map(|period| (self.format.rate / period) as f32);
-        if self.melody.is_active() || self.choir.is_heard() {
-            return 0;
-        }
-        reading.spare_ticks
-    }
-
-    fn cue(&mut self) -> Cue {
-        let Settings {
-            resync,
-            freeze,
-            bypass,
-            stretch,
-            ..
-        } = self.settings;
-        let present = self.present() as f64;
-        let too_late = self.playhead.is_too_late(present);
-        if too_late && freeze && !self.kept {
-            self.input.keep(self.playhead.position(present) as i64);
-        }
-        self.kept = too_late && freeze;
-        // Bypass holds the playhead at the present, so that no old audio follows it. So does the
-        // latency's silence before the first frame, which is no part of the song to stretch.
-        let held = self
-            .song
-            .resyncs(self.now(), self.present(), resync, freeze)
-            || bypass
-            || present < 0.0;
-        if held || too_late && !freeze {
-            self.playhead.resync();
-        }
-        let uses_pauses = resync == Resync::Phrase && !freeze;
-        let position = self.playhead.position(present) as i64;
-        Cue {
-            present,
-            newest: (self.now() - self.base_latency as i64) as f64,
-            speed: if held {
-                1.0
-            } else if freeze {
-                0.0
-            } else {
-                1.0 / f64::from(stretch)
-            },
-            pause: uses_pauses
-                .then(|| self.input.analysis.pauses.containing(position))
-                .flatten(),
-            frames: self.input.left_in_tick(),
-        }
-    }
-
-    #[inline(always)]
-    fn end_plan(&mut self) {
-        if let Some(frames) = self.played.take() {
-            self.playhead.advance(frames);
-            if self.rest.is_none() {
-                self.melody.advance(frames);
-                self.voice.advance(frames);
-            }
-            self.choir.advance(frames);
-        }
     }
 }

@@ -8,7 +8,7 @@ use crate::engine::live::monitor::{Event, Monitor, Wave};
 /// first steps, so that the first splice is already in tune.
 const RUN_UP_S: f64 = 0.06;
 /// Of the longest plan each. They cover that and Studio's latency at once, and any Look-ahead within
-/// some dozen ticks.
+/// a sixtieth of its length.
 const CATCH_UP_ROUNDS: usize = 11;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

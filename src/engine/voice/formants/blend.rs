@@ -59,16 +59,16 @@ impl Blend {
         out.fill(-dc);
         for &(from_nearest, weight) in &self.parts[..self.len] {
             let start = self.nearest + from_nearest + offset;
-            let scratch = &mut scratch[..out.len()];
-            resampler.read_from(audio, start, scratch);
             // What lies past the input's end is stale, and differs with the block size.
             let known = (audio.end() as f64 - resampler.reach as f64 - start) as usize;
-            resampler.kernels.widely(|| {
-                out.iter_mut()
-                    .zip(&*scratch)
-                    .take(known)
-                    .for_each(|(out, x)| *out += weight * x);
-            });
+            if known < out.len() {
+                let kept = &mut scratch[known..out.len()];
+                kept.copy_from_slice(&out[known..]);
+                resampler.add_from(audio, start, weight, out);
+                out[known..].copy_from_slice(kept);
+            } else {
+                resampler.add_from(audio, start, weight, out);
+            }
         }
     }
 }

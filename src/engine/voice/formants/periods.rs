@@ -47,10 +47,10 @@ const LONGEST_PIECE_MS: f64 = 25.0;
 /// From this near to its place in the input, a fade takes a pulse there with no bend that is heard.
 const HOME_PERIODS: f64 = 0.001;
 
-/// A fit is centred this far ahead, near the middle of the time for which it is used.
+/// A plain fit is centred this far ahead, near the middle of the time for which it is used.
 const FIT_AHEAD_MS: f64 = 10.0;
 /// The time in which the filter changes its kind, when the quotients come into use or go out of it.
-/// That is several fits, so no step is heard.
+/// That is many fits, so no step is heard.
 const LEVELLING_MS: f64 = 100.0;
 
 /// The chain of periods made so far.
@@ -311,8 +311,13 @@ impl Periods {
         self.chain.since_fit = 0.0;
         let voice = scene.input.voice_at(centre);
         let clarity = voice.map_or(0.0, |voice| voice.strength);
+        let ahead = if reshapes {
+            0.0
+        } else {
+            FIT_AHEAD_MS * scene.ms
+        };
         let fit = Fit {
-            centre: centre + FIT_AHEAD_MS * scene.ms * scene.aim.speed.min(1.0),
+            centre: centre + ahead * scene.aim.speed.min(1.0),
             period: grains.period,
             dc: scene.input.followed_offset(),
             elapsed: since_fit,

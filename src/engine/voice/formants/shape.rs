@@ -16,6 +16,8 @@ const SAME_NOTE_RATIOS: Range<f64> = 0.9..1.1;
 const HIGHEST_HARMONY_HZ: f64 = 1.075 * HIGHEST_PITCH_HZ;
 /// Fits are averaged over twice this, so more of them would cost much and change little.
 const REFIT_MS: f64 = 24.0;
+/// The quotients find the glottal phases in the residual, which needs a fit of the very period.
+const QUOTIENTS_REFIT_MS: f64 = 8.0;
 /// A harmony voice is heard under the lead, and can do with fewer still.
 const HARMONY_REFIT_MS: f64 = 32.0;
 
@@ -84,6 +86,8 @@ impl Shape {
     pub(super) fn refit_ms(&self) -> f64 {
         if self.is_harmony {
             HARMONY_REFIT_MS
+        } else if self.quotients != Quotients::NEUTRAL {
+            QUOTIENTS_REFIT_MS
         } else {
             REFIT_MS
         }

@@ -52,7 +52,7 @@ impl Synthesiser {
             count: 0,
             sound: zeros(residual + padded(tract.order)),
             scratch: zeros(residual + padded(tract.order)),
-            residual: zeros(residual),
+            residual: zeros(residual + padded(tract.order)),
             grain: zeros(longest_out),
             positions: vec![0; longest_out].into(),
             tract,
@@ -134,8 +134,26 @@ impl Synthesiser {
         }
     }
 
-    /// Fades the first grain's residual out and the second's in, and colours their sum.
     fn synthesise(
+        &mut self,
+        scene: &BandScene,
+        resampler: &Resampler,
+        grains: &Grains,
+        frames: Range<usize>,
+    ) {
+        let (order, len) = (self.tract.order, padded(self.count) + LANES);
+        self.work
+            .iter_mut()
+            .for_each(|work| work[order..][..len].fill(0.0));
+        if !grains.is_scaled && grains.width >= grains.len && frames.start == 0 {
+            self.crossfade(scene, resampler, grains);
+        } else {
+            self.overlap(scene, resampler, grains, frames);
+        }
+    }
+
+    /// Fades the first grain's residual out and the second's in, and colours their sum.
+    fn overlap(
         &mut self,
         scene: &BandScene,
         resampler: &Resampler,
@@ -155,9 +173,6 @@ impl Synthesiser {
         } = *grains;
         let (order, fade, input) = (self.tract.order, width.min(len), scene.input);
         let end = order + padded(self.count);
-        self.work
-            .iter_mut()
-            .for_each(|work| work[order..end + LANES].fill(0.0));
         // Where each grain begins, which frames of it are heard, and where it is at full level.
         let places = [
             (0.0, 0..grains.frames(fade), 0.0),
@@ -210,5 +225,102 @@ impl Synthesiser {
         self.work
             .iter_mut()
             .for_each(|work| self.tract.colour(&mut work[..end]));
+    }
+
+    /// The same where the two grains keep their speed, and their windows add up to 1. The tract gives
+    /// the second back as it was, so only the difference between them has to go through it.
+    fn crossfade(&mut self, scene: &BandScene, resampler: &Resampler, grains: &Grains) {
+        let (order, count, input) = (self.tract.order, padded(self.count), scene.input);
+        let (from, step) = (grains.offset - order as f64, 1.0 / grains.len as f32);
+        let channels = input.channels.iter().zip(input.offsets());
+        for (work, (audio, &dc)) in self.work.iter_mut().zip(channels) {
+            let (work, grain) = (&mut work[..order + count], &mut self.grain[..count]);
+            let [first, second] =
+                [&mut self.sound, &mut self.residual].map(|it| &mut it[..count + padded(order)]);
+            grains.pulses[0].read(resampler, audio, dc, from, first, &mut self.scratch);
+            grains.pulses[1].read(
+                resampler,
+                audio,
+                dc,
+                from - grains.len,
+                second,
+                &mut self.scratch,
+            );
+            let add = |sum: &mut [f32], sign: f32| {
+                self.kernels.widely(|| {
+                    sum.iter_mut()
+                        .zip(&*second)
+                        .for_each(|(sum, x)| *sum += sign * x)
+                });
+            };
+            add(first, -1.0);
+            add(&mut work[..order], -1.0);
+            self.tract.whiten(first, grain);
+            (self.kernels).add_windowed(
+                grain,
+                grains.offset as f32 * step,
+                step,
+                &mut work[order..],
+            );
+            self.tract.colour(work);
+            add(work, 1.0);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use xtask::singer::phrase;
+
+    use super::super::{blend::Blend, warp::Warp};
+    use super::*;
+    use crate::engine::input::Input;
+
+    #[test]
+    fn a_crossfade_is_what_overlapping_gives() {
+        let format = Format::new(48_000, 1).unwrap();
+        let (mut input, resampler) = (Input::new(format, 1.0), Resampler::new(format));
+        for tick in phrase(48_000, 1).samples[..24_000].chunks(format.tick()) {
+            input.history.write(0, tick);
+        }
+        let scene = &BandScene {
+            input: input.band(),
+            aim: Default::default(),
+            limit: 23_000.0,
+            ms: format.ms(),
+            is_neutral: false,
+        };
+        let fit = Fit {
+            centre: 20_000.0,
+            period: 300.0,
+            dc: 0.0,
+            elapsed: f64::INFINITY,
+            levelling: 0.0,
+            unsteadiness: 0.0,
+        };
+        let grains = &Grains {
+            pulses: [20_000.3, 20_310.8].map(Blend::one),
+            period: 300.0,
+            is_scaled: false,
+            warp: Warp::through(&[]),
+            opening: Default::default(),
+            width: 300.0,
+            len: 237.4,
+            offset: 0.7,
+            speed_before: 1.0,
+        };
+        let [mut plain, mut fast] = [(); 2].map(|()| {
+            let mut synthesiser = Synthesiser::new(format, 400, 400);
+            synthesiser.refit(input.followed(), &fit);
+            synthesiser.start(scene, 19_700);
+            synthesiser.count = grains.frames(grains.len);
+            synthesiser
+        });
+        plain.overlap(scene, &resampler, grains, 0..plain.count);
+        fast.crossfade(scene, &resampler, grains);
+        assert!(plain.made(0).iter().any(|x| x.abs() > 0.1));
+        for (plain, fast) in plain.made(0).iter().zip(fast.made(0)) {
+            assert!((plain - fast).abs() < 1e-4, "{fast} is not {plain}");
+        }
     }
 }

@@ -108,12 +108,13 @@ impl Resampler {
         }
     }
 
-    /// Reads `ring` from `position`, at its own speed. `out` is [`padded`].
-    pub fn read_from(&self, ring: &Ring<f32>, position: f64, out: &mut [f32]) {
+    /// Adds `gain` times `ring` from `position`, at its own speed. `out` is [`padded`].
+    pub fn add_from(&self, ring: &Ring<f32>, position: f64, gain: f32, out: &mut [f32]) {
         let (Filter { table, taps }, path) =
             (self.filter(Walk::FRAME), Path::new(position, 1.0, 0.0));
         let first = path.origin + (path.walk.position >> 32) + 1 - *taps as i64 / 2;
         let signal = ring.slice(first, out.len() + taps);
-        self.kernels.delay(table, signal, path.walk.position, out);
+        self.kernels
+            .add_delayed(table, signal, path.walk.position, gain, out);
     }
 }

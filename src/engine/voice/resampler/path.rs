@@ -1,4 +1,4 @@
-//! A reader's way through one tick, in whole numbers, so that it is the same in any pieces.
+//! A reader's way through one plan, in whole numbers, so that it is the same in any pieces.
 
 use crate::engine::dsp::Walk;
 

@@ -7,6 +7,17 @@ use crate::engine::dsp::kernels::operands::OnePole;
 
 #[inline(always)]
 pub fn correlate<V: Lanes>(pattern: &[f32], signal: &[f32], out: &mut [f32]) {
+    correlate_into::<V>(pattern, signal, false, out);
+}
+
+/// It `adds` to what `out` holds, or else replaces that.
+#[inline(always)]
+pub(super) fn correlate_into<V: Lanes>(
+    pattern: &[f32],
+    signal: &[f32],
+    adds: bool,
+    out: &mut [f32],
+) {
     let len = out
         .len()
         .min((signal.len() + 1).saturating_sub(pattern.len()));
@@ -24,15 +35,15 @@ pub fn correlate<V: Lanes>(pattern: &[f32], signal: &[f32], out: &mut [f32]) {
         // SAFETY: `out` has been cut so that `signal` holds a pattern from each index.
         unsafe {
             match count {
-                1 => correlate_rows::<V, 1>(pattern, signal, out),
-                2 => correlate_rows::<V, 2>(pattern, signal, out),
-                3 => correlate_rows::<V, 3>(pattern, signal, out),
-                4 => correlate_rows::<V, 4>(pattern, signal, out),
-                5 => correlate_rows::<V, 5>(pattern, signal, out),
-                6 => correlate_rows::<V, 6>(pattern, signal, out),
-                7 => correlate_rows::<V, 7>(pattern, signal, out),
-                8 => correlate_rows::<V, 8>(pattern, signal, out),
-                _ => correlate_rows::<V, 9>(pattern, signal, out),
+                1 => correlate_rows::<V, 1>(pattern, signal, adds, out),
+                2 => correlate_rows::<V, 2>(pattern, signal, adds, out),
+                3 => correlate_rows::<V, 3>(pattern, signal, adds, out),
+                4 => correlate_rows::<V, 4>(pattern, signal, adds, out),
+                5 => correlate_rows::<V, 5>(pattern, signal, adds, out),
+                6 => correlate_rows::<V, 6>(pattern, signal, adds, out),
+                7 => correlate_rows::<V, 7>(pattern, signal, adds, out),
+                8 => correlate_rows::<V, 8>(pattern, signal, adds, out),
+                _ => correlate_rows::<V, 9>(pattern, signal, adds, out),
             }
         }
         signal = &signal[(count * LANES).min(signal.len())..];
@@ -45,9 +56,15 @@ pub fn correlate<V: Lanes>(pattern: &[f32], signal: &[f32], out: &mut [f32]) {
 unsafe fn correlate_rows<V: Lanes, const ROWS: usize>(
     pattern: &[f32],
     signal: &[f32],
+    adds: bool,
     out: &mut [[f32; LANES]],
 ) {
     let mut sums = [V::splat(0.0); ROWS];
+    if adds {
+        for (sum, out) in sums.iter_mut().zip(&*out) {
+            *sum = V::load(out);
+        }
+    }
     let mut tap = 0;
     // SAFETY, of each: the taps that are added lie within the pattern.
     while tap + 2 * LANES <= pattern.len() {
@@ -158,13 +175,9 @@ pub fn all_pole<V: Lanes>(inverse: &[f32], samples: &mut [f32]) {
     for start in (order..(samples.len() + 1).saturating_sub(LANES)).step_by(LANES) {
         let (past, rest) = samples.split_at_mut(start);
         let out = &mut rest.as_chunks_mut().0[0];
-        let mut sums = [
-            V::load(&out.map(|x| -x)),
-            V::splat(0.0),
-            V::splat(0.0),
-            V::splat(0.0),
-        ];
-        let (odd, fours) = past[start - order..].as_rchunks::<4>();
+        let mut sums = [V::splat(0.0); 4];
+        // The oldest come first, since the newest have only just been made.
+        let (odd, rows) = past[start - order..].as_rchunks::<LANES>();
         // SAFETY: `back` is from 1 to `order`, and `inverse` goes on for eight values past that.
         let term = |sum: V, x: f32, back: usize| {
             sum.add_product(V::splat(x), unsafe { V::load_at(inverse, back) })
@@ -172,18 +185,26 @@ pub fn all_pole<V: Lanes>(inverse: &[f32], samples: &mut [f32]) {
         for (index, &x) in odd.iter().enumerate() {
             sums[0] = term(sums[0], x, order - index);
         }
-        for (index, four) in fours.iter().enumerate() {
-            for turn in 0..4 {
-                sums[turn] = term(sums[turn], four[turn], order - odd.len() - 4 * index - turn);
+        let mut back = rows.len() * LANES;
+        for row in rows {
+            for n in 0..LANES {
+                sums[(n + 1) % 4] = term(sums[(n + 1) % 4], row[n], back - n);
             }
+            back -= LANES;
         }
-        let drive = sums[0].add(sums[1]).add(sums[2].add(sums[3])).to_array();
-        let mut halves = [V::splat(0.0); 2];
-        for (n, x) in drive.into_iter().enumerate() {
+        let drive = sums[0]
+            .add(sums[1])
+            .add(sums[2].add(sums[3].sub(V::load(out))))
+            .to_array();
+        let mut parts = [V::splat(0.0); 4];
+        for n in 0..LANES {
             // SAFETY: `response` has eight values from any index up to seven.
-            halves[n % 2] = halves[n % 2]
-                .add_product(V::splat(x), unsafe { V::load_at(&response, LANES - 1 - n) });
+            let response = unsafe { V::load_at(&response, LANES - 1 - n) };
+            parts[n % 4] = parts[n % 4].add_product(V::splat(drive[n]), response);
         }
-        *out = halves[0].add(halves[1]).to_array();
+        *out = parts[0]
+            .add(parts[1])
+            .add(parts[2].add(parts[3]))
+            .to_array();
     }
 }

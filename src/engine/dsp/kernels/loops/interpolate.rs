@@ -1,6 +1,6 @@
 //! Loops that read a signal between its samples.
 
-use super::filters::correlate;
+use super::filters::correlate_into;
 use crate::engine::dsp::kernels::lanes::{LANES, Lanes};
 use crate::engine::dsp::kernels::operands::{Line, MAX_TAPS, PHASE_BITS, Walk, phase};
 
@@ -39,13 +39,37 @@ pub fn interpolate_at<V: Lanes>(
 
 #[inline(always)]
 pub fn delay<V: Lanes>(table: &[Line], signal: &[f32], position: i64, out: &mut [f32]) {
+    delay_into::<V>(table, signal, position, None, out);
+}
+
+#[inline(always)]
+pub fn add_delayed<V: Lanes>(
+    table: &[Line],
+    signal: &[f32],
+    position: i64,
+    gain: f32,
+    out: &mut [f32],
+) {
+    delay_into::<V>(table, signal, position, Some(gain), out);
+}
+
+/// With a gain, it adds to what `out` holds.
+#[inline(always)]
+fn delay_into<V: Lanes>(
+    table: &[Line],
+    signal: &[f32],
+    position: i64,
+    gain: Option<f32>,
+    out: &mut [f32],
+) {
     let ((phase, past), lines) = (phase(position), table.len() >> PHASE_BITS);
     let mut filter = [[0.0; LANES]; MAX_TAPS / LANES];
     for (row, line) in filter.iter_mut().zip(&table[lines * phase..][..lines]) {
-        *row = (V::load(&line.weights).add_product(V::load(&line.slopes), V::splat(past as f32)))
-            .to_array();
+        let weights =
+            V::load(&line.weights).add_product(V::load(&line.slopes), V::splat(past as f32));
+        *row = weights.mul(V::splat(gain.unwrap_or(1.0))).to_array();
     }
-    correlate::<V>(filter[..lines].as_flattened(), signal, out);
+    correlate_into::<V>(filter[..lines].as_flattened(), signal, gain.is_some(), out);
 }
 
 /// The walk's positions, eight at a time.
