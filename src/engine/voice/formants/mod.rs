@@ -69,7 +69,11 @@ impl Reshaper {
         }
         self.plan_layer(scene, resampler, shape, reader);
         if self.layer.is_heard() {
-            return self.layer.spare_ticks(scene, resampler);
+            // The end of a voice is not waited for, since noise that is made anew buzzes.
+            let spare = self.layer.spare_ticks(scene, resampler);
+            let then = scene.aim.position + spare as f64 * scene.input.tick() * scene.aim.speed;
+            let goes_on = spare > 0 && voice_at(scene, then, false).is_some();
+            return if goes_on { spare } else { 0 };
         }
         let (wait, analysis) = (UNVOICED_WAIT_MS * scene.ms, &scene.input.analysis);
         match analysis
@@ -116,7 +120,11 @@ impl Reshaper {
 
 /// The voice at the playhead, if it is clear enough to be made anew.
 pub(super) fn voice(scene: &Scene, is_open: bool) -> Option<Voicing> {
-    let (analysis, at) = (&scene.input.analysis, scene.aim.position);
+    voice_at(scene, scene.aim.position, is_open)
+}
+
+fn voice_at(scene: &Scene, at: f64, is_open: bool) -> Option<Voicing> {
+    let analysis = &scene.input.analysis;
     let power = analysis.mean_power(at - GATE_MS * scene.ms, at + 2.0 * GATE_MS * scene.ms);
     let least = if is_open {
         CLARITY_TO_GO_ON

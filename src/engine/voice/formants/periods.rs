@@ -48,7 +48,7 @@ const LONGEST_PIECE_MS: f64 = 25.0;
 const HOME_PERIODS: f64 = 0.001;
 
 /// A plain fit is centred this far ahead, near the middle of the time for which it is used.
-const FIT_AHEAD_MS: f64 = 10.0;
+const FIT_AHEAD_MS: f64 = 8.0;
 /// The time in which the filter changes its kind, when the quotients come into use or go out of it.
 /// That is many fits, so no step is heard.
 const LEVELLING_MS: f64 = 100.0;

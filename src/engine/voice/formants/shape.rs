@@ -15,7 +15,7 @@ const SAME_NOTE_RATIOS: Range<f64> = 0.9..1.1;
 /// A little past the highest voice, so that C7 is within reach.
 const HIGHEST_HARMONY_HZ: f64 = 1.075 * HIGHEST_PITCH_HZ;
 /// Fits are averaged over twice this, so more of them would cost much and change little.
-const REFIT_MS: f64 = 24.0;
+const REFIT_MS: f64 = 20.0;
 /// The quotients find the glottal phases in the residual, which needs a fit of the very period.
 const QUOTIENTS_REFIT_MS: f64 = 8.0;
 /// A harmony voice is heard under the lead, and can do with fewer still.
