@@ -1,6 +1,6 @@
 //! What the targets in fuzz/ run: each parser, and what must hold of whatever it takes.
 
-use crate::cli::audio::wav::header;
+use crate::cli::audio::invariants;
 use crate::cli::marks::Seal;
 use crate::cli::{self, time};
 use crate::engine::controls::Control;
@@ -37,13 +37,14 @@ pub fn midi(bytes: &[u8]) {
     assert!(changes.iter().all(|change| change.0.is_finite()));
 }
 
-/// A header, from a file or a pipe, has a channel to divide the samples by.
-pub fn wav_header(bytes: &[u8]) {
-    for file_bytes in [Some(bytes.len() as u64), None] {
-        if let Ok(header) = header::parse(&mut &*bytes, file_bytes) {
-            assert!(header.layout.channels > 0);
-        }
-    }
+/// A file of any format is refused or gives whole frames, and its metadata can be written again.
+pub fn audio_file(bytes: &[u8]) {
+    invariants::check_file(bytes);
+}
+
+/// An iXML chunk can be brought up to date and written again.
+pub fn xml(bytes: &[u8]) {
+    invariants::check_xml(bytes);
 }
 
 /// An epoch chunk that is taken is written back the same.

@@ -33,6 +33,8 @@
 mod cli;
 #[cfg(feature = "plugin")]
 mod contain;
+#[cfg(any(feature = "plugin", feature = "cli"))]
+mod durable;
 #[cfg(feature = "plugin")]
 mod editor;
 mod engine;

@@ -10,6 +10,7 @@ use tempfile::NamedTempFile;
 
 use super::streams::regular_length;
 use super::{interrupt, is_standard_stream, shown};
+use crate::durable;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Existing {
@@ -57,13 +58,23 @@ impl Destination {
         }
     }
 
-    pub fn commit(self) -> Result<()> {
+    /// None takes its name until all are on the disk, where a write can still fail.
+    pub fn commit(all: Vec<Self>) -> Result<()> {
+        for destination in &all {
+            if let Route::Staged(temporary, ..) = &destination.route {
+                durable::flush(temporary.as_file()).context(destination.failure.clone())?;
+            }
+        }
+        all.into_iter().try_for_each(Self::deliver)
+    }
+
+    fn deliver(self) -> Result<()> {
         match self.route {
             Route::Staged(temporary, path, existing) => match existing {
-                Existing::Replace => temporary.persist(path),
-                Existing::Keep => temporary.persist_noclobber(path),
+                Existing::Replace => temporary.persist(&path),
+                Existing::Keep => temporary.persist_noclobber(&path),
             }
-            .map(drop)
+            .map(|_| durable::flush_name(&path))
             .map_err(|failure| failure.error),
             Route::Stream(_) => Ok(()),
             Route::Spooled(mut file) => file

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use anyhow::{Context, Result, ensure};
 use clap::{ArgMatches, Command};
 
+use super::audio::metadata::{Change, Chunk, EPOCH_CHUNK};
 use super::audio::{FileType, Layout, Reader, Writer};
 use super::destination::Destination;
 use super::marks::Seal;
@@ -58,13 +59,19 @@ pub(super) fn run(args: &ArgMatches) -> Result<()> {
         marks: VecDeque::new(),
         seal: Seal::default(),
     };
-    let chunk = marker.seal.to_chunk();
+    let chunk = |seal: &Seal| Chunk::new(EPOCH_CHUNK, seal.to_chunk());
+    let mut metadata = reader.metadata().changed(&Change {
+        alters_samples: true,
+        format: (layout.format != reader.layout.format).then_some(layout.format),
+        ..Change::NONE
+    });
+    metadata.chunks.push(chunk(&marker.seal));
     let mut writer = Writer::new(
         &destination,
         FileType::Wav,
         layout,
         reader.frames,
-        Some(&chunk),
+        &metadata,
     )?;
 
     let progress = Progress::new(1);
@@ -81,10 +88,12 @@ pub(super) fn run(args: &ArgMatches) -> Result<()> {
     }
     finder.finish(&mut epochs);
     marker.write(&mut epochs, 0, &mut writer)?;
-    let overs = writer.finish(Some(&marker.seal.to_chunk()))?;
-    destination.commit()?;
+    writer.amend(chunk(&marker.seal));
+    let overs = writer.finish()?;
+    Destination::commit(vec![destination])?;
     drop(shown);
     drop(progress);
+    reader.warnings().iter().for_each(|line| report(line));
     if let Some(overs) = overs {
         report(&format!("warning: {overs}"));
     }

@@ -80,6 +80,10 @@ pub(super) fn run(args: &ArgMatches) -> Result<()> {
         "time_s,period_ms,strength"
     };
 
+    reader
+        .warnings()
+        .iter()
+        .for_each(|line| super::report(line));
     printed(list.print(columns, reader.frames_read() as f64 / rate))
 }
 

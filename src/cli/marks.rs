@@ -4,6 +4,7 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::{Arg, ArgAction};
 
 use super::audio::Reader;
+use super::audio::metadata::EPOCH_CHUNK;
 
 pub(super) const FLAG: &str = "embedded-epochs";
 
@@ -67,7 +68,7 @@ pub(super) struct MarkReader {
 
 impl MarkReader {
     pub fn new(reader: &Reader) -> Result<Self> {
-        let promised = match reader.epoch_chunk() {
+        let promised = match reader.metadata().chunk(EPOCH_CHUNK) {
             Some(_) if !reader.layout.format.is_integer() => Err(anyhow::anyhow!(DESTROYED)),
             chunk => chunk
                 .context("it has no embedded epochs; `esola embed` adds them")

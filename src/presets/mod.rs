@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
 use crate::engine::controls::folded;
-use crate::{Settings, text_file};
+use crate::{Settings, durable, text_file};
 
 const MAX_BYTES: u64 = 64 * 1024;
 const MAX_NAME_BYTES: usize = 100;
@@ -189,10 +189,11 @@ impl Library {
             fs::create_dir_all(folder)?;
             let mut file = tempfile::NamedTempFile::new_in(folder)?;
             file.write_all(format::write(&description, settings).as_bytes())?;
-            file.as_file().sync_all()?;
+            durable::flush(file.as_file())?;
             file.persist(&path).map_err(std::io::Error::from)
         };
         write().map_err(|error| PresetError::new(&path, error))?;
+        durable::flush_name(&path);
         Preset::open(&path)
     }
 

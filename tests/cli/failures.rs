@@ -126,3 +126,40 @@ fn a_write_that_runs_out_of_room_leaves_no_file() {
         assert!(folder.contents() == before);
     }
 }
+
+/// No test can cut the power, so this one watches the calls that guard against it.
+#[cfg(target_os = "linux")]
+#[test]
+fn every_file_is_on_the_disk_before_any_takes_its_name() {
+    let folder = Folder::new();
+    folder.write("in.wav", pcm(16, 1), &[0.1; 2_000]);
+    let traced = std::process::Command::new("strace")
+        .args([
+            "-f",
+            "-qq",
+            "-e",
+            "trace=fsync,/^rename",
+            env!("CARGO_BIN_EXE_esola"),
+        ])
+        .args("render in.wav out.flac -f --harmony intervals --stems .".split(' '))
+        .current_dir(folder.path(""))
+        .output();
+    let Ok(traced) = traced else {
+        assert!(std::env::var_os("CI").is_none(), "CI needs strace");
+        // The harness would hide what `eprintln!` writes in a test that passes.
+        let notice = b"skipped a test of flushing: there is no strace\n";
+        return std::io::Write::write_all(&mut std::io::stderr(), notice).unwrap();
+    };
+    let log = String::from_utf8_lossy(&traced.stderr);
+    let call = |line: &str| {
+        ["fsync", "rename"]
+            .into_iter()
+            .find(|&it| line.contains(it))
+    };
+    let calls: Vec<_> = log.lines().filter_map(call).collect();
+    assert_eq!(
+        calls,
+        [vec!["fsync"; 3], ["rename", "fsync"].repeat(3)].concat(),
+        "{log}"
+    );
+}

@@ -2,15 +2,21 @@
 
 mod automation;
 mod batch;
+mod containers;
 mod contour_map;
 mod controls;
+mod dither;
 mod embedding;
 mod epochs;
 mod failures;
 mod formats;
 mod harmony;
 mod help;
+mod markers;
 mod paths;
 mod presets;
 mod rig;
+mod speakers;
+mod tags;
 mod tuning;
+mod whole;

@@ -44,8 +44,7 @@ impl Folder {
 
     /// Copies a file from tests/fixtures.
     pub fn fixture(&self, name: &str, copy: &str) {
-        let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
-        fs::copy(fixtures.join(name), self.path(copy)).unwrap();
+        fs::write(self.path(copy), fixture(name)).unwrap();
     }
 
     pub fn bytes(&self, name: &str) -> Vec<u8> {
@@ -58,17 +57,26 @@ impl Folder {
 
     /// The standard output of a run that must succeed with `input` coming down a pipe.
     pub fn pipe(&self, args: &str, input: Vec<u8>) -> Vec<u8> {
+        let output = self.run_piped(args, input);
+        assert!(
+            output.status.success(),
+            "{args}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        output.stdout
+    }
+
+    pub fn run_piped(&self, args: &str, input: Vec<u8>) -> Output {
         let mut command = self.command(args);
         let mut child = command
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
             .spawn()
             .unwrap();
         let mut stdin = child.stdin.take().unwrap();
         std::thread::spawn(move || stdin.write_all(&input));
-        let output = child.wait_with_output().unwrap();
-        assert!(output.status.success(), "{args}");
-        output.stdout
+        child.wait_with_output().unwrap()
     }
 
     /// A run that must fail with one line that has `cause` in it, and write nothing.
@@ -117,6 +125,16 @@ impl Folder {
         files.sort();
         files
     }
+}
+
+/// A file from tests/fixtures.
+pub fn fixture(name: &str) -> Vec<u8> {
+    fs::read(
+        Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("tests/fixtures")
+            .join(name),
+    )
+    .unwrap()
 }
 
 pub fn pcm(bits_per_sample: u16, channels: u16) -> WavSpec {

@@ -1,9 +1,28 @@
-//! Audio files, a block of interleaved samples at a time.
+//! Audio files, a block of interleaved samples at a time, and what they hold besides.
 
-mod compressed;
+mod aiff;
+mod caf;
+mod chunks;
+mod coded;
+mod dither;
+mod flac;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod invariants;
+mod kind;
+pub(crate) mod metadata;
+mod mp3;
+mod mp4;
+mod ogg;
+mod part;
+mod pcm;
 mod reader;
 mod samples;
-pub(crate) mod wav;
+mod seam;
+mod search;
+mod span;
+mod speakers;
+mod survey;
+mod wav;
 mod writer;
 
 pub(super) use reader::Reader;
@@ -20,4 +39,53 @@ pub(crate) struct Layout {
     /// WAV's mask of loudspeaker positions, or 0 for none.
     pub speakers: u32,
     pub format: SampleFormat,
+}
+
+fn damaged(cause: impl std::fmt::Display) -> anyhow::Error {
+    anyhow::anyhow!("the file is damaged ({cause})")
+}
+
+fn too_few_frames(stated: u64, found: u64) -> String {
+    format!("{CUT_SHORT} or damaged: its header promises {stated} frames, and it holds {found}")
+}
+
+/// The unsigned integer in up to eight bytes.
+fn number(bytes: &[u8], is_big_endian: bool) -> u64 {
+    let append = |number: u64, byte: &u8| number << 8 | u64::from(*byte);
+    if is_big_endian {
+        bytes.iter().fold(0, append)
+    } else {
+        bytes.iter().rev().fold(0, append)
+    }
+}
+
+/// A record's fields, taken in turn. Each is None if the record ends before it does.
+struct Fields<'a> {
+    rest: &'a [u8],
+    is_big_endian: bool,
+}
+
+impl<'a> Fields<'a> {
+    fn new(rest: &'a [u8], is_big_endian: bool) -> Self {
+        Self {
+            rest,
+            is_big_endian,
+        }
+    }
+
+    fn bytes(&mut self, len: usize) -> Option<&'a [u8]> {
+        self.rest.split_off(..len)
+    }
+
+    fn number(&mut self, len: usize) -> Option<u64> {
+        Some(number(self.bytes(len)?, self.is_big_endian))
+    }
+
+    fn u32(&mut self) -> Option<u32> {
+        Some(self.number(4)? as u32)
+    }
+
+    fn f64(&mut self) -> Option<f64> {
+        self.number(8).map(f64::from_bits)
+    }
 }

@@ -1,151 +1,185 @@
 //! A recording in any format, from a file or a pipe. The format is told by content, not by name.
 
 use std::fs::File;
-use std::io::{self, BufReader, Chain, Cursor, Read, Seek};
+use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
-use super::compressed::Decoder;
+use super::kind::Kind;
+use super::metadata::{MOST_BYTES, Metadata};
+use super::part::{Part, Source};
 use super::samples::Sample;
-use super::wav::WavReader;
-use super::wav::header::{self, Packing};
-use super::{CUT_SHORT, Layout};
-use crate::cli::streams::regular_length;
+use super::span::Span;
+use super::survey::Survey;
+use super::wav::{self, Piped};
+use super::{CUT_SHORT, Layout, search};
 use crate::cli::{is_standard_stream, shown};
-
-/// The bytes that were read to tell the format, and then the rest.
-type Stream = BufReader<Chain<Cursor<Vec<u8>>, File>>;
-
-enum Source {
-    Wav(WavReader<Stream>),
-    Compressed(Decoder),
-}
 
 /// Its errors name the file.
 pub(crate) struct Reader {
-    source: Source,
+    /// None after the last.
+    part: Option<Part>,
+    /// None for a pipe that is read as it comes.
+    file: Option<Span>,
+    survey: Survey,
+    name: String,
     /// "cannot read" and the file's name.
     pub failure: String,
     pub layout: Layout,
-    /// The length, where it is certain.
+    /// The length, where it is known. Only a pipe can turn out longer.
     pub frames: Option<u64>,
     frames_read: u64,
 }
 
 impl Reader {
     pub fn open(path: &Path) -> Result<Self> {
-        let failure = Self::failure(path);
+        let name = shown(path, "standard input");
         open_file(path)
-            .and_then(|file| Self::of(file, &failure))
-            .context(failure)
+            .and_then(|file| match Span::of(&file)? {
+                Some(span) => Self::of_span(span, &name),
+                None => Self::of_pipe(Box::new(file), &name),
+            })
+            .with_context(|| failure(&name))
     }
 
     /// Opens a recording with [`Self::frames`] known, which can take a pass through all of it.
     pub fn open_measured(path: &Path) -> Result<Self> {
-        let failure = Self::failure(path);
-        let mut file = open_file(path)
-            .and_then(|file| seekable(&[], file))
-            .context(failure.clone())?;
-        let reopen = |file: &File| Self::of(file.try_clone()?, &failure).context(failure.clone());
-        let mut first = reopen(&file)?;
+        let name = shown(path, "standard input");
+        let span = open_file(path)
+            .and_then(|file| Span::of(&file)?.map_or_else(|| Span::spool(file), Ok))
+            .with_context(|| failure(&name))?;
+        let reopen = || Self::of_span(span.clone(), &name).with_context(|| failure(&name));
+        let mut first = reopen()?;
         if first.frames.is_some() {
             return Ok(first);
         }
         let mut block = Vec::<f32>::new();
         while first.read(&mut block)? {}
-        file.rewind()?;
         Ok(Self {
             frames: Some(first.frames_read),
-            ..reopen(&file)?
+            ..reopen()?
         })
     }
 
-    fn failure(path: &Path) -> String {
-        format!("cannot read {}", shown(path, "standard input"))
+    pub(super) fn of_pipe(mut pipe: Box<dyn Read>, name: &str) -> Result<Self> {
+        let mut start = Vec::new();
+        (pipe.by_ref().take(Kind::SIGNATURE_BYTES)).read_to_end(&mut start)?;
+        let is_wav = Kind::of(&start) == Some(Kind::Wav);
+        let pipe = Cursor::new(start).chain(pipe);
+        if !is_wav {
+            // Some formats have their index at the end.
+            return Self::of_span(Span::spool(pipe)?, name);
+        }
+        let mut survey = Survey::default();
+        match wav::open_pipe(Box::new(pipe), &mut survey)? {
+            Piped::Streaming(part) => Ok(Self::new(*part, None, survey, name)),
+            Piped::Spooled(span) => Self::of_span(span, name),
+        }
     }
 
-    fn of(file: File, failure: &str) -> Result<Self> {
-        let source = Source::of(file)?;
-        let (layout, frames) = match &source {
-            Source::Wav(wav) => {
-                let frames = |bytes| bytes / wav.frame_bytes() as u64;
-                (wav.header.layout, wav.header.data_bytes.map(frames))
-            }
-            Source::Compressed(decoder) => (decoder.layout, None),
-        };
-        Ok(Self {
-            source,
-            failure: failure.to_owned(),
-            layout,
-            frames,
+    pub(super) fn of_span(span: Span, name: &str) -> Result<Self> {
+        ensure!(!span.is_empty(), "it is empty");
+        ensure!(span.len() >= Kind::SIGNATURE_BYTES, CUT_SHORT);
+        let mut survey = Survey::default();
+        let part = search::first(&span, &mut survey)?;
+        Ok(Self::new(part, Some(span), survey, name))
+    }
+
+    fn new(part: Part, file: Option<Span>, mut survey: Survey, name: &str) -> Self {
+        if survey.metadata.is_over_limit() {
+            let most = MOST_BYTES >> 20;
+            let line = format!("it has over {most} MiB of metadata, so some was left out");
+            survey.warnings.add(line);
+        }
+        Self {
+            layout: part.layout,
+            frames: part.whole_frames(),
+            part: Some(part),
+            file,
+            survey,
+            name: name.to_owned(),
+            failure: failure(name),
             frames_read: 0,
-        })
+        }
     }
 
     /// Replaces `samples` with the next whole frames, and tells whether there were any.
     pub fn read<T: Sample>(&mut self, samples: &mut Vec<T>) -> Result<bool> {
-        match &mut self.source {
-            Source::Wav(wav) => wav.read(samples),
-            Source::Compressed(decoder) => decoder.read(samples),
+        samples.clear();
+        while let Some(part) = self.part.as_mut().filter(|_| samples.is_empty()) {
+            match part.read(samples, &mut self.survey) {
+                Ok(()) if samples.is_empty() => self.go_to_next_part(),
+                outcome => outcome,
+            }
+            .with_context(|| self.failure.clone())?;
         }
-        .with_context(|| self.failure.clone())?;
         self.frames_read += samples.len().checked_div(self.layout.channels).unwrap_or(0) as u64;
+        self.survey.warnings.time_s = self.frames_read as f64 / f64::from(self.layout.rate);
         Ok(!samples.is_empty())
+    }
+
+    fn go_to_next_part(&mut self) -> Result<()> {
+        let Some(rest) = self.part.take().and_then(|part| part.rest()) else {
+            return Ok(());
+        };
+        let time_s = self.survey.warnings.time_s;
+        self.part = search::next(&rest, &mut self.survey)
+            .with_context(|| format!("the part that starts at {time_s:.3} s"))?;
+        let (was, is) = (
+            self.layout,
+            self.part.as_ref().map_or(self.layout, |it| it.layout),
+        );
+        ensure!(
+            is.rate == was.rate,
+            "its sample rate changes from {} to {} Hz at {time_s:.3} s; split it there first",
+            was.rate,
+            is.rate
+        );
+        ensure!(
+            is.channels == was.channels,
+            "its number of channels changes from {} to {} at {time_s:.3} s; split it there first",
+            was.channels,
+            is.channels
+        );
+        Ok(())
     }
 
     pub fn frames_read(&self) -> u64 {
         self.frames_read
     }
 
-    /// How much has been read, from 0 to 1, if the file says how long it is.
+    /// How much has been read, from 0 to 1, if that can be told.
     pub fn share_read(&self) -> Option<f64> {
-        let frames = match &self.source {
-            Source::Wav(_) => self.frames,
-            Source::Compressed(decoder) => self.frames.or(decoder.stated_frames),
-        };
-        Some((self.frames_read as f64 / frames? as f64).min(1.0))
-    }
-
-    pub fn epoch_chunk(&self) -> Option<&[u8]> {
-        match &self.source {
-            Source::Wav(wav) => wav.header.epoch_chunk.as_deref(),
-            Source::Compressed(_) => None,
+        match self.frames {
+            Some(frames) => Some((self.frames_read as f64 / frames as f64).min(1.0)),
+            None => self.file.as_ref().map(Span::share_read),
         }
     }
 
-    /// A WAV file's last block as little-endian bytes, and the size of a frame in it.
+    pub fn metadata(&self) -> &Metadata {
+        &self.survey.metadata
+    }
+
+    /// What has been amiss so far, in lines that name the file.
+    pub fn warnings(&self) -> Vec<String> {
+        let named = |line| format!("warning: {}: {line}", self.name);
+        self.survey.warnings.lines().map(named).collect()
+    }
+
+    /// An uncompressed file's last block as little-endian bytes, and the size of a frame in it.
     pub fn raw_block(&self) -> Option<(&[u8], usize)> {
-        match &self.source {
-            Source::Wav(wav) => Some((&wav.bytes, wav.frame_bytes())),
-            Source::Compressed(_) => None,
+        match &self.part.as_ref()?.source {
+            Source::Pcm(pcm, _) | Source::Pipe(pcm, ..) => {
+                Some((&pcm.bytes, pcm.encoding.frame_bytes()))
+            }
+            Source::Coded(..) => None,
         }
     }
 }
 
-impl Source {
-    fn of(mut file: File) -> Result<Self> {
-        let file_bytes = regular_length(&file);
-        let mut start = Vec::new();
-        (&file).take(12).read_to_end(&mut start)?;
-        ensure!(!start.is_empty(), "it is empty");
-        ensure!(start.len() == 12, CUT_SHORT);
-        if !header::is_wav(&start) {
-            return Decoder::open(seekable(&start, file)?, &start).map(Self::Compressed);
-        }
-        let mut stream = BufReader::new(Cursor::new(start).chain(file.try_clone()?));
-        let header = header::parse(&mut stream, file_bytes)?;
-        let Packing::Coded(tag) = header.packing else {
-            return Ok(Self::Wav(WavReader::new(stream, header)));
-        };
-        if file_bytes.is_none() {
-            bail!("a compressed WAV (format tag {tag:#06x}) cannot be read from a pipe");
-        }
-        file.rewind()?;
-        Decoder::open(file, &[])
-            .map(Self::Compressed)
-            .with_context(|| format!("a compressed WAV (format tag {tag:#06x})"))
-    }
+fn failure(name: &str) -> String {
+    format!("cannot read {name}")
 }
 
 fn open_file(path: &Path) -> Result<File> {
@@ -157,16 +191,4 @@ fn open_file(path: &Path) -> Result<File> {
         "it is a terminal"
     );
     Ok(same_file::Handle::stdin()?.as_file().try_clone()?)
-}
-
-/// The file from its beginning, of which `start` has been read. A pipe is kept in a nameless
-/// temporary file, since some formats have their index at the end.
-fn seekable(start: &[u8], mut file: File) -> Result<File> {
-    if regular_length(&file).is_none() {
-        let mut copy = tempfile::tempfile().context("no temporary file can be made")?;
-        io::copy(&mut start.chain(file), &mut copy)?;
-        file = copy;
-    }
-    file.rewind()?;
-    Ok(file)
 }

@@ -1,10 +1,9 @@
 //! Samples as files hold them, and as numbers with a full scale of 1.
 
 use audio_codec_algorithms::{decode_alaw, decode_ulaw, encode_alaw, encode_ulaw};
-use symphonia::core::audio::conv::ConvertibleSample;
 
 /// `f32` for the engine, and `f64` where every bit of a 32-bit integer has to survive.
-pub(crate) trait Sample: ConvertibleSample + From<f32> + Into<f64> {
+pub(crate) trait Sample: Copy + From<f32> + Into<f64> {
     fn from_f64(x: f64) -> Self;
     fn to_f32(self) -> f32;
 }

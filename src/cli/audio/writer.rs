@@ -1,18 +1,17 @@
 //! A WAV or FLAC file in the making.
 
 use std::fmt;
-use std::fs::File;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
-use flac_codec::encode::{FlacSampleWriter, Options};
+use anyhow::{Context, Result};
 
+use super::dither::Dither;
+use super::flac::FlacWriter;
+use super::metadata::{Chunk, Metadata, riff};
 use super::samples::Sample;
 use super::wav::WavWriter;
 use super::{Layout, SampleFormat};
 use crate::cli::destination::Destination;
-
-const MOST_FLAC_CHANNELS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FileType {
@@ -45,44 +44,57 @@ impl FileType {
 
 enum Encoder<'a> {
     Wav(WavWriter<'a>),
-    Flac(Box<FlacSampleWriter<Blocks<'a>>>, Vec<i32>),
+    Flac(FlacWriter<'a>),
 }
 
-/// The FLAC encoder writes a byte at a time.
-type Blocks<'a> = std::io::BufWriter<&'a File>;
+impl Encoder<'_> {
+    fn write<T: Sample>(&mut self, samples: &[T]) -> Result<()> {
+        match self {
+            Self::Wav(wav) => wav.write(samples),
+            Self::Flac(flac) => flac.write(samples),
+        }
+    }
+}
 
 /// Its errors name the file.
 pub(crate) struct Writer<'a> {
     encoder: Encoder<'a>,
     destination: &'a Destination,
+    dither: Option<Dither>,
     overs: Overs,
 }
 
 impl<'a> Writer<'a> {
-    /// `frames` is the length to come, if that is certain. Only WAV takes an `epoch_chunk`.
+    /// `frames` is the length to come, if that is known.
     pub fn new(
         destination: &'a Destination,
         file_type: FileType,
         layout: Layout,
         frames: Option<u64>,
-        epoch_chunk: Option<&[u8]>,
+        metadata: &Metadata,
     ) -> Result<Self> {
-        let file = destination.file();
         let encoder = match file_type {
-            FileType::Wav => WavWriter::new(file, layout, frames, epoch_chunk)
-                .map(Encoder::Wav)
-                .map_err(Into::into),
-            FileType::Flac => start_flac(file, layout),
+            FileType::Wav => riff::with_tags(metadata)
+                .and_then(|chunks| WavWriter::new(destination, layout, frames, chunks))
+                .map(Encoder::Wav),
+            FileType::Flac => {
+                FlacWriter::new(destination.file(), layout, metadata).map(Encoder::Flac)
+            }
         };
         Ok(Self {
             encoder: encoder.with_context(|| destination.failure.clone())?,
             destination,
+            dither: None,
             overs: Overs {
                 count: 0,
                 peak: 0.0,
                 format: layout.format,
             },
         })
+    }
+
+    pub fn dither(&mut self, seed: u64) {
+        self.dither = Dither::new(self.overs.format, seed);
     }
 
     /// For samples that the caller clips itself before writing them.
@@ -92,53 +104,28 @@ impl<'a> Writer<'a> {
 
     pub fn write<T: Sample>(&mut self, samples: &[T]) -> Result<()> {
         self.overs.add(samples);
-        match &mut self.encoder {
-            Encoder::Wav(wav) => wav.write(samples).map_err(anyhow::Error::from),
-            Encoder::Flac(flac, integers) => {
-                integers.clear();
-                integers.extend(
-                    samples
-                        .iter()
-                        .map(|&x| self.overs.format.quantise(x.into())),
-                );
-                flac.write(integers).map_err(Into::into)
-            }
+        match &mut self.dither {
+            Some(dither) => self.encoder.write(dither.add(samples)),
+            None => self.encoder.write(samples),
         }
         .with_context(|| self.destination.failure.clone())
     }
 
-    pub fn finish(self, epoch_chunk: Option<&[u8]>) -> Result<Option<Overs>> {
+    /// Replaces a WAV's chunk, which must keep its length.
+    pub fn amend(&mut self, chunk: Chunk) {
+        if let Encoder::Wav(wav) = &mut self.encoder {
+            wav.amend(chunk);
+        }
+    }
+
+    pub fn finish(self) -> Result<Option<Overs>> {
         match self.encoder {
-            Encoder::Wav(wav) => wav
-                .finish(self.destination.can_seek(), epoch_chunk)
-                .map_err(anyhow::Error::from),
-            // It seeks back to its header last, which flushes the audio and reports a full disk.
-            Encoder::Flac(flac, _) => flac.finalize().map_err(Into::into),
+            Encoder::Wav(wav) => wav.finish(),
+            Encoder::Flac(flac) => flac.finish(),
         }
         .with_context(|| self.destination.failure.clone())?;
         Ok((self.overs.count > 0).then_some(self.overs))
     }
-}
-
-fn start_flac(file: &File, layout: Layout) -> Result<Encoder<'_>> {
-    ensure!(
-        layout.format.is_integer(),
-        "FLAC holds only 8, 16, 24 and 32-bit integer samples"
-    );
-    ensure!(
-        layout.channels <= MOST_FLAC_CHANNELS,
-        "FLAC holds at most {MOST_FLAC_CHANNELS} channels, and there are {}",
-        layout.channels
-    );
-    let flac = FlacSampleWriter::new(
-        Blocks::new(file),
-        Options::default(),
-        layout.rate,
-        8 * layout.format.bytes() as u32,
-        layout.channels as u8,
-        None,
-    )?;
-    Ok(Encoder::Flac(Box::new(flac), Vec::new()))
 }
 
 /// The samples that went beyond full scale.

@@ -53,7 +53,12 @@ pub(super) fn run(
     let mut failures = 0;
     for Job { from, to, outcome } in jobs {
         match outcome.into_inner().expect("every job has run") {
-            Ok(Outcome { key, overs }) => {
+            Ok(Outcome {
+                key,
+                overs,
+                warnings,
+            }) => {
+                warnings.iter().for_each(|line| report(line));
                 if let Some(key) = key {
                     report(&format!("{}: the key is {}", from.display(), key_name(key)));
                 }

@@ -19,6 +19,8 @@ pub(super) struct Outcome {
     /// If it was to be found.
     pub key: Option<(Key, Scale)>,
     pub overs: Option<Overs>,
+    /// About the input.
+    pub warnings: Vec<String>,
 }
 
 /// Without `to`, only the stems are written.
@@ -58,9 +60,15 @@ pub(super) fn render(
         layout.speakers = 0;
     }
     let frames = reader.frames.map(|frames| renderer.length(frames));
+    let timing = |frame| renderer.length(frame);
+    let change = recipe.change(reader.layout, layout, &timing);
+    let metadata = reader.metadata().changed(&change);
     let mut writers = (destinations.iter())
-        .map(|destination| Writer::new(destination, file_type, layout, frames, None))
+        .map(|destination| Writer::new(destination, file_type, layout, frames, &metadata))
         .collect::<Result<Vec<_>>>()?;
+    if recipe.dithers {
+        (writers.iter_mut().zip(0..)).for_each(|(writer, seed)| writer.dither(seed));
+    }
 
     let is_wide = matches!(
         reader.layout.format,
@@ -104,10 +112,14 @@ pub(super) fn render(
     // None appears until all are whole.
     let mut overs = None;
     for writer in writers {
-        overs = overs.or(writer.finish(None)?);
+        overs = overs.or(writer.finish()?);
     }
-    destinations.into_iter().try_for_each(Destination::commit)?;
-    Ok(Outcome { key, overs })
+    Destination::commit(destinations)?;
+    Ok(Outcome {
+        key,
+        overs,
+        warnings: reader.warnings(),
+    })
 }
 
 /// The output and then the stems, which are all of one type.

@@ -38,8 +38,8 @@ pub(super) fn command() -> Command {
         .action(ArgAction::Append)
         .value_parser(value_parser!(PathBuf))
         .help(
-            "IN is WAV, AIFF, FLAC, MP3, Ogg Vorbis or M4A. OUT is a .wav or .flac file, or a \
-             folder. Either can be - for standard input or output",
+            "IN is WAV, AIFF, CAF, FLAC, MP3, M4A, AAC, Ogg Vorbis or Opus. OUT is a .wav or .flac \
+             file, or a folder. Either can be - for standard input or output",
         );
     Command::new("render")
         .about("Shifts and stretches recordings, keeping their rate, channels and sample format")
@@ -55,6 +55,7 @@ pub(super) fn command() -> Command {
         .arg(contour_map::arg())
         .arg(marks::arg())
         .args(output::args())
+        .arg(recipe::no_dither_arg())
         .arg(recipe::stereo_arg())
         .arg(stems::arg())
         .arg(
@@ -100,6 +101,7 @@ pub(super) fn run(args: &ArgMatches) -> Result<()> {
         );
     }
     let outcome = file::render(inputs[0], to, &recipe, &Progress::new(1))?;
+    outcome.warnings.iter().for_each(|line| report(line));
     if let Some(key) = outcome.key {
         report(&format!("the key is {}", key_name(key)));
     }

@@ -7,7 +7,8 @@ use clap::{Arg, ArgAction, ArgMatches, value_parser};
 
 use super::stems::Stems;
 use super::{contour_map, key};
-use crate::cli::audio::{FileType, Reader, SampleFormat};
+use crate::cli::audio::metadata::Change;
+use crate::cli::audio::{FileType, Layout, Reader, SampleFormat};
 use crate::cli::destination::Existing;
 use crate::cli::{UsageError, automation, flags, marks, midi, output, time};
 use crate::engine::controls::Control;
@@ -48,6 +49,14 @@ pub(super) fn real_time_arg() -> Arg {
         .help("Goes only by what the plugin would have heard at its Latency, and so sounds like it")
 }
 
+pub(super) fn no_dither_arg() -> Arg {
+    Arg::new("no-dither")
+        .long("no-dither")
+        .action(ArgAction::SetTrue)
+        .help_heading(output::HEADING)
+        .help("Rounds to 8, 16 or 24 bits without adding dither")
+}
+
 pub(super) fn stereo_arg() -> Arg {
     Arg::new("stereo")
         .long("stereo")
@@ -77,6 +86,7 @@ pub(super) struct Recipe {
     is_stereo: bool,
     pub stems: Option<Stems>,
     pub sample_format: Option<SampleFormat>,
+    pub dithers: bool,
     pub file_type: Option<FileType>,
     pub existing: Existing,
 }
@@ -127,6 +137,7 @@ impl Recipe {
             duration_s: args.get_one("duration").copied(),
             uses_marks: args.get_flag(marks::FLAG),
             sample_format: output::sample_format(args),
+            dithers: !args.get_flag("no-dither"),
             file_type: args.get_one("file-type").copied(),
             existing: output::existing(args),
         })
@@ -144,6 +155,41 @@ impl Recipe {
             && self.automation == steady
             && self.duration_s.is_none()
             && self.contour_map.is_none()
+    }
+
+    /// How the output will differ from the input. `timing` gives each frame's place in it.
+    pub fn change<'a>(
+        &self,
+        from: Layout,
+        to: Layout,
+        timing: &'a dyn Fn(u64) -> u64,
+    ) -> Change<'a> {
+        let ever = |control, holds: &dyn Fn(&Settings) -> bool| {
+            self.automation.ever(control, &self.settings, holds)
+        };
+        let mut stretches = self
+            .automation
+            .curve(Control::Stretch)
+            .into_iter()
+            .flatten();
+        let is_stretched = self.duration_s.is_some() || stretches.any(|it| it.value != 1.0);
+        let curve = self.automation.curve(Control::Pitch);
+        let pitch = curve.map_or(self.settings.pitch, |points| points[0].value as f32);
+        // Tuning to a scale leaves each note near where Pitch puts it.
+        let is_uneven = ever(Control::Pitch, &|it| it.pitch != pitch)
+            || ever(Control::Tune, &|it| {
+                it.tune.follows_midi() || it.tune == Tune::Robot
+            });
+        let alters_channels = from.channels != to.channels;
+        let alters_sound = !self.is_neutral() || alters_channels;
+        Change {
+            alters_samples: alters_sound || from.format != to.format,
+            alters_sound,
+            alters_channels,
+            format: (from.format != to.format).then_some(to.format),
+            timing: is_stretched.then_some(timing),
+            semitones: (!is_uneven).then_some(pitch.into()),
+        }
     }
 
     /// The key of this recording, if it is to be found.

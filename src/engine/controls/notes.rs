@@ -84,7 +84,7 @@ impl Settings {
         self.midi_voices = keys.voices;
     }
 
-    #[cfg(any(feature = "plugin", feature = "cli"))]
+    #[cfg(feature = "plugin")]
     pub(crate) fn listens_to_midi(&self) -> bool {
         self.tune.follows_midi() || self.follow_midi || self.harmony == super::Harmony::Midi
     }

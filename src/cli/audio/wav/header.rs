@@ -1,111 +1,71 @@
 //! Everything in a WAV file that comes before its samples.
 
-use std::io::{self, Read};
+use std::io::Read;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{A_LAW, EPOCH_CHUNK, EXTENSIBLE, FLOAT, MU_LAW, PCM};
-use crate::cli::audio::{CUT_SHORT, Layout, SampleFormat};
+use super::{A_LAW, EXTENSIBLE, FLOAT, MU_LAW, PCM, dialect};
+use crate::cli::audio::chunks::{Chunks, is_placeholder, take};
+use crate::cli::audio::metadata::Metadata;
+use crate::cli::audio::pcm::{Encoding, Packing};
+use crate::cli::audio::{Layout, SampleFormat, number};
 
-/// All that is kept of a chunk, whatever size it claims.
-const KEPT_BYTES: u64 = 64;
-
-/// How the samples lie in the file.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Packing {
-    /// As the layout's format says.
-    Plain,
-    /// 24 bits at the low end of four bytes, as ALSA records them.
-    Low24,
-    /// Integers of five to eight bytes.
-    Long(usize),
+pub(super) enum Format {
+    Pcm(Encoding),
     /// In a codec with this format tag.
     Coded(u16),
 }
 
-#[derive(Debug, PartialEq)]
-pub(crate) struct Header {
-    pub layout: Layout,
-    pub packing: Packing,
+pub(super) struct Header {
+    pub format: Format,
     pub is_big_endian: bool,
+    pub chunks: Chunks,
+    /// Where the samples start.
+    pub len: u64,
     /// None if the writer did not know, so that the samples run to the end.
     pub data_bytes: Option<u64>,
-    pub epoch_chunk: Option<Vec<u8>>,
-}
-
-pub(crate) fn is_wav(start: &[u8]) -> bool {
-    matches!(start.get(..4), Some(b"RIFF" | b"RIFX" | b"RF64" | b"BW64"))
-        && start.get(8..12) == Some(b"WAVE")
+    /// Whether the file's own size leaves room for chunks after the samples.
+    pub has_more_chunks: bool,
 }
 
 /// Reads up to the first sample. `file_bytes` is the size of the whole file, unless it is a pipe.
-pub(crate) fn parse(source: &mut impl Read, file_bytes: Option<u64>) -> Result<Header> {
+pub(super) fn parse(
+    source: &mut dyn Read,
+    file_bytes: Option<u64>,
+    metadata: &mut Metadata,
+) -> Result<Header> {
     let start = take(source, 12)?;
-    ensure!(is_wav(&start), "it is not a WAV file");
     let is_big_endian = start.starts_with(b"RIFX");
+    let mut chunks = Chunks::new(dialect(is_big_endian));
+    let (mut claimed, read) = chunks.read_to_samples(source, metadata)?;
+    let len = 12 + read;
     let mut riff_bytes = number(&start[4..8], is_big_endian);
-    let (mut format, mut long_data_bytes, mut epoch_chunk) = (None, None, None);
-    let (mut position, mut is_padded) = (12, false);
-    let claimed = loop {
-        let mut head = take(source, 8)?;
-        // Some writers leave out the byte that pads an odd chunk. No ID starts as a pad does.
-        if is_padded && !head[0].is_ascii_alphanumeric() {
-            head.remove(0);
-            head.extend(take(source, 1)?);
-            position += 1;
+    if let Some(sizes) = chunks.get(b"ds64").filter(|sizes| sizes.len() >= 16) {
+        riff_bytes = number(&sizes[..8], false);
+        if claimed == u64::from(u32::MAX) {
+            claimed = number(&sizes[8..16], false);
         }
-        position += 8;
-        let (id, size) = (&head[..4], number(&head[4..], is_big_endian));
-        if id == b"data" {
-            break long_data_bytes
-                .filter(|_| size == u64::from(u32::MAX))
-                .unwrap_or(size);
-        }
-        position += size;
-        ensure!(file_bytes.is_none_or(|end| position <= end), CUT_SHORT);
-        let body = take(source, size.min(KEPT_BYTES))?;
-        io::copy(&mut source.take(size - body.len() as u64), &mut io::sink())?;
-        is_padded = size % 2 == 1;
-        match id {
-            b"fmt " => format = Some(parse_format(&body, is_big_endian)?),
-            b"ds64" if size >= 16 => {
-                riff_bytes = number(&body[..8], false);
-                long_data_bytes = Some(number(&body[8..16], false));
-            }
-            _ if id == EPOCH_CHUNK => epoch_chunk = Some(body),
-            _ => {}
-        }
-    };
-    let (layout, packing) = format.context("its samples come before any \"fmt \" chunk")?;
+    }
+    let format = (chunks.get(b"fmt ")).context("its samples come before any \"fmt \" chunk")?;
 
-    let left = file_bytes.map(|end| end.saturating_sub(position));
     let is_unset = if claimed == 0 {
         // A file that really is empty counts any chunks that follow in its own size.
-        riff_bytes <= position || is_placeholder(riff_bytes)
+        riff_bytes <= len || is_placeholder(riff_bytes)
     } else {
-        is_placeholder(claimed) && left.is_none_or(|left| left < claimed)
+        is_placeholder(claimed) && file_bytes.is_none_or(|end| end - len < claimed)
     };
-    if let Some(left) = left.filter(|&left| !is_unset && left < claimed) {
-        bail!("{CUT_SHORT}: its header promises {claimed} bytes of samples, and {left} follow");
-    }
     Ok(Header {
-        layout,
-        packing,
+        format: parse_format(format, is_big_endian)?,
         is_big_endian,
+        chunks,
+        len,
         data_bytes: (!is_unset).then_some(claimed),
-        epoch_chunk,
+        has_more_chunks: !is_unset && riff_bytes > len.saturating_add(claimed),
     })
 }
 
-/// What sox, arecord, ffmpeg and others put for a size that they cannot come back to.
-fn is_placeholder(size: u64) -> bool {
-    matches!(
-        size,
-        0x7FFF_0000..=0x8000_0100 | 0xFFFF_0000..=0xFFFF_FFFF | u64::MAX
-    )
-}
-
-fn parse_format(body: &[u8], is_big_endian: bool) -> Result<(Layout, Packing)> {
+fn parse_format(body: &[u8], is_big_endian: bool) -> Result<Format> {
     let field = |at: usize, len: usize| {
         body.get(at..at + len)
             .map(|bytes| number(bytes, is_big_endian) as u32)
@@ -135,7 +95,7 @@ fn parse_format(body: &[u8], is_big_endian: bool) -> Result<(Layout, Packing)> {
             "its header is impossible: {channels} channels of {bits} bits \
              in frames of {frame_bytes} bytes"
         ),
-        _ => (SampleFormat::Int16, Packing::Coded(tag)),
+        _ => return Ok(Format::Coded(tag)),
     };
     let layout = Layout {
         rate,
@@ -143,21 +103,9 @@ fn parse_format(body: &[u8], is_big_endian: bool) -> Result<(Layout, Packing)> {
         speakers,
         format,
     };
-    Ok((layout, packing))
-}
-
-fn take(source: &mut impl Read, len: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    source.take(len).read_to_end(&mut bytes)?;
-    ensure!(bytes.len() as u64 == len, CUT_SHORT);
-    Ok(bytes)
-}
-
-fn number(bytes: &[u8], is_big_endian: bool) -> u64 {
-    let append = |number: u64, byte: &u8| number << 8 | u64::from(*byte);
-    if is_big_endian {
-        bytes.iter().fold(0, append)
-    } else {
-        bytes.iter().rev().fold(0, append)
-    }
+    Ok(Format::Pcm(Encoding {
+        layout,
+        packing,
+        is_big_endian,
+    }))
 }

@@ -1,91 +1,117 @@
-//! A WAV file's samples.
+//! Opens a WAV file, which alone can be read as it comes down a pipe.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, BufReader, Read};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, bail};
 
-use super::header::{Header, Packing};
-use crate::cli::audio::CUT_SHORT;
-use crate::cli::audio::samples::Sample;
+use super::dialect;
+use super::header::{self, Format};
+use crate::cli::audio::chunks::Chunks;
+use crate::cli::audio::coded::packets;
+use crate::cli::audio::metadata::{Chunk, MOST_BYTES, Metadata, riff};
+use crate::cli::audio::part::{Part, Source};
+use crate::cli::audio::pcm::PcmReader;
+use crate::cli::audio::seam::UntilSeam;
+use crate::cli::audio::span::Span;
+use crate::cli::audio::speakers::Speakers;
+use crate::cli::audio::survey::Survey;
 
-/// Large enough to make system calls rare, and small enough to stay in the cache.
-const BLOCK_BYTES: usize = 128 * 1024;
+pub(in crate::cli::audio) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
+    let mut source = BufReader::new(span.cursor());
+    let mut header = header::parse(&mut source, Some(span.len()), &mut survey.metadata)?;
+    let body = (header.chunks).read_body(&span.after(header.len), header.data_bytes, survey)?;
+    riff::read(
+        header.chunks.found,
+        header.is_big_endian,
+        &mut survey.metadata,
+    );
+    match header.format {
+        Format::Pcm(encoding) => {
+            let speakers = Speakers::of_mask(encoding.layout.speakers);
+            Ok(Part::pcm(encoding, speakers, body))
+        }
+        Format::Coded(tag) => {
+            // Symphonia goes by the header, so what lies beyond has to be owned up to.
+            let len = header.len + header.data_bytes.unwrap_or(body.samples.len());
+            let is_longer = len < header.len + body.samples.len();
+            let rest = if is_longer {
+                span.after(len)
+            } else {
+                body.rest
+            };
+            packets::open(&span.first(len), rest, &mut Metadata::default())
+                .with_context(|| format!("a compressed WAV (format tag {tag:#06x})"))
+        }
+    }
+}
 
-pub(crate) struct WavReader<R> {
+/// A pipe, as a part that streams or as a file to be opened.
+pub(in crate::cli::audio) enum Piped {
+    Streaming(Box<Part>),
+    Spooled(Span),
+}
+
+/// A file with chunks after its samples is kept until they have come, since the output's header
+/// needs them. No program that makes its audio as it goes can write such a file to a pipe.
+pub(in crate::cli::audio) fn open_pipe(pipe: Box<dyn Read>, survey: &mut Survey) -> Result<Piped> {
+    let mut copying = Copying {
+        source: BufReader::new(pipe),
+        copy: Some(Vec::new()),
+    };
+    let header = header::parse(&mut copying, None, &mut survey.metadata)?;
+    let Copying { source, copy } = copying;
+    match (header.format, copy) {
+        (format, Some(copy)) if header.has_more_chunks || matches!(format, Format::Coded(_)) => {
+            Span::spool(copy.chain(source)).map(Piped::Spooled)
+        }
+        (Format::Coded(tag), _) => {
+            bail!("this compressed WAV (format tag {tag:#06x}) cannot be read from a pipe")
+        }
+        (Format::Pcm(encoding), _) => {
+            riff::read(
+                header.chunks.found,
+                header.is_big_endian,
+                &mut survey.metadata,
+            );
+            let source: Box<dyn Read> = match header.data_bytes {
+                Some(_) => Box::new(source),
+                None => Box::new(UntilSeam::new(source)),
+            };
+            let reader = PcmReader::new(source, encoding, header.data_bytes);
+            let chunks = Chunks::new(dialect(header.is_big_endian));
+            let odd_bytes = header.data_bytes.unwrap_or(0) % encoding.frame_bytes() as u64;
+            Ok(Piped::Streaming(Box::new(Part {
+                layout: encoding.layout,
+                speakers: Speakers::of_mask(encoding.layout.speakers),
+                source: Source::Pipe(reader, chunks, odd_bytes),
+            })))
+        }
+    }
+}
+
+/// Takes the metadata of a WAV file whose samples have been cut out, as FLAC keeps one.
+pub(in crate::cli::audio) fn absorb(pieces: &[&[u8]], metadata: &mut Metadata) {
+    let chunks = pieces
+        .iter()
+        .skip(1)
+        .flat_map(|it| riff::unpacked(it, false));
+    let is_kept = |chunk: &Chunk| !dialect(false).passed_ids.contains(&&chunk.id);
+    riff::read(chunks.filter(is_kept).collect(), false, metadata);
+}
+
+/// Keeps what is read through it, unless that comes to far more than any header.
+struct Copying<R> {
     source: R,
-    pub header: Header,
-    bytes_left: Option<u64>,
-    /// The last block, little-endian.
-    pub bytes: Vec<u8>,
+    copy: Option<Vec<u8>>,
 }
 
-impl<R: Read> WavReader<R> {
-    /// `source` is at the first sample.
-    pub fn new(source: R, header: Header) -> Self {
-        Self {
-            source,
-            bytes_left: header.data_bytes,
-            header,
-            bytes: Vec::new(),
+impl<R: Read> Read for Copying<R> {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        let len = self.source.read(bytes)?;
+        self.copy.take_if(|copy| copy.len() as u64 > 2 * MOST_BYTES);
+        if let Some(copy) = &mut self.copy {
+            copy.extend(&bytes[..len]);
         }
+        Ok(len)
     }
-
-    fn width(&self) -> usize {
-        match self.header.packing {
-            Packing::Low24 => 4,
-            Packing::Long(width) => width,
-            Packing::Plain | Packing::Coded(_) => self.header.layout.format.bytes(),
-        }
-    }
-
-    pub fn frame_bytes(&self) -> usize {
-        self.width() * self.header.layout.channels
-    }
-
-    /// Replaces `samples` with the next whole frames, or with none at the end.
-    pub fn read<T: Sample>(&mut self, samples: &mut Vec<T>) -> Result<()> {
-        let (width, frame_bytes) = (self.width(), self.frame_bytes());
-        let block = (BLOCK_BYTES / frame_bytes).max(1) * frame_bytes;
-        let wanted = self.bytes_left.unwrap_or(u64::MAX).min(block as u64);
-        self.bytes.resize(wanted as usize, 0);
-        let got = fill(&mut self.source, &mut self.bytes)?;
-        if let Some(left) = &mut self.bytes_left {
-            ensure!(got as u64 == wanted, CUT_SHORT);
-            *left -= wanted;
-        }
-        self.bytes.truncate(got - got % frame_bytes);
-        if self.header.is_big_endian {
-            self.bytes.chunks_exact_mut(width).for_each(<[u8]>::reverse);
-        }
-
-        let used = match self.header.packing {
-            Packing::Low24 => 3,
-            Packing::Long(width) => width,
-            Packing::Plain | Packing::Coded(_) => {
-                self.header.layout.format.decode(&self.bytes, samples);
-                return Ok(());
-            }
-        };
-        samples.clear();
-        samples.extend(self.bytes.chunks_exact(width).map(|sample| {
-            let mut long = [0; 8];
-            long[8 - used..].copy_from_slice(&sample[..used]);
-            T::from_f64(i64::from_le_bytes(long) as f64 / -(i64::MIN as f64))
-        }));
-        Ok(())
-    }
-}
-
-/// Reads until `bytes` is full or the source ends. `read_to_end` takes more system calls.
-fn fill(source: &mut impl Read, bytes: &mut [u8]) -> io::Result<usize> {
-    let mut len = 0;
-    while len < bytes.len() {
-        match source.read(&mut bytes[len..]) {
-            Ok(0) => break,
-            Ok(more) => len += more,
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
-        }
-    }
-    Ok(len)
 }

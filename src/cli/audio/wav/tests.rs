@@ -2,8 +2,12 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use super::header::{Header, Packing, parse};
-use super::{WavReader, write};
+use super::header::{Format, parse};
+use super::header_pieces;
+use crate::cli::audio::metadata::{Chunk, Metadata};
+use crate::cli::audio::pcm::{Encoding, Packing};
+use crate::cli::audio::span::Span;
+use crate::cli::audio::survey::Survey;
 use crate::cli::audio::{Layout, SampleFormat};
 use crate::cli::seeded;
 
@@ -26,13 +30,15 @@ proptest! {
     fn a_written_header_reads_back(
         layout in layouts(),
         data_bytes in proptest::option::of(prop_oneof![1..1u64 << 30, 1u64 << 32..1 << 40]),
-        epoch_chunk in proptest::option::of(vec(any::<u8>(), 20)),
+        body in vec(any::<u8>(), 1..20),
     ) {
-        let bytes = write::header(layout, data_bytes, true, epoch_chunk.as_deref());
+        let bytes = header_pieces(layout, data_bytes, true, &[Chunk::new(b"iXML", body.clone())], 0).concat();
         let mut rest = &bytes[..];
+        let header = parse(&mut rest, None, &mut Metadata::default()).unwrap();
         let (packing, is_big_endian) = (Packing::Plain, false);
-        let want = Header { layout, packing, is_big_endian, data_bytes, epoch_chunk };
-        prop_assert_eq!(parse(&mut rest, None).unwrap(), want);
+        prop_assert_eq!(header.format, Format::Pcm(Encoding { layout, packing, is_big_endian }));
+        prop_assert_eq!((header.data_bytes, header.len), (data_bytes, bytes.len() as u64));
+        prop_assert_eq!(header.chunks.get(b"iXML"), Some(&body[..]));
         prop_assert!(rest.is_empty());
     }
 
@@ -43,21 +49,19 @@ proptest! {
         cut in 0..200usize,
     ) {
         let data_bytes = 4 * layout.channels * layout.format.bytes();
-        let mut bytes = write::header(layout, Some(data_bytes as u64), false, None);
+        let mut bytes = header_pieces(layout, Some(data_bytes as u64), false, &[], 0).concat();
         for (at, byte) in damage {
             *at.get_mut(&mut bytes) = byte;
         }
         bytes.resize((bytes.len() + data_bytes + 100).saturating_sub(cut), 1);
-        let mut rest = &bytes[..];
-        if let Ok(header) = parse(&mut rest, Some(bytes.len() as u64)) {
+        let mut survey = Survey::default();
+        if let Ok(mut part) = super::open(&Span::spool(&bytes[..]).unwrap(), &mut survey) {
             let (mut block, mut samples) = (Vec::<f32>::new(), 0);
-            let channels = header.layout.channels;
-            let mut reader = WavReader::new(rest, header);
-            while reader.read(&mut block).is_ok() && !block.is_empty() {
-                prop_assert_eq!(block.len() % channels, 0);
+            while part.read(&mut block, &mut survey).is_ok() && !block.is_empty() {
+                prop_assert_eq!(block.len() % part.layout.channels, 0);
                 samples += block.len();
             }
-            prop_assert!(samples <= rest.len());
+            prop_assert!(samples <= bytes.len());
         }
     }
 }
