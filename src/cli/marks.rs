@@ -84,7 +84,12 @@ impl MarkReader {
     /// The marked frames in the block just read.
     pub fn in_block(&mut self, reader: &Reader) -> Result<&[u64]> {
         const RUN_FRAMES: usize = 32;
-        let (bytes, frame_bytes) = reader.raw_block().context(DESTROYED)?;
+        let (bytes, frame_bytes) = reader.raw_block().with_context(|| {
+            format!(
+                "{}: embedded epochs are read only from uncompressed WAV",
+                reader.failure
+            )
+        })?;
         let start = reader.frames_read() - (bytes.len() / frame_bytes) as u64;
         // Marks are rare, so whole runs are ruled out at once, which vectorises.
         let width = frame_bytes / reader.layout.channels;

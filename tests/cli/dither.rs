@@ -98,6 +98,11 @@ fn embedded_epochs_outlast_a_neutral_render_and_no_other() {
     folder.succeed("render mid.flac copy.wav");
     let marks = |name| folder.succeed(&format!("epochs {name} --embedded-epochs"));
     assert!(marks("marked.wav").lines().count() > 100 && marks("copy.wav") == marks("marked.wav"));
+    folder.fail(
+        "epochs mid.flac --embedded-epochs",
+        1,
+        "only from uncompressed WAV",
+    );
     folder.succeed("render marked.wav up.wav --pitch 1");
     folder.fail("epochs up.wav --embedded-epochs", 1, "no embedded epochs");
 }

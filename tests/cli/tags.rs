@@ -92,6 +92,23 @@ fn tags_come_from_every_format_into_both_of_ours() {
 }
 
 #[test]
+fn every_picture_is_kept() {
+    let page = |data: &[u8]| id3::frame::Picture {
+        mime_type: "image/png".into(),
+        picture_type: id3::frame::PictureType::Leaflet,
+        description: "Booklet".into(),
+        data: data.into(),
+    };
+    let pages = [page(b"one"), page(b"two")];
+    let (tag, mut bytes) = (id3::Tag::from_iter(pages.map(Into::into)), Vec::new());
+    tag.write_to(&mut bytes, id3::Version::Id3v23).unwrap();
+    let wav = round_trip(&[bytes, fixture("tone/pcm.caf")].concat(), "").bytes("back.wav");
+    let place =
+        |data: &[u8]| containers::position(&wav, &[b"image/png\0\x05Booklet\0", data].concat());
+    assert!(place(b"one").is_some() && place(b"two").is_some());
+}
+
+#[test]
 fn tags_stay_text_whatever_is_in_them() {
     let long = format!("LYRICS={}", "la ".repeat(30_000));
     let fields = [

@@ -142,7 +142,7 @@ impl Chunks {
 
     /// How far samples of no stated length run: up to another file, or else to the end, but for
     /// any chunks and tags that end exactly there. Audio all but never passes for a chunk, since
-    /// that takes four letters and then the right 32 bits.
+    /// that takes four characters and then the right 32 bits.
     fn audio_bytes(&self, span: &Span) -> Result<u64> {
         let own = span.first(io::copy(
             &mut UntilSeam::new(span.cursor()),
@@ -236,5 +236,5 @@ pub(super) fn take(source: &mut dyn Read, len: u64) -> Result<Vec<u8>> {
 }
 
 fn is_id(id: &[u8; 4]) -> bool {
-    id[0] != b' ' && (id.iter()).all(|byte| byte.is_ascii_alphanumeric() || b" _()-".contains(byte))
+    id[0] != b' ' && id.iter().all(|byte| matches!(byte, b' '..=b'~'))
 }

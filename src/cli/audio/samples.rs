@@ -2,6 +2,9 @@
 
 use audio_codec_algorithms::{decode_alaw, decode_ulaw, encode_alaw, encode_ulaw};
 
+/// Adding this to a number of up to 22 bits rounds it to an integer, which is left in the low bits.
+pub(super) const SINGLE_ROUNDER: f32 = (3u32 << 22) as f32;
+
 /// `f32` for the engine, and `f64` where every bit of a 32-bit integer has to survive.
 pub(crate) trait Sample: Copy + From<f32> + Into<f64> {
     fn from_f64(x: f64) -> Self;
@@ -121,8 +124,7 @@ impl SampleFormat {
         }
         // `quantise` in single precision, which is twice as fast for the commonest format.
         let short = |x: T| {
-            const ROUNDER: f32 = (3u32 << 22) as f32;
-            ((x.to_f32() * 32_768.0).clamp(-32_768.0, 32_767.0) + ROUNDER).to_bits() as i16
+            ((x.to_f32() * 32_768.0).clamp(-32_768.0, 32_767.0) + SINGLE_ROUNDER).to_bits() as i16
         };
         match self {
             Self::Int8 => each(samples, bytes, |x| [self.quantise(x.into()) as u8 ^ 0x80]),

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use super::dither::Dither;
+use super::dither::{Dither, Dithered};
 use super::flac::FlacWriter;
 use super::metadata::{Chunk, Metadata, riff};
 use super::samples::Sample;
@@ -104,8 +104,9 @@ impl<'a> Writer<'a> {
 
     pub fn write<T: Sample>(&mut self, samples: &[T]) -> Result<()> {
         self.overs.add(samples);
-        match &mut self.dither {
-            Some(dither) => self.encoder.write(dither.add(samples)),
+        match self.dither.as_mut().map(|dither| dither.add(samples)) {
+            Some(Dithered::Narrow(samples)) => self.encoder.write(samples),
+            Some(Dithered::Wide(samples)) => self.encoder.write(samples),
             None => self.encoder.write(samples),
         }
         .with_context(|| self.destination.failure.clone())

@@ -42,6 +42,7 @@ pub(in crate::cli::audio) fn open(
         (probe.probe(&hint, stream(span.cursor()), format, tags)).map_err(explain)?;
     if let Some(revision) = container.metadata().skip_to_latest() {
         foreign::read(revision, metadata);
+        metadata.keep_within_limit();
     }
     start(container, rest)
 }

@@ -23,6 +23,7 @@ impl Read for Shared {
         self.0.borrow_mut().read(bytes)
     }
 
+    #[inline]
     fn read_exact(&mut self, bytes: &mut [u8]) -> io::Result<()> {
         self.0.borrow_mut().read_exact(bytes)
     }

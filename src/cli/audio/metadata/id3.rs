@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use id3::frame::{self, Comment, Content, ExtendedText, Lyrics, PictureType};
-use id3::{Frame, TagLike, Version};
+use id3::{Frame, Version};
 
 use super::{Picture, Text, names};
 
@@ -11,18 +11,17 @@ const NO_LANGUAGE: &str = "XXX";
 
 /// Each tag is a key and all its values.
 pub(super) fn write(tags: &[(&str, Vec<Text>)], pictures: &[Picture]) -> Result<Vec<u8>> {
-    let mut tag = id3::Tag::new();
-    for (key, values) in tags {
-        tag.add_frame(frame(key, values));
-    }
-    for picture in pictures {
-        tag.add_frame(frame::Picture {
+    let texts = tags.iter().map(|(key, values)| frame(key, values));
+    let pictures = pictures.iter().map(|picture| {
+        Frame::from(frame::Picture {
             mime_type: picture.media_type.clone(),
             picture_type: PictureType::Undefined(picture.kind),
             description: picture.description.replace('\0', " "),
             data: picture.bytes.clone(),
-        });
-    }
+        })
+    });
+    // Added one by one, a picture would replace any other of its kind.
+    let tag: id3::Tag = texts.chain(pictures).collect();
     let mut bytes = Vec::new();
     tag.write_to(&mut bytes, Version::Id3v24)?;
     // Some programs do not expect the byte that pads an odd chunk.

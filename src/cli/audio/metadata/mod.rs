@@ -13,6 +13,7 @@ mod xml;
 
 use std::borrow::Cow;
 use std::collections::HashSet;
+use std::mem::take;
 
 use encoding_rs::WINDOWS_1252;
 
@@ -48,6 +49,14 @@ impl Metadata {
         }
         self.is_over_limit |= total > MOST_BYTES;
         total <= MOST_BYTES
+    }
+
+    /// For tags and pictures that a crate has read without asking.
+    pub(super) fn keep_within_limit(&mut self) {
+        let (mut tags, mut pictures) = (take(&mut self.tags), take(&mut self.pictures));
+        tags.retain(|tag| self.admit((tag.key.len() + tag.value.0.len()) as u64));
+        pictures.retain(|picture| self.admit(picture.bytes.len() as u64));
+        (self.tags, self.pictures) = (tags, pictures);
     }
 
     pub fn is_over_limit(&self) -> bool {
