@@ -40,3 +40,19 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
         .replace("\r\n", "\n")
         .replace('\r', "\n")
 }
+
+/// To end a message about a line, counted from 1, whose fault may be one that the eye passes over.
+/// Text from a web page, a chat or an East Asian keyboard has such. Empty if there is none.
+pub(crate) fn hint(text: &str, line: usize) -> &'static str {
+    let line = text.lines().nth(line.saturating_sub(1)).unwrap_or_default();
+    let is_odd_space = |it: char| it.is_whitespace() && !it.is_ascii();
+    if line.trim_start().starts_with("```") {
+        "; remove this line of Markdown"
+    } else if line.contains(is_odd_space) {
+        "; the line has a no-break or wide space, so type it again"
+    } else if line.contains(|it| matches!(it, '\u{FF01}'..='\u{FF5E}')) {
+        "; the line has full-width characters, so type it again in half-width"
+    } else {
+        ""
+    }
+}

@@ -2,13 +2,17 @@
 
 use toml::de::{DeTable, DeValue};
 
-use crate::Settings;
 use crate::engine::controls::{Control, Kind, folded};
+use crate::{Settings, text_file};
 
 const VERSION: u32 = 1;
 
 /// The description and the settings, or a line number and what is wrong there.
 pub(crate) fn parse(text: &str) -> Result<(String, Settings), (usize, String)> {
+    read(text).map_err(|(line, cause)| (line, cause + text_file::hint(text, line)))
+}
+
+fn read(text: &str) -> Result<(String, Settings), (usize, String)> {
     let line = |byte: usize| {
         1 + text
             .bytes()

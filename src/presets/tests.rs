@@ -81,6 +81,13 @@ fn a_fault_is_named_with_its_line() {
         assert_eq!(format::parse(text), Err((line, cause.to_owned())));
     }
     assert_eq!(format::parse("mix = 1\npitch = 1,5").unwrap_err().0, 2);
+    for (text, hint) in [
+        ("pitch =\u{A0}3", "no-break"),
+        ("scale = \"Ｍajor\"", "full-width"),
+        ("```toml\npitch = 3\n```", "Markdown"),
+    ] {
+        assert!(format::parse(text).unwrap_err().1.contains(hint), "{text}");
+    }
 }
 
 #[test]

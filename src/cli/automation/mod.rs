@@ -38,7 +38,14 @@ pub(super) fn open(path: &Path) -> Result<Automation> {
 
 pub(crate) fn parse(bytes: &[u8], warn: impl FnMut(String)) -> Result<Automation, Fault> {
     let text = text_file::decode(bytes);
-    let mut table = Table::find(&text)?;
+    read(&text, warn).map_err(|mut fault| {
+        fault.message += text_file::hint(&text, fault.line);
+        fault
+    })
+}
+
+fn read(text: &str, warn: impl FnMut(String)) -> Result<Automation, Fault> {
+    let mut table = Table::find(text)?;
     find_remarks(&mut table)?.into_iter().for_each(warn);
     let mut decimals = Decimals::new(table.delimiter);
     table.for_each_row(|cells| {
