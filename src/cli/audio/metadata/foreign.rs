@@ -151,7 +151,10 @@ fn picture(visual: &Visual) -> Picture {
         PublisherStudioLogo,
     ];
     let kind = KINDS.iter().position(|&kind| Some(kind) == visual.usage);
-    let description = visual.tags.first().map(|tag| tag.raw.value.to_string());
+    let description = visual.tags.iter().find_map(|tag| match &tag.std {
+        Some(StandardTag::Description(text)) => Some(text.to_string()),
+        _ => None,
+    });
     Picture {
         kind: kind.unwrap_or(0) as u8,
         media_type: visual.media_type.clone().unwrap_or_default(),
