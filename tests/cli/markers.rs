@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use flac_codec::metadata::{BlockList, Cuesheet, write_blocks};
+
 use crate::containers::{
     self, aiff_chunk, be, caf_chunk, chunk, comments, fields, find, le, listed,
 };
@@ -207,6 +209,19 @@ fn chapters_become_markers() {
             "{name}"
         );
     }
+}
+
+#[test]
+fn the_tracks_of_a_cue_sheet_become_markers() {
+    let mut blocks = Vec::new();
+    let flac = crate::rig::fixture("tone/lossless.flac");
+    let mut frames = &flac[..];
+    let mut list = BlockList::read(&mut frames).unwrap();
+    let sheet = "TRACK 01 AUDIO\nINDEX 01 0\nTRACK 02 AUDIO\nINDEX 01 1500";
+    list.insert(Cuesheet::parse(4_000, sheet).unwrap());
+    write_blocks(&mut blocks, list.blocks()).unwrap();
+    let wav = render([&blocks, frames].concat(), "--stretch 2");
+    assert_eq!(markers(&wav), named([("", 0), ("", 3_000)]));
 }
 
 #[test]

@@ -216,6 +216,20 @@ fn a_flac_of_unknown_length_is_refused_when_cut_and_any_when_its_checksum_is_wro
 }
 
 #[test]
+fn a_damaged_flac_frame_is_an_error_and_no_crash() {
+    let flac = tone("lossless.flac");
+    // Here are the first frame's predictor, and the number of parts that its residual is in.
+    let first = position(&flac, &[0xFF, 0xF8]).unwrap();
+    for at in first + 20..first + 42 {
+        for byte in [0x0F, 0x3F, 0xFF].into_iter().filter(|&it| it != flac[at]) {
+            let mut damaged = flac.clone();
+            damaged[at] = byte;
+            refuse(&damaged, "the file is");
+        }
+    }
+}
+
+#[test]
 fn opus_is_in_time_with_what_was_encoded() {
     let (source, opus) = (
         read_quietly(&tone("pcm.aiff")),

@@ -15,6 +15,7 @@ use symphonia::core::errors::Error;
 use symphonia::core::packet::PacketRef;
 use symphonia::core::units::{Duration, Timestamp};
 
+use super::guard::guarded;
 use crate::cli::audio::speakers::{self, Speakers};
 use crate::cli::audio::{CUT_SHORT, Layout, SampleFormat, damaged, number};
 
@@ -140,6 +141,15 @@ impl Codec {
 
     /// Adds a packet's samples. Only ADPCM has to be told how many `frames` it holds.
     pub fn decode(&mut self, packet: &[u8], frames: u64, samples: &mut Vec<f64>) -> Result<()> {
+        guarded(|| self.decode_unguarded(packet, frames, samples))
+    }
+
+    fn decode_unguarded(
+        &mut self,
+        packet: &[u8],
+        frames: u64,
+        samples: &mut Vec<f64>,
+    ) -> Result<()> {
         match &mut self.kind {
             // It marks a place, and holds no time.
             _ if packet.is_empty() => {}

@@ -1,6 +1,7 @@
 //! What the containers of compressed audio share.
 
 pub(super) mod codec;
+pub(super) mod guard;
 pub(super) mod packets;
 
 /// Cuts away what an encoder put before and after the recording.

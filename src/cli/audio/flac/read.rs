@@ -8,6 +8,7 @@ use anyhow::{Result, anyhow, ensure};
 use flac_codec::decode::FlacSampleReader;
 
 use super::{Blocks, StreamInfo};
+use crate::cli::audio::coded::guard::guarded;
 use crate::cli::audio::part::{Decoder, Part};
 use crate::cli::audio::span::{Cursor, Span};
 use crate::cli::audio::speakers::Speakers;
@@ -98,7 +99,7 @@ impl Decoder for Flac {
         if !matches!(self.rest().peek(2)?[..], [0xFF, 0xF8 | 0xF9]) {
             return self.check_whole().map(|()| false);
         }
-        let block = self.decoder.fill_buf().map_err(explain)?;
+        let block = guarded(|| self.decoder.fill_buf().map_err(explain))?;
         ensure!(!block.is_empty(), CUT_SHORT);
         let step = 2f64.powi(1 - self.info.bits as i32);
         samples.extend(block.iter().map(|&x| f64::from(x) * step));

@@ -48,7 +48,10 @@ pub(in crate::cli::audio) fn read_cue_sheet(body: &[u8], rate: u32, metadata: &m
     let read = |rate| {
         let sheet =
             flac::read_flac_cuesheet_block(&mut BufReader::new(body), TimeBase::from_recip(rate));
-        sheet.ok().map(MetadataSideData::Chapters)
+        let mut sheet = sheet.ok()?;
+        // The last track only marks the end.
+        sheet.items.pop();
+        Some(MetadataSideData::Chapters(sheet))
     };
     read_chapters(NonZero::new(rate).and_then(read).as_slice(), rate, metadata);
 }
