@@ -12,7 +12,7 @@ use crate::engine::input::Input;
 use crate::engine::live::Mixer;
 use crate::engine::melody::{Bend, FORESIGHT_S, Melody};
 use crate::engine::time::Aim;
-use crate::engine::voice::{Choir, Moment, Voice};
+use crate::engine::voice::{Choir, Voice};
 
 /// The playhead never falls behind here, so this has only to cover the splices and the vibrato.
 const HISTORY_S: f64 = 1.0;
@@ -290,14 +290,9 @@ impl Renderer {
             // A plan says where the pitch is to be at the end of the tick.
             bend.semitones += detune.at((self.frames_out + tick as u64) as f64);
         }
-        let reading = self.wet.plan(&self.input, aim, bend, tick);
-        let moment = Moment {
-            aim,
-            reader: reading.position,
-            bend,
-            note: self.melody.lead_note(),
-        };
-        self.choir.plan(&self.input, &self.wet, moment, tick);
+        let reading = self
+            .choir
+            .plan(&self.input, &self.melody, &mut self.wet, aim, bend, tick);
         let mut spare = reading.spare_ticks;
         if let Some(dry) = &mut self.dry {
             spare = spare.min(
@@ -305,8 +300,7 @@ impl Renderer {
                     .spare_ticks,
             );
         }
-        let moves = self.moves || self.detune.is_some();
-        if moves || self.melody.is_active() || self.choir.is_heard() {
+        if self.moves || self.detune.is_some() {
             spare = 0;
         }
         (1 + spare) * tick

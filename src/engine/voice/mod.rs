@@ -15,5 +15,5 @@ mod scene;
 mod smoother;
 mod splicer;
 
-pub(crate) use choir::{Choir, Moment};
+pub(crate) use choir::Choir;
 pub(crate) use lead::Voice;

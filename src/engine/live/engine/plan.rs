@@ -5,7 +5,6 @@ use crate::engine::controls::{Resync, Settings};
 use crate::engine::dsp::MOST_PLAN_TICKS;
 use crate::engine::live::monitor::{Event, Monitor};
 use crate::engine::time::{Aim, Cue};
-use crate::engine::voice::Moment;
 
 impl Engine {
     /// Plans up to the end of the tick, or of a later one while nothing is due. Returns the offset into
@@ -50,14 +49,14 @@ impl Engine {
         let bend = self
             .melody
             .bend(&self.input, aim, || self.voice.heading(aim));
-        let reading = self.voice.plan(&self.input, aim, bend, frames);
-        let moment = Moment {
+        let reading = self.choir.plan(
+            &self.input,
+            &self.melody,
+            &mut self.voice,
             aim,
-            reader: reading.position,
             bend,
-            note: self.melody.lead_note(),
-        };
-        self.choir.plan(&self.input, &self.voice, moment, frames);
+            frames,
+        );
         if let Some((monitor, from)) = monitor.zip(reading.spliced_from) {
             monitor(Event::Splice {
                 from_s: from / self.format.rate,
@@ -66,9 +65,6 @@ impl Engine {
         }
         // The ratio corrects this very period, so with any other a tuned note would seem to flutter.
         self.status.heard_hz = bend.period.map(|period| (self.format.rate / period) as f32);
-        if self.melody.is_active() || self.choir.is_heard() {
-            return 0;
-        }
         reading.spare_ticks
     }
 

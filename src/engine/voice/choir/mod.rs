@@ -1,7 +1,7 @@
 //! The harmony voices, and their mix with the lead. While Harmony is off it passes the lead on, and
 //! does no work.
 //!
-//! May use: `dsp`, `controls`, `input`, `time`, `melody`, `formants`, `layer`, `lead`, `ratios`, `resampler`, `scene`.
+//! May use: `dsp`, `controls`, `input`, `time`, `melody`, `formants`, `layer`, `lead`, `ratios`, `resampler`, `scene`, `splicer`.
 
 mod backing;
 mod consonants;
@@ -13,14 +13,15 @@ use std::ops::Range;
 
 use super::lead::Voice;
 use super::scene::Scene;
+use super::splicer::Reading;
 use crate::engine::controls::{Harmony, MOST_VOICES, Method, Settings, VoiceControls};
 use crate::engine::dsp::{Block, Format, MAX_TICK};
 use crate::engine::input::Input;
-use crate::engine::melody::Intervals;
+use crate::engine::melody::{Bend, Intervals, Melody};
+use crate::engine::time::Aim;
 use backing::{Backing, Cue};
 use consonants::Consonants;
-pub(crate) use past::Moment;
-use past::Past;
+use past::{Moment, Past};
 use strip::{Strip, panned};
 
 /// Each tick goes [`plan`](Self::plan), [`render`](Self::render) in any pieces, and
@@ -121,12 +122,32 @@ impl Choir {
         self.voices.iter().map(move |voice| voice.hz(sung_hz))
     }
 
-    /// Plans the next `frames`, in which `lead` does as `moment` says.
+    /// Plans the next `frames` of `lead`, and of the voices around it. The plan has no spare ticks
+    /// while the melody or a voice may move.
     #[inline(always)]
-    pub fn plan(&mut self, input: &Input, lead: &Voice, moment: Moment, frames: usize) {
+    pub fn plan(
+        &mut self,
+        input: &Input,
+        melody: &Melody,
+        lead: &mut Voice,
+        aim: Aim,
+        bend: Bend,
+        frames: usize,
+    ) -> Reading {
+        let mut reading = lead.plan(input, aim, bend, frames);
         if self.is_heard {
+            let moment = Moment {
+                aim,
+                reader: reading.position,
+                bend,
+                note: melody.lead_note(),
+            };
             self.plan_voices(input, lead, moment, frames);
         }
+        if melody.is_active() || self.is_heard() {
+            reading.spare_ticks = 0;
+        }
+        reading
     }
 
     #[inline(never)]

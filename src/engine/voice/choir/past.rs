@@ -6,7 +6,7 @@ use crate::engine::time::Aim;
 
 /// What the lead does during one plan.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Moment {
+pub(super) struct Moment {
     pub aim: Aim,
     /// Where its splicer is.
     pub reader: f64,
