@@ -1,4 +1,4 @@
-//! Keeps a panic out of the host, where it would end the process and lose the song.
+//! Keeps a panic from ending the process, which in a host would lose the song.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};

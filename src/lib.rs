@@ -31,7 +31,7 @@
 
 #[cfg(feature = "cli")]
 mod cli;
-#[cfg(feature = "plugin")]
+#[cfg(any(feature = "plugin", feature = "cli"))]
 mod contain;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod durable;

@@ -1,23 +1,21 @@
 //! Removes unfinished files when the process is told to stop, which runs no destructor.
 
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::{fs, io};
 
 use tempfile::NamedTempFile;
 
+use crate::contain::lock;
+
 /// None until the handler is in place. The names are random, so one that was renamed is harmless.
 static TEMPORARY: Mutex<Option<Vec<PathBuf>>> = Mutex::new(None);
-
-fn lock() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
-    TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 /// Makes a file that an interrupt will remove.
 pub(super) fn removing(
     create: impl FnOnce() -> io::Result<NamedTempFile>,
 ) -> io::Result<NamedTempFile> {
-    let mut paths = lock();
+    let mut paths = lock(&TEMPORARY);
     if paths.is_none() {
         install()?;
     }
@@ -27,7 +25,7 @@ pub(super) fn removing(
 
 fn clean_up_and(exit: impl FnOnce()) {
     // The lock is held to the end, so that no other thread starts a file.
-    let paths = lock();
+    let paths = lock(&TEMPORARY);
     for path in paths.iter().flatten() {
         let _ = fs::remove_file(path);
     }

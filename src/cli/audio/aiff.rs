@@ -13,7 +13,7 @@ use super::pcm::{self, Encoding, Packing};
 use super::span::Span;
 use super::speakers::Speakers;
 use super::survey::Survey;
-use super::{Fields, Layout, SampleFormat, number};
+use super::{Fields, Layout, NO_CHANNELS, SampleFormat, number};
 
 const DIALECT: Dialect = Dialect {
     size_bytes: 4,
@@ -58,7 +58,7 @@ fn encoding(common: &[u8], is_compressed: bool) -> Result<Encoding> {
         .context("its \"COMM\" chunk is too short")?;
     let field = |at: usize, len: usize| number(&common[at..at + len], true);
     let (channels, bits) = (field(0, 2), field(6, 2) as u32);
-    ensure!(channels > 0, "its header says that it has no channels");
+    ensure!(channels > 0, NO_CHANNELS);
     // The rate is an 80-bit float: a biased exponent, and a 64-bit mantissa with its leading 1.
     let rate = field(10, 8) as f64 * 2f64.powi(field(8, 2) as i32 - 16_383 - 63);
 

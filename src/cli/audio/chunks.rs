@@ -10,7 +10,7 @@ use super::metadata::{Chunk, MOST_BYTES, Metadata, appended};
 use super::seam::UntilSeam;
 use super::span::Span;
 use super::survey::{Survey, Warnings};
-use super::{CUT_SHORT, number};
+use super::{CUT_SHORT, is_pad, number};
 
 /// Fewer unexplained bytes than this after the samples are some program's litter, and not audio.
 const FEWEST_EXTRA_BYTES: u64 = 1024;
@@ -67,8 +67,7 @@ impl Chunks {
         let (mut position, mut is_odd) = (0, false);
         loop {
             let mut head = take(source, self.head_bytes())?;
-            // Some writers leave out the byte that pads an odd chunk. No ID starts as a pad does.
-            if is_odd && !matches!(head[0], b'!'..=b'~') {
+            if is_odd && is_pad(&head[0]) {
                 head.remove(0);
                 head.extend(take(source, 1)?);
                 position += 1;
@@ -172,7 +171,7 @@ impl Chunks {
         let is_chunk = is_id(&id)
             && size <= span.len() - self.head_bytes()
             && Kind::of(&start).is_none()
-            && (Chunk::is_familiar(&id) || appended::first_tag_bytes(span)?.is_none());
+            && appended::first_tag_bytes(span)?.is_none();
         Ok(is_chunk.then_some((id, size)))
     }
 
@@ -180,7 +179,7 @@ impl Chunks {
     fn unpadded(&self, span: &Span, size: u64) -> Result<Span> {
         let rest = span.after(size);
         let has_pad =
-            self.dialect.is_padded && size % 2 == 1 && !matches!(rest.peek(1)?[..], [b'!'..=b'~']);
+            self.dialect.is_padded && size % 2 == 1 && rest.peek(1)?.first().is_some_and(is_pad);
         Ok(rest.after(has_pad.into()))
     }
 

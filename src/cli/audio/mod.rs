@@ -30,6 +30,8 @@ pub(super) use samples::SampleFormat;
 pub(super) use writer::{FileType, Overs, Writer};
 
 const CUT_SHORT: &str = "the file is cut short";
+const NO_CHANNELS: &str = "its header says that it has no channels";
+const WRONG_CHECKSUM: &str = "its samples do not match its checksum";
 
 /// What has to be known of a recording to write another like it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,6 +49,12 @@ fn damaged(cause: impl std::fmt::Display) -> anyhow::Error {
 
 fn too_few_frames(stated: u64, found: u64) -> String {
     format!("{CUT_SHORT} or damaged: its header promises {stated} frames, and it holds {found}")
+}
+
+/// Whether the byte after a chunk of odd size is its pad. Some writers leave that out, and no ID
+/// starts as a pad does.
+fn is_pad(byte: &u8) -> bool {
+    !byte.is_ascii_graphic()
 }
 
 /// The unsigned integer in up to eight bytes.

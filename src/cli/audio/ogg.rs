@@ -133,7 +133,7 @@ fn read_headers(pages: &mut Pages, metadata: &mut Metadata) -> Result<Codec> {
         .with_extra_data(first[17..].into());
         let mut blocks = flac::Blocks::default();
         while let Some((&[kind, ..], body)) = second.split_first_chunk::<4>() {
-            if flac::Blocks::is_wanted(kind) && metadata.admit(body.len() as u64) {
+            if flac::Blocks::admit(kind, body.len() as u64, metadata) {
                 blocks.add(kind, body.to_vec());
             }
             if flac::Blocks::is_last(kind) {

@@ -55,8 +55,7 @@ pub(super) fn render(
         .sample_format
         .unwrap_or(file_type.nearest(layout.format));
     layout.channels = recipe.outputs(layout.channels)?;
-    let is_widened = layout.channels != reader.layout.channels;
-    if is_widened {
+    if layout.channels != reader.layout.channels {
         layout.speakers = 0;
     }
     let frames = reader.frames.map(|frames| renderer.length(frames));
@@ -74,7 +73,7 @@ pub(super) fn render(
         reader.layout.format,
         SampleFormat::Int32 | SampleFormat::Float64
     );
-    if is_wide && recipe.is_neutral() && marks.is_none() && !is_widened {
+    if is_wide && !change.alters_sound && marks.is_none() {
         // The engine's 24 bits of precision would round these samples for nothing.
         let mut block = Vec::<f64>::new();
         while reader.read(&mut block)? {

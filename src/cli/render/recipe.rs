@@ -144,7 +144,7 @@ impl Recipe {
     }
 
     /// Whether the output is to be the input, sample for sample.
-    pub fn is_neutral(&self) -> bool {
+    fn is_neutral(&self) -> bool {
         let mut steady = Automation::default();
         steady.scale_stretch(1.0);
         let neutral = Settings {

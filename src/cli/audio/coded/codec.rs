@@ -17,7 +17,9 @@ use symphonia::core::units::{Duration, Timestamp};
 
 use super::guard::guarded;
 use crate::cli::audio::speakers::{self, Speakers};
-use crate::cli::audio::{CUT_SHORT, Layout, SampleFormat, damaged, number};
+use crate::cli::audio::{
+    CUT_SHORT, Layout, NO_CHANNELS, SampleFormat, WRONG_CHECKSUM, damaged, number,
+};
 
 /// Opus counts its time at this rate, whatever was recorded.
 const OPUS_RATE: u32 = 48_000;
@@ -59,7 +61,7 @@ impl Codec {
             .filter(|_| parameters.codec == id::CODEC_ID_MP3)
             .unwrap_or((spec.rate(), spec.channels().clone()));
         let count = channels.count();
-        ensure!(count > 0, "its header says that it has no channels");
+        ensure!(count > 0, NO_CHANNELS);
         let speakers = match (parameters.codec, channels) {
             (id::CODEC_ID_FLAC, _) => Speakers::of_mask(speakers::flac_default(count)),
             (id::CODEC_ID_ALAC, _) if count > 6 => Speakers::wide_alac(count),
@@ -187,7 +189,7 @@ impl Codec {
         if let Kind::Symphonia(decoder, _) = &mut self.kind {
             ensure!(
                 decoder.finalize().verify_ok != Some(false),
-                damaged("its samples do not match its checksum")
+                damaged(WRONG_CHECKSUM)
             );
         }
         Ok(())

@@ -1,12 +1,13 @@
 //! Some decoders panic on a damaged frame before they come to its checksum.
 
 use std::cell::Cell;
-use std::panic::{self, AssertUnwindSafe};
+use std::panic;
 use std::sync::Once;
 
 use anyhow::Result;
 
 use crate::cli::audio::damaged;
+use crate::contain::contained;
 
 thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
@@ -24,7 +25,7 @@ pub(in crate::cli::audio) fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> R
         }));
     });
     IS_GUARDED.set(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
+    let outcome = contained(decode);
     IS_GUARDED.set(false);
-    outcome.unwrap_or_else(|_| Err(damaged("a frame cannot be decoded")))
+    outcome.unwrap_or_else(|| Err(damaged("a frame cannot be decoded")))
 }

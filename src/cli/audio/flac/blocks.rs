@@ -52,8 +52,9 @@ impl StreamInfo {
 pub(in crate::cli::audio) struct Blocks(Vec<(u8, Vec<u8>)>);
 
 impl Blocks {
-    pub fn is_wanted(kind: u8) -> bool {
-        matches!(kind & !LAST, APPLICATION | COMMENTS | CUE_SHEET | PICTURE)
+    /// Whether a block holds metadata, and there is room for it.
+    pub fn admit(kind: u8, len: u64, metadata: &mut Metadata) -> bool {
+        matches!(kind & !LAST, APPLICATION | COMMENTS | CUE_SHEET | PICTURE) && metadata.admit(len)
     }
 
     pub fn is_last(kind: u8) -> bool {
@@ -73,11 +74,8 @@ impl Blocks {
                 .filter(move |it| it.0 == wanted)
                 .map(|it| &it.1[..])
         };
-        let mut mask = None;
-        for body in all(COMMENTS) {
-            foreign::read_comments(body, rate, metadata);
-            mask = mask.or(stated_mask(metadata));
-        }
+        all(COMMENTS).for_each(|body| foreign::read_comments(body, rate, metadata));
+        let mask = stated_mask(metadata);
         all(PICTURE).for_each(|body| foreign::read_picture(body, metadata));
         all(CUE_SHEET).for_each(|body| foreign::read_cue_sheet(body, rate, metadata));
         // A WAV's own markers are exact to the frame, so they stand before chapters.

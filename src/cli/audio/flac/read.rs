@@ -13,7 +13,7 @@ use crate::cli::audio::part::{Decoder, Part};
 use crate::cli::audio::span::{Cursor, Span};
 use crate::cli::audio::speakers::Speakers;
 use crate::cli::audio::survey::{Survey, Warnings};
-use crate::cli::audio::{CUT_SHORT, damaged, number, too_few_frames};
+use crate::cli::audio::{CUT_SHORT, WRONG_CHECKSUM, damaged, number, too_few_frames};
 
 /// The decoder owns its source, and we have to see how far it has read.
 #[derive(Clone)]
@@ -22,11 +22,6 @@ struct Shared(Rc<RefCell<BufReader<Cursor>>>);
 impl Read for Shared {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         self.0.borrow_mut().read(bytes)
-    }
-
-    #[inline]
-    fn read_exact(&mut self, bytes: &mut [u8]) -> io::Result<()> {
-        self.0.borrow_mut().read_exact(bytes)
     }
 }
 
@@ -53,7 +48,7 @@ pub(in crate::cli::audio) fn open(span: &Span, survey: &mut Survey) -> Result<Pa
         let (body, len) = (span.after(4), number(&start[1..], true));
         ensure!(len <= body.len(), CUT_SHORT);
         kind = start[0];
-        if Blocks::is_wanted(kind) && survey.metadata.admit(len) {
+        if Blocks::admit(kind, len, &mut survey.metadata) {
             blocks.add(kind, body.peek(len)?);
         }
         span = body.after(len);
@@ -88,7 +83,7 @@ impl Flac {
         let md5 = std::mem::take(&mut self.md5).finalize();
         ensure!(
             found > stated || [[0; 16], md5.0].contains(&self.info.md5),
-            damaged("its samples do not match its checksum")
+            damaged(WRONG_CHECKSUM)
         );
         Ok(())
     }

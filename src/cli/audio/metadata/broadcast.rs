@@ -1,6 +1,6 @@
 //! Broadcast WAV's `bext` chunk, whose timestamp tells a DAW where a take belongs, and radio's `cart`.
 
-use super::{Change, Chunk, Metadata, short};
+use super::{Change, Chunk, Metadata, Text, short};
 use crate::cli::audio::number;
 
 /// What ffmpeg and DAWs call the timestamp in a format that has only tags.
@@ -26,8 +26,7 @@ pub(in crate::cli::audio) fn timestamp(metadata: &Metadata) -> Option<u64> {
 
 /// Moves a timestamp from the tags to `bext`.
 pub(super) fn adopt_timestamp(metadata: &mut Metadata) {
-    let stated = metadata.tag(TIMESTAMP_KEY);
-    let Some(frame) = stated.and_then(|it| it.decoded().trim().parse::<u64>().ok()) else {
+    let Some(frame) = metadata.tag(TIMESTAMP_KEY).and_then(Text::count) else {
         return;
     };
     (metadata.tags).retain(|tag| !tag.key.eq_ignore_ascii_case(TIMESTAMP_KEY));

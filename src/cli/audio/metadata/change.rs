@@ -69,7 +69,7 @@ impl Change<'_> {
             "KEY" | "INITIALKEY" | "INKEY" | "KEYSIGNATURE" | "XMPDMKEY" | "MUSICALKEY" => {
                 self.semitones.is_none_or(|by| by % 12.0 != 0.0)
             }
-            "TRACKLIST" if self.alters_channels => true,
+            "TRACKLIST" => self.alters_channels,
             "ITUNNORM" | "MAXPEAK" | "RMSPOWER" | "ACOUSTIDFINGERPRINT" => self.alters_sound,
             _ if starts(&["REPLAYGAIN", "R128", "MP3GAIN", "ACCURATERIP"])
                 || starts(&["LOUDNESS", "BWFLOUDNESS", "BWFMAX", "MAXTRUEPEAK"]) =>

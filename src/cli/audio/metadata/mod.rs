@@ -118,6 +118,11 @@ impl Text {
         )
     }
 
+    /// As a count of frames, if it is one.
+    fn count(&self) -> Option<u64> {
+        self.decoded().trim().parse().ok()
+    }
+
     /// For the places where a NUL would end it or split it.
     fn without_nul(&self) -> Self {
         Self(

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use anyhow::Result;
 
 use super::{Chunk, Marker, Metadata, Region, Tag, Text, appended, id3, names, short};
-use crate::cli::audio::Fields;
+use crate::cli::audio::{Fields, is_pad};
 
 /// A point in the `cue ` chunk.
 const CUE_BYTES: usize = 24;
@@ -88,8 +88,7 @@ pub(in crate::cli::audio) fn unpacked(
     std::iter::from_fn(move || {
         let (id, size) = (fields.bytes(4)?.first_chunk()?, fields.u32()? as usize);
         let chunk = Chunk::new(id, fields.bytes(size)?.to_vec());
-        // Some writers leave out the pad.
-        if size % 2 == 1 && !matches!(fields.rest, [b'!'..=b'~', ..]) {
+        if size % 2 == 1 && fields.rest.first().is_some_and(is_pad) {
             fields.bytes(1);
         }
         Some(chunk)

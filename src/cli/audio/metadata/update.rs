@@ -1,7 +1,7 @@
 //! Brings metadata up to date with a render: moves whatever has a time, and drops what is false.
 
 use super::change::{Change, bare};
-use super::{Chunk, EPOCH_CHUNK, Metadata, Text, broadcast, sampler, xml};
+use super::{Chunk, EPOCH_CHUNK, Metadata, broadcast, sampler, xml};
 
 impl Change<'_> {
     /// Brings a chunk up to date, and tells whether it is still true.
@@ -57,16 +57,15 @@ impl Metadata {
 
     /// Games keep a loop in tags that count frames.
     fn move_loop_tags(&mut self, change: &Change) {
-        let count = |text: &Text| text.decoded().trim().parse::<u64>().ok();
         let start = self.tags.iter().find(|tag| bare(&tag.key) == "LOOPSTART");
-        let start = start.and_then(|tag| count(&tag.value)).unwrap_or(0);
+        let start = start.and_then(|tag| tag.value.count()).unwrap_or(0);
         for tag in &mut self.tags {
             let from = match &bare(&tag.key)[..] {
                 "LOOPSTART" | "LOOPEND" => 0,
                 "LOOPLENGTH" => start,
                 _ => continue,
             };
-            if let Some(frames) = count(&tag.value) {
+            if let Some(frames) = tag.value.count() {
                 tag.value = change.length(from, frames).to_string()[..].into();
             }
         }

@@ -8,7 +8,7 @@ use super::{A_LAW, EXTENSIBLE, FLOAT, MU_LAW, PCM, dialect};
 use crate::cli::audio::chunks::{Chunks, is_placeholder, take};
 use crate::cli::audio::metadata::Metadata;
 use crate::cli::audio::pcm::{Encoding, Packing};
-use crate::cli::audio::{Layout, SampleFormat, number};
+use crate::cli::audio::{Layout, NO_CHANNELS, SampleFormat, number};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Format {
@@ -73,7 +73,7 @@ fn parse_format(body: &[u8], is_big_endian: bool) -> Result<Format> {
     };
     let (channels, rate) = (field(2, 2)?, field(4, 4)?);
     let (frame_bytes, bits) = (field(12, 2)?, field(14, 2)?);
-    ensure!(channels > 0, "its header says that it has no channels");
+    ensure!(channels > 0, NO_CHANNELS);
     let (tag, speakers) = match field(0, 2)? as u16 {
         // A big-endian writer may swap the tag alone, or the GUID's whole first field.
         EXTENSIBLE => ((field(24, 2)? | field(26, 2)?) as u16, field(20, 4)?),
