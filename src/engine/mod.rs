@@ -9,9 +9,11 @@
 //! | [`time`] | Says which instant of it should sound |
 //! | [`melody`] | Says at which pitch |
 //! | [`voice`] | Makes the lead, and the harmony voices |
-//! | [`live`] | Runs all that on a stream, a block in and a block out |
+//! | [`chain`] | Joins those stages, and mixes their sound |
+//! | [`live`] | Runs the chain on a stream, a block in and a block out |
 //! | [`offline`] | Runs it on a recording |
 
+mod chain;
 pub(crate) mod controls;
 pub(crate) mod dsp;
 mod input;

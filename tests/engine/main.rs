@@ -17,6 +17,7 @@ mod high_rates;
 mod homing;
 mod intent;
 mod latency;
+mod live;
 mod offset;
 mod phrase;
 mod pitch;

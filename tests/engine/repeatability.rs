@@ -1,5 +1,6 @@
 //! The same audio and settings give the same output, however they are delivered.
 
+use esola::{Harmony, Latency, Resync, Scale, Settings};
 use xtask::singer::phrase;
 
 use crate::rig::*;
@@ -69,5 +70,52 @@ fn a_reset_engine_is_as_good_as_new() {
         let again = drive(&mut used, &voice, &[256], &changes);
         let fresh = drive(&mut engine(RATE, 2), &voice, &[256], &changes);
         assert_eq!(first_difference(&again.concat(), &fresh.concat()), None);
+    }
+}
+
+/// Harmony and the grid each have the engine look at every tick, and a control that moves cuts ticks in two.
+#[test]
+fn what_is_planned_beside_the_lead_does_not_change_it() {
+    let voice = phrase(RATE, 1).samples;
+    for lead in [
+        settings(4.0, 1.0),
+        settings(-5.0, 1.3),
+        kept(-4.0, 0.0),
+        kept(5.0, 2.0),
+    ] {
+        for latency in [Latency::Studio, Latency::Live] {
+            let edited = |edit: &dyn Fn(&mut Settings)| {
+                let mut settings = lead;
+                settings.latency = latency;
+                edit(&mut settings);
+                settings
+            };
+            let alone = play(RATE, &voice, edited(&|_| ()));
+            let no_key = edited(&|s| s.harmony = Harmony::Midi);
+            let muted = edited(&|s| {
+                (s.harmony, s.scale) = (Harmony::Intervals, Scale::Major);
+                s.voice_1_level = -60.0;
+            });
+            let states = [
+                edited(&|s| s.humanise = 10.0),
+                edited(&|s| s.humanise = 90.0),
+            ];
+            let mut cases = vec![
+                vec![(0, no_key)],
+                vec![(0, muted)],
+                in_turn(&states.repeat(60), 1_001),
+            ];
+            if lead.stretch == 1.0 {
+                cases.push(vec![(0, edited(&|s| s.resync = Resync::Beat))]);
+            }
+            for (case, changes) in cases.iter().enumerate() {
+                let output = automate(RATE, &voice, changes);
+                assert_eq!(
+                    first_difference(&output, &alone),
+                    None,
+                    "case {case}, {latency:?}, {lead:?}"
+                );
+            }
+        }
     }
 }

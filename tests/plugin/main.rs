@@ -9,6 +9,8 @@ mod identity;
 mod instances;
 mod latency;
 mod notes;
+#[cfg(feature = "cli")]
+mod render;
 mod resync;
 mod rig;
 mod state;

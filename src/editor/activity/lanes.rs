@@ -6,6 +6,7 @@ use egui::{Align2, Color32, Mesh, Painter, Pos2, Rangef, Rect, Shape, Stroke, po
 
 use super::trace::Trace;
 use crate::editor::theme;
+use crate::engine::live::monitor::Placing;
 
 /// Up to this span, single periods are wide enough to draw as curves.
 pub const CLOSE_UP_S: f64 = 0.3;
@@ -249,17 +250,22 @@ impl Lanes<'_> {
     }
 
     /// An arrow from where the reader left to where it went: back repeats, and forward skips.
+    /// One that epochs placed is solid, in their colour, and any other is hollow.
     fn splices(&self, lane: Rangef) {
         let (y, mut free_x) = (lane.center(), f32::MIN);
-        for &(from_s, to_s) in self.trace.splices.during(self.padded()) {
+        for &(from_s, (to_s, placing)) in self.trace.splices.during(self.padded()) {
             let (from, to) = (self.x(from_s), self.x(to_s));
             if from >= free_x {
                 let (tip, back) = (pos2(to, y), 5.0 * (from - to).signum());
                 let head = vec![tip, tip + vec2(back, -3.5), tip + vec2(back, 3.5)];
+                let (fill, colour) = match placing {
+                    Placing::Epochs => (theme::TEXT, theme::TEXT),
+                    Placing::Search | Placing::Voiceless => (Color32::TRANSPARENT, theme::TIME),
+                };
+                let line = [pos2(from, y), tip + vec2(back, 0.0)];
                 self.painter
-                    .add(Shape::convex_polygon(head, theme::TIME, Stroke::NONE));
-                self.painter
-                    .line_segment([pos2(from, y), tip], (1.2, theme::TIME));
+                    .add(Shape::convex_polygon(head, fill, (1.0, colour)));
+                self.painter.line_segment(line, (1.2, colour));
                 free_x = from + 7.0;
             }
         }

@@ -17,8 +17,8 @@ use trace::Trace;
 /// Two periods of a man's voice.
 const SHORTEST_SPAN_S: f64 = 0.015625;
 pub const LONGEST_SPAN_S: f64 = 4.0;
-/// The right edge is this far in the past, because epochs are found late.
-const SETTLED_S: f64 = 0.045;
+/// The right edge is this far in the past, because epochs are confirmed late.
+const SETTLED_S: f64 = 0.1;
 /// A display that is wider than this times its height has the lanes and the notes side by side.
 const WIDE_RATIO: f32 = 1.7;
 /// Below this the toolbar has no room for its legend.

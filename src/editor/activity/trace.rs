@@ -7,9 +7,9 @@ use super::LONGEST_SPAN_S;
 use crate::Epoch;
 use crate::editor::notes;
 use crate::engine::controls::MOST_VOICES;
-use crate::engine::live::monitor::{Event, Finding, Wave};
+use crate::engine::live::monitor::{Event, Finding, Placing, Wave};
 
-const KEPT_S: f64 = LONGEST_SPAN_S + 0.1;
+const KEPT_S: f64 = LONGEST_SPAN_S + 0.2;
 /// About a point of the screen.
 const NOTE_STEP_S: f64 = 0.008;
 
@@ -45,8 +45,8 @@ pub struct Trace {
     pub waves: Series<Wave>,
     pub zff: Series<f32>,
     pub epochs: Series<Epoch>,
-    /// Where each splice left from, with where it went.
-    pub splices: Series<f64>,
+    /// Where each splice left from, with where it went and what placed it.
+    pub splices: Series<(f64, Placing)>,
     /// The note that is being heard: before the shift, after it, and in each harmony voice.
     pub notes: Series<[Option<f32>; 2 + MOST_VOICES]>,
     pub now_s: f64,
@@ -58,7 +58,11 @@ impl Trace {
             Event::Wave(wave) => self.waves.add(wave.start_s, wave),
             Event::Found(Finding::Zff { at_s, value }) => self.zff.add(at_s, value),
             Event::Found(Finding::Epoch(epoch)) => self.epochs.add(epoch.time_s, epoch),
-            Event::Splice { from_s, to_s } => self.splices.add(from_s, to_s),
+            Event::Splice {
+                from_s,
+                to_s,
+                placing,
+            } => self.splices.add(from_s, (to_s, placing)),
             Event::Status(status) => {
                 // The engine was reset, and its clock with it.
                 if status.now_s < self.now_s {

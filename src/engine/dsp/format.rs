@@ -91,6 +91,11 @@ impl Format {
         self.tick
     }
 
+    /// The index of the tick that holds `frame`.
+    pub fn tick_of(self, frame: f64) -> i64 {
+        frame as i64 >> self.tick.trailing_zeros()
+    }
+
     /// The frames to each one of the [band](Self::band): 1, 2 or 4.
     pub fn band_stride(self) -> usize {
         1 << (self.rate as u32 / AUDIBLE_RATE_HZ).max(1).ilog2()

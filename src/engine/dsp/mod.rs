@@ -4,8 +4,10 @@
 
 mod fade;
 mod format;
+mod gain;
 pub(super) mod interpolation;
 mod kernels;
+mod memo;
 mod peak;
 mod ring;
 pub(super) mod rough;
@@ -15,7 +17,9 @@ pub(super) use fade::{ramp, smoothstep};
 pub(crate) use format::Format;
 pub use format::FormatError;
 pub(super) use format::{Block, LONG_AGO, MAX_TICK, MOST_PLAN_TICKS};
+pub(super) use gain::Gain;
 pub(super) use kernels::{Fade, Kernels, LANES, OnePole, Pull, Walk, padded};
+pub(super) use memo::Memo;
 pub(super) use peak::{Peak, highest, highest_around};
 pub(super) use ring::Ring;
 pub(super) use shared::Shared;

@@ -84,11 +84,11 @@ impl<T: Copy + Default> Ring<T> {
 
     pub fn push(&mut self, value: T) {
         self.set(self.end, value);
-        self.end += 1;
     }
 
-    /// Rewrites one of the newest values.
+    /// Rewrites one of the newest values, or writes the next.
     pub fn set(&mut self, position: i64, value: T) {
+        self.end = self.end.max(position + 1);
         let slot = self.slot(position);
         self.slots[slot] = value;
         if slot < self.window {
@@ -109,6 +109,18 @@ impl<T: Copy + Default> Ring<T> {
                 .copy_within(start..end.min(self.window), self.capacity + start);
         }
         self.end += len as i64;
+    }
+
+    /// Guesses the values up to `until`, by repeating the last `period`. They are read like any
+    /// others, and the true ones are written over them.
+    pub fn foretell(&mut self, period: usize, until: i64) {
+        let end = self.end;
+        while self.end < until {
+            let (from, to) = (self.slot(self.end - period as i64), self.slot(self.end));
+            self.slots.copy_within(from..from + period, to);
+            self.append(period, |_| ());
+        }
+        self.end = end;
     }
 
     /// `len` values from `start`, at most a window of them. Those not yet written are stale.
@@ -182,6 +194,20 @@ mod tests {
             assert_eq!(ring.slice(first - 2, 4), [0, 0, 1, 0]);
             assert_eq!(ring.slice(first - 9, 4), [0; 4]);
             assert_eq!([first - 9, first].map(|at| ring.at(at)), [0, 1]);
+        }
+    }
+
+    #[test]
+    fn a_guess_repeats_the_last_period_until_it_is_written_over() {
+        for end in 20..60 {
+            let mut ring = Ring::new(32, 8);
+            (0..end).for_each(|n| ring.push(n));
+            ring.foretell(3, end + 5);
+            ring.push(0);
+            assert_eq!(
+                ring.slice(end - 1, 6),
+                [end - 1, 0, end - 2, end - 1, end - 3, end - 2]
+            );
         }
     }
 

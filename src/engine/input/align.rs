@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::analysis::Guide;
-use crate::engine::dsp::{Peak, Ring, padded};
+use crate::engine::dsp::{LANES, Peak, Ring, padded};
 
 /// The widest search, in guide samples: a little over the longest period at the guide's highest
 /// rate.
@@ -25,6 +25,11 @@ const STEPS_PER_GUIDE_SAMPLE: i64 = 6;
 /// A slope is taken over a third of a guide sample, which passes most at 12 kHz, where an "s" has
 /// its noise and a hum has nothing.
 const SLOPES_PER_GUIDE_SAMPLE: i64 = 3;
+/// To each side of a jump from epoch to epoch, and of one by the contour alone. The first is more
+/// than epochs err by, and the second is short of a second harmonic's peak.
+const POLISH_PERIODS: [f64; 2] = [0.06, 0.12];
+/// A peak this high, right beside the epochs' jump, is the period, and no other is looked for.
+const PLAIN_LIKENESS: f32 = 0.9;
 /// The most of the guide that a turn compares: 6 ms at its highest rate.
 const MAX_TURN_SAMPLES: usize = 72;
 
@@ -68,6 +73,15 @@ impl Aligner<'_> {
         let pattern = samples.slice(start, len);
         let (lag, _) = self.scan(pattern, start + first, lags, shortest, JUMP_PULL);
         self.refine(&window, (first as f64 + lag) * stride)
+    }
+
+    /// The best jump near one of whole periods, which epochs may have placed.
+    pub fn polish(&self, window: Range<f64>, jump: f64, period: f64, is_placed: bool) -> Match {
+        let way = (MAX_STEPS * self.step()) as f64;
+        let is_done = |it: &Match| it.likeness > PLAIN_LIKENESS && (it.jump - jump).abs() < way;
+        let climbed = is_placed.then(|| self.refine(&window, jump));
+        let reach = POLISH_PERIODS[usize::from(!is_placed)] * period;
+        (climbed.filter(is_done)).unwrap_or_else(|| self.best(window, jump - reach..jump + reach))
     }
 
     /// Where in `landings`, and close to `near`, a reader that goes the other way best continues the
@@ -120,7 +134,12 @@ impl Aligner<'_> {
     fn scan(&self, pattern: &[f32], first: i64, lags: usize, wanted: f32, pull: f32) -> (f64, f32) {
         let (kernels, len) = (self.guide.kernels, pattern.len());
         let signal = self.guide.samples.slice(first, len + padded(lags));
-        let mut scores = [0.0; MAX_LAGS];
+        // A polish has no need to clear the room for a wide search.
+        let scores: &mut [f32] = if lags <= 4 * LANES {
+            &mut [0.0; 4 * LANES]
+        } else {
+            &mut [0.0; MAX_LAGS]
+        };
         kernels.correlate(pattern, signal, &mut scores[..padded(lags)]);
         let own = kernels.dot(pattern, pattern);
         let (root, mut energy) = (own.sqrt(), kernels.dot(&signal[..len], &signal[..len]));
@@ -145,10 +164,14 @@ impl Aligner<'_> {
         best
     }
 
+    fn step(&self) -> i64 {
+        (self.stride as i64 / STEPS_PER_GUIDE_SAMPLE).max(1)
+    }
+
     /// Climbs to the nearest peak at the full rate, which places the jump to a fraction of a frame.
     fn refine(&self, window: &Range<f64>, rough: f64) -> Match {
         let kernels = self.guide.kernels;
-        let step = (self.stride as i64 / STEPS_PER_GUIDE_SAMPLE).max(1);
+        let step = self.step();
         let len = padded((window.end - window.start) as usize);
         let mut lag = (rough + 0.5f64.copysign(rough)) as i64;
         let latest = self.audio.end() - len as i64 - (lag + (MAX_STEPS + 1) * step).max(0);

@@ -1,17 +1,16 @@
 //! The audible band of the input. At 88.2 kHz and above it has a half or a quarter of the frames, so
 //! the stages whose work grows faster than the rate cost what they do at 44.1 or 48 kHz.
 
-use super::align::{Aligner, Match};
-use super::analysis::{Analysis, Voicing};
+use super::align::Aligner;
+use super::analysis::{Analysis, Pulse, Voicing};
 use super::history::{History, WINDOW_S};
-use crate::engine::dsp::{Format, Kernels, MAX_TICK, Ring, interpolation, padded};
-use std::ops::Range;
+use crate::engine::dsp::{Format, Kernels, MAX_TICK, Memo, Ring, interpolation, padded};
 
 /// A history at the band's rate. Its frame `n` is centred on the input's `n * stride`.
 pub(super) struct Lowered {
     pub rings: Box<[Ring<f32>]>,
     filter: Box<[f32]>,
-    stride: usize,
+    pub stride: usize,
     kernels: Kernels,
 }
 
@@ -66,7 +65,10 @@ pub(crate) struct Band<'a> {
     pub channels: &'a [Ring<f32>],
     /// The input's frames to each of the band's.
     pub stride: f64,
+    /// Frames per millisecond.
+    pub ms: f64,
     pub(super) analysis: &'a Analysis,
+    pub(super) memos: &'a [Memo; 2],
 }
 
 impl<'a> Band<'a> {
@@ -92,43 +94,33 @@ impl<'a> Band<'a> {
         self.offsets()[self.followed_index()]
     }
 
-    /// The guide's samples, and the frames to each.
-    pub fn guide(self) -> (&'a Ring<f32>, f64) {
-        let guide = &self.analysis.guide;
-        (&guide.samples, guide.stride as f64 / self.stride)
-    }
-
-    /// See [`Aligner::best`].
-    pub fn best(self, window: Range<f64>, jumps: Range<f64>) -> Match {
-        let aligner = Aligner {
+    pub(super) fn aligner(self) -> Aligner<'a> {
+        Aligner {
             guide: &self.analysis.guide,
             audio: self.followed(),
-            stride: self.guide().1,
-        };
-        aligner.best(window, jumps)
+            stride: self.analysis.guide.stride as f64 / self.stride,
+        }
     }
 
     /// See [`Analysis::voice_at`], and so for the rest.
     pub fn voice_at(self, frame: f64) -> Option<Voicing> {
-        Some(self.lowered(self.analysis.voice_at(frame * self.stride)?))
+        let voice = self.analysis.voice_at(frame * self.stride)?;
+        let period = voice.period / self.stride;
+        Some(Voicing { period, ..voice })
     }
 
-    pub fn voicing_near(self, frame: f64) -> Option<Voicing> {
-        Some(self.lowered(self.analysis.voicing_near(frame * self.stride)?))
-    }
-
-    pub fn epoch_before(self, frame: f64) -> f64 {
-        self.analysis.epoch_before(frame * self.stride) / self.stride
+    /// The pulse that ends the period at `frame`. None where there is no voice.
+    #[inline(always)]
+    pub(super) fn pulse_after(self, frame: f64) -> Option<Pulse> {
+        let (mut pulse, scale) = (
+            self.analysis.row.after(frame * self.stride),
+            self.stride.recip(),
+        );
+        (pulse.at, pulse.period) = (pulse.at * scale, pulse.period * scale);
+        (pulse.period > 0.0).then_some(pulse)
     }
 
     pub fn last_onset(self, frame: f64) -> f64 {
         self.analysis.last_onset(frame * self.stride) / self.stride
-    }
-
-    fn lowered(self, voice: Voicing) -> Voicing {
-        Voicing {
-            period: voice.period / self.stride,
-            ..voice
-        }
     }
 }

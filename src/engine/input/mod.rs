@@ -5,15 +5,20 @@
 mod align;
 mod analysis;
 mod band;
+mod centre;
 mod history;
+mod timing;
 
 pub(super) use align::Match;
 pub use analysis::Epoch;
-pub(crate) use analysis::Finding;
-pub(super) use analysis::{HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ, MAX_GUIDE_PER_TICK, Voicing};
+pub(crate) use analysis::{Finding, Report};
+pub(super) use analysis::{
+    HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ, MAX_GUIDE_PER_TICK, Voicing, is_same_note,
+};
 pub(super) use band::Band;
+pub(super) use timing::{TIGHT_WINDOW_MS, Timing};
 
-use super::dsp::{Format, MOST_PLAN_TICKS, Ring, interpolation};
+use super::dsp::{Format, Memo, Ring, interpolation};
 use align::Aligner;
 use analysis::Analysis;
 use band::Lowered;
@@ -24,6 +29,8 @@ pub(crate) struct Input {
     pub history: History,
     pub analysis: Analysis,
     lowered: Option<Lowered>,
+    /// What has been measured of the pulses: their periods, and their centres.
+    memos: [Memo; 2],
     format: Format,
     /// How many frames past its position a read can look.
     reach: i64,
@@ -35,6 +42,7 @@ impl Input {
             history: History::new(format, seconds),
             analysis: Analysis::new(format, seconds),
             lowered: Lowered::new(format, seconds),
+            memos: [Memo::new(), Memo::new()],
             format,
             reach: interpolation::reach(format) as i64,
         }
@@ -55,6 +63,7 @@ impl Input {
     pub fn pass_over(&mut self, frame: i64) {
         let start = frame.max(0) & -(self.format.tick() as i64);
         self.analysis.restart(start);
+        self.memos.iter_mut().for_each(Memo::clear);
         if let Some(lowered) = &mut self.lowered {
             lowered.restart(start);
         }
@@ -75,19 +84,24 @@ impl Input {
         tick - (self.history.end() as usize & (tick - 1))
     }
 
-    /// Analyses the whole ticks that have been written, or at most `rounds` of the longest plan.
-    pub fn analyse(&mut self, rounds: usize, mut report: impl FnMut(Finding)) {
-        let tick = self.format.tick() as i64;
+    /// Analyses the whole ticks that have been written, or as many as `rounds` estimates take.
+    pub fn analyse(&mut self, rounds: usize, report: Report) {
+        let end = self.history.end() & -(self.format.tick() as i64);
         for _ in 0..rounds {
-            let end = self.analysis.end() + MOST_PLAN_TICKS as i64 * tick;
-            let end = end.min(self.history.end() & -tick);
             if end == self.analysis.end() {
                 break;
             }
-            self.analysis.update(&self.history, end, &mut report);
+            self.analysis.update(&self.history, end, report);
             if let Some(lowered) = &mut self.lowered {
-                lowered.update(&self.history, end);
+                lowered.update(&self.history, self.analysis.end());
             }
+        }
+    }
+
+    /// Analyses the ticks since the last estimate, unless the next is due.
+    pub fn top_up(&mut self) {
+        if self.history.end() < self.analysis.next_estimate {
+            self.analyse(1, &mut drop);
         }
     }
 
@@ -118,10 +132,13 @@ impl Input {
     }
 
     pub fn band(&self) -> Band<'_> {
+        let stride = self.lowered.as_ref().map_or(1.0, |it| it.stride as f64);
         Band {
             channels: (self.lowered.as_ref()).map_or(self.history.channels(), |it| &it.rings),
-            stride: self.format.band_stride() as f64,
+            stride,
             analysis: &self.analysis,
+            memos: &self.memos,
+            ms: self.format.ms() / stride,
         }
     }
 

@@ -1,12 +1,10 @@
-//! The engine as an insert, with as many frames out as in: it drives the stages, mixes their sound,
-//! and shows their work to a monitor. Nothing here allocates once it is made.
+//! The engine as an insert, with as many frames out as in: it drives the chain by the song and
+//! the controls, and shows its work to a monitor. Nothing here allocates once it is made.
 //!
-//! May use: `dsp`, `controls`, `input`, `time`, `melody`, `voice`.
+//! May use: `dsp`, `controls`, `input`, `time`, `voice`, `chain`.
 
 mod dry;
 mod engine;
-mod mixer;
 pub(crate) mod monitor;
 
 pub use engine::Engine;
-pub(super) use mixer::Mixer;

@@ -4,16 +4,16 @@
 #![cfg_attr(not(feature = "plugin"), allow(dead_code))]
 
 use crate::engine::controls::{MOST_VOICES, Notes};
-use crate::engine::dsp::Format;
 pub(crate) use crate::engine::input::Finding;
 use crate::engine::input::{Input, MAX_GUIDE_PER_TICK};
+pub(crate) use crate::engine::voice::Placing;
 
 /// Takes events on the audio thread, so it must not block. With none, they are not even made.
 pub(crate) type Monitor<'a> = Option<&'a dyn Fn(Event)>;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Event {
-    /// One for each tick, when its plan has ended.
+    /// One for each tick, when it has ended.
     Wave(Wave),
     /// Once a tick.
     Status(Status),
@@ -21,6 +21,7 @@ pub(crate) enum Event {
     Splice {
         from_s: f64,
         to_s: f64,
+        placing: Placing,
     },
 }
 
@@ -39,8 +40,8 @@ pub(crate) struct Wave {
 
 impl Wave {
     /// The tick from frame `start`. Its samples are silent if it has not been analysed.
-    pub(super) fn of_tick(input: &Input, format: Format, start: i64) -> Self {
-        let (guide, tick) = (&input.analysis.guide, format.tick());
+    pub(super) fn of_tick(input: &Input, start: i64) -> Self {
+        let (guide, tick) = (&input.analysis.guide, input.tick() as usize);
         let audio = input.followed().slice(start, tick);
         let (low, high) = audio.iter().fold((f32::MAX, f32::MIN), |(low, high), &x| {
             (low.min(x), high.max(x))

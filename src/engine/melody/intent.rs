@@ -1,11 +1,11 @@
 //! The pitch that the singer means: the centre of a vibrato, or the place that a slide is making
 //! for.
 
-use super::sung::time_period;
-use super::swing::{self, Swing};
+use super::moment::Moment;
+use super::sung::period_at;
+use super::swing::Swing;
 use crate::engine::controls::note_of;
 use crate::engine::input::Input;
-use crate::engine::time::Aim;
 
 /// The pitch is timed this often: many times in the quickest change of note.
 const STEP_S: f64 = 0.0025;
@@ -77,38 +77,25 @@ struct Motion {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Listener {
     motion: Option<Motion>,
-    swing: Option<Swing>,
+    had_swing: bool,
     since_step_s: f64,
-    until_swing_s: f64,
 }
 
 impl Listener {
-    /// What is meant by the pitch `sung`, `seconds` after the last call.
-    pub fn intent(
-        &mut self,
-        input: &Input,
-        aim: Aim,
-        sung: Option<f64>,
-        seconds: f64,
-    ) -> Option<Intent> {
+    /// What is meant by the pitch `sung`.
+    pub fn intent(&mut self, now: Moment, sung: Option<f64>) -> Option<Intent> {
+        let (input, aim, swing) = (now.input, now.aim, now.swing);
         let (now_s, lead_s) = (aim.position / input.rate(), LEAD_S * aim.speed.min(1.0));
-        self.since_step_s += seconds;
+        self.since_step_s += now.seconds;
         if self.since_step_s >= STEP_S {
             let step_s = std::mem::take(&mut self.since_step_s);
             self.motion = self.step(input, now_s + lead_s, step_s);
         }
-        let had_swing = self.swing.is_some();
-        self.until_swing_s -= seconds;
-        if self.until_swing_s <= 0.0 {
-            // As often as the contour gains a value.
-            self.until_swing_s = swing::STEP_S;
-            self.swing = sung.and_then(|_| swing::at(input, aim.position));
-        }
-
+        let had_swing = std::mem::replace(&mut self.had_swing, swing.is_some());
         let sung = sung?;
         let is_near = |motion: &Motion| (motion.smoothed - sung).abs() < LEAD_LEAP_SEMITONES;
         let motion = self.motion.filter(is_near);
-        if let Some(Swing { centre, depth }) = self.swing
+        if let Some(Swing { centre, depth, .. }) = swing
             && (motion.map_or(sung, |motion| motion.smoothed) - centre).abs() - depth
                 < (depth + GROWTH_SEMITONES).min(MOST_GROWTH_SEMITONES)
         {
@@ -131,7 +118,7 @@ impl Listener {
 
     fn step(&self, input: &Input, ahead_s: f64, step_s: f64) -> Option<Motion> {
         let rate = input.rate();
-        let timing = time_period(input, ahead_s * rate, self.motion.is_some())?;
+        let timing = period_at(input, ahead_s * rate, self.motion.is_some())?;
         let timed = note_of(rate / timing.period);
         let mut motion = Motion {
             at_s: timing.centre / rate,

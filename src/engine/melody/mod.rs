@@ -6,11 +6,11 @@
 //! May use: `dsp`, `controls`, `input`, `time`.
 
 mod chooser;
-mod fit;
 mod harmony;
 mod intent;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod key;
+mod moment;
 mod sung;
 mod swing;
 mod tuner;
@@ -25,7 +25,9 @@ pub(crate) use harmony::{Drift, Goal, Intervals, LATEST_S, Part};
 use intent::{Intent, Listener};
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub(crate) use key::KeyFinder;
+use moment::Moment;
 use sung::Sung;
+use swing::Swing;
 use tuner::Tuner;
 use vibrato::Vibrato;
 
@@ -42,35 +44,25 @@ pub(crate) struct Bend {
     pub period: Option<f64>,
 }
 
+#[derive(Default)]
 pub(crate) struct Melody {
     settings: Settings,
     sung: Sung,
+    /// The vibrato at the playhead, and the time until it is sought again.
+    swing: Option<Swing>,
+    until_swing_s: f64,
     vibrato: Vibrato,
     listener: Listener,
     tuner: Tuner,
     lead: LeadNote,
-    /// The frames played since the last bend.
-    elapsed: usize,
-    is_active: bool,
+    /// The frame of output at which it last listened.
+    last: Option<u64>,
 }
 
 impl Melody {
-    pub fn new() -> Self {
-        Self {
-            settings: Settings::default(),
-            sung: Sung::default(),
-            vibrato: Vibrato::new(),
-            listener: Listener::default(),
-            tuner: Tuner::default(),
-            lead: LeadNote::default(),
-            elapsed: 0,
-            is_active: false,
-        }
-    }
-
     pub fn clear(&mut self) {
-        (self.sung, self.listener, self.elapsed, self.is_active) = Default::default();
-        self.vibrato.clear();
+        (self.sung, self.listener, self.last) = Default::default();
+        (self.vibrato, self.swing, self.until_swing_s) = Default::default();
         self.tuner.clear();
         self.lead.clear();
     }
@@ -79,8 +71,11 @@ impl Melody {
         self.settings = settings.in_effect();
         self.tuner.set(&self.settings);
         self.lead.set(&self.settings);
+        if !self.listens() && self.last.is_some() {
+            self.clear();
+        }
         if !Self::shapes_vibrato(&self.settings) {
-            self.vibrato.clear();
+            self.vibrato = Vibrato::default();
         }
         if self.settings.tune != Tune::Scale && !self.lead.is_needed() {
             self.listener = Listener::default();
@@ -91,9 +86,14 @@ impl Melody {
         settings.keep_vibrato || settings.vibrato_depth != 100.0
     }
 
-    /// Whether the last bend followed the singer, which has to be done every tick.
-    pub fn is_active(&self) -> bool {
-        self.is_active
+    /// Whether it bends the lead.
+    pub fn bends(&self) -> bool {
+        self.settings.tune != Tune::Off || Self::shapes_vibrato(&self.settings)
+    }
+
+    /// Whether it follows the singer, which has to be done every tick.
+    pub fn listens(&self) -> bool {
+        self.bends() || self.lead.is_needed()
     }
 
     /// The note that the harmony's intervals are counted from, as of the last bend.
@@ -101,79 +101,59 @@ impl Melody {
         self.lead.get()
     }
 
-    /// The bend for the sound at `position`. It costs nothing if these settings never bend.
-    #[inline]
-    pub fn bend(&mut self, input: &Input, aim: Aim, position: impl FnOnce() -> f64) -> Bend {
-        let bends = self.settings.tune != Tune::Off || Self::shapes_vibrato(&self.settings);
-        if !bends && !self.lead.is_needed() {
-            if std::mem::take(&mut self.is_active) {
-                self.clear();
-            }
-            return Bend::default();
+    /// The bend at frame `clock` of the output, for the sound at `position`, while it [listens](Self::listens).
+    pub fn bend(&mut self, input: &Input, aim: Aim, position: f64, clock: u64) -> Bend {
+        let seconds = (clock - self.last.replace(clock).unwrap_or(clock)) as f64 / input.rate();
+        let needs_swing = self.settings.tune == Tune::Scale || Self::shapes_vibrato(&self.settings);
+        self.until_swing_s -= seconds;
+        if self.until_swing_s <= 0.0 && (needs_swing || self.lead.is_needed()) {
+            // As often as the contour gains a value.
+            (self.swing, self.until_swing_s) = (swing::at(input, aim.position), swing::STEP_S);
         }
-        let was_active = std::mem::replace(&mut self.is_active, true);
-        let elapsed = std::mem::take(&mut self.elapsed);
-        let seconds = if was_active {
-            elapsed as f64 / input.rate()
-        } else {
-            0.0
+        let now = Moment {
+            input,
+            aim,
+            swing: self.swing,
+            seconds,
         };
-        let (bend, intent) = if bends {
-            self.tune(input, aim, position(), seconds)
+        let (bend, intent) = if self.bends() {
+            self.tune(now, position)
         } else {
             self.sung = Sung::default();
             self.tuner.clear();
             Default::default()
         };
         if self.lead.is_needed() {
-            self.follow_lead(input, aim, intent, seconds);
+            self.follow_lead(now, intent);
         }
         bend
     }
 
     /// Also returns what the singer means, if tuning had to know.
-    #[inline]
-    fn tune(
-        &mut self,
-        input: &Input,
-        aim: Aim,
-        position: f64,
-        seconds: f64,
-    ) -> (Bend, Option<Intent>) {
+    fn tune(&mut self, now: Moment, position: f64) -> (Bend, Option<Intent>) {
         let settings = &self.settings;
-        let period = self.sung.period(input, position, seconds);
-        let sung = period.map(|period| note_of(input.rate() / period));
-        let change = if Self::shapes_vibrato(settings) {
-            self.vibrato.change(input, aim, sung, settings, seconds)
-        } else {
-            0.0
-        };
-        let intent = (settings.tune == Tune::Scale)
-            .then(|| self.listener.intent(input, aim, sung, seconds))
-            .flatten();
-        let pitch = sung.map(|sung| sung + change);
-        let correction = self.tuner.correction(pitch, intent, settings, seconds);
-        let bend = Bend {
-            semitones: change + correction,
-            period,
-        };
-        (bend, intent)
+        let period = self.sung.period(now.input, position, now.seconds);
+        let sung = period.map(|period| note_of(now.input.rate() / period));
+        let mut semitones = 0.0;
+        if Self::shapes_vibrato(settings) {
+            semitones += self.vibrato.change(now, sung, settings);
+        }
+        let intent = (settings.tune == Tune::Scale).then(|| self.listener.intent(now, sung));
+        let (pitch, intent) = (sung.map(|sung| sung + semitones), intent.flatten());
+        semitones += self.tuner.correction(pitch, intent, settings, now.seconds);
+        (Bend { semitones, period }, intent)
     }
 
     /// A harmony voice sings wherever there is a contour, which is more than can be tuned.
-    fn follow_lead(&mut self, input: &Input, aim: Aim, intent: Option<Intent>, seconds: f64) {
-        let rate = input.rate();
-        let voice = input.analysis.voice_at(aim.position + NOTE_AHEAD_S * rate);
-        let sung = voice.map(|voice| note_of(rate / voice.period));
+    fn follow_lead(&mut self, now: Moment, intent: Option<Intent>) {
+        let ahead = now.aim.position + NOTE_AHEAD_S * now.input.rate();
+        let voice = now.input.analysis.voice_at(ahead);
+        let sung = voice.and_then(|voice| swing::note(now.input, voice).map(f64::from));
         let intent = match self.settings.tune {
             Tune::Scale => intent.or(sung.map(Intent::rough)),
-            _ => self.listener.intent(input, aim, sung, seconds),
+            _ => self.listener.intent(now, sung),
         };
         let meant = intent.map(|intent| self.tuner.meaning(intent, &self.settings));
-        self.lead.follow(meant, seconds);
-    }
-
-    pub fn advance(&mut self, frames: usize) {
-        self.elapsed += frames;
+        self.lead.follow(meant, now.seconds);
     }
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::FORESIGHT_S;
 use super::turns::{Turn, Turns};
-use crate::engine::controls::note_of;
-use crate::engine::input::Input;
+use crate::engine::dsp::rough;
+use crate::engine::input::{Input, Voicing};
 
 /// The contour is read as often as it has a value.
 pub(super) const STEP_S: f64 = 0.005;
@@ -17,7 +17,7 @@ const GAP_VALUES: usize = 3;
 /// From one turn to the next. It is a vibrato of 4 to 8.5 Hz, with room for an uneven one.
 const HALF_CYCLE_S: Range<f32> = 0.045..0.131;
 /// The same in pitch. Less is a wobble, and more is a change of note.
-const EXTENT_SEMITONES: Range<f32> = 0.35..4.6;
+const EXTENT_SEMITONES: Range<f32> = 0.28..4.6;
 /// A sine's turns last for half the time between them, and a run's for over this share.
 const FLAT_SHARE: f32 = 0.7;
 /// One half cycle of a vibrato is no wider than this times the next, even as it grows.
@@ -26,12 +26,14 @@ const EXTENT_RATIO: f32 = 1.8;
 /// that a turn takes to show.
 const OVERDUE_RATIO: f32 = 1.85;
 
-/// A vibrato, in semitones.
+/// A vibrato. Its pitches are in semitones.
 #[derive(Clone, Copy)]
 pub(super) struct Swing {
     pub centre: f64,
     /// To either side.
     pub depth: f64,
+    /// The turns that start and end its nearest whole cycle.
+    pub cycle: [f64; 2],
 }
 
 /// From one turn to the next.
@@ -59,15 +61,24 @@ impl Half {
     }
 }
 
-/// The vibrato that the input has at `position`, by as much of the contour as is known.
+/// The note of a voice on the contour.
+pub(super) fn note(input: &Input, voice: Voicing) -> Option<f32> {
+    let octaves = rough::log2(input.rate() as f32 / 440.0 / voice.period as f32);
+    voice.is_sure.then_some(69.0 + 12.0 * octaves)
+}
+
+/// The vibrato that the input has at `position`, by as much of the contour as is known. Its times
+/// are in frames.
 pub(super) fn at(input: &Input, position: f64) -> Option<Swing> {
-    let (rate, step) = (input.rate(), STEP_S * input.rate());
-    let end = (position + FORESIGHT_S * rate).min(input.analysis.contour_end());
+    let period = input.analysis.voice_at(position)?.period;
+    let (step, end, before) =
+        (input.analysis.contour).values_to(position + FORESIGHT_S * input.rate(), period);
     let first = end - (VALUES - 1) as f64 * step;
-    find(((position - first) / step) as f32, |index| {
-        let voice = input.analysis.voice_at(first + index as f64 * step)?;
-        Some(note_of(rate / voice.period) as f32)
-    })
+    let swing = find(((position - first) / step) as f32, |index| {
+        note(input, before(VALUES - 1 - index))
+    })?;
+    let cycle = swing.cycle.map(|index| first + index * step);
+    Some(Swing { cycle, ..swing })
 }
 
 /// The vibrato at place `now` among the [`VALUES`] of a contour, of which the last is the newest.
@@ -103,7 +114,9 @@ pub(super) fn find(now: f32, contour: impl Fn(usize) -> Option<f32>) -> Option<S
     let mean = |value: fn(Half) -> f32| {
         near.clone().filter_map(half).map(value).sum::<f32>() / near.len() as f32
     };
+    let turn = |n: usize| f64::from(turns[near.start + n].middle) + voiced.start as f64;
     Some(Swing {
+        cycle: [0, 2].map(turn),
         centre: mean(|half| half.centre).into(),
         depth: (mean(|half| half.extent).max(half(here)?.extent) / 2.0).into(),
     })

@@ -36,6 +36,21 @@ impl Automation {
         !self.keys.is_empty() || self.curves.iter().any(|(_, points)| varies(points))
     }
 
+    /// The first instant after `time_s` at which a curve turns or a key moves.
+    pub(super) fn next_turn_s(&self, time_s: f64) -> f64 {
+        let turns = self.curves.iter().filter_map(|(_, points)| {
+            Some(
+                points
+                    .get(points.partition_point(|it| it.time_s <= time_s))?
+                    .time_s,
+            )
+        });
+        let key = self
+            .keys
+            .get(self.keys.partition_point(|it| it.0 <= time_s));
+        turns.fold(key.map_or(f64::INFINITY, |it| it.0), f64::min)
+    }
+
     pub fn curve(&self, control: Control) -> Option<&[Breakpoint]> {
         let (_, points) = self.curves.iter().find(|curve| curve.0 == control)?;
         Some(points)

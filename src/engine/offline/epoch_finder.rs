@@ -5,7 +5,7 @@ use crate::engine::dsp::{Format, FormatError};
 use crate::engine::input::{Epoch, Finding, Input};
 
 /// More than the tracker ever runs behind the input.
-const FLUSH_S: f64 = 0.1;
+const FLUSH_S: f64 = 0.15;
 
 /// Lists the epochs of a recording, which it takes in pieces of any size.
 pub struct EpochFinder {
@@ -21,14 +21,14 @@ impl EpochFinder {
         Ok(Self {
             format,
             intake: Intake::new(format),
-            input: Input::new(format, 2.0 * FLUSH_S),
+            input: Input::new(format, 3.0 * FLUSH_S),
         })
     }
 
     /// Takes interleaved samples, and appends the epochs that are now certain, in order.
     pub fn push(&mut self, input: &[f32], epochs: &mut Vec<Epoch>) {
         self.intake.write(&mut self.input, input, |input| {
-            input.analyse(1, |finding| {
+            input.analyse(1, &mut |finding| {
                 if let Finding::Epoch(epoch) = finding {
                     epochs.push(epoch);
                 }

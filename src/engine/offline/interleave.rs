@@ -1,6 +1,8 @@
 //! Between a recording's interleaved samples and a block for each channel. Stereo has loops of
 //! its own, which vectorise.
 
+use std::ops::Range;
+
 use crate::engine::dsp::{Block, Format};
 use crate::engine::input::Input;
 
@@ -85,14 +87,14 @@ fn split(samples: &[f32], blocks: &mut [Block]) {
     }
 }
 
-/// Appends the first `len` frames of `blocks`.
-pub(super) fn join(blocks: &[Block], len: usize, samples: &mut Vec<f32>) {
+/// Appends these `frames` of `blocks`.
+pub(super) fn join(blocks: &[Block], frames: Range<usize>, samples: &mut Vec<f32>) {
     match blocks {
-        [mono] => samples.extend_from_slice(&mono[..len]),
+        [mono] => samples.extend_from_slice(&mono[frames]),
         [left, right] => {
-            let sides = left[..len].iter().zip(right);
+            let sides = left[frames.clone()].iter().zip(&right[frames]);
             samples.extend(sides.flat_map(|(&left, &right)| [left, right]));
         }
-        _ => (0..len).for_each(|frame| samples.extend(blocks.iter().map(|block| block[frame]))),
+        _ => frames.for_each(|frame| samples.extend(blocks.iter().map(|block| block[frame]))),
     }
 }

@@ -1,7 +1,7 @@
 //! The engine for recordings: the renderer, its curves and contour maps, and the finders. All of it
 //! may allocate.
 //!
-//! May use: `dsp`, `controls`, `input`, `time`, `melody`, `voice`, `live`.
+//! May use: `dsp`, `controls`, `input`, `time`, `melody`, `voice`, `chain`.
 
 pub(crate) mod automation;
 mod contour_finder;

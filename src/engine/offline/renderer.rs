@@ -1,18 +1,15 @@
-//! Takes a recording through the stages, by the clock of an output that may be longer or shorter.
-
-use std::ops::Range;
+//! Takes a recording through the chain, by the clock of an output that may be longer or shorter.
 
 use super::automation::Automation;
 use super::contour_map::{ContourMap, Detune};
 use super::interleave::{self, Intake};
 use super::time_map::TimeMap;
+use crate::engine::chain::Chain;
 use crate::engine::controls::{Control, Harmony, MOST_VOICES, Settings};
 use crate::engine::dsp::{Block, Format, FormatError, MAX_TICK};
-use crate::engine::input::Input;
-use crate::engine::live::Mixer;
-use crate::engine::melody::{Bend, FORESIGHT_S, Melody};
+use crate::engine::melody::FORESIGHT_S;
 use crate::engine::time::Aim;
-use crate::engine::voice::{Choir, Voice};
+use crate::engine::voice::Voice;
 
 /// The playhead never falls behind here, so this has only to cover the splices and the vibrato.
 const HISTORY_S: f64 = 1.0;
@@ -48,24 +45,20 @@ pub struct Renderer {
     time_map: TimeMap,
     detune: Option<Detune>,
     latency: i64,
+    /// The frames that the chain makes before the recording's first. A plugin's host drops as many.
+    run_in: i64,
     intake: Intake,
-    input: Input,
-    melody: Melody,
-    wet: Voice,
-    choir: Choir,
-    dry: Option<Voice>,
-    mixer: Mixer,
+    chain: Chain,
     /// A block for each output.
     mixed: Box<[Block]>,
     /// Each is made beside the output, and is as long.
     pub(crate) stems: Vec<Stem>,
     /// Interleaved input that the history has not taken yet.
     waiting: Vec<f32>,
-    frames_out: u64,
-    /// The frames of the current plan that are still to be played.
-    planned: Range<usize>,
-    /// The [horizon](Self::horizon) at the end of the next tick.
-    needed: Option<i64>,
+    /// The frame of output that comes next. It is negative during the run-in.
+    frame_out: i64,
+    /// The end of the next span, and the [horizon](Self::horizon) there.
+    span: Option<(i64, i64)>,
 }
 
 impl Renderer {
@@ -76,31 +69,22 @@ impl Renderer {
         channels: usize,
         settings: &Settings,
     ) -> Result<Self, FormatError> {
-        let format = Format::new(sample_rate, channels)?;
-        Ok(Self::automated(
-            format,
-            channels,
-            settings,
-            Automation::default(),
-            Foresight::Full,
-        ))
+        Format::new(sample_rate, channels).map(|it| Self::steady(it, settings, Foresight::Full))
     }
 
     /// Makes a renderer that looks no further ahead than [`Engine`](crate::Engine) does at the same
-    /// Latency. The two sound the same, and a stream is held up no longer.
+    /// Latency. At Stretch 1 the two give the same samples, and a stream is held up no longer.
     pub fn real_time(
         sample_rate: u32,
         channels: usize,
         settings: &Settings,
     ) -> Result<Self, FormatError> {
-        let format = Format::new(sample_rate, channels)?;
-        Ok(Self::automated(
-            format,
-            channels,
-            settings,
-            Automation::default(),
-            Foresight::RealTime,
-        ))
+        Format::new(sample_rate, channels).map(|it| Self::steady(it, settings, Foresight::RealTime))
+    }
+
+    fn steady(format: Format, settings: &Settings, foresight: Foresight) -> Self {
+        let (outputs, none) = (format.channels, Automation::default());
+        Self::automated(format, outputs, settings, none, foresight)
     }
 
     /// Makes a renderer whose controls follow their curves, and `settings` where they have none.
@@ -117,48 +101,39 @@ impl Renderer {
             ..settings.in_range()
         };
         automation.apply(0.0, &mut settings);
-        let (mut melody, mut wet, mut mixer) =
-            (Melody::new(), Voice::new(format), Mixer::new(format));
-        melody.set(&settings);
-        wet.set(&settings);
-        mixer.set(&settings);
-        mixer.settle();
         let has_harmony =
             settings.harmony != Harmony::Off || automation.curve(Control::Harmony).is_some();
-        let mut choir = Choir::new(format, outputs, usize::from(has_harmony) * MOST_VOICES);
-        choir.set(&settings);
-        let needs_dry = mixer.needs_dry() || automation.curve(Control::Mix).is_some();
+        let voices = usize::from(has_harmony) * MOST_VOICES;
+        let mut chain = Chain::new(format, outputs, HISTORY_S, voices);
+        chain.set(&settings);
+        if settings.mix < 100.0 || automation.curve(Control::Mix).is_some() {
+            let engine = settings.engine;
+            let plain = Settings {
+                engine,
+                ..Settings::default()
+            };
+            chain.dry.insert(Voice::new(format)).set(&plain);
+        }
+        let (latency, run_in) = match foresight {
+            Foresight::Full => (format.frames(FORESIGHT_S) as i64, 0),
+            Foresight::RealTime => [format.frames(settings.base_latency_s()) as i64; 2].into(),
+        };
         Self {
             format,
             time_map: TimeMap::new(format.rate, &settings, &automation),
             detune: None,
-            latency: format.frames(match foresight {
-                Foresight::Full => FORESIGHT_S,
-                Foresight::RealTime => settings.base_latency_s(),
-            }) as i64,
+            latency,
+            run_in,
             intake: Intake::new(format),
-            input: Input::new(format, HISTORY_S),
-            melody,
-            wet,
-            choir,
-            dry: needs_dry.then(|| {
-                let mut dry = Voice::new(format);
-                dry.set(&Settings {
-                    engine: settings.engine,
-                    ..Settings::default()
-                });
-                dry
-            }),
-            mixer,
+            chain,
             mixed: vec![[0.0; MAX_TICK]; outputs].into(),
             stems: Vec::new(),
             settings,
             moves: automation.moves(),
             automation,
             waiting: Vec::new(),
-            frames_out: 0,
-            planned: 0..0,
-            needed: None,
+            frame_out: -run_in,
+            span: None,
         }
     }
 
@@ -174,8 +149,8 @@ impl Renderer {
     /// before their audio is pushed.
     #[cfg(feature = "cli")]
     pub(crate) fn mark_epochs(&mut self, frames: impl Iterator<Item = i64>) {
-        let marks = self.input.analysis.marks.get_or_insert_default();
-        frames.for_each(|frame| marks.add(frame));
+        let marks = &mut self.chain.input.analysis.row.tracker.marks;
+        marks.get_or_insert_default().extend(frames);
     }
 
     /// The frames of output that a recording of `frames_in` comes to.
@@ -186,16 +161,16 @@ impl Renderer {
     /// Takes interleaved samples, and appends the interleaved output that they complete.
     pub fn push(&mut self, input: &[f32], output: &mut Vec<f32>) {
         let (mut waiting, channels) = (std::mem::take(&mut self.waiting), self.format.channels);
-        let received = self.input.history.end() as usize * channels + waiting.len() + input.len();
+        let received =
+            self.chain.input.history.end() as usize * channels + waiting.len() + input.len();
         let mut pieces = [&waiting, input];
         loop {
-            let end = self.frames_out + self.format.tick() as u64;
-            let needed = self.needed.take().unwrap_or_else(|| self.horizon(end));
-            if needed as usize * channels > received {
-                self.needed = Some(needed);
+            let (end, needed) = self.span.unwrap_or_else(|| self.next_span());
+            self.span = Some((end, needed)).filter(|_| needed as usize * channels > received);
+            if self.span.is_some() {
                 break;
             }
-            self.render_tick(needed, &mut pieces, output);
+            self.render(end, needed, &mut pieces, output);
         }
         let [old, new] = pieces.map(<[f32]>::len);
         waiting.drain(..waiting.len() - old);
@@ -213,9 +188,9 @@ impl Renderer {
         let channels = self.format.channels;
         self.waiting
             .truncate(self.waiting.len() / channels * channels);
-        let frames_in = self.input.history.end() as usize + self.waiting.len() / channels;
+        let frames_in = self.chain.input.history.end() as usize + self.waiting.len() / channels;
         let frames_out = self.length(frames_in as u64);
-        let missing = frames_out.saturating_sub(self.frames_out) as usize;
+        let missing = frames_out.saturating_sub(self.frame_out.max(0) as u64) as usize;
         let len = output.len() + missing * self.mixed.len();
         let silence = vec![0.0; MAX_TICK * channels];
         while output.len() < len {
@@ -228,122 +203,93 @@ impl Renderer {
     }
 
     /// The frames of input that have been seen when this frame of output is made.
-    fn horizon(&self, frame_out: u64) -> i64 {
-        self.time_map.input_at(frame_out as f64).0 as i64 + self.latency
+    fn horizon(&self, frame_out: i64) -> i64 {
+        (self.time_map.input_at(frame_out as f64).0 as i64 + self.latency).max(0)
+    }
+
+    /// The instant of the input at which the curves are read. In real time that is the newest, as it
+    /// is for a plugin.
+    fn time_s(&self) -> f64 {
+        let position = self.time_map.input_at(self.frame_out as f64).0;
+        (position + self.run_in as f64 + 0.5) / self.format.rate
+    }
+
+    fn left_in_tick(&self) -> i64 {
+        let tick = self.format.tick() as i64;
+        tick - ((self.frame_out + self.run_in) & (tick - 1))
+    }
+
+    /// A span ends with the tick, or where a curve turns, so that a step is on its frame.
+    fn next_span(&self) -> (i64, i64) {
+        let mut end = self.frame_out + self.left_in_tick();
+        if self.moves {
+            let turn = self.automation.next_turn_s(self.time_s()) * self.format.rate;
+            let turn = (turn - self.run_in as f64).min(self.horizon(end) as f64);
+            end = end.min((self.time_map.output_at(turn).round() as i64).max(self.frame_out + 1));
+        }
+        (end, self.horizon(end))
     }
 
     /// Writes the input up to frame `end`, from the front of `pieces`.
     fn feed(&mut self, end: i64, pieces: &mut [&[f32]; 2]) {
-        let mut missing = (end - self.input.history.end()) as usize * self.format.channels;
+        let mut missing = (end - self.chain.input.history.end()) as usize * self.format.channels;
         for piece in pieces {
             let due;
             (due, *piece) = piece.split_at(missing.min(piece.len()));
             if !due.is_empty() {
-                self.intake.write(&mut self.input, due, |_| ());
+                self.intake.write(&mut self.chain.input, due, |_| ());
                 missing -= due.len();
             }
         }
     }
 
-    /// `needed` is the horizon at the tick's end.
-    fn render_tick(&mut self, needed: i64, pieces: &mut [&[f32]; 2], output: &mut Vec<f32>) {
-        if self.frames_out == 0 {
-            self.feed(self.horizon(0), pieces);
+    /// Renders a span up to frame `end`, where the horizon is `needed`.
+    fn render(&mut self, end: i64, needed: i64, pieces: &mut [&[f32]; 2], output: &mut Vec<f32>) {
+        if self.frame_out == -self.run_in {
+            self.feed(self.horizon(self.frame_out), pieces);
         }
-        if self.planned.is_empty() {
-            self.planned = 0..self.plan();
+        if self.moves || self.detune.is_some() || !self.chain.is_calm() {
+            self.plan();
         }
         self.feed(needed, pieces);
-        let (tick, Range { start, end }) = (self.format.tick(), self.planned.clone());
-        self.mix(start..start + tick, output);
-        self.frames_out += tick as u64;
-        self.planned.start += tick;
-        if self.planned.is_empty() {
-            self.choir.advance(end);
-            self.melody.advance(end);
-            for voice in std::iter::once(&mut self.wet).chain(&mut self.dry) {
-                voice.advance(end);
+        let (len, chain, mixed) = (
+            (end - self.frame_out) as usize,
+            &mut self.chain,
+            &mut self.mixed,
+        );
+        chain.render(len);
+        let dropped = ((-self.frame_out).max(0) as usize).min(len);
+        let mut append = |chain: &Chain, has_dry: bool, samples: &mut Vec<f32>| {
+            let dry = chain.dry.as_ref().filter(|_| has_dry);
+            let dry = dry.map_or(&[[0.0; MAX_TICK]][..], |voice| &voice.blocks);
+            for (index, mixed) in mixed.iter_mut().enumerate() {
+                chain.mix(index, &dry[index.min(dry.len() - 1)], &mut mixed[..len]);
             }
+            interleave::join(mixed, dropped..len, samples);
+        };
+        append(chain, true, output);
+        for Stem { voice, samples } in &mut self.stems {
+            chain.choir.solo(&chain.lead, *voice, len);
+            append(chain, voice.is_none(), samples);
         }
+        self.frame_out = end;
     }
 
-    /// Returns the frames that the plan lasts.
-    fn plan(&mut self) -> usize {
-        self.input.analyse(usize::MAX, drop);
-        let tick = self.format.tick();
-        let (position, stretch) = self.time_map.input_at(self.frames_out as f64);
-        let time_s = position / self.format.rate;
-        if self.automation.apply(time_s, &mut self.settings) {
-            self.melody.set(&self.settings);
-            self.wet.set(&self.settings);
-            self.choir.set(&self.settings);
-            self.mixer.set(&self.settings);
+    fn plan(&mut self) {
+        if self.automation.apply(self.time_s(), &mut self.settings) {
+            self.chain.set(&self.settings);
         }
-        let speed = 1.0 / stretch;
+        let (position, stretch) = self.time_map.input_at(self.frame_out as f64);
+        let (speed, frames) = (1.0 / stretch, self.left_in_tick());
+        self.chain.listen(position, position as i64, None);
+        // A plan says where the pitch is to be at the end of the tick.
+        let end = (self.frame_out + frames).max(0) as f64;
+        let detune = self.detune.as_ref().map_or(0.0, |detune| detune.at(end));
         let aim = Aim {
             position,
             speed,
             input_speed: speed,
         };
-        let mut bend = self.melody.bend(&self.input, aim, || self.wet.heading(aim));
-        if let Some(detune) = &self.detune {
-            // A plan says where the pitch is to be at the end of the tick.
-            bend.semitones += detune.at((self.frames_out + tick as u64) as f64);
-        }
-        let reading = self
-            .choir
-            .plan(&self.input, &self.melody, &mut self.wet, aim, bend, tick);
-        let mut spare = reading.spare_ticks;
-        if let Some(dry) = &mut self.dry {
-            spare = spare.min(
-                dry.plan(&self.input, aim, Bend::default(), tick)
-                    .spare_ticks,
-            );
-        }
-        if self.moves || self.detune.is_some() {
-            spare = 0;
-        }
-        (1 + spare) * tick
+        self.chain.plan(aim, detune, frames as usize);
     }
-
-    /// Renders one tick of the plan into the output and the stems.
-    fn mix(&mut self, frames: Range<usize>, output: &mut Vec<f32>) {
-        let (offset, tick) = (frames.start, frames.len());
-        self.mixer.advance(tick);
-        self.wet.render(&self.input, offset, tick);
-        let silence = &[[0.0; MAX_TICK]][..];
-        let dry = self
-            .dry
-            .as_mut()
-            .map_or(silence, |voice| voice.render(&self.input, offset, tick));
-        let mixed = &mut self.mixed;
-        let wet = self.choir.render(&self.input, &self.wet, frames.clone());
-        append(&self.mixer, [wet, dry], mixed, tick, output);
-        for Stem { voice, samples } in &mut self.stems {
-            let wet = self.choir.stem(&self.wet, *voice, frames.clone());
-            append(
-                &self.mixer,
-                [wet, voice.map_or(dry, |_| silence)],
-                mixed,
-                tick,
-                samples,
-            );
-        }
-    }
-}
-
-/// Mixes `len` frames of a wet and a dry sound, by way of `mixed`. A lone block serves every output.
-#[inline(always)]
-fn append(
-    mixer: &Mixer,
-    sounds: [&[Block]; 2],
-    mixed: &mut [Block],
-    len: usize,
-    samples: &mut Vec<f32>,
-) {
-    for (index, mixed) in mixed.iter_mut().enumerate() {
-        let [wet, dry] = sounds.map(|sound| sound.get(index).unwrap_or(&sound[0]));
-        mixer.mix(wet, dry, &mut mixed[..len]);
-    }
-    interleave::join(mixed, len, samples);
 }

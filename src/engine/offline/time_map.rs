@@ -61,7 +61,7 @@ impl TimeMap {
     pub fn input_at(&self, frame_out: f64) -> (f64, f64) {
         let span = self.last_span(|span| span.frame_out <= frame_out);
         let frames = frame_out - span.frame_out;
-        if span.slope == 0.0 {
+        if span.slope == 0.0 || frames < 0.0 {
             return (span.frame_in + frames / span.stretch, span.stretch);
         }
         let stretch = (span.stretch.powi(2) + 2.0 * span.slope * frames).sqrt();

@@ -67,6 +67,7 @@ impl Playhead {
         present - self.position(present) >= MAX_LAG_S * self.rate
     }
 
+    #[inline]
     pub fn aim(&mut self, cue: &Cue) -> Aim {
         let mut position = self.position(cue.present).min(cue.newest);
         let (mut speed, mut furthest) = (cue.speed, cue.newest);
@@ -84,9 +85,14 @@ impl Playhead {
             (position, speed) = ((position + 0.5f64.copysign(position)) as i64 as f64, 1.0);
         }
         (self.position, self.speed) = (Some(position), speed);
+        self.aim_after(0)
+    }
+
+    /// What is left of the last aim after `frames`.
+    pub fn aim_after(&self, frames: usize) -> Aim {
         Aim {
-            position,
-            speed,
+            position: self.position_after(frames, 0.0),
+            speed: self.speed,
             input_speed: 1.0,
         }
     }

@@ -164,6 +164,7 @@ impl Song {
 
     /// Whether the playhead has to be at `present` now. Called each tick that is not uneventful,
     /// with the input at `now`.
+    #[inline]
     pub fn resyncs(&mut self, now: i64, present: i64, mode: Resync, frozen: bool) -> bool {
         if self.is_uneventful(mode) {
             return false;

@@ -4,11 +4,6 @@ use super::scene::Scene;
 use crate::engine::input::Band;
 use crate::engine::time::Aim;
 
-/// Counting on from an epoch for longer than this would lose the phase.
-const EPOCH_REACH_PERIODS: f64 = 4.0;
-/// But it has to be done for this long, which is how late the tracker is.
-const EPOCH_REACH_MS: f64 = 25.0;
-
 pub(crate) struct BandScene<'a> {
     pub input: Band<'a>,
     pub aim: Aim,
@@ -30,15 +25,8 @@ impl<'a> BandScene<'a> {
                 ..scene.aim
             },
             limit: scene.input.limit_of(input.channels),
-            ms: scene.ms / input.stride,
+            ms: input.ms,
             is_neutral: scene.is_neutral(),
         }
-    }
-
-    /// The frames from `position` to an epoch, counting on in periods from the nearest one known.
-    pub fn to_epoch(&self, position: f64, period: f64) -> Option<f64> {
-        let offset = self.input.epoch_before(position) - position;
-        (offset.abs() < (EPOCH_REACH_PERIODS * period).max(EPOCH_REACH_MS * self.ms))
-            .then_some(offset)
     }
 }

@@ -7,8 +7,8 @@ use super::scene::Scene;
 use crate::engine::dsp::interpolation::SLACK_FRAMES;
 use crate::engine::dsp::{Block, Fade, Format, Ring, padded};
 
-/// A layer fades in and out over about a period: no click, and little time for two pitches to be
-/// heard at once.
+/// A layer fades in over about a period: no click, and little time for two pitches to be heard at
+/// once. It fades out in half of that, since a voice's end is noticed late.
 pub(crate) const GATE_MS: f64 = 5.0;
 /// The two sounds start out the same, and part ways during the fade.
 const GATE_LIKENESS: f32 = 0.5;
@@ -77,13 +77,9 @@ impl Layer {
     ) -> Option<Range<f64>> {
         let start = self.position?;
         self.path = Path::new(start, speed * self.step, slope * self.step);
-        self.gate.speed = if open {
-            self.gate.speed.abs()
-        } else {
-            -self.gate.speed.abs()
-        };
+        self.gate.speed = (if open { 1.0 } else { -2.0 } / (GATE_MS * self.ms)) as f32;
         let end = self.path.position_after(frames as usize);
-        Some(start..end + resampler.reach as f64 + SLACK_FRAMES)
+        Some(start..end + resampler.reach(&self.path) + SLACK_FRAMES)
     }
 
     /// The ticks after the first for which it has been made, and does not fade.
@@ -91,7 +87,7 @@ impl Layer {
         let Some(start) = self.position.filter(|_| self.covers()) else {
             return 0;
         };
-        let left = self.made[0].end() as f64 - resampler.reach as f64 - SLACK_FRAMES - start;
+        let left = self.made[0].end() as f64 - resampler.reach(&self.path) - SLACK_FRAMES - start;
         scene.spare_ticks(left / self.path.speed() - scene.input.tick())
     }
 

@@ -19,8 +19,8 @@ use crate::engine::time::Aim;
 
 /// All that one voice keeps. It only reads the [`Input`], so any number can share one.
 ///
-/// It goes [`plan`](Self::plan), [`render`](Self::render) in any pieces, and
-/// [`advance`](Self::advance).
+/// It keeps its own time: a [`plan`](Self::plan) is [rendered](Self::render) in any pieces, until the
+/// next [is due](Self::is_due). So nothing that goes on beside it changes its sound.
 pub(crate) struct Voice {
     settings: Settings,
     ratios: Ratios,
@@ -30,8 +30,14 @@ pub(crate) struct Voice {
     poly: Poly,
     pub(super) resampler: Resampler,
     format: Format,
+    /// What the plan was made for, the frames that it is good for, and those that have been played.
+    aim: Aim,
+    planned: usize,
+    played: usize,
+    /// The input's DC offsets as of then.
+    offsets: Box<[f32]>,
     /// What was last rendered.
-    pub(super) blocks: Box<[Block]>,
+    pub blocks: Box<[Block]>,
 }
 
 impl Voice {
@@ -45,11 +51,16 @@ impl Voice {
             poly: Poly::new(format),
             resampler: Resampler::new(format),
             format,
+            aim: Aim::default(),
+            planned: 0,
+            played: 0,
+            offsets: vec![0.0; format.channels].into(),
             blocks: format.blocks(),
         }
     }
 
     pub fn clear(&mut self) {
+        (self.planned, self.played) = (0, 0);
         self.ratios.clear();
         self.splicer.clear();
         self.smoother.clear();
@@ -57,9 +68,35 @@ impl Voice {
         self.poly.clear();
     }
 
+    /// Ends the plan, if any control that it goes by has moved.
     pub fn set(&mut self, settings: &Settings) {
-        self.settings = settings.in_effect();
-        self.ratios.wake();
+        let own = |it: &Settings| {
+            let quotients = [it.open_quotient, it.speed_quotient, it.return_quotient];
+            (it.engine, it.pitch, it.keep_formants, it.formant, quotients)
+        };
+        if own(&std::mem::replace(&mut self.settings, settings.in_effect())) != own(&self.settings)
+        {
+            self.end_plan();
+            self.ratios.wake();
+        }
+    }
+
+    /// Whether the plan has run out, or the playhead has left its course.
+    #[inline]
+    pub fn is_due(&self, aim: Aim) -> bool {
+        let expected = self.aim.position + self.aim.speed * self.played as f64;
+        self.played >= self.planned
+            || aim.speed != self.aim.speed
+            || (aim.position - expected).abs() > 0.5
+    }
+
+    pub fn frames_left(&self) -> usize {
+        self.planned.saturating_sub(self.played)
+    }
+
+    /// Where the splicer reads.
+    pub fn reader(&self) -> f64 {
+        self.splicer.reader_after(self.played)
     }
 
     /// The pitch of the output over that of the input.
@@ -67,7 +104,7 @@ impl Voice {
         self.ratios.shift.value
     }
 
-    /// The place in the input that will be heard a tick from now.
+    /// The place in the input that will be heard a tick after the last plan ended.
     pub fn heading(&self, aim: Aim) -> f64 {
         self.splicer.position().unwrap_or(aim.position)
             + self.ratios.speed.value * self.format.tick() as f64
@@ -76,6 +113,8 @@ impl Voice {
     /// Plans the next `frames`, to the end of a tick, from the input so far. The plan may be good
     /// for some ticks more.
     pub fn plan(&mut self, input: &Input, aim: Aim, bend: Bend, frames: usize) -> Reading {
+        self.end_plan();
+        self.offsets.copy_from_slice(input.analysis.offsets());
         let (settings, ratios) = (&self.settings, &mut self.ratios);
         ratios.plan(settings, bend.semitones, frames as f64);
         let scene = Scene {
@@ -108,28 +147,32 @@ impl Voice {
         if is_poly || self.poly.layer.is_heard() || !ratios.is_steady() {
             spare_ticks = 0;
         }
-        Reading {
-            spare_ticks,
-            ..reading
-        }
+        (self.aim, self.planned) = (aim, frames + spare_ticks * self.format.tick());
+        reading
     }
 
-    /// Renders `len` frames, from `offset` into the plan, as a block for each channel.
-    pub fn render(&mut self, input: &Input, offset: usize, len: usize) -> &[Block] {
+    /// Renders the next `len` frames of the plan into its blocks.
+    pub fn render(&mut self, input: &Input, len: usize) {
+        let (offset, dcs) = (self.played, &self.offsets);
+        self.played += len;
         let (resampler, blocks) = (&self.resampler, &mut self.blocks);
         let layers = [&mut self.reshaper.layer, &mut self.poly.layer];
         if !layers.iter().any(|layer| layer.covers()) {
-            self.splicer.render(resampler, input, offset, len, blocks);
+            self.splicer
+                .render(resampler, input, dcs, offset, len, blocks);
             self.smoother.render(resampler, input, offset, len, blocks);
         }
         for layer in layers {
-            layer.render(resampler, input.analysis.offsets(), offset, len, blocks);
+            layer.render(resampler, dcs, offset, len, blocks);
         }
-        blocks
     }
 
-    /// Ends the plan after `frames` of it were played.
-    pub fn advance(&mut self, frames: usize) {
+    /// Ends the plan where it has got to.
+    pub fn end_plan(&mut self) {
+        self.planned = 0;
+        let frames @ 1.. = std::mem::take(&mut self.played) else {
+            return;
+        };
         self.ratios.advance(frames);
         self.splicer.advance(frames);
         self.smoother.advance(frames);

@@ -15,5 +15,6 @@ mod scene;
 mod smoother;
 mod splicer;
 
-pub(crate) use choir::Choir;
+pub(crate) use choir::{Choir, Moment};
 pub(crate) use lead::Voice;
+pub(crate) use splicer::{Placing, Reading};

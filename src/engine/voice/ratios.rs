@@ -135,6 +135,10 @@ impl Glide {
         self.ratio.plan(semitones, tick, is_first);
     }
 
+    pub fn is_still(&self) -> bool {
+        self.semitones.slope == 0.0 && self.ratio.slope == 0.0
+    }
+
     pub fn advance(&mut self, frames: usize) {
         self.semitones.advance(frames);
         self.ratio.advance(frames);

@@ -72,9 +72,9 @@ impl Scene<'_> {
         };
         let is_steady = |back: f64| {
             let same_pitch = |period: f64| {
-                analysis
-                    .period_near(end - back)
-                    .is_some_and(|then| (then / period - 1.0).abs() < STEADY_PITCH_SHARE)
+                analysis.voice_at(end - back).is_some_and(|then| {
+                    then.is_clear() && (then.period / period - 1.0).abs() < STEADY_PITCH_SHARE
+                })
             };
             (level / tolerance..level * tolerance).contains(&power(back))
                 && period.is_none_or(same_pitch)

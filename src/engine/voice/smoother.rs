@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::resampler::{Path, Resampler};
 use super::scene::Scene;
 use crate::engine::dsp::{Block, Format, LANES, MAX_TICK, OnePole, Pull, Ring, padded, ramp};
-use crate::engine::input::Input;
+use crate::engine::input::{Input, is_same_note};
 
 /// The first formant, and with it most of a voice's power, lies below this. The filter has one
 /// pole, since that shape can only lower the noise between harmonics, and never raise it.
@@ -34,8 +34,6 @@ const CLARITY: Range<f32> = 0.6..0.85;
 const ROOM_MS: f64 = 30.0;
 /// One that is this near the last, a few degrees of phase in the bass, shares its read.
 const SAME_PLACE_MS: f64 = 0.04;
-/// It has to be of the same note.
-const SAME_NOTE_SHARE: f64 = 0.2;
 
 #[derive(Clone, Copy, Default)]
 struct Neighbours {
@@ -168,7 +166,9 @@ impl Smoother {
         skipped: f64,
     ) -> Option<Neighbours> {
         let (analysis, speed) = (&scene.input.analysis, scene.aim.speed);
-        let voice = analysis.voice_at(position).filter(|_| skipped > 0.0)?;
+        let voice = analysis
+            .voice_at(position)
+            .filter(|voice| voice.is_sure && skipped > 0.0)?;
         let least = (LEAST_DELAY_MS * scene.ms).max(scene.input.tick() + 2.0);
         let periods = (least * scene.ratio / voice.period).ceil();
         let (span, delay) = (periods * voice.period, periods * voice.period / scene.ratio);
@@ -192,7 +192,7 @@ impl Smoother {
         let reach = periods * voice.period;
         let coming = analysis
             .voice_at(reader + reach / 2.0)
-            .filter(|next| (next.period / voice.period - 1.0).abs() < SAME_NOTE_SHARE)
+            .filter(|next| next.is_sure && is_same_note(next.period, voice.period))
             .filter(|_| reader + reach + ROOM_MS * scene.ms < scene.limit);
         Some(Neighbours {
             delay: (delay as i64, (delay - delay as i64 as f64) as f32),

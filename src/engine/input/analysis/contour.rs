@@ -6,13 +6,18 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::guide::Guide;
-use super::pitch::{self, CANDIDATES, Estimate, HOPS, SAME_NOTE_SHARE};
+use super::pitch::{self, CANDIDATES, Candidates, Estimate, HOPS};
+use super::{FAINT_VOICE, Voicing, is_same_note};
 use crate::engine::dsp::{Ring, ramp, rough};
 
 /// Each candidate, and then no voice.
 const STATES: usize = CANDIDATES + 1;
 /// The estimates that are still open to doubt: 80 ms, by when the lines have nearly always met.
 const OPEN_HOPS: usize = 16;
+/// The ring's window. Its kept passage, eight of these, outlasts the history's.
+const MOST_HOPS: usize = 32;
+/// A faint period is taken from 10 ms ahead, where a note that is starting already has its own.
+const FAINT_AHEAD_HOPS: f64 = 3.0;
 /// No voice scores as this clarity does: the harmonics have a little more power than the noise.
 const VOICELESS_CLARITY: f32 = 0.55;
 /// And this much more in the faintest sound, where hum and the room's ring look like a voice.
@@ -39,79 +44,115 @@ const VOICELESS_SCORES: [f32; STATES] = [NO_SCORE, NO_SCORE, NO_SCORE, NO_SCORE,
 
 #[derive(Clone, Copy, Default)]
 struct Hop {
-    states: [Estimate; STATES],
+    candidates: Candidates,
     /// For each state, the one before it on the best line that ends there.
     origins: [u8; STATES],
     chosen: u8,
 }
 
-pub(super) struct Contour {
-    /// One per hop, with a period of 0 where there is no voice.
-    line: Ring<Estimate>,
+impl Hop {
+    fn voicing(&self, stride: f64) -> Voicing {
+        let Estimate { period, clarity } = self.candidates[usize::from(self.chosen) % CANDIDATES];
+        Voicing {
+            period: f64::from(period) * stride,
+            strength: clarity,
+            is_sure: usize::from(self.chosen) < CANDIDATES,
+        }
+    }
+}
+
+pub(crate) struct Contour {
+    /// One per hop. Where the line has no voice, it is the best candidate, and is not sure.
+    line: Ring<Voicing>,
     open: [Hop; OPEN_HOPS],
     /// For each of the newest states, the score of the best line that ends there.
     scores: [f32; STATES],
     octaves: [f32; CANDIDATES],
     /// The period of the newest voice.
-    recent: f32,
-    hops_per_sample: f64,
+    recent: f64,
+    hops_per_frame: f64,
+    stride: f64,
     rate: f32,
 }
 
 impl Contour {
-    pub fn new(guide: &Guide, seconds: f64) -> Self {
+    pub(super) fn new(guide: &Guide, seconds: f64) -> Self {
+        let hop = pitch::hop(guide);
         Self {
-            line: pitch::estimates(seconds),
+            line: Ring::new((seconds * guide.rate) as usize / hop, MOST_HOPS),
             open: Default::default(),
             scores: VOICELESS_SCORES,
             octaves: [0.0; CANDIDATES],
             recent: 0.0,
-            hops_per_sample: 1.0 / pitch::hop(guide) as f64,
+            hops_per_frame: 1.0 / (hop * guide.stride) as f64,
+            stride: guide.stride as f64,
             rate: guide.rate as f32,
         }
     }
 
     /// Forgets everything, and goes on from where the guide ends.
-    pub fn restart(&mut self, guide: &Guide) {
+    pub(super) fn restart(&mut self, guide: &Guide) {
         self.line
             .restart(guide.samples.end() / pitch::hop(guide) as i64);
         (self.open, self.octaves, self.recent) = Default::default();
         self.scores = VOICELESS_SCORES;
     }
 
-    /// Keeps the line around guide sample `at` for ever.
-    pub fn keep(&mut self, at: i64) {
-        self.line.keep((at as f64 * self.hops_per_sample) as i64);
+    /// Keeps the line around `frame` for ever.
+    pub fn keep(&mut self, frame: i64) {
+        self.line.keep((frame as f64 * self.hops_per_frame) as i64);
     }
 
-    /// The voice at guide sample `at`, or the newest before it.
-    pub fn voice_at(&self, at: f64) -> Option<Estimate> {
-        let place = at * self.hops_per_sample + (HOPS / 2 - 1) as f64;
+    /// The frame up to which the line is drawn for good.
+    pub fn drawn(&self) -> f64 {
+        (self.line.end() - OPEN_HOPS as i64) as f64 / self.hops_per_frame
+    }
+
+    /// The frames from one of the line's own values to the next, and the place of the last that is
+    /// known up to `frame` in a voice of this `period`. And the value so many before that one.
+    pub fn values_to(&self, frame: f64, period: f64) -> (f64, f64, impl Fn(usize) -> Voicing) {
+        let lag = (HOPS / 2 - 1) as f64 + period / 2.0 * self.hops_per_frame;
+        let last = ((frame * self.hops_per_frame + lag) as i64).min(self.line.end() - 1);
+        let step = 1.0 / self.hops_per_frame;
+        (step, (last as f64 - lag) * step, move |back| {
+            self.line.at(last - back as i64)
+        })
+    }
+
+    /// The voice at `frame`, or the newest before it. Where the line has none, any faint period will
+    /// do, but is not sure.
+    #[inline]
+    pub fn voice_at(&self, frame: f64) -> Option<Voicing> {
+        let at = |place: f64| self.line.at((place as i64).min(self.line.end() - 1));
+        let start = frame * self.hops_per_frame + (HOPS / 2 - 1) as f64;
+        let near = at(start);
+        if start as i64 >= self.line.end() - 1 {
+            return (near.is_sure || near.strength > FAINT_VOICE).then_some(near);
+        }
         // A window is compared with the sound a period before it.
-        let near = self.line.at((place as i64).min(self.line.end() - 1)).period;
-        let period = if near > 0.0 { near } else { self.recent };
-        let place = place + f64::from(period) / 2.0 * self.hops_per_sample;
-        let [a, b] =
-            [0, 1].map(|next| self.line.at((place as i64 + next).min(self.line.end() - 1)));
-        let part = (place - place as i64 as f64) as f32;
-        let voice = if (a.period - b.period).abs() < SAME_NOTE_SHARE * a.period {
-            Estimate {
+        let period = select_unpredictable(near.is_sure, near.period, self.recent);
+        let place = start + period / 2.0 * self.hops_per_frame;
+        let (a, b, part) = (at(place), at(place + 1.0), place - place as i64 as f64);
+        let nearest = if part < 0.5 { a } else { b };
+        if a.is_sure && b.is_sure && is_same_note(a.period, b.period) {
+            Some(Voicing {
                 period: a.period + (b.period - a.period) * part,
-                clarity: a.clarity + (b.clarity - a.clarity) * part,
-            }
-        } else if part < 0.5 {
-            a
+                strength: a.strength + (b.strength - a.strength) * part as f32,
+                is_sure: true,
+            })
+        } else if nearest.is_sure {
+            Some(nearest)
         } else {
-            b
-        };
-        (voice.period > 0.0).then_some(voice)
+            let mut faint = at(start + FAINT_AHEAD_HOPS);
+            faint.is_sure = false;
+            (faint.strength > FAINT_VOICE).then_some(faint)
+        }
     }
 
-    /// Takes in one hop, whose favourite comes first. `faintness` is from 0 to 1.
-    pub fn push(&mut self, candidates: &[Estimate; CANDIDATES], faintness: f32) {
+    /// Takes in one hop, whose favourite comes first. `faintness` is from 0 to 1. Returns the frame
+    /// from which the line has done anything but go on as it was.
+    pub(super) fn push(&mut self, candidates: Candidates, faintness: f32) -> Option<f64> {
         let end = self.line.end() as usize;
-        let mut hop = Hop::default();
-        hop.states[..CANDIDATES].copy_from_slice(candidates);
         let octaves = candidates.map(|candidate| rough::log2(candidate.period));
         // No branch depends on the sound, and the four candidates are worked out side by side.
         let (mut voiced, mut origins) = ([NO_SCORE; CANDIDATES], [0u32; CANDIDATES]);
@@ -130,7 +171,8 @@ impl Contour {
             voiceless = if score > voiceless { score } else { voiceless };
         }
         let mut scores = [voiceless + VOICELESS_CLARITY + FAINT_CLARITY * faintness; STATES];
-        hop.origins[CANDIDATES] = voiceless_origin as u8;
+        let origins =
+            std::array::from_fn(|n| *origins.get(n).unwrap_or(&(voiceless_origin as u32)) as u8);
         let mut bonuses =
             [-SURE_FAVOURITE_CLARITY * ramp(candidates[0].clarity, SURE_CLARITY); CANDIDATES];
         bonuses[0] = FAVOURITE_CLARITY;
@@ -144,35 +186,40 @@ impl Contour {
             };
             let score = voiced[index] + clarity + bonuses[index] - flaw;
             scores[index] = if period > 0.0 { score } else { NO_SCORE };
-            hop.origins[index] = origins[index] as u8;
         }
-        let state = (0..STATES).fold(CANDIDATES, |best, index| {
-            if scores[index] > scores[best] {
-                index
-            } else {
-                best
-            }
-        });
+        let better = |best: usize, n: usize| if scores[n] > scores[best] { n } else { best };
+        let state = (0..STATES).fold(CANDIDATES, better);
         (self.scores, self.octaves) = (scores.map(|score| score - scores[state]), octaves);
-        hop.chosen = state as u8;
+        let hop = Hop {
+            candidates,
+            origins,
+            chosen: state as u8,
+        };
         self.open[end % OPEN_HOPS] = hop;
-        self.line.push(hop.states[state]);
-        if state < CANDIDATES {
-            self.recent = hop.states[state].period;
+        let (last, new) = (self.line.at(end as i64 - 1), hop.voicing(self.stride));
+        self.line.push(new);
+        if new.is_sure {
+            self.recent = new.period;
         }
-        self.redraw(end, state);
+        let turns = new.is_sure && !(last.is_sure && is_same_note(last.period, new.period));
+        let first = self.redraw(end, state).or(turns.then_some(end))?;
+        Some((first as f64 - HOPS as f64 / 2.0) / self.hops_per_frame - 2.0 * self.recent)
     }
 
-    /// Goes back from `state` at hop `end`, until it meets the line that was there.
-    fn redraw(&mut self, end: usize, mut state: usize) {
+    /// Goes back from `state` at hop `end`, until it meets the line that was there. Returns the
+    /// first hop at which a voice was drawn anew.
+    fn redraw(&mut self, end: usize, mut state: usize) -> Option<usize> {
+        let mut first = None;
         for at in (end.saturating_sub(OPEN_HOPS - 1)..end).rev() {
             state = usize::from(self.open[(at + 1) % OPEN_HOPS].origins[state]);
             let hop = &mut self.open[at % OPEN_HOPS];
             if usize::from(std::mem::replace(&mut hop.chosen, state as u8)) == state {
                 break;
             }
-            self.line.set(at as i64, hop.states[state]);
+            self.line.set(at as i64, hop.voicing(self.stride));
+            first = (state < CANDIDATES).then_some(at).or(first);
         }
+        first
     }
 }
 
@@ -182,18 +229,19 @@ mod tests {
     use crate::engine::dsp::Format;
 
     /// The periods on the line after these moments, each a list of periods and their clarities.
-    fn line(moments: &[&[(f32, f32)]]) -> Vec<f32> {
-        let guide = Guide::new(Format::new(48_000, 1).unwrap(), 1.0);
+    fn line(moments: &[&[(f32, f32)]]) -> Vec<f64> {
+        let guide = Guide::new(Format::new(8_000, 1).unwrap(), 1.0);
         let mut contour = Contour::new(&guide, 1.0);
         for moment in moments {
             let mut candidates = [Estimate::default(); CANDIDATES];
             for (candidate, &(period, clarity)) in candidates.iter_mut().zip(*moment) {
                 *candidate = Estimate { period, clarity };
             }
-            contour.push(&candidates, 0.0);
+            contour.push(candidates, 0.0);
         }
         (0..contour.line.end())
-            .map(|at| contour.line.at(at).period)
+            .map(|at| contour.line.at(at))
+            .map(|voice| voice.period * f64::from(voice.is_sure))
             .collect()
     }
 

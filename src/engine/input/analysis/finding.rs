@@ -12,28 +12,10 @@ pub struct Epoch {
     pub strength: f32,
 }
 
-/// An [`Epoch`] in frames of the input.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Closure {
-    pub at: f64,
-    pub period: f32,
-    pub strength: f32,
-}
-
-impl Closure {
-    pub fn in_seconds(self, rate: f64) -> Epoch {
-        Epoch {
-            time_s: self.at.max(0.0) / rate,
-            period_s: f64::from(self.period) / rate,
-            strength: self.strength,
-        }
-    }
-}
-
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Finding {
     Epoch(Epoch),
-    /// The zero-frequency filter's output, six times a period, some 25 ms after the input. It is
+    /// The zero-frequency filter's output, six times a period, some 80 ms after the input. It is
     /// turned so that epochs are its rising crossings, and is about as large as the fundamental.
     // Only the editor reads it.
     #[cfg_attr(not(feature = "plugin"), allow(dead_code))]
@@ -42,3 +24,5 @@ pub(crate) enum Finding {
         value: f32,
     },
 }
+
+pub(crate) type Report<'a> = &'a mut dyn FnMut(Finding);

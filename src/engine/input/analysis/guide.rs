@@ -55,14 +55,20 @@ impl Guide {
 
     /// Forgets everything, and goes on from this frame.
     pub fn restart(&mut self, frame: i64) {
-        self.samples.restart(frame / self.stride as i64);
+        self.samples.restart((frame / self.stride as i64) & !1);
         self.offset = 0.0;
     }
 
-    /// The samples that the input's frames up to `end` are enough for.
+    /// The samples that the input's frames up to `end` are enough for. They come in pairs.
     pub fn samples_by(&self, end: i64) -> i64 {
         let (stride, half) = (self.stride as i64, LOW_PASS_GUIDE_SAMPLES as i64 / 2);
-        (end - self.low_pass.len() as i64).div_euclid(stride) + half + 1
+        ((end - self.low_pass.len() as i64).div_euclid(stride) + half + 1) & !1
+    }
+
+    /// The frames of the input that are enough for this many samples.
+    pub fn frames_for(&self, samples: i64) -> i64 {
+        let last = ((samples - 1) | 1) - LOW_PASS_GUIDE_SAMPLES as i64 / 2;
+        last * self.stride as i64 + self.low_pass.len() as i64
     }
 
     /// Takes in `audio` up to frame `end`, which is at most the longest plan further on.
@@ -84,16 +90,17 @@ impl Guide {
         let (mut offset, speed) = (self.offset, self.offset_speed);
         self.samples.append(count, |slots| {
             // Each step waits for the last, so they are taken in pairs.
-            let (kept, (pairs, odd)) = (1.0 - speed, slots.as_chunks_mut::<2>());
+            let (kept, pairs) = (1.0 - speed, slots.as_chunks_mut::<2>().0);
             for (pair, &[x, y]) in pairs.iter_mut().zip(smooth.as_chunks().0) {
                 *pair = [x - offset, y - x * speed - offset * kept];
                 offset = offset * (kept * kept) + (x * kept + y) * speed;
             }
-            if let [slot] = odd {
-                *slot = smooth[count - 1] - offset;
-                offset += *slot * speed;
-            }
         });
-        self.offset = if offset.abs() < 1e-12 { 0.0 } else { offset };
+        self.offset = offset;
+    }
+
+    /// Keeps a silence from decaying into denormals, if it is called every few milliseconds.
+    pub fn settle(&mut self) {
+        self.offset *= f32::from(self.offset.abs() > 1e-12);
     }
 }

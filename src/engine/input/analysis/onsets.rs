@@ -1,43 +1,48 @@
 //! Plosives and the starts of notes, which have to be heard exactly once.
 
-use crate::engine::dsp::{Format, LONG_AGO};
+use super::MOST_TICKS;
+use crate::engine::dsp::{Format, LONG_AGO, Ring};
 
-/// 7 dB over everything recent. A glottal pulse is not that far over the one before.
+/// 7 dB over all of the sound before, which noise never is by chance, nor a glottal pulse.
 const LEAP_POWER_RATIO: f32 = 5.0;
-/// The time in which the memory of a peak fades to a third; longer than the longest period.
-const MEMORY_S: f64 = 0.03;
+/// That much of it is looked at: as long as the longest period, and short for a plosive's closure. A
+/// rise that goes on within it is one onset.
+const BEFORE_S: f64 = 0.026;
 /// -80 dBFS. A rise in the noise of a quiet recording is no onset.
 const QUIETEST_POWER: f32 = 1e-8;
-/// A rise that goes on for a few ticks is one onset.
-const SPACING_S: f64 = 0.02;
 
-#[derive(Clone, Copy)]
 pub(super) struct Onsets {
-    decay: f32,
-    spacing: i64,
-    peak: f32,
-    last: i64,
+    /// For each tick, the latest that was an onset.
+    pub latest: Ring<i64>,
+    before: i64,
 }
 
 impl Onsets {
-    pub fn new(format: Format) -> Self {
-        let decay = (-(format.tick() as f64) / (MEMORY_S * format.rate)).exp() as f32;
+    pub fn new(format: Format, ticks: usize) -> Self {
         Self {
-            decay,
-            spacing: format.frames(SPACING_S) as i64,
-            peak: 0.0,
-            last: LONG_AGO,
+            latest: Ring::new(ticks, MOST_TICKS),
+            before: format.tick_of(BEFORE_S * format.rate),
         }
     }
 
-    /// Takes in the tick that starts at frame `start`, and returns the frame of the latest onset.
-    pub fn update(&mut self, start: i64, power: f32) -> i64 {
-        if power > (LEAP_POWER_RATIO * self.peak).max(QUIETEST_POWER)
-            && start - self.last > self.spacing
-        {
-            self.last = start;
+    /// The latest as of this `tick`, or of the newest.
+    #[inline]
+    pub fn as_of(&self, tick: i64) -> i64 {
+        let tick = tick.min(self.latest.end() - 1);
+        if tick < self.latest.first() {
+            LONG_AGO
+        } else {
+            self.latest.at(tick)
         }
-        self.peak = (self.peak * self.decay).max(power + 1e-20);
-        self.last
+    }
+
+    /// Takes in the tick that follows these `powers`.
+    #[inline]
+    pub fn update(&mut self, powers: &Ring<f32>, power: f32) {
+        let (tick, last) = (powers.end(), self.as_of(powers.end()));
+        let before = powers.slice(tick - self.before, self.before as usize);
+        let leaps = before.iter().rev().all(|&it| power > LEAP_POWER_RATIO * it);
+        let is_new = leaps && power > QUIETEST_POWER && tick - last > self.before;
+        self.latest.push(if is_new { tick } else { last });
     }
 }

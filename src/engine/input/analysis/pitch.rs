@@ -1,28 +1,19 @@
-//! A rough period and a measure of voicing, from the guide's normalised autocorrelation. They set
-//! the zero-frequency filter's window, and tell which of its crossings are epochs.
+//! A rough period and a measure of voicing, from the guide's normalised autocorrelation. The contour
+//! is drawn through them.
 
 use std::ops::Range;
 
 use super::guide::Guide;
-use super::{CLEAR_VOICE, HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ};
-use crate::engine::dsp::{Kernels, Peak, Ring, padded, rough};
+use super::{CLEAR_VOICE, HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ, is_same_note};
+use crate::engine::dsp::{Kernels, Peak, padded, rough};
 
 /// An estimate is made this often, which is within Live's latency.
 const HOP_S: f64 = 0.005;
 /// The window is this many hops, which holds a period of all but the lowest fry. Each is correlated
 /// once, which costs less than an FFT of them all.
 pub(super) const HOPS: usize = 4;
-/// The estimates whose windows hold one instant, or end on it.
-pub(super) const VOTERS: usize = HOPS + 1;
 /// The share of the power that a voice has in the guide's band, at least. A fricative has less.
 const LEAST_VOICED_SHARE: f32 = 0.05;
-/// Periods that differ by less than this share belong to one note: more than any vibrato, and less
-/// than the error of a fifth or an octave.
-pub(super) const SAME_NOTE_SHARE: f32 = 0.2;
-/// A hop is rounded down to whole samples, so there are a few percent more of them.
-const SPARE_HOPS_RATIO: f64 = 1.05;
-/// The ring's window. Its kept passage, eight of these, outlasts the history's.
-const MOST_HOPS: usize = 32;
 /// Earlier sound counts as no more than 10 dB below the newest. Just after an onset, a few faint
 /// samples would otherwise match by chance.
 const LEAST_POWER_SHARE: f32 = 0.09;
@@ -74,17 +65,8 @@ pub(crate) struct Estimate {
     pub clarity: f32,
 }
 
-/// What one hop's window may hold.
-pub(super) struct Moment {
-    /// The best, and then its rivals.
-    pub candidates: [Estimate; CANDIDATES],
-    pub power: f32,
-}
-
-/// A ring with one estimate for each hop in `seconds`.
-pub(super) fn estimates(seconds: f64) -> Ring<Estimate> {
-    Ring::new((seconds / HOP_S * SPARE_HOPS_RATIO) as usize, MOST_HOPS)
-}
+/// The periods that one hop's window may hold: the best, and then its rivals.
+pub(super) type Candidates = [Estimate; CANDIDATES];
 
 /// In guide samples.
 pub(super) fn hop(guide: &Guide) -> usize {
@@ -95,8 +77,8 @@ pub(crate) struct PitchEstimator {
     kernels: Kernels,
     hop: usize,
     shortest: usize,
-    /// One per hop.
-    estimates: Ring<Estimate>,
+    /// The hops so far.
+    count: i64,
     /// These three run from the longest lag to lag 0.
     products: [Box<[f32]>; HOPS],
     /// One over the root of each window's energy.
@@ -109,14 +91,14 @@ pub(crate) struct PitchEstimator {
 }
 
 impl PitchEstimator {
-    pub fn new(guide: &Guide, seconds: f64) -> Self {
+    pub fn new(guide: &Guide) -> Self {
         let lags = padded((guide.rate / LOWEST_PITCH_HZ) as usize + 4);
         let row = || vec![0.0; lags].into_boxed_slice();
         Self {
             kernels: Kernels::fastest(),
             hop: hop(guide),
             shortest: (guide.rate / HIGHEST_PITCH_HZ) as usize - 1,
-            estimates: estimates(seconds),
+            count: 0,
             products: std::array::from_fn(|_| row()),
             scales: vec![f32::MAX; lags].into(),
             likeness: row(),
@@ -128,83 +110,38 @@ impl PitchEstimator {
 
     /// Forgets everything, and goes on from guide sample `at`.
     pub fn restart(&mut self, at: i64) {
-        self.estimates.restart(at / self.hop as i64);
+        self.count = at / self.hop as i64;
         self.products.iter_mut().for_each(|row| row.fill(0.0));
         self.scales.fill(f32::MAX);
         self.recent = 0.0;
     }
 
-    pub fn newest(&self) -> Estimate {
-        self.estimates.at(self.estimates.end() - 1)
+    /// The guide sample that the next estimate waits for.
+    pub fn due(&self) -> i64 {
+        (self.count + 1) * self.hop as i64
     }
 
-    /// The estimate whose window is centred on guide sample `at`, or the newest before it.
-    pub fn centred_on(&self, at: i64) -> Estimate {
-        self.estimates
-            .at((at / self.hop as i64 + HOPS as i64 / 2).min(self.estimates.end() - 1))
-    }
-
-    /// The guide sample up to which [`Self::around`] has an answer.
-    pub fn settled(&self) -> i64 {
-        (self.estimates.end() - HOPS as i64) * self.hop as i64
-    }
-
-    /// The period at guide sample `at`, between the two nearest estimates, if both are clear.
-    pub fn period_at(&self, at: f64) -> Option<f32> {
-        let between = |at: f64| {
-            let place = at / self.hop as f64 + (HOPS / 2 - 1) as f64;
-            let [a, b] = [0, 1].map(|next| {
-                self.estimates
-                    .at((place as i64 + next).min(self.estimates.end() - 1))
-            });
-            (a.clarity.min(b.clarity) > CLEAR_VOICE)
-                .then(|| a.period + (b.period - a.period) * place.fract() as f32)
-        };
-        // A window is compared with the sound a period before it.
-        between(at + f64::from(between(at)?) / 2.0)
-    }
-
-    /// Keeps the estimates around guide sample `at` for ever.
-    pub fn keep(&mut self, at: i64) {
-        self.estimates.keep(at / self.hop as i64);
-    }
-
-    /// The estimates whose windows hold guide sample `at`, once they have all been made, and the
-    /// sample from which the next set holds.
-    pub fn around(&self, at: i64) -> Option<(&[Estimate; VOTERS], i64)> {
-        if at >= self.settled() {
-            return None;
-        }
-        let first = at / self.hop as i64;
-        let estimates = self.estimates.slice(first, VOTERS).first_chunk()?;
-        Some((estimates, (first + 1) * self.hop as i64))
-    }
-
-    /// Makes an estimate, if one is due. `power` gives that of the input during these frames.
-    pub(super) fn update(
+    /// Makes the estimate that is due. `power` gives that of the input during these frames, and is
+    /// returned too.
+    pub(super) fn estimate(
         &mut self,
         guide: &Guide,
         power: impl FnOnce(Range<i64>) -> f32,
-    ) -> Option<Moment> {
-        let end = (self.estimates.end() + 1) * self.hop as i64;
-        (end <= guide.samples.end()).then(|| {
-            let energy = self.correlate(guide, end);
-            let mut candidates = self.choose();
-            // Under a fricative, the guide's band holds next to nothing, and what it holds is no voice.
-            let window = self.hop * HOPS;
-            let stride = guide.stride as i64;
-            let power = power((end - window as i64) * stride..end * stride);
-            let share = energy / (window as f32 * power);
-            for candidate in &mut candidates {
-                candidate.clarity *= (share / LEAST_VOICED_SHARE).min(1.0);
-            }
-            let estimate = candidates[0];
-            if estimate.clarity > CLEAR_VOICE {
-                self.recent = estimate.period;
-            }
-            self.estimates.push(estimate);
-            Moment { candidates, power }
-        })
+    ) -> (Candidates, f32) {
+        let (end, window, stride) = (self.due(), self.hop * HOPS, guide.stride as i64);
+        let energy = self.correlate(guide, end);
+        let mut candidates = self.choose();
+        // Under a fricative, the guide's band holds next to nothing, and what it holds is no voice.
+        let power = power((end - window as i64) * stride..end * stride);
+        let share = energy / (window as f32 * power);
+        for candidate in &mut candidates {
+            candidate.clarity *= (share / LEAST_VOICED_SHARE).min(1.0);
+        }
+        self.count += 1;
+        if candidates[0].clarity > CLEAR_VOICE {
+            self.recent = candidates[0].period;
+        }
+        (candidates, power)
     }
 
     /// Returns the window's energy.
@@ -213,7 +150,7 @@ impl PitchEstimator {
         let signal = guide
             .samples
             .slice(end - (hop + lags - 1) as i64, hop + lags - 1);
-        let newest = &mut self.products[self.estimates.end() as usize % HOPS];
+        let newest = &mut self.products[self.count as usize % HOPS];
         self.kernels.correlate(&signal[lags - 1..], signal, newest);
 
         // Slid back from an exact sum at lag 0, so that rounding errors cannot build up.
@@ -251,7 +188,7 @@ impl PitchEstimator {
 
     /// Every multiple of the period repeats too, so a longer lag has to be clearly better. The
     /// best comes first, and then its rivals.
-    fn choose(&mut self) -> [Estimate; CANDIDATES] {
+    fn choose(&mut self) -> Candidates {
         let mut rivals = [Estimate::default(); CANDIDATES];
         let mut ranks = [0.0; CANDIDATES];
         let longest = self.likeness.len() - 1;
@@ -277,6 +214,12 @@ impl PitchEstimator {
                 continue;
             }
             let lag = (longest - index) as f32;
+            let multiples = (lag / best.period.max(1.0) - 2.0).clamp(0.0, MOST_MULTIPLES);
+            let for_multiple = margin_for_multiples + PER_MULTIPLE_LIKENESS * multiples;
+            if lag > (CANDIDATES as f32 - 0.5) * best.period && to_beat + for_multiple >= 1.0 {
+                // No later peak can win, and the rivals that matter have been seen.
+                break;
+            }
             let peak = if lag * WHISTLE_HZ < self.rate {
                 Peak::of_cosine([before, at, after])
             } else {
@@ -305,16 +248,10 @@ impl PitchEstimator {
                 continue;
             }
             let flaw = (1.0 - peak.height).max(0.0);
-            let familiar = (period - self.recent).abs() < SAME_NOTE_SHARE * self.recent;
+            let familiar = is_same_note(period, self.recent);
             let forgiven = if familiar { FORGIVEN_SHARE * flaw } else { 0.0 };
             let score = peak.height.min(1.0) + forgiven.min(MOST_FORGIVEN_LIKENESS);
-            let margin = if period > MULTIPLE_RATIO * best.period {
-                margin_for_multiples
-                    + PER_MULTIPLE_LIKENESS
-                        * (period / best.period.max(1.0) - 2.0).clamp(0.0, MOST_MULTIPLES)
-            } else {
-                0.0
-            };
+            let margin = f32::from(period > MULTIPLE_RATIO * best.period) * for_multiple;
             if score > to_beat + margin {
                 (best, to_beat) = (found, score);
                 let sharpness = 2.0 * at - before - after;

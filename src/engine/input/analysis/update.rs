@@ -3,82 +3,53 @@
 use std::ops::Range;
 
 use super::Analysis;
-use super::finding::{Closure, Finding};
-use super::tracker::Step;
-use crate::engine::dsp::Ring;
+use super::finding::Report;
 use crate::engine::input::history::History;
 
 /// A clarity that the noise of a room does not reach by chance.
 const SURE_VOICE: f32 = 0.9;
 
 impl Analysis {
-    /// Takes in the history up to `end`, which ends a tick, at most the longest plan further on.
-    pub fn update(&mut self, history: &History, end: i64, report: impl FnMut(Finding)) {
-        let (first, tick) = (self.powers.end(), self.format.tick() as i64);
+    /// Takes in the history up to `end`, which ends a tick, or up to the next estimate.
+    pub fn update(&mut self, history: &History, end: i64, report: Report) {
+        let end = end.min(self.next_estimate);
         while self.end() < end {
-            let start = self.end();
-            let power = self.levels.update(history, start);
+            let power = self.levels.update(history, self.end());
+            self.onsets.update(&self.powers, power);
             self.powers.push(power);
-            self.last_onsets.push(self.onsets.update(start, power));
         }
-        self.levels.choose_loudest();
-        self.guide
-            .update(&history.channels()[self.levels.loudest], end);
-        if self.follow_pitch() {
-            self.follow_epochs(report);
-        }
-        let is_sung = self.pitch.newest().clarity > SURE_VOICE;
-        let powers = self
-            .powers
-            .slice(first, (self.powers.end() - first) as usize);
-        for (count, &power) in (first + 1..).zip(powers) {
-            self.pauses.update(count * tick, power, is_sung);
+        (self.guide).update(&history.channels()[self.levels.loudest], end);
+        if end == self.next_estimate {
+            self.estimate(report);
+            self.schedule();
         }
     }
 
-    /// Returns whether there is a new estimate.
-    fn follow_pitch(&mut self) -> bool {
-        let shift = self.format.tick().trailing_zeros();
+    /// Finds the tick with which the next estimate of the pitch is made.
+    pub(super) fn schedule(&mut self) {
+        let tick = self.format.tick() as i64;
+        self.next_estimate = (self.guide.frames_for(self.pitch.due()) + tick - 1) & -tick;
+        self.estimated = self.powers.end();
+    }
+
+    fn estimate(&mut self, report: Report) {
+        let (shift, powers) = (self.format.tick().trailing_zeros(), &self.powers);
         let power = |frames: Range<i64>| {
-            let (end, ticks) = (
-                (frames.end >> shift) + 1,
-                (frames.end - frames.start) >> shift,
-            );
-            let start = end.min(self.powers.end()) - ticks;
-            self.powers.slice(start, ticks as usize).iter().sum::<f32>() / ticks as f32 + 1e-20
+            let ticks = (frames.end - frames.start) >> shift;
+            let start = ((frames.end >> shift) + 1).min(powers.end()) - ticks;
+            powers.slice(start, ticks as usize).iter().sum::<f32>() / ticks as f32 + 1e-20
         };
-        let mut is_new = false;
-        while let Some(moment) = self.pitch.update(&self.guide, power) {
-            (self.contour).push(&moment.candidates, self.pauses.faintness(moment.power));
-            is_new = true;
-        }
-        is_new
-    }
+        let (candidates, power) = self.pitch.estimate(&self.guide, power);
+        let redrawn = self.contour.push(candidates, self.pauses.faintness(power));
+        self.row.take_back(redrawn.unwrap_or(f64::MAX));
+        self.row.confirm(&mut self.guide, &self.contour, report);
+        self.row.grow(&mut self.guide, &self.contour);
 
-    fn follow_epochs(&mut self, mut report: impl FnMut(Finding)) {
-        let shift = self.format.tick().trailing_zeros();
-        let fill = |closures: &mut Ring<Closure>, newest: Closure, until: i64| {
-            (closures.end()..until >> shift).for_each(|_| closures.push(newest));
-        };
-        let mut found = |step| match step {
-            Step::Closure(closure) => {
-                fill(&mut self.closures, self.newest, closure.at as i64);
-                self.newest = closure;
-                report(Finding::Epoch(closure.in_seconds(self.format.rate)));
-            }
-            Step::Output { at, value } => report(Finding::Zff {
-                at_s: at / self.guide.rate,
-                value,
-            }),
-        };
-        let settled = if let Some(marks) = &mut self.marks {
-            marks.update(&self.guide, &self.pitch, |mark| found(Step::Closure(mark)));
-            self.pitch.settled() * self.guide.stride as i64
-        } else {
-            self.tracker
-                .update(&self.guide, &self.pitch, self.is_traced, found);
-            self.tracker.settled(&self.guide)
-        };
-        fill(&mut self.closures, self.newest, settled);
+        let is_sung = candidates[0].clarity > SURE_VOICE;
+        for tick in self.estimated..powers.end() {
+            (self.pauses).update((tick + 1) << shift, powers.at(tick), is_sung);
+        }
+        self.levels.settle((powers.end() - self.estimated) as f32);
+        self.guide.settle();
     }
 }

@@ -75,10 +75,10 @@ impl Zff {
         index
     }
 
-    /// Whether the guide has come far enough for the output at guide sample `at`.
-    pub fn is_ready(&self, guide: &Guide, window: usize, at: i64) -> bool {
+    /// How many samples past its place an output reads.
+    pub fn reach(&self, window: usize) -> i64 {
         let Window { reach, taps, .. } = &self.windows[window];
-        at + (taps.len() - reach) as i64 <= guide.samples.end()
+        (taps.len() - reach) as i64
     }
 
     /// The output half a sample before guide sample `at`.

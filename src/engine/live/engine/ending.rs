@@ -3,16 +3,12 @@
 use super::Engine;
 use crate::engine::time::tail;
 
-/// The furthest that a reader is ever behind the playhead: a frozen one's hold and a leap, or a
-/// late harmony voice's, rounded up.
-const STRAY_S: f64 = 0.2;
-
 impl Engine {
     /// Whether nothing but digital silence is left to play.
     pub(crate) fn is_empty(&self) -> bool {
         let present = self.present() as f64;
-        let oldest = self.playhead.position(present).min(present) - STRAY_S * self.format.rate;
-        self.input.history.sound_end() as f64 <= oldest.max(0.0)
+        self.chain
+            .is_empty(self.playhead.position(present).min(present))
     }
 
     /// The most frames for which sound can go on after the input has ended, at the present Stretch
@@ -35,7 +31,7 @@ impl Engine {
         // The playhead stands where the current plan began.
         let present = (self.present() - self.played.unwrap_or(0) as i64) as f64;
         let position = self.playhead.position(present);
-        let last_sound = self.input.history.sound_end().min(self.now()) as f64;
+        let last_sound = self.chain.input.history.sound_end().min(self.now()) as f64;
         let (stretch, freezes) = self.schedule.slowest();
         let stretch = f64::from(stretch.max(self.settings.stretch).max(1.0));
         let slowing = (last_sound - position.max(0.0)).max(0.0) * (stretch - 1.0);

@@ -1,22 +1,17 @@
-//! Takes a block of any size through the stages, a tick at a time.
+//! Takes a block of any size through the chain, a tick at a time.
 //!
-//! May use: `dsp`, `controls`, `input`, `time`, `melody`, `voice`, `dry`, `mixer`, `monitor`.
+//! May use: `dsp`, `controls`, `input`, `time`, `voice`, `chain`, `dry`, `monitor`.
 
 mod ending;
 mod plan;
-mod rest;
 mod status;
 
 use super::dry::Dry;
-use super::mixer::Mixer;
 use super::monitor::{Event, Monitor, Status};
+use crate::engine::chain::Chain;
 use crate::engine::controls::{LookAhead, MOST_VOICES, Settings};
 use crate::engine::dsp::{Format, FormatError, MAX_TICK, highest};
-use crate::engine::input::Input;
-use crate::engine::melody::Melody;
 use crate::engine::time::{MAX_LAG_S, Playhead, Schedule, Song, Transport};
-use crate::engine::voice::{Choir, Voice};
-use rest::Rest;
 
 /// The longest Look-ahead, and more than Poly's latency.
 const MAX_LATENCY_S: f64 = LookAhead::Long.seconds() + 0.1;
@@ -66,20 +61,15 @@ pub struct Engine {
     look_ahead: usize,
     schedule: Schedule,
     song: Song,
-    input: Input,
     playhead: Playhead,
-    melody: Melody,
-    voice: Voice,
-    choir: Choir,
+    chain: Chain,
     dry: Dry,
-    mixer: Mixer,
-    /// The frames of the current plan that have been played; None when a new plan is due.
+    /// The frames of the playhead's plan that have been played; None when a new plan is due.
     played: Option<usize>,
-    /// The ticks that it goes on for after this one.
-    spare_ticks: usize,
-    rest: Option<Rest>,
-    /// Whether the playhead may come to sound that has not been analysed.
-    has_gap: bool,
+    /// Whether the chain needs a new plan all the same.
+    is_cut: bool,
+    /// Whether the playhead will stay at the present until a control or the song moves.
+    is_steady: bool,
     /// The frame up to which a monitor, if there is one, has had the waveform.
     shown: i64,
     /// Whether the sound at the playhead has been put out of the history's reach.
@@ -112,17 +102,17 @@ impl Engine {
             look_ahead: 0,
             schedule: Schedule::new(format),
             song: Song::new(format, MAX_LATENCY_S),
-            input: Input::new(format, MAX_LAG_S + MAX_LATENCY_S + MARGIN_S),
             playhead: Playhead::new(format),
-            melody: Melody::new(),
-            voice: Voice::new(format),
-            choir: Choir::new(format, outputs, MOST_VOICES),
+            chain: Chain::new(
+                format,
+                outputs,
+                MAX_LAG_S + MAX_LATENCY_S + MARGIN_S,
+                MOST_VOICES,
+            ),
             dry: Dry::new(format),
-            mixer: Mixer::new(format),
             played: None,
-            spare_ticks: 0,
-            rest: None,
-            has_gap: false,
+            is_cut: false,
+            is_steady: false,
             shown: 0,
             kept: false,
             altered: false,
@@ -156,24 +146,24 @@ impl Engine {
             self.apply(self.settings);
         }
         if self.latency() != latency {
+            self.end_plan();
             self.playhead.resync();
-            self.look_for_gap();
+            self.chain.look_for_gap(self.present());
         }
     }
 
-    fn apply(&mut self, settings: Settings) {
-        self.end_plan();
-        if settings.resync_now && !self.settings.resync_now {
+    fn apply(&mut self, mut settings: Settings) {
+        settings.bypass = self.requested.bypass;
+        let before = std::mem::replace(&mut self.settings, settings);
+        let timing = |it: Settings| (it.stretch, it.freeze, it.resync, it.resync_now, it.bypass);
+        if timing(settings) != timing(before) {
+            self.end_plan();
+        }
+        if settings.resync_now && !before.resync_now {
             self.playhead.resync();
         }
-        self.settings = Settings {
-            bypass: self.requested.bypass,
-            ..settings
-        };
-        self.melody.set(&self.settings);
-        self.voice.set(&self.settings);
-        self.choir.set(&self.settings);
-        self.mixer.set(&self.settings);
+        self.chain.set(&settings);
+        self.is_cut = true;
     }
 
     /// Takes the host's song position for the next frame.
@@ -184,23 +174,18 @@ impl Engine {
             self.reset();
         }
         self.song.follow(self.now(), transport);
-        if !self.song.is_uneventful(self.settings.resync) {
-            self.spare_ticks = 0;
-        }
+        self.is_steady &= self.song.is_uneventful(self.settings.resync);
     }
 
     /// Forgets all audio, and keeps the settings.
     pub fn reset(&mut self) {
         self.schedule.clear();
+        self.end_plan();
+        self.chain.clear();
         self.apply(self.requested);
-        self.altered = self.requested.alters_voice();
+        (self.altered, self.shown) = (self.requested.alters_voice(), 0);
         self.song.clear();
-        self.input.clear();
         self.playhead.resync();
-        self.melody.clear();
-        self.voice.clear();
-        self.choir.clear();
-        (self.rest, self.has_gap, self.shown) = (None, false, 0);
     }
 
     /// The delay from input to output, in frames.
@@ -211,13 +196,13 @@ impl Engine {
     /// The frames until the next tick begins.
     #[cfg(feature = "plugin")]
     pub(crate) fn left_in_tick(&self) -> usize {
-        self.input.left_in_tick()
+        self.chain.input.left_in_tick()
     }
 
     /// Whether a tick begins with the next frame, so that a change of settings cuts no plan short.
     #[cfg(feature = "plugin")]
     pub(crate) fn is_at_tick(&self) -> bool {
-        self.input.left_in_tick() == self.format.tick()
+        self.chain.input.left_in_tick() == self.format.tick()
     }
 
     /// Processes one slice per channel, of any length. A missing channel counts as silent; extra
@@ -248,40 +233,30 @@ impl Engine {
             if let Some(settings) = self.schedule.take_due(now) {
                 self.apply(settings);
             }
-            let offset = self.played.unwrap_or_else(|| self.plan(monitor));
-            let left = self.input.left_in_tick();
+            if self.played.is_none() || self.is_cut {
+                self.plan(monitor);
+            }
+            let left = self.chain.input.left_in_tick();
             let len = left
                 .min(frames - done)
                 .min(self.schedule.frames_to_next(now));
-            self.mixer.advance(len);
             for index in 0..self.format.channels {
                 let samples = channels
                     .channel(index)
                     .map_or(&[0.0; MAX_TICK][..len], |channel| {
                         &channel[done..done + len]
                     });
-                self.input.history.write(index, samples);
+                self.chain.input.history.write(index, samples);
             }
-            let wet = if self.rest.is_some() {
-                &[[0.0; MAX_TICK]]
-            } else {
-                self.voice.render(&self.input, offset, len);
-                (self.choir).render(&self.input, &self.voice, offset..offset + len)
-            };
-            let rings = self.input.history.channels();
+            self.chain.render(len);
+            let rings = self.chain.input.history.channels();
             for index in 0..self.outputs {
                 let Some(channel) = channels.channel(index) else {
                     break;
                 };
-                let wet = &wet[index.min(wet.len() - 1)];
                 let ring = &rings[index.min(rings.len() - 1)];
                 let out = &mut channel[done..done + len];
-                let dry = if self.mixer.needs_dry() {
-                    self.dry.read(ring, now, len)
-                } else {
-                    &[]
-                };
-                self.mixer.mix(&wet[..len], dry, out);
+                self.chain.mix(index, self.dry.read(ring, now, len), out);
                 if monitor.is_some() {
                     let status = &mut self.status;
                     status.input_peak = status.input_peak.max(highest(ring.slice(now, len)));
@@ -289,12 +264,10 @@ impl Engine {
                 }
             }
             self.dry.advance(len);
-            self.played = Some(offset + len);
+            self.played = Some(self.played.unwrap_or(0) + len);
             if len == left {
-                if self.spare_ticks == 0 || self.is_woken() {
+                if !(self.is_steady && monitor.is_none() && self.chain.is_calm()) {
                     self.end_plan();
-                } else {
-                    self.spare_ticks -= 1;
                 }
                 if let Some(monitor) = monitor {
                     monitor(Event::Status(self.take_status()));
@@ -306,7 +279,7 @@ impl Engine {
 
     /// The frame of input that comes next.
     fn now(&self) -> i64 {
-        self.input.history.end()
+        self.chain.input.history.end()
     }
 
     /// The frame of input that is due at the output.

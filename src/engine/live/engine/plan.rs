@@ -1,73 +1,56 @@
-//! Decides what the playhead and the voices do next, and for how long.
+//! Decides where the playhead goes during a tick, and has the chain plan for that.
 
 use super::Engine;
 use crate::engine::controls::{Resync, Settings};
-use crate::engine::dsp::MOST_PLAN_TICKS;
-use crate::engine::live::monitor::{Event, Monitor};
+use crate::engine::live::monitor::{Event, Monitor, Wave};
 use crate::engine::time::{Aim, Cue};
 
 impl Engine {
-    /// Plans up to the end of the tick, or of a later one while nothing is due. Returns the offset into
-    /// the new plan.
+    /// Plans up to the end of the tick.
     #[inline(never)]
-    pub(super) fn plan(&mut self, monitor: Monitor) -> usize {
+    pub(super) fn plan(&mut self, monitor: Monitor) {
+        let aim = match self.played {
+            Some(frames) => self.playhead.aim_after(frames),
+            None => self.aim(monitor),
+        };
+        self.is_cut = false;
+        if let Some(reading) = self.chain.plan(aim, 0.0, self.chain.input.left_in_tick())
+            && let Some((monitor, (from, placing))) = monitor.zip(reading.spliced)
+        {
+            let [from_s, to_s] = [from, reading.position].map(|it| it / self.format.rate);
+            monitor(Event::Splice {
+                from_s,
+                to_s,
+                placing,
+            });
+        }
+    }
+
+    #[inline(always)]
+    fn aim(&mut self, monitor: Monitor) -> Aim {
         if self.now() == 0 {
-            self.mixer.settle();
             self.dry.jump_to(self.latency());
         }
         self.dry.move_to(self.latency());
-        self.listen(monitor);
+        let (present, end) = (self.present(), self.now() & -(self.format.tick() as i64));
+        let position = self.playhead.position(present as f64);
+        let mut watcher = monitor.map(|tell| |finding| tell(Event::Found(finding)));
+        (self.chain).listen(position, present, watcher.as_mut().map(|it| it as _));
+        let ticks = (std::mem::replace(&mut self.shown, end)..end).step_by(self.format.tick());
+        if let Some(monitor) = monitor {
+            ticks.for_each(|start| monitor(Event::Wave(Wave::of_tick(&self.chain.input, start))));
+        }
         let cue = self.cue();
         let aim = self.playhead.aim(&cue);
+        let is_plain = self.settings.stretch == 1.0 && !self.settings.freeze;
+        self.is_steady = is_plain
+            && aim.position == cue.present
+            && self.song.is_uneventful(self.settings.resync);
         self.status.starved = cue.pause.is_none() && cue.speed > 1.0 && aim.speed <= 1.0;
-        let spare_ticks = match self.rest {
-            Some(_) => MOST_PLAN_TICKS - 1,
-            None => self.plan_voices(aim, cue.frames, monitor),
-        };
-        self.spare_ticks = if self.keeps_speed(&cue) {
-            spare_ticks
-        } else {
-            0
-        };
-        0
+        aim
     }
 
-    /// Whether the playhead will neither jump nor change its speed within the longest plan.
-    fn keeps_speed(&self, cue: &Cue) -> bool {
-        let is_steady = if self.rest.is_some() {
-            cue.speed <= 1.0
-        } else if cue.speed < 1.0 {
-            cue.pause.is_none()
-        } else {
-            self.settings.stretch == 1.0
-        };
-        is_steady && cue.present >= 0.0 && self.song.is_uneventful(self.settings.resync)
-    }
-
-    /// Returns the ticks after the first for which their plans are good.
-    fn plan_voices(&mut self, aim: Aim, frames: usize, monitor: Monitor) -> usize {
-        let bend = self
-            .melody
-            .bend(&self.input, aim, || self.voice.heading(aim));
-        let reading = self.choir.plan(
-            &self.input,
-            &self.melody,
-            &mut self.voice,
-            aim,
-            bend,
-            frames,
-        );
-        if let Some((monitor, from)) = monitor.zip(reading.spliced_from) {
-            monitor(Event::Splice {
-                from_s: from / self.format.rate,
-                to_s: reading.position / self.format.rate,
-            });
-        }
-        // The ratio corrects this very period, so with any other a tuned note would seem to flutter.
-        self.status.heard_hz = bend.period.map(|period| (self.format.rate / period) as f32);
-        reading.spare_ticks
-    }
-
+    #[inline(always)]
     fn cue(&mut self) -> Cue {
         let Settings {
             resync,
@@ -79,7 +62,7 @@ impl Engine {
         let present = self.present() as f64;
         let too_late = self.playhead.is_too_late(present);
         if too_late && freeze && !self.kept {
-            self.input.keep(self.playhead.position(present) as i64);
+            (self.chain.input).keep(self.playhead.position(present) as i64);
         }
         self.kept = too_late && freeze;
         // Bypass holds the playhead at the present, so that no old audio follows it. So does the
@@ -105,9 +88,9 @@ impl Engine {
                 1.0 / f64::from(stretch)
             },
             pause: uses_pauses
-                .then(|| self.input.analysis.pauses.containing(position))
+                .then(|| self.chain.input.analysis.pauses.containing(position))
                 .flatten(),
-            frames: self.input.left_in_tick(),
+            frames: self.chain.input.left_in_tick(),
         }
     }
 
@@ -115,11 +98,60 @@ impl Engine {
     pub(super) fn end_plan(&mut self) {
         if let Some(frames) = self.played.take() {
             self.playhead.advance(frames);
-            if self.rest.is_none() {
-                self.melody.advance(frames);
-                self.voice.advance(frames);
-            }
-            self.choir.advance(frames);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use xtask::{corpus, singer::phrase};
+
+    use super::*;
+    use crate::Latency;
+    use crate::engine::live::monitor::Placing;
+
+    /// The share of the splices in these voices that epochs place, from an octave down to one up.
+    fn placed_share(voices: &[(u32, Vec<f32>)], latency: Latency) -> f64 {
+        let (placed, searched) = (Cell::new(0), Cell::new(0));
+        let count = |event| match event {
+            Event::Splice {
+                placing: Placing::Epochs,
+                ..
+            } => placed.update(|n| n + 1),
+            Event::Splice {
+                placing: Placing::Search,
+                ..
+            } => searched.update(|n| n + 1),
+            _ => (),
+        };
+        for (rate, voice) in voices {
+            for pitch in [-12.0, -5.0, 4.0, 12.0] {
+                let mut engine = Engine::new(*rate, 1).unwrap();
+                engine.set(&Settings {
+                    pitch,
+                    latency,
+                    ..Settings::default()
+                });
+                engine.process_monitored(&mut [voice.clone()], Some(&count));
+            }
+        }
+        f64::from(placed.get()) / f64::from(placed.get() + searched.get())
+    }
+
+    #[test]
+    fn epochs_place_four_in_five_voiced_splices() -> anyhow::Result<()> {
+        let real = corpus::recordings(&["singing", "speech"])?.into_iter();
+        let real = real.map(|(_, mut it)| (it.rate, it.channels.remove(0)));
+        let sets = [vec![(48_000, phrase(48_000, 1).samples)], real.collect()];
+        for voices in sets.iter().filter(|voices| !voices.is_empty()) {
+            for latency in [Latency::Studio, Latency::Live] {
+                let share = placed_share(voices, latency);
+                println!("{} voices, {latency:?}: {share:.3}", voices.len());
+                assert!(share >= 0.8);
+            }
+        }
+        Ok(())
     }
 }

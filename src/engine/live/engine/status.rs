@@ -9,9 +9,15 @@ impl Engine {
         let position = self
             .playhead
             .position_after(self.played.unwrap_or(0), present);
-        let hz_at = |frame| Some((rate / self.input.analysis.period_near(frame)?) as f32);
-        let heard_hz = self.status.heard_hz.or_else(|| hz_at(position));
-        let mut voices = heard_hz.map(|hz| self.choir.pitches_hz(hz.into()));
+        let hz_at = |frame| {
+            let voice = self.chain.input.analysis.voice_at(frame)?;
+            voice.is_clear().then_some((rate / voice.period) as f32)
+        };
+        // The ratio corrects this very period, so with any other a tuned note would seem to flutter.
+        let heard_hz = (self.chain.bend.period)
+            .map(|period| (rate / period) as f32)
+            .or_else(|| hz_at(position));
+        let mut voices = heard_hz.map(|hz| self.chain.choir.pitches_hz(hz.into()));
         Status {
             now_s: now / rate,
             latency_s: (now - present) / rate,
@@ -19,10 +25,65 @@ impl Engine {
             pitch_hz: hz_at(now),
             heard_hz,
             voices_hz: std::array::from_fn(|_| Some(voices.as_mut()?.next()?? as f32)),
-            ratio: self.voice.ratio() as f32,
+            ratio: self.chain.lead.ratio() as f32,
             chord: self.settings.midi_chord,
-            pitchless_s: self.input.analysis.pauses.pitchless_s(),
+            pitchless_s: self.chain.input.analysis.pauses.pitchless_s(),
             ..std::mem::take(&mut self.status)
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use xtask::singer::steady_vowel;
+
+    use super::*;
+    use crate::Settings;
+    use crate::engine::chain::Rest;
+    use crate::engine::live::monitor::{Event, Finding, Monitor};
+
+    /// Plays a note, silence, a note under Bypass and one without. Gives the output and each rest.
+    fn play(monitor: Monitor) -> (Vec<f32>, Vec<Option<Rest>>) {
+        let (note, silence) = (steady_vowel(48_000, 200.0, 0.5), vec![0.0; 24_000]);
+        let (mut engine, mut output, mut rests) = (Engine::new(48_000, 1).unwrap(), vec![], vec![]);
+        for (sound, bypass) in [
+            (&note, false),
+            (&silence, false),
+            (&note, true),
+            (&note, false),
+        ] {
+            engine.set(&Settings {
+                pitch: -5.0,
+                bypass,
+                ..Settings::default()
+            });
+            let mut block = [sound.clone()];
+            engine.process_monitored(&mut block, monitor);
+            output.extend(&block[0]);
+            rests.push(engine.chain.rest);
+        }
+        (output, rests)
+    }
+
+    #[test]
+    fn an_editor_sees_through_a_rest_and_changes_no_sound() {
+        let (waves, bypassed_epochs) = (Cell::new(0), Cell::new(0));
+        let count = |event| match event {
+            Event::Wave(_) => waves.update(|n| n + 1),
+            Event::Found(Finding::Epoch(epoch)) if (1.1..1.4).contains(&epoch.time_s) => {
+                bypassed_epochs.update(|n| n + 1);
+            }
+            _ => (),
+        };
+        let (unwatched, watched) = (play(None), play(Some(&count)));
+        assert_eq!(
+            unwatched.1,
+            [None, Some(Rest::Silent), Some(Rest::Bypassed), None]
+        );
+        assert!(watched == unwatched);
+        assert_eq!(bypassed_epochs.get(), 60);
+        assert!((1_494..=1_500).contains(&waves.get()), "{waves:?}");
     }
 }

@@ -1,7 +1,5 @@
 //! One harmony voice. It has only the vowels, which are made anew with the singer's formants.
 
-use std::ops::Range;
-
 use super::past::{Moment, Past};
 use super::strip::Strip;
 use crate::engine::controls::{Settings, VoiceControls};
@@ -43,8 +41,9 @@ pub(super) struct Backing {
     envelope: Glide,
     /// How late it is, in frames. None while it rests.
     late: Option<f64>,
-    /// The frames of the last plan that were played.
-    elapsed: usize,
+    /// The frames that its plan is good for, and those that have been played.
+    planned: usize,
+    played: usize,
     pitch: Pitch,
     reshaper: Reshaper,
     format: Format,
@@ -55,13 +54,14 @@ impl Backing {
     pub fn new(format: Format, index: usize) -> Self {
         Self {
             index,
-            vowels: Strip::default(),
-            consonants: Strip::default(),
+            vowels: Strip::new(format),
+            consonants: Strip::new(format),
             part: Part::default(),
             formant: 0.0,
             envelope: Glide::new(),
             late: None,
-            elapsed: 0,
+            planned: 0,
+            played: 0,
             pitch: Pitch::Shift(1.0, None),
             reshaper: Reshaper::new(format),
             format,
@@ -71,6 +71,7 @@ impl Backing {
 
     pub fn clear(&mut self) {
         if self.late.take().is_some() {
+            (self.planned, self.played) = (0, 0);
             self.reshaper.clear();
             self.part.rest();
             self.envelope = Glide::new();
@@ -78,6 +79,7 @@ impl Backing {
     }
 
     pub fn set(&mut self, settings: &Settings) {
+        self.planned = 0;
         self.part.set(settings, self.index);
         self.formant = settings.get(VoiceControls::of(self.index).formant).into();
     }
@@ -100,9 +102,16 @@ impl Backing {
         if self.is_silent() {
             return self.clear();
         }
-        let (format, elapsed) = (self.format, std::mem::take(&mut self.elapsed) as f64);
-        self.vowels.plan(format);
-        self.consonants.plan(format);
+        if self.played >= self.planned {
+            self.plan_anew(cue);
+        }
+    }
+
+    fn plan_anew(&mut self, cue: &Cue) {
+        let (format, played) = (self.format, std::mem::take(&mut self.played));
+        let elapsed = played as f64;
+        self.envelope.advance(played);
+        self.reshaper.layer.advance(played);
         self.envelope.plan(self.formant, format);
 
         let drift = Drift::of(self.index, cue.humanise, cue.now / format.rate);
@@ -111,13 +120,12 @@ impl Backing {
             .late
             .map_or(due, |late| due.clamp(late - slip, late + slip));
         self.late = Some(late);
-        let (moment, is_hiss) = cue.past.at(cue.now - late);
         let Moment {
             aim,
             reader,
             bend,
             note,
-        } = moment;
+        } = cue.past.at(cue.now - late);
         // With its hindsight, a late voice may start before the lead had a note.
         let note = note.or(cue.note);
         // Unlike a reader's speed, this may be more than two octaves.
@@ -133,37 +141,33 @@ impl Backing {
         } else {
             aim.position
         };
-        let shape = Shape::of_harmony(self.pitch, self.envelope.ratio, is_hiss);
-        self.reshaper.plan(&scene, cue.resampler, &shape, reader);
+        let shape = Shape::of_harmony(self.pitch, self.envelope.ratio);
+        let spare_ticks = self.reshaper.plan(&scene, cue.resampler, &shape, reader);
+        self.planned = scene.tick as usize
+            + usize::from(self.envelope.is_still()) * spare_ticks * format.tick();
     }
 
-    /// Renders these frames of the plan, without the input's DC offset.
-    pub fn render(&mut self, input: &Input, resampler: &Resampler, frames: Range<usize>) {
+    /// Renders the next `len` frames of the plan, without the input's DC offset.
+    pub fn render(&mut self, input: &Input, resampler: &Resampler, len: usize) {
+        self.vowels.advance(len);
+        self.consonants.advance(len);
+        let offset = self.played;
+        self.played += len * usize::from(self.late.is_some());
         let (layer, dcs) = (&mut self.reshaper.layer, input.analysis.offsets());
         if !layer.is_heard() {
             return;
         }
         for (block, &dc) in self.blocks.iter_mut().zip(dcs) {
-            block[..frames.len()].fill(dc);
+            block[..len].fill(dc);
         }
-        layer.render(resampler, dcs, frames.start, frames.len(), &mut self.blocks);
+        layer.render(resampler, dcs, offset, len, &mut self.blocks);
         for (block, dc) in self.blocks.iter_mut().zip(dcs) {
-            block[..frames.len()].iter_mut().for_each(|x| *x -= dc);
+            block[..len].iter_mut().for_each(|x| *x -= dc);
         }
     }
 
     /// What was last rendered, if anything.
     pub fn sound(&self) -> Option<&[Block]> {
         self.reshaper.layer.is_heard().then_some(&self.blocks)
-    }
-
-    pub fn advance(&mut self, frames: usize) {
-        if self.late.is_some() {
-            self.elapsed = frames;
-            self.vowels.advance(frames);
-            self.consonants.advance(frames);
-            self.envelope.advance(frames);
-            self.reshaper.layer.advance(frames);
-        }
     }
 }

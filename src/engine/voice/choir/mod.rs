@@ -1,11 +1,10 @@
 //! The harmony voices, and their mix with the lead. While Harmony is off it passes the lead on, and
 //! does no work.
 //!
-//! May use: `dsp`, `controls`, `input`, `time`, `melody`, `formants`, `layer`, `lead`, `ratios`, `resampler`, `scene`, `splicer`.
+//! May use: `dsp`, `controls`, `input`, `time`, `melody`, `formants`, `layer`, `lead`, `ratios`, `resampler`, `scene`.
 
 mod backing;
 mod consonants;
-mod fader;
 mod past;
 mod strip;
 
@@ -13,19 +12,17 @@ use std::ops::Range;
 
 use super::lead::Voice;
 use super::scene::Scene;
-use super::splicer::Reading;
 use crate::engine::controls::{Harmony, MOST_VOICES, Method, Settings, VoiceControls};
 use crate::engine::dsp::{Block, Format, MAX_TICK};
 use crate::engine::input::Input;
-use crate::engine::melody::{Bend, Intervals, Melody};
-use crate::engine::time::Aim;
+use crate::engine::melody::Intervals;
 use backing::{Backing, Cue};
 use consonants::Consonants;
-use past::{Moment, Past};
+pub(crate) use past::Moment;
+use past::Past;
 use strip::{Strip, panned};
 
-/// Each tick goes [`plan`](Self::plan), [`render`](Self::render) in any pieces, and
-/// [`advance`](Self::advance), each after the lead's.
+/// Each tick goes [`plan`](Self::plan), and [`render`](Self::render) in any pieces, after the lead's.
 pub(crate) struct Choir {
     format: Format,
     voices: Box<[Backing]>,
@@ -34,8 +31,6 @@ pub(crate) struct Choir {
     intervals: Intervals,
     humanise: f64,
     past: Past,
-    /// The frames played since it was cleared.
-    now: u64,
     /// Whether Harmony is on, and whether anything is still heard of it.
     is_on: bool,
     is_heard: bool,
@@ -48,48 +43,37 @@ impl Choir {
         let mut choir = Self {
             format,
             voices: (0..voices).map(|n| Backing::new(format, n)).collect(),
-            lead: Strip::default(),
+            lead: Strip::new(format),
             consonants: Consonants::new(format),
             intervals: Intervals::default(),
             humanise: 0.0,
             past: Past::new(format),
-            now: 0,
             is_on: false,
             is_heard: false,
             out: vec![[0.0; MAX_TICK]; outputs].into(),
         };
-        choir.lead.set([1.0; 2], 0.0);
-        choir.clear();
+        choir.lead.set([1.0; 2], 0.0, true);
         choir
     }
 
+    /// Forgets all sound.
     pub fn clear(&mut self) {
-        self.rest();
-        self.now = 0;
-    }
-
-    /// Forgets all sound. Its clock goes on, so that Humanise does not start over with each phrase.
-    pub fn rest(&mut self) {
-        self.voices.iter_mut().for_each(Backing::clear);
         self.consonants.clear();
         self.past.clear();
-        self.settle();
+        self.lead.settle();
+        for voice in &mut self.voices {
+            voice.clear();
+            voice.vowels.settle();
+            voice.consonants.settle();
+        }
     }
 
     pub fn is_heard(&self) -> bool {
         self.is_heard
     }
 
-    fn settle(&mut self) {
-        self.lead.settle();
-        for voice in &mut self.voices {
-            voice.vowels.settle();
-            voice.consonants.settle();
-        }
-    }
-
-    /// Before the first frame, the gains jump.
-    pub fn set(&mut self, settings: &Settings) {
+    /// The gains glide to these, unless they are to `jump`.
+    pub fn set(&mut self, settings: &Settings, jump: bool) {
         let is_on = settings.harmony != Harmony::Off && settings.engine == Method::Voice;
         if !std::mem::replace(&mut self.is_on, is_on) && !is_on {
             return;
@@ -105,15 +89,12 @@ impl Choir {
             std::array::from_fn(|voice| panned(settings.voice_gain(voice), pan(voice)));
         let lead = settings.lead_gain();
         let shares = [0, 1].map(|side| consonants::share(lead, gains.iter().map(|it| it[side])));
-        self.lead.set([lead; 2], 0.0);
+        self.lead.set([lead; 2], 0.0, jump);
         for (index, (voice, gains)) in self.voices.iter_mut().zip(gains).enumerate() {
             voice.set(settings);
-            voice.vowels.set(gains, pan(index));
+            voice.vowels.set(gains, pan(index), jump);
             let consonants = [0, 1].map(|side| gains[side] * shares[side]);
-            voice.consonants.set(consonants, pan(index));
-        }
-        if self.now == 0 {
-            self.settle();
+            voice.consonants.set(consonants, pan(index), jump);
         }
     }
 
@@ -122,36 +103,8 @@ impl Choir {
         self.voices.iter().map(move |voice| voice.hz(sung_hz))
     }
 
-    /// Plans the next `frames` of `lead`, and of the voices around it. The plan has no spare ticks
-    /// while the melody or a voice may move.
-    #[inline(always)]
-    pub fn plan(
-        &mut self,
-        input: &Input,
-        melody: &Melody,
-        lead: &mut Voice,
-        aim: Aim,
-        bend: Bend,
-        frames: usize,
-    ) -> Reading {
-        let mut reading = lead.plan(input, aim, bend, frames);
-        if self.is_heard {
-            let moment = Moment {
-                aim,
-                reader: reading.position,
-                bend,
-                note: melody.lead_note(),
-            };
-            self.plan_voices(input, lead, moment, frames);
-        }
-        if melody.is_active() || self.is_heard() {
-            reading.spare_ticks = 0;
-        }
-        reading
-    }
-
-    #[inline(never)]
-    fn plan_voices(&mut self, input: &Input, lead: &Voice, moment: Moment, frames: usize) {
+    /// Plans the next `frames` from frame `now` of the output, while it [is heard](Self::is_heard).
+    pub fn plan(&mut self, input: &Input, lead: &Voice, moment: Moment, now: u64, frames: usize) {
         let scene = &Scene {
             input,
             aim: moment.aim,
@@ -162,91 +115,62 @@ impl Choir {
             tick: frames as f64,
             ms: self.format.ms(),
         };
-        self.lead.plan(self.format);
         self.consonants.plan(scene);
-        self.past.push(self.now, moment, self.consonants.is_hiss);
+        self.past.push(now, moment);
         let cue = Cue {
             scene,
             resampler: &lead.resampler,
             intervals: &self.intervals,
             past: &self.past,
-            now: self.now as f64,
+            now: now as f64,
             note: moment.note,
             humanise: self.humanise,
         };
         self.voices.iter_mut().for_each(|voice| voice.plan(&cue));
         if !self.is_on && self.lead.rests_at(1.0) && self.voices.iter().all(Backing::is_silent) {
             self.is_heard = false;
-            self.voices.iter_mut().for_each(Backing::clear);
-            self.consonants.clear();
-            self.past.clear();
+            self.clear();
         }
     }
 
-    /// The mix of these `frames` of the plan, which `lead` has rendered. It has a block for each
-    /// output, or one for both.
-    #[inline(always)]
-    pub fn render<'a>(
-        &'a mut self,
-        input: &Input,
-        lead: &'a Voice,
-        frames: Range<usize>,
-    ) -> &'a [Block] {
+    /// Mixes the `len` frames that `lead` has rendered, while it is heard.
+    pub fn render(&mut self, input: &Input, lead: &Voice, len: usize) {
+        self.lead.advance(len);
+        let dcs = input.analysis.offsets();
+        self.consonants.render(&lead.blocks, dcs, len);
+        for voice in &mut self.voices {
+            voice.render(input, &lead.resampler, len);
+        }
+        self.mix(lead, true, 0..self.voices.len(), len);
+    }
+
+    /// What was last mixed. It has a block for each output, or one for both.
+    pub fn sound<'a>(&'a self, lead: &'a Voice) -> &'a [Block] {
         if self.is_heard {
-            self.render_voices(input, lead, frames)
+            &self.out
         } else {
             &lead.blocks
         }
     }
 
-    #[inline(never)]
-    fn render_voices(&mut self, input: &Input, lead: &Voice, frames: Range<usize>) -> &[Block] {
-        let dcs = input.analysis.offsets();
-        self.consonants.render(&lead.blocks, dcs, frames.clone());
-        for voice in &mut self.voices {
-            voice.render(input, &lead.resampler, frames.clone());
-        }
-        self.mix(lead, true, 0..self.voices.len(), frames)
-    }
-
-    /// The part of what was last rendered that is one harmony voice's, or else the lead's.
-    pub fn stem(&mut self, lead: &Voice, voice: Option<usize>, frames: Range<usize>) -> &[Block] {
+    /// Mixes the `len` frames last rendered again, with only one harmony voice, or else the lead.
+    pub fn solo(&mut self, lead: &Voice, voice: Option<usize>, len: usize) {
         let voices = voice.map_or(0..0, |voice| voice..voice + 1);
-        self.mix(lead, voice.is_none(), voices, frames)
+        self.mix(lead, voice.is_none(), voices, len);
     }
 
-    fn mix(
-        &mut self,
-        lead: &Voice,
-        has_lead: bool,
-        voices: Range<usize>,
-        frames: Range<usize>,
-    ) -> &[Block] {
+    fn mix(&mut self, lead: &Voice, has_lead: bool, voices: Range<usize>, len: usize) {
         let (kernels, out) = (lead.resampler.kernels, &mut self.out);
-        out.iter_mut().for_each(|out| out[..frames.len()].fill(0.0));
+        out.iter_mut().for_each(|out| out[..len].fill(0.0));
         let mut add = |strip: &Strip, sound: Option<&[Block]>| {
             if let Some(sound) = sound {
-                strip.add(kernels, sound, frames.clone(), out);
+                strip.add(kernels, sound, len, out);
             }
         };
         add(&self.lead, has_lead.then_some(&lead.blocks));
         for voice in self.voices.iter().take(voices.end).skip(voices.start) {
             add(&voice.vowels, voice.sound());
             add(&voice.consonants, self.consonants.sound());
-        }
-        &self.out
-    }
-
-    /// Ends the plan after `frames` of it were played.
-    #[inline]
-    pub fn advance(&mut self, frames: usize) {
-        self.now += frames as u64;
-        if self.is_heard {
-            self.lead.advance(frames);
-            self.consonants.advance(frames);
-            for voice in &mut self.voices {
-                voice.advance(frames);
-            }
         }
     }
 }

@@ -6,7 +6,7 @@ use crate::engine::time::Aim;
 
 /// What the lead does during one plan.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Moment {
+pub(crate) struct Moment {
     pub aim: Aim,
     /// Where its splicer is.
     pub reader: f64,
@@ -17,8 +17,8 @@ pub(super) struct Moment {
 
 /// Times are frames of output.
 pub(super) struct Past {
-    /// For each of the newest ticks, when its last plan began, that plan, and whether it was of hiss.
-    ticks: Box<[(u64, Moment, bool)]>,
+    /// For each of the newest ticks, when its last plan began, and that plan.
+    ticks: Box<[(u64, Moment)]>,
     tick: u64,
     /// When the first of an unbroken run of plans began.
     since: Option<u64>,
@@ -41,18 +41,17 @@ impl Past {
         (time / self.tick) as usize % self.ticks.len()
     }
 
-    pub fn push(&mut self, now: u64, moment: Moment, is_hiss: bool) {
+    pub fn push(&mut self, now: u64, moment: Moment) {
         self.since.get_or_insert(now);
-        self.ticks[self.slot(now)] = (now, moment, is_hiss);
+        self.ticks[self.slot(now)] = (now, moment);
     }
 
     /// Before the first plan, the lead is taken to have been doing the same.
-    pub fn at(&self, time: f64) -> (Moment, bool) {
-        let (began, mut moment, is_hiss) =
-            self.ticks[self.slot((time as u64).max(self.since.unwrap_or(0)))];
+    pub fn at(&self, time: f64) -> Moment {
+        let (began, mut moment) = self.ticks[self.slot((time as u64).max(self.since.unwrap_or(0)))];
         let elapsed = time - began as f64;
         moment.aim.position += moment.aim.speed * elapsed;
         moment.reader += elapsed;
-        (moment, is_hiss)
+        moment
     }
 }

@@ -1,17 +1,18 @@
 //! Level and Pan: how a sound goes into the output.
 
 use std::f32::consts::SQRT_2;
-use std::ops::Range;
 
-use super::fader::Fader;
-use crate::engine::dsp::{Block, Format, Kernels};
+use crate::engine::dsp::{Block, Format, Gain, Kernels};
 
-#[derive(Clone, Copy, Default)]
+/// Up and down. A voice is nine tenths there in 16 ms, as a soft attack is, and takes 45 ms to fall
+/// by 20 dB, which is how a sung note ends.
+const SMOOTHING_MS: [f64; 2] = [4.0, 12.0];
+
 pub(super) struct Strip {
     /// Left and right. An output that is not stereo has only the first.
-    sides: [Fader; 2],
+    sides: [Gain; 2],
     /// How far a stereo sound is drawn into its middle, so that panning loses neither channel.
-    narrowing: Fader,
+    narrowing: Gain,
 }
 
 /// The gain on each side, at a `pan` from -1 to 1. The power is the same anywhere.
@@ -20,52 +21,66 @@ pub(super) fn panned(gain: f32, pan: f32) -> [f32; 2] {
 }
 
 impl Strip {
-    pub fn set(&mut self, gains: [f32; 2], pan: f32) {
-        [self.sides[0].target, self.sides[1].target] = gains;
-        self.narrowing.target = pan.abs();
+    pub fn new(format: Format) -> Self {
+        let gain = || Gain::new(format, SMOOTHING_MS);
+        Self {
+            sides: [gain(), gain()],
+            narrowing: gain(),
+        }
     }
 
-    fn faders(&mut self) -> impl Iterator<Item = &mut Fader> {
-        self.sides.iter_mut().chain([&mut self.narrowing])
+    /// The gains glide there, unless they are to `jump`.
+    pub fn set(&mut self, gains: [f32; 2], pan: f32, jump: bool) {
+        self.sides[0].set(gains[0], jump);
+        self.sides[1].set(gains[1], jump);
+        self.narrowing.set(pan.abs(), jump);
     }
 
     pub fn settle(&mut self) {
-        self.faders().for_each(Fader::settle);
+        self.sides.iter_mut().for_each(Gain::settle);
+        self.narrowing.settle();
     }
 
     pub fn rests_at(&self, gain: f32) -> bool {
         self.sides.iter().all(|side| side.rests_at(gain))
     }
 
-    pub fn plan(&mut self, format: Format) {
-        self.faders().for_each(|fader| fader.plan(format));
+    /// Moves on by a span of `len` frames.
+    #[inline]
+    pub fn advance(&mut self, len: usize) {
+        self.sides.iter_mut().for_each(|side| side.advance(len));
+        self.narrowing.advance(len);
     }
 
-    pub fn advance(&mut self, frames: usize) {
-        self.faders().for_each(|fader| fader.advance(frames));
-    }
-
-    /// Adds these `frames` of the plan, which start the blocks, to each block of `out`.
-    pub fn add(&self, kernels: Kernels, sound: &[Block], frames: Range<usize>, out: &mut [Block]) {
-        if self.rests_at(0.0) {
+    /// Adds the `len` frames of the span to each block of `out`.
+    pub fn add(&self, kernels: Kernels, sound: &[Block], len: usize, out: &mut [Block]) {
+        if self.sides.iter().all(|side| side.still() == Some(0.0)) {
             return;
         }
         let is_stereo = out.len() == 2;
         for (channel, out) in out.iter_mut().enumerate() {
-            let (side, narrowing) = (self.sides[channel * usize::from(is_stereo)], self.narrowing);
+            let (side, narrowing) = (
+                &self.sides[channel * usize::from(is_stereo)],
+                &self.narrowing,
+            );
             let own = &sound[channel % sound.len()];
             let other = if sound.len() == 2 {
                 &sound[1 - channel]
             } else {
                 own
             };
-            kernels.widely(|| {
-                let samples = out[..frames.len()].iter_mut().zip(own).zip(other);
-                for (n, ((out, own), other)) in samples.enumerate() {
-                    let frame = frames.start + n;
-                    *out += side.at(frame) * (own + 0.5 * narrowing.at(frame) * (other - own));
+            let samples = out[..len].iter_mut().zip(own).zip(other);
+            let placed =
+                |own: f32, other: f32, narrowing: f32| own + 0.5 * narrowing * (other - own);
+            if let Some((side, narrowing)) = side.still().zip(narrowing.still()) {
+                kernels.widely(|| {
+                    samples.for_each(|((out, &a), &b)| *out += side * placed(a, b, narrowing))
+                });
+            } else {
+                for (n, ((out, &a), &b)) in samples.enumerate() {
+                    *out += side.at(n) * placed(a, b, narrowing.at(n));
                 }
-            });
+            }
         }
     }
 }

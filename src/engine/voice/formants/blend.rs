@@ -10,7 +10,7 @@ const LEAST_SHARE: f32 = 0.03;
 pub(super) struct Blend {
     /// The pulse that is nearest to the place that it stands for.
     pub nearest: f64,
-    /// Each pulse's distance from that one, in order, and its weight.
+    /// Each pulse's distance from that one, and its weight.
     parts: [(f64, f32); Self::MOST],
     len: usize,
 }
@@ -38,6 +38,12 @@ impl Blend {
         }
     }
 
+    /// The last of its pulses.
+    pub fn last(&self) -> f64 {
+        let parts = self.parts[..self.len].iter();
+        self.nearest + parts.fold(f64::MIN, |last, part| last.max(part.0))
+    }
+
     /// Takes any pulse past `latest` to be like the one a period before it.
     pub fn held_to(mut self, latest: f64, period: f64) -> Self {
         for (at, _) in &mut self.parts[..self.len] {
@@ -60,7 +66,7 @@ impl Blend {
         for &(from_nearest, weight) in &self.parts[..self.len] {
             let start = self.nearest + from_nearest + offset;
             // What lies past the input's end is stale, and differs with the block size.
-            let known = (audio.end() as f64 - resampler.reach as f64 - start) as usize;
+            let known = (audio.end() as f64 - resampler.own_reach() - start) as usize;
             if known < out.len() {
                 let kept = &mut scratch[known..out.len()];
                 kept.copy_from_slice(&out[known..]);

@@ -20,12 +20,23 @@ pub(super) struct Grains {
     pub offset: f64,
     /// How fast the input was being read at the end of the period before.
     pub speed_before: f64,
+    /// The frames that have been made, and the place in the input that the second grain stands for,
+    /// once that is chosen.
+    pub done: usize,
+    pub to: Option<f64>,
 }
 
 impl Grains {
     /// How fast the input is read at a pulse.
     pub fn speed(&self) -> f64 {
         self.warp.slope_at_ends() * self.period / self.width
+    }
+
+    /// The frames of the period for which the input has come, if that reaches `limit`.
+    pub fn reached(&self, limit: f64) -> usize {
+        let [first, second] = self.pulses.map(|pulse| limit - pulse.last());
+        let first = if first < self.width { first } else { self.len };
+        self.frames(first.min(self.len + self.to.map_or(0.0, |_| second.min(0.0))))
     }
 
     /// The whole frames in the first `time` of the period.

@@ -22,6 +22,8 @@ const PEAK_MEMORY_MS: f64 = 300.0;
 const HIGHEST_PEAK_RATIO: f32 = 2.0;
 /// A gain that has to drop does so over this: no click, and over before the pulse has built up.
 const DROP_MS: f64 = 0.5;
+/// Any other change of the gain or the mean takes this long, however short the piece that it starts in.
+const GLIDE_MS: f64 = 5.0;
 /// 60 dB over the input, which no stable filter gives.
 const RUNAWAY_POWER_RATIO: f32 = 1e6;
 /// -90 dBFS. The input counts as no less, so that a note's ring into silence is no runaway.
@@ -38,12 +40,13 @@ pub(super) struct Sung {
     pub widening: f64,
 }
 
-/// One channel's mean in the last period, what that had come to by its end, and the sum so far in
-/// this one.
+/// One channel's mean in the last period, what that had come to by its end, how far the glide to
+/// that has got, and the sum so far in this one.
 #[derive(Clone, Copy, Default)]
 struct Mean {
     whole: f32,
     last: f32,
+    heard: f32,
     sum: f32,
 }
 
@@ -53,6 +56,8 @@ struct Levels {
     sung: f32,
     made: f32,
     gain: f32,
+    /// How far the glide to that gain has got.
+    heard: f32,
     /// The input's recent peak, and the highest that a new period may have for it.
     peak: f32,
     allowed: f32,
@@ -67,6 +72,8 @@ struct Levels {
 pub(super) struct Leveller {
     levels: Levels,
     means: Box<[Mean]>,
+    /// That of the last whole period.
+    len: f64,
 }
 
 impl Leveller {
@@ -74,12 +81,14 @@ impl Leveller {
         Self {
             levels: Levels::default(),
             means: vec![Mean::default(); format.channels].into(),
+            len: 0.0,
         }
     }
 
     pub fn clear(&mut self) {
         self.levels = Levels {
             gain: 1.0,
+            heard: 1.0,
             height: 1.0,
             ..Levels::default()
         };
@@ -98,7 +107,8 @@ impl Leveller {
         let (kernels, followed) = (scene.input.kernels(), scene.input.followed_index());
         let offsets = scene.input.offsets();
         let new = synthesiser.made(followed);
-        let (count, before) = (new.len(), self.levels.gain);
+        let (count, before) = (new.len(), self.levels.heard);
+        let glide = (count as f64 / (GLIDE_MS * scene.ms)).min(1.0) as f32;
         let crest = kernels.widely(|| highest_around(self.means[followed].last, new));
         self.levels.crest = self.levels.crest.max(crest);
         self.levels.count += count;
@@ -111,6 +121,7 @@ impl Leveller {
         }
         let so_far = self.levels.count as f64;
         if let Some(sung) = sung {
+            self.len = so_far;
             self.end_period(scene, sung, synthesiser);
         }
 
@@ -129,10 +140,12 @@ impl Leveller {
         let most = (ceiling / peaks.fold(0.0, f32::max)).min(grown.max(1.0));
         let start = before.min(most);
         self.levels.gain = self.levels.gain.min(most);
-        let (rise, step) = (self.levels.gain - start, 1.0 / count as f32);
+        let (rise, step) = ((self.levels.gain - start) * glide, 1.0 / count as f32);
+        self.levels.heard = start + rise;
+        let share = (count as f64 / self.len).min(1.0) as f32;
         let channels = made.iter_mut().zip(&mut self.means).zip(offsets);
         for (channel, ((made, mean), &dc)) in channels.enumerate() {
-            let (new, old_mean) = (synthesiser.made(channel), mean.last);
+            let (new, old_mean) = (synthesiser.made(channel), mean.heard);
             if let Some(Sung { len, .. }) = sung {
                 // A period ends on a pulse, where a part of a frame more or less matters.
                 let rest = (len - so_far) as f32 * new.last().unwrap_or(&0.0);
@@ -140,7 +153,9 @@ impl Leveller {
                 let whole = ((std::mem::take(&mut mean.sum) + rest) / len as f32 + 1e-18) - 1e-18;
                 (mean.last, mean.whole) = (whole + (whole - mean.whole) / 2.0, whole);
             }
-            let shift = mean.last - old_mean;
+            // A mean that lagged by more than a period would be left in the sound.
+            let shift = (mean.last - old_mean) * glide.max(share);
+            mean.heard = (old_mean + shift + 1e-18) - 1e-18;
             made.append(count, |slots| {
                 let all = &mut *slots;
                 kernels.widely(move || {

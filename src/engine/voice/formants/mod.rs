@@ -4,7 +4,7 @@
 //! May use: `dsp`, `controls`, `input`, `time`, `band_scene`, `layer`, `ratios`, `resampler`, `scene`.
 
 mod blend;
-mod centre;
+mod cue;
 mod glottis;
 mod grains;
 mod leveller;
@@ -23,7 +23,9 @@ use super::layer::{GATE_MS, Layer};
 use super::resampler::Resampler;
 use super::scene::Scene;
 use crate::engine::dsp::Format;
-use crate::engine::input::Voicing;
+use crate::engine::dsp::interpolation::SLACK_FRAMES;
+use crate::engine::input::{Timing, Voicing};
+use cue::Cue;
 use periods::Periods;
 pub(super) use shape::{Pitch, Shape};
 
@@ -34,6 +36,12 @@ const CLARITY_TO_START: Range<f32> = 0.68..0.95;
 const CLARITY_TO_GO_ON: Range<f32> = 0.3..0.88;
 /// A voice is looked for this far ahead, so that the layer's fade is mostly over when it starts.
 const AHEAD_MS: f64 = 4.0;
+/// Hiss is looked for this far ahead, so that the voice has faded out when it starts.
+const HISS_AHEAD_MS: f64 = 10.0;
+/// Hiss has less of its power than this in the guide's band. So has a very bright vowel.
+const HISS_BASS_SHARE: f32 = 0.2;
+/// But that is more like its last period than this.
+const BRIGHT_VOWEL_LIKENESS: f32 = 0.8;
 /// Where there is not even a faint period ahead, no clear voice comes within this.
 const UNVOICED_WAIT_MS: f64 = 4.0;
 
@@ -76,29 +84,28 @@ impl Reshaper {
             return if goes_on { spare } else { 0 };
         }
         let (wait, analysis) = (UNVOICED_WAIT_MS * scene.ms, &scene.input.analysis);
-        match analysis
-            .voicing_near(scene.aim.position + AHEAD_MS * scene.ms + wait * scene.aim.speed)
-        {
+        match analysis.voice_at(scene.aim.position + AHEAD_MS * scene.ms + wait * scene.aim.speed) {
             Some(_) => 0,
             None => scene.spare_ticks(wait),
         }
     }
 
     fn plan_layer(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {
-        let (layer, band) = (&mut self.layer, &BandScene::of(scene));
+        let (layer, mut band) = (&mut self.layer, BandScene::of(scene));
+        // Grains are read at their own speed, by the shortest filter.
+        band.limit = band.input.followed().end() as f64 - resampler.own_reach() - SLACK_FRAMES;
+        let band = &band;
         let stride = band.input.stride;
         let (shape, reader) = (&shape.in_band(stride), reader / stride);
         // A fade to the splicer while the two are out of step would be heard as a dip.
         let is_homing = layer.is_open() && shape.is_neutral(band) && !self.periods.is_home();
-        let is_wanted = (shape.is_needed() || is_homing) && !shape.is_hushed;
-        let voice = is_wanted.then(|| voice(scene, layer.is_open())).flatten();
-        if let Some(Voicing { period, .. }) = voice
-            && !layer.is_heard()
-        {
-            let start = self
-                .periods
-                .start(band, reader, period / stride, &mut layer.made);
-            layer.start(start);
+        let is_wanted = shape.is_needed() || is_homing;
+        let voice = is_wanted.then(|| voice_at(scene, scene.aim.position, layer.is_open()));
+        let voice = voice.flatten();
+        if let Some(voice) = voice.filter(|_| !layer.is_heard()) {
+            let start = (self.periods).start(band, reader, voice.period / stride, &mut layer.made);
+            // A harmony voice need not be in step with the splicer, and whole frames are read soonest.
+            layer.start(start - f64::from(shape.is_harmony) * start.fract());
         }
         let (speed, slope) = (shape.envelope, shape.envelope_slope);
         let Some(read) = layer.plan(voice.is_some(), speed, slope, scene.tick, resampler) else {
@@ -110,29 +117,42 @@ impl Reshaper {
         } else {
             (band.aim.position, band.aim.speed)
         };
-        let target = |made| source + speed * (made - read.start) / shape.envelope;
-        while (layer.made[0].end() as f64) < read.end {
-            self.periods
-                .extend(band, resampler, shape, target, &mut layer.made);
+        let cue = Cue {
+            scene: band,
+            resampler,
+            shape,
+            read,
+            source,
+            speed: speed / shape.envelope,
+        };
+        while (layer.made[0].end() as f64) < cue.read.end {
+            self.periods.extend(&cue, &mut layer.made);
         }
     }
 }
 
-/// The voice at the playhead, if it is clear enough to be made anew.
-pub(super) fn voice(scene: &Scene, is_open: bool) -> Option<Voicing> {
-    voice_at(scene, scene.aim.position, is_open)
-}
-
-fn voice_at(scene: &Scene, at: f64, is_open: bool) -> Option<Voicing> {
+/// The voice at `at`, if it is clear enough to be made anew.
+pub(super) fn voice_at(scene: &Scene, at: f64, is_open: bool) -> Option<Voicing> {
     let analysis = &scene.input.analysis;
-    let power = analysis.mean_power(at - GATE_MS * scene.ms, at + 2.0 * GATE_MS * scene.ms);
-    let least = if is_open {
+    let voice = analysis.voice_at(at + AHEAD_MS * scene.ms)?;
+    let Range { start, end } = if is_open {
         CLARITY_TO_GO_ON
     } else {
         CLARITY_TO_START
     };
-    let least = least.start + (least.end - least.start) * analysis.pauses.faintness(power);
-    analysis
-        .voice_at(at + AHEAD_MS * scene.ms)
-        .filter(|voice| voice.strength > least)
+    let is_clear = voice.strength > end || {
+        let power = analysis.mean_power(at - GATE_MS * scene.ms, at + 2.0 * GATE_MS * scene.ms);
+        voice.strength > start + (end - start) * analysis.pauses.faintness(power)
+    };
+    let ahead = at + HISS_AHEAD_MS * scene.ms;
+    (voice.is_sure && is_clear && !hisses(scene, ahead, voice.period)).then_some(voice)
+}
+
+/// Whether the sound up to `end`, or the newest, is mostly hiss. The contour goes by the bass and is
+/// late, so it runs on into an "s", and through one that a voice or a room hums under.
+fn hisses(scene: &Scene, end: f64, period: f64) -> bool {
+    let bass = (scene.input.analysis).bass_share(end, period.max(GATE_MS * scene.ms));
+    let repeats = |timing: Timing| timing.likeness > BRIGHT_VOWEL_LIKENESS;
+    let band = scene.input.band();
+    bass < HISS_BASS_SHARE && !band.period_at(end / band.stride).is_some_and(repeats)
 }

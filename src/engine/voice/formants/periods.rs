@@ -5,20 +5,19 @@
 //! a gap between them or to reshape the glottal pulse.
 
 use super::blend::Blend;
-use super::centre::to_centre;
+use super::cue::Cue;
 use super::glottis::{Glottis, Opening, Quotients};
 use super::grains::Grains;
 use super::leveller::{Leveller, Sung};
-use super::pulses::Pulses;
-use super::shape::{LONGEST_SCALE, Shape};
+use super::pulses::Cursor;
+use super::shape::LONGEST_SCALE;
 use super::synthesiser::{MARGIN_FRAMES, Synthesiser};
 use super::tract::Fit;
 use super::warp::Warp;
 use crate::engine::dsp::interpolation::SLACK_FRAMES;
 use crate::engine::dsp::{Format, Ring, padded};
-use crate::engine::input::{LOWEST_PITCH_HZ, Voicing};
+use crate::engine::input::{LOWEST_PITCH_HZ, Voicing, is_same_note};
 use crate::engine::voice::band_scene::BandScene;
-use crate::engine::voice::resampler::Resampler;
 use crate::engine::voice::scene::HOMING_SPEED_SHARE;
 
 /// That of the lowest voice, with most of a semitone to spare for its jitter.
@@ -58,6 +57,7 @@ const LEVELLING_MS: f64 = 100.0;
 struct Chain {
     /// The last grain, and where its centre is in the output.
     pulse: Blend,
+    cursor: Cursor,
     made_to: f64,
     /// The input's period there.
     period: f64,
@@ -70,21 +70,12 @@ struct Chain {
     nudge: f64,
     /// How much later the last pulse is played than it was sung, and the same for the one before.
     late: [f64; 2],
-    begun: Option<Begun>,
-}
-
-/// A period, of which some may have been made.
-#[derive(Clone, Copy)]
-struct Begun {
-    grains: Grains,
-    done: usize,
-    /// The place in the input that its second grain stands for, once that is chosen.
-    to: Option<f64>,
+    /// The next period, if some of it has been made.
+    begun: Option<Grains>,
 }
 
 pub(super) struct Periods {
     chain: Chain,
-    pulses: Pulses,
     glottis: Glottis,
     synthesiser: Synthesiser,
     leveller: Leveller,
@@ -102,7 +93,6 @@ impl Periods {
 
         Self {
             chain: Chain::default(),
-            pulses: Pulses::new(longest_period),
             glottis: Glottis::new(),
             synthesiser: Synthesiser::new(format, longest_period as usize, most_frames(format)),
             leveller: Leveller::new(format),
@@ -120,7 +110,7 @@ impl Periods {
         late.iter().all(|late| late.abs() < HOME_PERIODS * period)
     }
 
-    /// Starts a new chain with the input itself, from `position` up to its next epoch. Returns the
+    /// Starts a new chain with the input itself, from `position` up to its next pulse. Returns the
     /// position in `made` that holds the same sound.
     pub fn start(
         &mut self,
@@ -130,10 +120,8 @@ impl Periods {
         made: &mut [Ring<f32>],
     ) -> f64 {
         let period = period.min(self.longest_period);
-        let to_epoch = scene
-            .to_epoch(position, period)
-            .unwrap_or_else(|| to_centre(scene, position + period, period).frames);
-        let mut epoch = position + to_epoch.rem_euclid(period);
+        let (to_pulse, _) = scene.input.to_centre(position + period).unwrap_or_default();
+        let mut epoch = position + to_pulse.rem_euclid(period);
         while epoch > scene.limit - MARGIN_FRAMES as f64 / 2.0 {
             epoch -= period;
         }
@@ -145,12 +133,12 @@ impl Periods {
                 slots.copy_from_slice(audio.slice(first, slots.len()))
             });
         }
-        self.pulses.start(scene, epoch, period);
         self.synthesiser.start(scene, end);
         self.leveller.clear();
         self.glottis = self.glottis.doubted();
         self.chain = Chain {
             pulse: Blend::one(epoch),
+            cursor: Cursor { at: epoch, period },
             made_to: epoch + offset,
             period,
             speed: 1.0,
@@ -160,111 +148,92 @@ impl Periods {
         position + offset
     }
 
-    /// Makes one more period, or a piece of one. Where its second grain starts late, that is left for
-    /// the next call, by when more of the input has come. `target` gives the place in the input that a
-    /// place in `made` should be taken from.
-    pub fn extend(
-        &mut self,
-        scene: &BandScene,
-        resampler: &Resampler,
-        shape: &Shape,
-        target: impl Fn(f64) -> f64,
-        made: &mut [Ring<f32>],
-    ) {
-        let Chain { made_to, begun, .. } = self.chain;
-        let Begun {
-            mut grains,
-            done,
-            to,
-        } = begun.unwrap_or_else(|| Begun {
-            grains: self.space(scene, shape, &target, made[0].end() as f64),
-            done: 0,
-            to: None,
-        });
-        let Grains { period, len, .. } = grains;
-        let (alone, whole) = (grains.frames(len - grains.width), grains.frames(len));
-        let reshapes = shape.quotients != Quotients::NEUTRAL;
-        let hands_over = begun.is_none() && self.refit(scene, shape, &grains, target(made_to));
-        let can_wait = begun.is_none() && !hands_over && !grains.is_scaled;
-        let (end, to) = if can_wait && alone as f64 > LEAST_WAIT_MS * scene.ms {
-            (alone, None)
-        } else {
-            let to = to.unwrap_or_else(|| self.choose(scene, shape, &target, &mut grains));
-            let pieces = (whole - done).div_ceil((LONGEST_PIECE_MS * scene.ms) as usize);
-            (done + (whole - done).div_ceil(pieces.max(1)), Some(to))
-        };
-        if hands_over {
-            self.synthesiser.hand_over(scene, resampler, &grains, end);
-        } else {
-            self.synthesiser.make(scene, resampler, &grains, done..end);
+    /// Makes one more period, or as much of it as the input has reached, and at least what is read.
+    /// Its second grain is chosen only when it starts, by when more of the input has come.
+    pub fn extend(&mut self, cue: &Cue, made: &mut [Ring<f32>]) {
+        let (scene, made_to, made_end) = (cue.scene, self.chain.made_to, made[0].end() as f64);
+        let mut grains = (self.chain.begun).unwrap_or_else(|| self.space(cue, made_end));
+        let hands_over = self.chain.begun.is_none() && self.refit(cue, &grains);
+        let (done, alone) = (grains.done, grains.frames(grains.len - grains.width));
+        let waits = !grains.is_scaled && alone > done + (LEAST_WAIT_MS * scene.ms) as usize;
+        if grains.to.is_none() && !waits {
+            // If the first grain has been heard alone, the period's length can still be put right.
+            let len = (done > 0).then(|| self.space(cue, made_end).len);
+            if let Some(len) = len.filter(|&len| is_same_note(len, grains.len)) {
+                grains.len = len.max(grains.width).max(done as f64 + grains.offset + 1.0);
+            }
+            self.choose(cue, &mut grains);
         }
-        let Some(to) = to.filter(|_| end == whole) else {
-            self.leveller
-                .append(scene, None, &mut self.synthesiser, made);
-            self.chain.begun = Some(Begun {
-                grains,
-                done: end,
-                to,
-            });
-            return;
-        };
-
-        let pulse = grains.pulses[1];
-        let sung = Sung {
+        let Grains { period, len, .. } = grains;
+        let (whole, mut heard) = (grains.frames(len), grains);
+        let left = grains.to.map_or(alone, |_| whole) - done;
+        let pieces = left.div_ceil((LONGEST_PIECE_MS * scene.ms) as usize);
+        let mut end = done + left.div_ceil(pieces.max(1));
+        if !grains.is_scaled {
+            let reached = grains.reached(scene.limit);
+            end = end.min(reached.max(done + (cue.read.end - made_end) as usize + 1));
+            if end > reached {
+                // The controls have moved since the grains were chosen.
+                let time = end as f64 + grains.offset - 1.0 - SLACK_FRAMES;
+                let latest = [time.min(period), time - len].map(|read| scene.limit - read);
+                heard.pulses = [0, 1].map(|n| grains.pulses[n].held_to(latest[n], period));
+            }
+        }
+        if hands_over {
+            self.synthesiser.hand_over(cue, &heard, end);
+        } else {
+            self.synthesiser.make(cue, &heard, done..end);
+        }
+        let (pulse, to) = (grains.pulses[1], grains.to.filter(|_| end == whole));
+        let sung = to.map(|_| Sung {
             from: pulse.nearest - period,
             period,
             len,
             widening: grains.width / period,
-        };
-        self.leveller
-            .append(scene, Some(sung), &mut self.synthesiser, made);
-        self.chain = Chain {
-            pulse,
-            made_to: made_to + len,
-            period,
-            speed: grains.speed(),
-            since_fit: self.chain.since_fit + len,
-            nudge: self.centre(scene, &grains, reshapes),
-            late: [to - pulse.nearest, self.chain.late[0]],
-            begun: None,
-            ..self.chain
-        };
+        });
+        (self.leveller).append(scene, sung, &mut self.synthesiser, made);
+        grains.done = end;
+        self.chain.begun = Some(grains).filter(|_| to.is_none());
+        if let Some(to) = to {
+            self.chain = Chain {
+                pulse,
+                made_to: made_to + len,
+                period,
+                speed: grains.speed(),
+                since_fit: self.chain.since_fit + len,
+                nudge: self.centre(cue, &grains),
+                late: [to - pulse.nearest, self.chain.late[0]],
+                ..self.chain
+            };
+        }
     }
 
-    /// Chooses the second grain, and returns the place in the input that it stands for.
-    fn choose(
-        &mut self,
-        scene: &BandScene,
-        shape: &Shape,
-        target: impl Fn(f64) -> f64,
-        grains: &mut Grains,
-    ) -> f64 {
-        let (Grains { period, len, .. }, made_to) = (*grains, self.chain.made_to);
-        let [from, to] = [made_to, made_to + len].map(target);
+    /// Chooses the second grain.
+    fn choose(&mut self, cue: &Cue, grains: &mut Grains) {
+        let (Grains { period, len, .. }, Chain { made_to, .. }) = (*grains, self.chain);
+        let ([from, to], scene) = ([made_to, made_to + len].map(|it| cue.target(it)), cue.scene);
         let reach = (BLEND_STEPS * (to - from)).max(BLEND_PERIODS * period);
-        // The grain's second half is read a period from now, and has to have come by then.
-        let coming = len / shape.envelope * scene.aim.input_speed;
-        let latest = scene.limit - (len.min(period) - coming).max(0.0);
-        self.pulses.nudge(self.chain.nudge);
-        self.pulses.cover(scene, to, reach);
-        grains.pulses[1] = self.pulses.blend_at(to, reach, latest);
-        to
+        // The input that comes while one frame is made.
+        let (pace, half) = (scene.aim.input_speed / cue.shape.envelope, len.min(period));
+        let room = if grains.is_scaled {
+            // The grain's second half is read at once, a period from now.
+            (pace * len - half).min(0.0) - MARGIN_FRAMES as f64 / 2.0
+        } else {
+            // Each frame of it has to have come when it is read.
+            pace * (made_to + len - cue.read.end) - half * (pace - 1.0).abs() - SLACK_FRAMES
+        };
+        self.chain.cursor.at += self.chain.nudge;
+        grains.pulses[1] = (self.chain.cursor).blend_at(scene.input, to, reach, scene.limit + room);
+        grains.to = Some(to);
     }
 
     /// The next period, but for its second grain. The output has been made up to frame `end`.
-    fn space(
-        &mut self,
-        scene: &BandScene,
-        shape: &Shape,
-        target: impl Fn(f64) -> f64,
-        end: f64,
-    ) -> Grains {
-        let chain = self.chain;
+    fn space(&self, cue: &Cue, end: f64) -> Grains {
+        let (Cue { scene, shape, .. }, chain) = (cue, &self.chain);
         let scale = shape.rough_scale(scene, chain.period);
-        let [from, to] = [0.0, chain.period * scale].map(|time| target(chain.made_to + time));
+        let [from, to] = [0.0, chain.period * scale].map(|time| cue.target(chain.made_to + time));
         let (middle, reach) = ((from + to) / 2.0, SMOOTHING_STEPS * (to - from));
-        self.pulses.cover(scene, middle, reach.max(chain.period));
-        let period = self.pulses.period_at(middle, reach);
+        let period = (chain.cursor.period_at(scene.input, middle, reach)).min(self.longest_period);
         let scale = shape.scale(scene, period);
         // Where grains would no longer overlap well, they are lengthened to close the gap.
         let widening = (scale / WIDEST_SPACING_PERIODS).max(1.0);
@@ -279,28 +248,30 @@ impl Periods {
         } else {
             (Warp::through(&[]), Opening::default())
         };
-        let latest = scene.limit + SLACK_FRAMES - len.min(period);
+        let is_scaled = reshapes || widening > 1.0 || chain.speed != 1.0;
+        // A scaled grain is read all at once.
+        let latest = scene.limit + SLACK_FRAMES - MARGIN_FRAMES as f64 / 2.0 - len.min(period);
+        let held = is_scaled.then(|| chain.pulse.held_to(latest, chain.period));
         Grains {
-            pulses: [chain.pulse.held_to(latest, chain.period); 2],
+            pulses: [held.unwrap_or(chain.pulse); 2],
             period,
-            is_scaled: reshapes || widening > 1.0 || chain.speed != 1.0,
+            is_scaled,
             warp,
             opening,
             width: period * widening,
             len,
             offset: end - chain.made_to,
             speed_before: chain.speed,
+            done: 0,
+            to: None,
         }
     }
 
-    /// Fits the tract to the sound around `centre`, if a fit is due. Returns whether the change
-    /// needs a fade: a level filter does not hide it, as a sloping one does.
-    fn refit(&mut self, scene: &BandScene, shape: &Shape, grains: &Grains, centre: f64) -> bool {
-        let Chain {
-            since_fit,
-            levelling,
-            ..
-        } = self.chain;
+    /// Fits the tract to the sound at the last grain, if a fit is due. Returns whether the change needs
+    /// a fade: a level filter does not hide it, as a sloping one does.
+    fn refit(&mut self, cue: &Cue, grains: &Grains) -> bool {
+        let (Cue { scene, shape, .. }, centre) = (cue, cue.target(self.chain.made_to));
+        let (since_fit, levelling) = (self.chain.since_fit, self.chain.levelling);
         if since_fit < shape.refit_ms() * scene.ms {
             return false;
         }
@@ -310,12 +281,8 @@ impl Periods {
         self.chain.levelling = (levelling + if reshapes { step } else { -step }).clamp(0.0, 1.0);
         self.chain.since_fit = 0.0;
         let voice = scene.input.voice_at(centre);
-        let clarity = voice.map_or(0.0, |voice| voice.strength);
-        let ahead = if reshapes {
-            0.0
-        } else {
-            FIT_AHEAD_MS * scene.ms
-        };
+        let clarity = voice.map_or(0.0, |voice| voice.strength * f32::from(voice.is_sure));
+        let ahead = f64::from(!reshapes) * FIT_AHEAD_MS * scene.ms;
         let fit = Fit {
             centre: centre + ahead * scene.aim.speed.min(1.0),
             period: grains.period,
@@ -335,23 +302,21 @@ impl Periods {
 
     /// How far to move the grain after these. The quotients need it on the glottal closure, and a
     /// plain grain loses least around the loudest part of its period.
-    fn centre(&mut self, scene: &BandScene, grains: &Grains, reshapes: bool) -> f64 {
+    fn centre(&mut self, cue: &Cue, grains: &Grains) -> f64 {
+        let Cue { scene, shape, .. } = cue;
         let (epoch, period) = (grains.pulses[1].nearest, grains.period);
         let share = CENTRING_SHARE * (grains.len / period).min(1.0);
-        if !reshapes {
+        if shape.quotients == Quotients::NEUTRAL {
             self.glottis = self.glottis.doubted();
-            let centre = to_centre(scene, epoch, period);
-            return share * centre.frames * centre.sureness;
+            let centre = scene.input.to_centre(epoch);
+            return centre.map_or(0.0, |(way, sureness)| share * way * sureness);
         }
         let start = (epoch - period).round() as i64;
         let residual =
             self.synthesiser
                 .residual(scene.input.followed(), start, period.round() as usize);
-        let is_clear = self.chain.levelling == 1.0
-            && scene
-                .input
-                .voicing_near(epoch)
-                .is_some_and(Voicing::is_clear);
+        let voice = scene.input.voice_at(epoch);
+        let is_clear = self.chain.levelling == 1.0 && voice.is_some_and(Voicing::is_clear);
         let closure = self
             .glottis
             .observe(residual, grains.len / (1000.0 * scene.ms), is_clear);

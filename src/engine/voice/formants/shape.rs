@@ -1,25 +1,19 @@
 //! What is to become of the voice.
 
-use std::ops::Range;
-
 use super::glottis::Quotients;
 use crate::engine::controls::Settings;
-use crate::engine::input::HIGHEST_PITCH_HZ;
+use crate::engine::input::{HIGHEST_PITCH_HZ, is_same_note};
 use crate::engine::voice::band_scene::BandScene;
 use crate::engine::voice::ratios::{Ratio, Ratios};
 
 /// A new period over a sung one: two octaves down, with the formants an octave up.
 pub(super) const LONGEST_SCALE: f64 = 8.0;
-/// Two periods that differ by more than a vibrato moves between them belong to different notes.
-const SAME_NOTE_RATIOS: Range<f64> = 0.9..1.1;
 /// A little past the highest voice, so that C7 is within reach.
 const HIGHEST_HARMONY_HZ: f64 = 1.075 * HIGHEST_PITCH_HZ;
-/// Fits are averaged over twice this, so more of them would cost much and change little.
-const REFIT_MS: f64 = 20.0;
+/// Fits are averaged over longer than this, so more of them would cost much and change little.
+const REFIT_MS: f64 = 32.0;
 /// The quotients find the glottal phases in the residual, which needs a fit of the very period.
 const QUOTIENTS_REFIT_MS: f64 = 8.0;
-/// A harmony voice is heard under the lead, and can do with fewer still.
-const HARMONY_REFIT_MS: f64 = 32.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Pitch {
@@ -40,9 +34,7 @@ pub(crate) struct Shape {
     /// False where the splicer alone gives this shape.
     reshapes: bool,
     /// A harmony voice has no splicer.
-    is_harmony: bool,
-    /// Whether it is to stop, even where there is a voice.
-    pub(super) is_hushed: bool,
+    pub(super) is_harmony: bool,
 }
 
 impl Shape {
@@ -62,11 +54,10 @@ impl Shape {
                 || settings.formant != 0.0
                 || quotients != Quotients::NEUTRAL,
             is_harmony: false,
-            is_hushed: false,
         }
     }
 
-    pub fn of_harmony(pitch: Pitch, envelope: Ratio, is_hushed: bool) -> Self {
+    pub fn of_harmony(pitch: Pitch, envelope: Ratio) -> Self {
         Self {
             pitch,
             envelope: envelope.value,
@@ -74,7 +65,6 @@ impl Shape {
             quotients: Quotients::NEUTRAL,
             reshapes: !matches!(pitch, Pitch::Shift(1.0, _)) || envelope.end != 1.0,
             is_harmony: true,
-            is_hushed,
         }
     }
 
@@ -84,9 +74,7 @@ impl Shape {
 
     /// The least time between two fits of the vocal tract.
     pub(super) fn refit_ms(&self) -> f64 {
-        if self.is_harmony {
-            HARMONY_REFIT_MS
-        } else if self.quotients != Quotients::NEUTRAL {
+        if self.quotients != Quotients::NEUTRAL {
             QUOTIENTS_REFIT_MS
         } else {
             REFIT_MS
@@ -121,7 +109,7 @@ impl Shape {
         let scale = self.rough_scale(scene, period);
         match self.pitch {
             // Tuning has a note in mind, which must not move with the pitch of a slightly later period.
-            Pitch::Shift(_, Some(meant)) if SAME_NOTE_RATIOS.contains(&(meant / period)) => {
+            Pitch::Shift(_, Some(meant)) if is_same_note(meant, period) => {
                 self.within_reach(scene, scale * (meant / period), period)
             }
             _ => scale,

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
+use super::cue::Cue;
 use super::grains::Grains;
 use super::tract::{Fit, Tract};
 use super::warp::ease_in;
 use crate::engine::dsp::{Fade, Format, Kernels, LANES, Ring, Walk, padded};
 use crate::engine::voice::band_scene::BandScene;
-use crate::engine::voice::resampler::Resampler;
 
 /// What a read of the residual can reach on either side of a period: half an interpolation filter,
 /// and the rounding of corners.
@@ -93,13 +93,7 @@ impl Synthesiser {
     }
 
     /// Makes these frames of a period.
-    pub fn make(
-        &mut self,
-        scene: &BandScene,
-        resampler: &Resampler,
-        grains: &Grains,
-        frames: Range<usize>,
-    ) {
+    pub fn make(&mut self, cue: &Cue, grains: &Grains, frames: Range<usize>) {
         let order = self.tract.order;
         for work in &mut self.work {
             work.copy_within(self.count..self.count + order, 0);
@@ -109,57 +103,39 @@ impl Synthesiser {
                 .for_each(|x| *x = (*x + 1e-18) - 1e-18);
         }
         self.count = frames.len();
-        self.synthesise(scene, resampler, grains, frames);
+        self.synthesise(cue, grains, frames);
     }
 
     /// Makes the first `len` frames of a period that starts with the fit before, and fades to this one.
-    pub fn hand_over(
-        &mut self,
-        scene: &BandScene,
-        resampler: &Resampler,
-        grains: &Grains,
-        len: usize,
-    ) {
+    pub fn hand_over(&mut self, cue: &Cue, grains: &Grains, len: usize) {
         let (order, fade) = (self.tract.order, len.min(self.heads[0].len()));
         std::mem::swap(&mut self.tract, &mut self.old_tract);
-        self.make(scene, resampler, grains, 0..fade);
+        self.make(cue, grains, 0..fade);
         std::mem::swap(&mut self.tract, &mut self.old_tract);
         for (head, work) in self.heads.iter_mut().zip(&self.work) {
             head[..fade].copy_from_slice(&work[order..][..fade]);
         }
         self.count = len;
-        self.synthesise(scene, resampler, grains, 0..len);
+        self.synthesise(cue, grains, 0..len);
         for (head, work) in self.heads.iter().zip(&mut self.work) {
             Fade::new(fade as f64, 1.0).apply(0, &head[..fade], &mut work[order..][..fade]);
         }
     }
 
-    fn synthesise(
-        &mut self,
-        scene: &BandScene,
-        resampler: &Resampler,
-        grains: &Grains,
-        frames: Range<usize>,
-    ) {
+    fn synthesise(&mut self, cue: &Cue, grains: &Grains, frames: Range<usize>) {
         let (order, len) = (self.tract.order, padded(self.count) + LANES);
         self.work
             .iter_mut()
             .for_each(|work| work[order..][..len].fill(0.0));
-        if !grains.is_scaled && grains.width >= grains.len && frames.start == 0 {
-            self.crossfade(scene, resampler, grains);
+        if !grains.is_scaled && grains.width >= grains.len {
+            self.crossfade(cue, grains, frames.start);
         } else {
-            self.overlap(scene, resampler, grains, frames);
+            self.overlap(cue, grains, frames);
         }
     }
 
     /// Fades the first grain's residual out and the second's in, and colours their sum.
-    fn overlap(
-        &mut self,
-        scene: &BandScene,
-        resampler: &Resampler,
-        grains: &Grains,
-        frames: Range<usize>,
-    ) {
+    fn overlap(&mut self, cue: &Cue, grains: &Grains, frames: Range<usize>) {
         let Grains {
             warp,
             opening,
@@ -170,7 +146,11 @@ impl Synthesiser {
             len,
             offset,
             speed_before,
+            ..
         } = *grains;
+        let Cue {
+            scene, resampler, ..
+        } = *cue;
         let (order, fade, input) = (self.tract.order, width.min(len), scene.input);
         let end = order + padded(self.count);
         // Where each grain begins, which frames of it are heard, and where it is at full level.
@@ -229,17 +209,18 @@ impl Synthesiser {
 
     /// The same where the two grains keep their speed, and their windows add up to 1. The tract gives
     /// the second back as it was, so only the difference between them has to go through it.
-    fn crossfade(&mut self, scene: &BandScene, resampler: &Resampler, grains: &Grains) {
-        let (order, count, input) = (self.tract.order, padded(self.count), scene.input);
-        let (from, step) = (grains.offset - order as f64, 1.0 / grains.len as f32);
+    fn crossfade(&mut self, cue: &Cue, grains: &Grains, done: usize) {
+        let time = grains.offset + done as f64;
+        let (order, count, input) = (self.tract.order, padded(self.count), cue.scene.input);
+        let (from, step) = (time - order as f64, 1.0 / grains.len as f32);
         let channels = input.channels.iter().zip(input.offsets());
         for (work, (audio, &dc)) in self.work.iter_mut().zip(channels) {
             let (work, grain) = (&mut work[..order + count], &mut self.grain[..count]);
             let [first, second] =
                 [&mut self.sound, &mut self.residual].map(|it| &mut it[..count + padded(order)]);
-            grains.pulses[0].read(resampler, audio, dc, from, first, &mut self.scratch);
+            grains.pulses[0].read(cue.resampler, audio, dc, from, first, &mut self.scratch);
             grains.pulses[1].read(
-                resampler,
+                cue.resampler,
                 audio,
                 dc,
                 from - grains.len,
@@ -256,12 +237,7 @@ impl Synthesiser {
             add(first, -1.0);
             add(&mut work[..order], -1.0);
             self.tract.whiten(first, grain);
-            (self.kernels).add_windowed(
-                grain,
-                grains.offset as f32 * step,
-                step,
-                &mut work[order..],
-            );
+            (self.kernels).add_windowed(grain, time as f32 * step, step, &mut work[order..]);
             self.tract.colour(work);
             add(work, 1.0);
         }
@@ -272,9 +248,10 @@ impl Synthesiser {
 mod tests {
     use xtask::singer::phrase;
 
-    use super::super::{blend::Blend, warp::Warp};
+    use super::super::{Pitch, Shape, blend::Blend, warp::Warp};
     use super::*;
     use crate::engine::input::Input;
+    use crate::engine::voice::{ratios::Glide, resampler::Resampler};
 
     #[test]
     fn a_crossfade_is_what_overlapping_gives() {
@@ -308,16 +285,26 @@ mod tests {
             len: 237.4,
             offset: 0.7,
             speed_before: 1.0,
+            done: 0,
+            to: None,
         };
         let [mut plain, mut fast] = [(); 2].map(|()| {
             let mut synthesiser = Synthesiser::new(format, 400, 400);
             synthesiser.refit(input.followed(), &fit);
             synthesiser.start(scene, 19_700);
-            synthesiser.count = grains.frames(grains.len);
+            synthesiser.count = grains.frames(grains.len) - 30;
             synthesiser
         });
-        plain.overlap(scene, &resampler, grains, 0..plain.count);
-        fast.crossfade(scene, &resampler, grains);
+        let cue = &Cue {
+            scene,
+            resampler: &resampler,
+            shape: &Shape::of_harmony(Pitch::Period(237.4), Glide::new().ratio),
+            read: 0.0..0.0,
+            source: 0.0,
+            speed: 1.0,
+        };
+        plain.overlap(cue, grains, 30..30 + plain.count);
+        fast.crossfade(cue, grains, 30);
         assert!(plain.made(0).iter().any(|x| x.abs() > 0.1));
         for (plain, fast) in plain.made(0).iter().zip(fast.made(0)) {
             assert!((plain - fast).abs() < 1e-4, "{fast} is not {plain}");

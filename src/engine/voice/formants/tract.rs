@@ -51,8 +51,8 @@ const EARLY_FLOOR_SHARE: f64 = 0.4;
 const HZ_PER_POLE: f64 = 1000.0;
 /// For the slope of the source, and for a nasal's extra resonance.
 const SPARE_POLES: f64 = 4.0;
-/// From this rate up the highest kilohertz hold no formant, so the filter is cut to whole vectors.
-const FULL_BAND_HZ: f64 = 44_100.0;
+/// The top octaves hold no formant, so more than these five vectors measure no better.
+const MOST_POLES: usize = 5 * LANES - 1;
 /// Bends a parabola so that its square is within a thousandth of a Hann window.
 const HANN_BEND_SHARE: f32 = 0.224;
 
@@ -90,12 +90,7 @@ pub(super) struct Tract {
 
 impl Tract {
     pub fn new(format: Format) -> Self {
-        let order = (format.rate / HZ_PER_POLE + SPARE_POLES) as usize;
-        let order = if format.rate < FULL_BAND_HZ {
-            order
-        } else {
-            (order + 1) / LANES * LANES - 1
-        };
+        let order = ((format.rate / HZ_PER_POLE + SPARE_POLES) as usize).min(MOST_POLES);
         let lags = padded(order + 2);
         Self {
             kernels: Kernels::fastest(),

@@ -23,8 +23,6 @@ pub(crate) struct Resampler {
     filters: Arc<[Filter]>,
     /// The nearest filter for each step of speed.
     choices: [u8; (TOP_SPEED_RATIO * CHOICES_PER_UNIT) as usize],
-    /// How many frames past its position a read can look.
-    pub reach: usize,
 }
 
 impl Resampler {
@@ -36,7 +34,6 @@ impl Resampler {
             kernels: Kernels::fastest(),
             filters: interpolation::filters(format),
             choices: std::array::from_fn(|step| nearest(step as u32)),
-            reach: interpolation::reach(format),
         }
     }
 
@@ -45,6 +42,17 @@ impl Resampler {
         let step = step.unsigned_abs() / (Walk::FRAME as u64 / u64::from(CHOICES_PER_UNIT));
         let step = (step as usize).min(self.choices.len() - 1);
         &self.filters[usize::from(self.choices[step])]
+    }
+
+    /// How many frames past its position a read along `path` looks.
+    pub fn reach(&self, Path { walk, .. }: &Path) -> f64 {
+        let is_copy = walk.step == Walk::FRAME && walk.acceleration == 0 && walk.position == 0;
+        (usize::from(!is_copy) * self.filter(walk.step).taps / 2) as f64
+    }
+
+    /// The most that one at a signal's own speed does.
+    pub fn own_reach(&self) -> f64 {
+        (self.filters[0].taps / 2) as f64
     }
 
     /// Reads `signal` at `origin` plus each of `positions`, which are in a [`Walk`]'s units and

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::reader::{Reader, Splice, Wait};
+use super::reader::{Placing, Reader, Splice, Wait};
 use crate::engine::dsp::ramp;
 use crate::engine::input::Voicing;
 use crate::engine::voice::scene::Scene;
@@ -115,8 +115,7 @@ impl Detour {
                 backwards,
                 pace: pace(self.detune, random),
             },
-            fade,
-            likeness: 0.0,
+            ..Splice::unaligned(position, fade)
         };
         Ok((splice, Some(Self { until, ..self })))
     }
@@ -170,5 +169,7 @@ fn turn(scene: &Scene, from: Reader, resume: f64, ahead_ms: f64) -> Splice {
         },
         fade,
         likeness: found.likeness * (found.power / power).min(1.0),
+        placing: Placing::Voiceless,
+        guess: None,
     }
 }

@@ -1,6 +1,6 @@
 //! Sustains a sound under a playhead that stands still.
 
-use super::reader::{Reader, Splice};
+use super::reader::{Placing, Reader, Splice};
 use crate::engine::voice::scene::Scene;
 
 /// Two readers that were heard together for longer would beat like a chorus.
@@ -31,5 +31,5 @@ pub(super) fn sustain(
     let window = reader.position..reader.position + (fade * scene.ratio).max(period);
     let jumps = -size - SEARCH_PERIODS * period..-size + SEARCH_PERIODS * period;
     let found = scene.input.aligner().best(window, jumps);
-    Some(Splice::aligned(reader, &found, fade))
+    Some(Splice::aligned(reader, &found, fade, Placing::Search))
 }

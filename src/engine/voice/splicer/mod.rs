@@ -1,10 +1,11 @@
 //! Epoch-synchronous overlap-add. A reader goes through the history at the pitch ratio, and
-//! whenever it strays half a period from the playhead, it is crossfaded to another a period away.
+//! whenever it strays half a period from the playhead, it is crossfaded to another a pulse away.
 //!
 //! May use: `dsp`, `input`, `resampler`, `scene`.
 
 mod detour;
 mod hold;
+mod jump;
 mod plan;
 mod reader;
 mod timing;
@@ -14,7 +15,8 @@ use super::scene::{HOMING_SPEED_SHARE, Scene};
 use crate::engine::dsp::{Block, Fade, Format, padded};
 use crate::engine::input::Input;
 use plan::Planner;
-use reader::{Reader, Splice, Wait};
+pub(crate) use reader::Placing;
+use reader::{Guess, Reader, Splice, Wait};
 
 /// Noise has no pitch to bend, so there a reader is home within a consonant or a breath.
 const NOISE_HOMING_SPEED_SHARE: f64 = 0.02;
@@ -36,8 +38,8 @@ const HOME_FRAMES: f64 = 1e-4;
 #[derive(Clone, Copy)]
 pub(crate) struct Reading {
     pub position: f64,
-    /// Where the reader was, if the plan starts with a splice.
-    pub spliced_from: Option<f64>,
+    /// Where the reader was and what placed the jump, if the plan starts with a splice.
+    pub spliced: Option<(f64, Placing)>,
     /// The ticks after the first for which the plan is good, if the playhead keeps its speed.
     pub spare_ticks: usize,
 }
@@ -46,6 +48,9 @@ struct Leaving {
     reader: Reader,
     path: Path,
     fade: Fade,
+    /// The jump while it is unchecked, and then the bend by which the new reader amends it.
+    guess: Option<Guess>,
+    bend: f64,
 }
 
 pub(crate) struct Splicer {
@@ -88,10 +93,15 @@ impl Splicer {
         Some(position)
     }
 
+    /// Where the reader is after `frames` of the plan.
+    pub fn reader_after(&self, frames: usize) -> f64 {
+        self.path.position_after(frames)
+    }
+
     /// Plans the next `scene.tick` frames.
     pub fn plan(&mut self, scene: &Scene) -> Reading {
         let mut reader = self.reader.unwrap_or(Reader::forwards(scene.aim.position));
-        let (mut bend, mut spliced_from, mut wait) = (0.0, None, 0.0);
+        let (mut bend, mut spliced, mut wait) = (0.0, None, 0.0);
         if let Some(Leaving {
             reader: old, fade, ..
         }) = &mut self.leaving
@@ -108,7 +118,7 @@ impl Splicer {
         } else {
             match self.planner.plan(scene, reader) {
                 Ok(splice) => {
-                    spliced_from = Some(reader.position);
+                    spliced = Some((reader.position, splice.placing));
                     reader = self.leave(scene, reader, splice);
                 }
                 Err(Wait(frames)) if scene.is_neutral() && !self.planner.is_on_detour() => {
@@ -121,11 +131,19 @@ impl Splicer {
         if let Some(leaving) = &mut self.leaving {
             leaving.path = leaving.reader.path(scene, 0.0);
             wait = (leaving.fade.frames_left()).min(scene.time_left(leaving.reader) - scene.tick);
+            if let Some(guess) = leaving.guess {
+                wait = 0.0;
+                if let Some(error) = jump::check(scene, guess, leaving.fade.progress) {
+                    let time = leaving.fade.frames_left() + scene.tick / 2.0;
+                    (leaving.guess, leaving.bend) = (None, error / time);
+                }
+            }
+            bend = leaving.bend;
         }
         (self.reader, self.path) = (Some(reader), reader.path(scene, bend));
         Reading {
             position: reader.position,
-            spliced_from,
+            spliced,
             spare_ticks: scene.spare_ticks(wait.min(scene.time_left(reader) - scene.tick)),
         }
     }
@@ -135,6 +153,8 @@ impl Splicer {
         let fade = Fade::new(splice.fade, splice.likeness);
         self.leaving = Some(Leaving {
             reader,
+            guess: splice.guess,
+            bend: 0.0,
             path: Path::default(),
             fade: if scene.slip() < 0.0 {
                 fade.straightened(splice.likeness)
@@ -170,6 +190,7 @@ impl Splicer {
         &mut self,
         resampler: &Resampler,
         input: &Input,
+        dcs: &[f32],
         offset: usize,
         len: usize,
         blocks: &mut [Block],
@@ -179,7 +200,7 @@ impl Splicer {
         if let Some(Leaving { path, fade, .. }) = &self.leaving {
             resampler.read(rings, path, offset, len, &mut self.scratch);
             let channels = blocks.iter_mut().zip(&self.scratch);
-            for ((new, old), &dc) in channels.zip(input.analysis.offsets()) {
+            for ((new, old), &dc) in channels.zip(dcs) {
                 (resampler.kernels).crossfade(fade, dc, offset, old, &mut new[..padded(len)]);
             }
         }
@@ -205,7 +226,7 @@ fn home(scene: &Scene, reader: &mut Reader) -> f64 {
         reader.position = scene.aim.position;
         return 0.0;
     }
-    let most = match scene.input.analysis.voicing_near(reader.position) {
+    let most = match scene.input.analysis.voice_at(reader.position) {
         Some(_) => HOMING_SPEED_SHARE,
         None => NOISE_HOMING_SPEED_SHARE,
     };

@@ -2,8 +2,9 @@
 
 use super::detour::Detour;
 use super::hold::sustain;
-use super::reader::{Reader, Splice, Wait};
-use crate::engine::input::{Match, Voicing};
+use super::jump::{POOR_LIKENESS, SKIP_SLACK_PERIODS, by_periods};
+use super::reader::{Placing, Reader, Splice, Wait};
+use crate::engine::input::Voicing;
 use crate::engine::voice::scene::{HOLD_MS, Scene};
 
 /// A reader further than this from the playhead goes straight to it. It is over two of the longest
@@ -18,21 +19,6 @@ const SHORTEST_REPEAT_MS: f64 = 4.5;
 const SHORTEST_SKIP_MS: f64 = 8.0;
 /// Where there is no room for that, as in Live, it is no shorter than this.
 const TIGHT_SKIP_MS: f64 = 4.0;
-/// How far a jump may be from its epoch interval: more than the tracker errs by, and short of a
-/// second harmonic's peak.
-const SEARCH_PERIODS: f64 = 0.3;
-/// An interval shorter than this may be half the period, where a formant lifts the second harmonic.
-const DOUBTFUL_PERIOD_MS: f64 = 4.0;
-/// The least that is compared to place a repeat. Over less, noise looks periodic by chance.
-const REPEAT_WINDOW_MS: f64 = 15.0;
-/// Noise that is skipped does not buzz, so less will do, and follows a glide more closely.
-const SKIP_WINDOW_MS: f64 = 10.0;
-/// A long jump compares all that it fades across, and a little on each side.
-const WINDOW_JUMPS: f64 = 1.25;
-/// Where the input does not reach far enough, as in Live, this much will do, or the jump's length.
-const TIGHT_WINDOW_MS: f64 = 8.0;
-/// Bounds the work, and still holds over a period of the lowest voice.
-const LONGEST_WINDOW_MS: f64 = 30.0;
 /// The most drift that is put up with to let an onset pass. More would be heard as loose timing.
 const ONSET_PATIENCE_MS: f64 = 15.0;
 /// A little over half, so that a jump towards the playhead is never undone by the next.
@@ -44,19 +30,12 @@ const ATTACK_MS: f64 = 2.0;
 const BURST_MS: f64 = 8.0;
 /// After a burst, the reader goes on for this long, so that there is something to make a grain of.
 const GRAIN_ROOM_MS: f64 = 4.0;
-/// Grains of noise are drawn from up to this far behind the reader.
-const GRAINS_REACH_MS: f64 = 35.0;
-/// The likeness that a repeat needs in a sure voice. Below it, the voice has ended since it was
-/// tracked.
-const POOR_LIKENESS: f32 = 0.4;
-/// That in a weak voice, where the match itself has to show that there is a pitch.
+/// The likeness that a repeat needs in a weak voice, where the match itself has to show that there is a pitch.
 const WEAK_VOICE_LIKENESS: f32 = 0.7;
 /// That in a weak voice's treble, which tells a breathy note from noise over a hum.
 const WEAK_TREBLE_LIKENESS: f32 = 0.6;
 /// After a skip the reader has input for this long, which is more than the shortest fade.
 const SKIP_ROOM_MS: f64 = 2.0;
-/// A skip also leaves room for a period that is half a semitone longer than was tracked.
-const SKIP_SLACK_PERIODS: f64 = 0.03;
 /// A little over a period, so that it holds one good match wherever it falls.
 const LEAP_SEARCH_PERIODS: f64 = 1.1;
 
@@ -94,9 +73,7 @@ impl Planner {
             let splice;
             (splice, self.detour) = detour.next(scene, reader, &mut self.random)?;
             splice
-        } else if standing
-            && let Some(period) = scene.input.analysis.period_near(scene.aim.position)
-        {
+        } else if standing && let Some(period) = clear_period(scene, scene.aim.position) {
             sustain(scene, reader, period, &mut self.random).ok_or(Wait::BRIEFLY)?
         } else {
             self.keep_up(scene, reader, drift)?
@@ -108,7 +85,7 @@ impl Planner {
 
     fn keep_up(&mut self, scene: &Scene, reader: Reader, drift: f64) -> Result<Splice, Wait> {
         let slip = scene.slip();
-        let voice = scene.input.analysis.voicing_near(reader.position);
+        let voice = scene.input.analysis.voice_at(reader.position);
         // With nothing to shift, whole periods take the reader as near to the playhead as they can.
         let is_homing = scene.is_neutral() && voice.is_some_and(|voice| voice.is_sure);
         let shortest = if is_homing {
@@ -170,7 +147,7 @@ impl Planner {
             if onset_in(-jump - ATTACK_MS * scene.ms, jump) {
                 return None;
             }
-            let (splice, found) = by_periods(scene, reader, voice.period, -jump, f64::INFINITY);
+            let (splice, found) = by_periods(scene, reader, voice, -jump, f64::INFINITY);
             // A weak voice may be noise over a hum, and noise must not be heard twice.
             let pitched = if voice.is_sure {
                 found.likeness > POOR_LIKENESS
@@ -184,20 +161,16 @@ impl Planner {
         }
         // A grain just before an onset would make it late, and one just after would repeat it.
         let reach = BURST_MS * scene.ms;
-        let burst = (scene.input.analysis).last_burst(
-            reader.position - GRAINS_REACH_MS * scene.ms,
-            reader.position + reach,
-        );
-        if onset_in(-reach, reach)
-            || can_wait
-                && burst.is_some_and(|at| reader.position < at + reach + GRAIN_ROOM_MS * scene.ms)
-        {
+        if onset_in(-reach - GRAIN_ROOM_MS * scene.ms, reach) {
             return None;
         }
         // Under Freeze the grains keep to the steady sound, and need all of it.
-        let earliest = burst
-            .filter(|_| scene.aim.speed > 0.0)
-            .map_or(f64::MIN, |at| at + reach);
+        let onset = scene.input.analysis.last_onset(reader.position + reach);
+        let earliest = if scene.aim.speed > 0.0 {
+            onset + reach
+        } else {
+            f64::MIN
+        };
         let (splice, detour) = Detour::start(scene, reader, voice, earliest, &mut self.random);
         self.detour = Some(detour);
         Some(splice)
@@ -228,53 +201,16 @@ fn skip(
     }
     match voice {
         Some(voice) => (jump + SKIP_SLACK_PERIODS * voice.period < room)
-            .then(|| by_periods(scene, reader, voice.period, jump, room).0),
+            .then(|| by_periods(scene, reader, voice, jump, room).0),
         None => (jump < room).then(|| Splice::unaligned(reader.position + jump, fade)),
     }
-}
-
-/// Polishes a jump of a whole number of epoch intervals.
-fn by_periods(scene: &Scene, reader: Reader, period: f64, jump: f64, room: f64) -> (Splice, Match) {
-    let size = jump.abs();
-    let further = if period < DOUBTFUL_PERIOD_MS * scene.ms {
-        period
-    } else {
-        0.0
-    };
-    let shortest = size - SEARCH_PERIODS * period;
-    let longest = (size + SEARCH_PERIODS * period + further).min(room);
-    let shortest_window_ms = if jump < 0.0 {
-        REPEAT_WINDOW_MS
-    } else {
-        SKIP_WINDOW_MS
-    };
-    let len =
-        (WINDOW_JUMPS * size).clamp(shortest_window_ms * scene.ms, LONGEST_WINDOW_MS * scene.ms);
-    // A window that runs past the input is moved back, so a shorter one is less out of date.
-    let middle = reader.position + scene.fade_for(size) * scene.ratio / 2.0;
-    let known = 2.0 * (scene.limit - middle - jump.max(0.0));
-    let len = len.min(known.max(size).max(TIGHT_WINDOW_MS * scene.ms));
-    let start = middle - len / 2.0;
-    let jumps = if jump < 0.0 {
-        -longest..-shortest
-    } else {
-        shortest..longest
-    };
-    let found = scene.input.aligner().best(start..start + len, jumps);
-    let fade = scene.fade_for(found.jump.abs());
-    (Splice::aligned(reader, &found, fade), found)
 }
 
 /// Follows a playhead that has jumped. It lands at or before it, so as to cut off no onset.
 fn leap(scene: &Scene, reader: Reader) -> Splice {
     let fade = (LEAP_FADE_MS * scene.ms).min(scene.time_left(reader));
     let target = scene.aim.position.min(scene.latest_start(2.0 * fade));
-    let Some(period) = scene
-        .input
-        .analysis
-        .period_near(target)
-        .filter(|_| !reader.backwards)
-    else {
+    let Some(period) = clear_period(scene, target).filter(|_| !reader.backwards) else {
         return Splice::unaligned(target, fade);
     };
     let jump = target - reader.position;
@@ -283,5 +219,10 @@ fn leap(scene: &Scene, reader: Reader) -> Splice {
         .input
         .aligner()
         .best(window, jump - LEAP_SEARCH_PERIODS * period..jump);
-    Splice::aligned(reader, &found, fade)
+    Splice::aligned(reader, &found, fade, Placing::Search)
+}
+
+fn clear_period(scene: &Scene, at: f64) -> Option<f64> {
+    let voice = scene.input.analysis.voice_at(at)?;
+    voice.is_clear().then_some(voice.period)
 }

@@ -54,12 +54,34 @@ impl Wait {
     pub const BRIEFLY: Self = Self(0.0);
 }
 
+/// What placed a splice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Placing {
+    /// It goes from epoch to epoch, with a small polish.
+    Epochs,
+    /// There is a voice, but its epochs are in doubt.
+    Search,
+    /// There is no voice on the contour.
+    Voiceless,
+}
+
+/// A jump of whole periods, from the place that is left at the middle of its fade.
+#[derive(Clone, Copy)]
+pub(super) struct Guess {
+    pub middle: f64,
+    pub jump: f64,
+    pub period: f64,
+}
+
 /// A crossfade from the reader to another.
 pub(super) struct Splice {
     pub to: Reader,
     pub fade: f64,
     /// The correlation of the two.
     pub likeness: f32,
+    pub placing: Placing,
+    /// Its jump, if the sound that it fades across had not come yet, as in Live.
+    pub guess: Option<Guess>,
 }
 
 impl Splice {
@@ -68,14 +90,18 @@ impl Splice {
             to: Reader::forwards(position),
             fade,
             likeness: 0.0,
+            placing: Placing::Voiceless,
+            guess: None,
         }
     }
 
-    pub fn aligned(from: Reader, found: &Match, fade: f64) -> Self {
+    pub fn aligned(from: Reader, found: &Match, fade: f64, placing: Placing) -> Self {
         Self {
             to: Reader::forwards(from.position + found.jump),
             fade,
             likeness: found.likeness,
+            placing,
+            guess: None,
         }
     }
 }

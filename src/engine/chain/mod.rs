@@ -1,0 +1,154 @@
+//! The stages from the input to the mix. The plugin and a render both drive this one chain, and
+//! differ only in where their playhead comes from.
+//!
+//! May use: `dsp`, `controls`, `input`, `time`, `melody`, `voice`.
+
+mod mixer;
+mod rest;
+
+use super::controls::Settings;
+use super::dsp::Format;
+use super::input::Input;
+use super::melody::{Bend, Melody};
+use super::time::Aim;
+use super::voice::{Choir, Moment, Reading, Voice};
+use mixer::Mixer;
+pub(super) use rest::Rest;
+
+/// At the start of each tick, and after a change of settings, it goes [`listen`](Self::listen) and
+/// [`plan`](Self::plan). Then, in any pieces up to the end of the tick, input is written, and it goes
+/// [`render`](Self::render) and [`mix`](Self::mix).
+pub(crate) struct Chain {
+    pub input: Input,
+    pub lead: Voice,
+    pub choir: Choir,
+    /// The dry voice, if it has to be stretched too.
+    pub dry: Option<Voice>,
+    pub bend: Bend,
+    pub rest: Option<Rest>,
+    melody: Melody,
+    mixer: Mixer,
+    /// The frames that have been rendered, and the frame until which no stage needs another plan.
+    clock: u64,
+    calm: u64,
+    is_bypassed: bool,
+    /// Whether the playhead may come to sound that has not been analysed.
+    has_gap: bool,
+    /// Where the input ended when it was last listened to.
+    heard: i64,
+    format: Format,
+}
+
+impl Chain {
+    /// With `seconds` of history, and room for so many harmony `voices`. `outputs` are the input's
+    /// channels, or two for one.
+    pub fn new(format: Format, outputs: usize, seconds: f64, voices: usize) -> Self {
+        Self {
+            input: Input::new(format, seconds),
+            lead: Voice::new(format),
+            choir: Choir::new(format, outputs, voices),
+            dry: None,
+            bend: Bend::default(),
+            rest: None,
+            melody: Melody::default(),
+            mixer: Mixer::new(format),
+            clock: 0,
+            calm: 0,
+            is_bypassed: false,
+            has_gap: false,
+            heard: 0,
+            format,
+        }
+    }
+
+    /// Forgets all audio.
+    pub fn clear(&mut self) {
+        self.input.clear();
+        self.hush();
+        (self.clock, self.calm, self.heard, self.rest, self.has_gap) = Default::default();
+    }
+
+    /// Before the first frame the controls jump, and after it they glide.
+    pub fn set(&mut self, settings: &Settings) {
+        self.melody.set(settings);
+        self.lead.set(settings);
+        self.choir.set(settings, self.clock == 0);
+        self.mixer.set(settings, self.clock == 0);
+        (self.is_bypassed, self.calm) = (settings.bypass, 0);
+    }
+
+    /// Plans the next `frames`, with `detune` semitones on top of the melody's bend. Returns the
+    /// lead's plan, if it has made a new one.
+    #[inline(always)]
+    pub fn plan(&mut self, aim: Aim, detune: f64, frames: usize) -> Option<Reading> {
+        if self.rest.is_some() {
+            return None;
+        }
+        if self.melody.bends() || self.bend.semitones != detune || self.bend.period.is_some() {
+            self.lead.end_plan();
+        }
+        let (is_due, is_busy) = (
+            self.lead.is_due(aim),
+            self.melody.listens() || self.choir.is_heard(),
+        );
+        let dry = self.dry.as_mut().filter(|dry| dry.is_due(aim));
+        if is_due || dry.is_some() || is_busy {
+            self.input.top_up();
+        }
+        let (input, lead, mut bend) = (&self.input, &mut self.lead, Bend::default());
+        if self.melody.listens() {
+            bend = self.melody.bend(input, aim, lead.heading(aim), self.clock);
+        }
+        bend.semitones += detune;
+        let reading = is_due.then(|| lead.plan(input, aim, bend, frames));
+        dry.map(|dry| dry.plan(input, aim, Bend::default(), frames));
+        if self.choir.is_heard() {
+            let (reader, note) = (lead.reader(), self.melody.lead_note());
+            let moment = Moment {
+                aim,
+                reader,
+                bend,
+                note,
+            };
+            self.choir.plan(input, lead, moment, self.clock, frames);
+        }
+        let dry = self.dry.as_ref().map_or(usize::MAX, Voice::frames_left);
+        let calm = usize::from(!is_busy && !self.is_bypassed) * lead.frames_left().min(dry);
+        (self.bend, self.calm) = (bend, self.clock + calm as u64);
+        reading
+    }
+
+    /// Whether listening and planning would change nothing, if the playhead has kept its course. A
+    /// driver that knows it has can skip both.
+    #[inline(always)]
+    pub fn is_calm(&self) -> bool {
+        self.clock < self.calm && self.input.history.end() < self.input.analysis.next_estimate
+    }
+
+    /// Renders the next `len` frames, whose input has been written.
+    #[inline(always)]
+    pub fn render(&mut self, len: usize) {
+        self.mixer.wet.advance(len);
+        self.mixer.dry.advance(len);
+        if self.rest.is_none() {
+            self.lead.render(&self.input, len);
+            if let Some(dry) = &mut self.dry {
+                dry.render(&self.input, len);
+            }
+            if self.choir.is_heard() {
+                self.choir.render(&self.input, &self.lead, len);
+            }
+        }
+        self.clock += len as u64;
+    }
+
+    /// Mixes one output of what was last rendered with its `dry` signal.
+    #[inline(always)]
+    pub fn mix(&self, output: usize, dry: &[f32], out: &mut [f32]) {
+        let wet = match self.rest {
+            Some(_) => &[[0.0; _]],
+            None => self.choir.sound(&self.lead),
+        };
+        self.mixer.mix(&wet[output.min(wet.len() - 1)], dry, out);
+    }
+}
