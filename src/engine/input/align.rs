@@ -77,7 +77,8 @@ impl Aligner<'_> {
 
     /// The best jump near one of whole periods, which epochs may have placed.
     pub fn polish(&self, window: Range<f64>, jump: f64, period: f64, is_placed: bool) -> Match {
-        let way = (MAX_STEPS * self.step()) as f64;
+        // A climb that has gone any further may have stopped short of the peak.
+        let way = ((MAX_STEPS - 1) * self.step()) as f64;
         let is_done = |it: &Match| it.likeness > PLAIN_LIKENESS && (it.jump - jump).abs() < way;
         let climbed = is_placed.then(|| self.refine(&window, jump));
         let reach = POLISH_PERIODS[usize::from(!is_placed)] * period;

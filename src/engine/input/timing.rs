@@ -8,12 +8,14 @@ use super::band::Band;
 /// This much is compared on each side of a pulse, which is the part of its grain that is loud.
 const HALF_WINDOW_PERIODS: f64 = 0.75;
 /// In a high voice that would be too few guide samples to match.
-const LEAST_HALF_WINDOW_MS: f64 = 3.0;
+const LEAST_HALF_WINDOW_MS: f64 = 2.5;
+/// It is centred this far before the epoch, so that it ends before the next pulse starts.
+const EARLY_PERIODS: f64 = 0.2;
 /// Where the input ends sooner, a period or this much will do, and is less out of date.
 pub(crate) const TIGHT_WINDOW_MS: f64 = 5.0;
 /// As many periods as fit in this are timed together, since one of a high voice's is too short to
 /// time to a cent.
-const SPAN_MS: f64 = 4.0;
+const SPAN_MS: f64 = 3.0;
 
 /// In frames.
 #[derive(Clone, Copy)]
@@ -33,7 +35,7 @@ impl Band<'_> {
         let (rough, span) = (pulse.period, SPAN_MS * self.ms);
         let periods = f64::from(((span / rough + 0.5) as u32).max(1));
         let half = (HALF_WINDOW_PERIODS * rough).max(LEAST_HALF_WINDOW_MS * self.ms);
-        let middle = pulse.at + (periods - 1.0) * rough / 2.0;
+        let middle = pulse.at - EARLY_PERIODS * rough + (periods - 1.0) * rough / 2.0;
         let end = (middle + half).min(newest);
         let start = (middle - half).min(end - rough.max(TIGHT_WINDOW_MS * self.ms));
         // Near the input's end, a match depends on where that is.
