@@ -33,12 +33,16 @@ impl Mixer {
     /// Mixes one channel of the span.
     #[inline]
     pub fn mix(&self, wet: &[f32], dry: &[f32], out: &mut [f32]) {
-        let frames = out.iter_mut().zip(wet);
-        if let [Some(gain), Some(0.0)] = [self.wet.still(), self.dry.still()] {
-            frames.for_each(|(out, wet)| *out = wet * gain);
-        } else {
-            for (n, ((out, wet), dry)) in frames.zip(dry).enumerate() {
-                *out = wet * self.wet.at(n) + dry * self.dry.at(n);
+        match [self.wet.still(), self.dry.still()] {
+            [Some(1.0), Some(0.0)] => out.copy_from_slice(&wet[..out.len()]),
+            [Some(a), Some(b)] => {
+                let frames = out.iter_mut().zip(wet).zip(dry);
+                frames.for_each(|((out, wet), dry)| *out = wet * a + dry * b);
+            }
+            _ => {
+                for (n, (out, (wet, dry))) in out.iter_mut().zip(wet.iter().zip(dry)).enumerate() {
+                    *out = wet * self.wet.at(n) + dry * self.dry.at(n);
+                }
             }
         }
     }

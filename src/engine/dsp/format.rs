@@ -20,9 +20,9 @@ const SHORTEST_TICK_US: usize = 900;
 /// The lowest rate that holds all that can be heard.
 const AUDIBLE_RATE_HZ: u32 = 44_100;
 
-/// The longest that a plan lasts while nothing is due. Its ticks share the cost of planning and of
-/// analysis, and are over within the shortest note.
-pub(crate) const MOST_PLAN_TICKS: usize = 6;
+/// The longest that a plan lasts while nothing is due. Its ticks share the cost of planning, and
+/// are over within the shortest note.
+pub(crate) const MOST_PLAN_TICKS: usize = 8;
 
 /// Room for one tick of one channel.
 pub(crate) type Block = [f32; MAX_TICK];

@@ -40,9 +40,9 @@ impl Onsets {
     #[inline]
     pub fn update(&mut self, powers: &Ring<f32>, power: f32) {
         let (tick, last) = (powers.end(), self.as_of(powers.end()));
-        let before = powers.slice(tick - self.before, self.before as usize);
-        let leaps = before.iter().rev().all(|&it| power > LEAP_POWER_RATIO * it);
-        let is_new = leaps && power > QUIETEST_POWER && tick - last > self.before;
+        let leaps = |before: &f32| power > (LEAP_POWER_RATIO * before).max(QUIETEST_POWER);
+        let before = || powers.slice(tick - self.before, self.before as usize);
+        let is_new = tick - last > self.before && before().iter().rev().all(leaps);
         self.latest.push(if is_new { tick } else { last });
     }
 }

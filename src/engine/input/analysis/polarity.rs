@@ -15,10 +15,10 @@ const CLARITY_EXPONENT: i32 = 8;
 /// The share of all the evidence that one side has to lead by. A high voice rings all through its
 /// period, and must not flip back and forth.
 const VERDICT_SHARE: f32 = 0.2;
-/// A mean contrast, from 0 to 1, that takes dozens of periods in agreement to build up.
-const PLAIN_CONTRAST: f32 = 0.05;
+/// So many periods of a singer are all weighed, which is what the evidence remembers.
+const FIRST_PERIODS: u32 = 100;
 /// After that, one period in this many is enough to notice a change.
-const PERIODS_PER_CHECK: u32 = 4;
+const PERIODS_PER_CHECK: u32 = 8;
 /// The ringing is measured from before a crossing, which trails the closure, to short of the
 /// opposite one.
 const RINGING_PERIODS: Range<f64> = -0.1..0.3;
@@ -37,8 +37,9 @@ impl Polarity {
     /// Weighs the epoch at `frame` against the crossing half a period before it.
     pub fn weigh(&mut self, guide: &Guide, frame: f64, voice: Voicing) {
         let clarity = voice.strength;
-        self.periods = (self.periods + 1) % PERIODS_PER_CHECK;
-        if clarity < LEAST_CLARITY || self.lead.abs() > PLAIN_CONTRAST && self.periods != 0 {
+        self.periods = (self.periods).wrapping_add(u32::from(clarity >= LEAST_CLARITY));
+        let rests = self.periods > FIRST_PERIODS && !self.periods.is_multiple_of(PERIODS_PER_CHECK);
+        if clarity < LEAST_CLARITY || rests {
             return;
         }
         let [at, period] = [frame, voice.period].map(|it| it / guide.stride as f64);

@@ -20,6 +20,8 @@ pub(super) struct Grains {
     pub offset: f64,
     /// How fast the input was being read at the end of the period before.
     pub speed_before: f64,
+    /// Whether the length goes by periods that had not come yet.
+    pub is_guess: bool,
     /// The frames that have been made, and the place in the input that the second grain stands for,
     /// once that is chosen.
     pub done: usize,

@@ -158,7 +158,7 @@ impl Periods {
         let waits = !grains.is_scaled && alone > done + (LEAST_WAIT_MS * scene.ms) as usize;
         if grains.to.is_none() && !waits {
             // If the first grain has been heard alone, the period's length can still be put right.
-            let len = (done > 0).then(|| self.space(cue, made_end).len);
+            let len = (done > 0 && grains.is_guess).then(|| self.space(cue, made_end).len);
             if let Some(len) = len.filter(|&len| is_same_note(len, grains.len)) {
                 grains.len = len.max(grains.width).max(done as f64 + grains.offset + 1.0);
             }
@@ -262,6 +262,7 @@ impl Periods {
             len,
             offset: end - chain.made_to,
             speed_before: chain.speed,
+            is_guess: middle + reach + period > scene.limit,
             done: 0,
             to: None,
         }

@@ -285,6 +285,7 @@ mod tests {
             len: 237.4,
             offset: 0.7,
             speed_before: 1.0,
+            is_guess: false,
             done: 0,
             to: None,
         };
