@@ -41,6 +41,8 @@ const FAINT_VOICE: f32 = 0.35;
 /// The clarity at which the harmonics have three times the power of the noise, and the period can
 /// be trusted.
 const CLEAR_VOICE: f32 = 0.75;
+/// One that the noise of a room does not reach by chance.
+const SURE_VOICE: f32 = 0.9;
 
 /// The longest run of ticks that is read at once: over 0.2 s, which is more than any stage asks
 /// for.

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::guide::Guide;
-use super::{CLEAR_VOICE, HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ, is_same_note};
+use super::{CLEAR_VOICE, HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ, SURE_VOICE, is_same_note};
 use crate::engine::dsp::{Kernels, Peak, padded, rough};
 
 /// An estimate is made this often, which is within Live's latency.
@@ -46,6 +46,10 @@ const MOST_MULTIPLES: f32 = 4.0;
 
 /// The periods that one moment may have: the best, an octave each way, and one more.
 pub(super) const CANDIDATES: usize = 4;
+/// A clear period's rivals lie within this many of it.
+const RIVAL_PERIODS: f32 = 3.5;
+/// While a voice repeats this well, no lag past those can meet its margin, and none is tried.
+const FLAWLESS_LIKENESS: f32 = 0.98;
 /// A rival loses this for each octave down, so that of a period's multiples the shortest are kept.
 const RIVAL_OCTAVE_LIKENESS: f32 = 0.01;
 /// Below a bass's sung range, a multiple of a creaky period is far likelier than a period.
@@ -79,6 +83,8 @@ pub(crate) struct PitchEstimator {
     shortest: usize,
     /// The hops so far.
     count: i64,
+    /// The longest lags, which the next can do without.
+    skipped: usize,
     /// These three run from the longest lag to lag 0.
     products: [Box<[f32]>; HOPS],
     /// One over the root of each window's energy.
@@ -92,13 +98,14 @@ pub(crate) struct PitchEstimator {
 
 impl PitchEstimator {
     pub fn new(guide: &Guide) -> Self {
-        let lags = padded((guide.rate / LOWEST_PITCH_HZ) as usize + 4);
+        let lags = padded((guide.rate / LOWEST_PITCH_HZ) as usize + 3);
         let row = || vec![0.0; lags].into_boxed_slice();
         Self {
             kernels: Kernels::fastest(),
             hop: hop(guide),
             shortest: (guide.rate / HIGHEST_PITCH_HZ) as usize - 1,
             count: 0,
+            skipped: 0,
             products: std::array::from_fn(|_| row()),
             scales: vec![f32::MAX; lags].into(),
             likeness: row(),
@@ -110,7 +117,7 @@ impl PitchEstimator {
 
     /// Forgets everything, and goes on from guide sample `at`.
     pub fn restart(&mut self, at: i64) {
-        self.count = at / self.hop as i64;
+        (self.count, self.skipped) = (at / self.hop as i64, 0);
         self.products.iter_mut().for_each(|row| row.fill(0.0));
         self.scales.fill(f32::MAX);
         self.recent = 0.0;
@@ -138,6 +145,9 @@ impl PitchEstimator {
             candidate.clarity *= (share / LEAST_VOICED_SHARE).min(1.0);
         }
         self.count += 1;
+        let (lags, best) = (self.likeness.len(), candidates[0]);
+        let needed = padded((RIVAL_PERIODS * best.period) as usize);
+        self.skipped = usize::from(best.clarity > FLAWLESS_LIKENESS) * lags.saturating_sub(needed);
         if candidates[0].clarity > CLEAR_VOICE {
             self.recent = candidates[0].period;
         }
@@ -151,7 +161,9 @@ impl PitchEstimator {
             .samples
             .slice(end - (hop + lags - 1) as i64, hop + lags - 1);
         let newest = &mut self.products[self.count as usize % HOPS];
-        self.kernels.correlate(&signal[lags - 1..], signal, newest);
+        let (skipped, tried) = newest.split_at_mut(self.skipped);
+        skipped.fill(0.0);
+        (self.kernels).correlate(&signal[lags - 1..], &signal[self.skipped..], tried);
 
         // Slid back from an exact sum at lag 0, so that rounding errors cannot build up.
         let now: f32 = self.products.iter().map(|row| row[lags - 1]).sum();
@@ -216,9 +228,11 @@ impl PitchEstimator {
             let lag = (longest - index) as f32;
             let multiples = (lag / best.period.max(1.0) - 2.0).clamp(0.0, MOST_MULTIPLES);
             let for_multiple = margin_for_multiples + PER_MULTIPLE_LIKENESS * multiples;
-            if lag > (CANDIDATES as f32 - 0.5) * best.period && to_beat + for_multiple >= 1.0 {
-                // No later peak can win, and the rivals that matter have been seen.
-                break;
+            // Past the rivals of a clear period, a peak matters only if it can win.
+            let most = (at + (2.0 * at - before - after) / 4.0).min(1.0);
+            let is_past = lag > RIVAL_PERIODS * best.period;
+            if is_past && best.clarity > SURE_VOICE && most <= to_beat + for_multiple {
+                continue;
             }
             let peak = if lag * WHISTLE_HZ < self.rate {
                 Peak::of_cosine([before, at, after])

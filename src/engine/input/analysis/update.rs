@@ -2,12 +2,9 @@
 
 use std::ops::Range;
 
-use super::Analysis;
 use super::finding::Report;
+use super::{Analysis, SURE_VOICE};
 use crate::engine::input::history::History;
-
-/// A clarity that the noise of a room does not reach by chance.
-const SURE_VOICE: f32 = 0.9;
 
 impl Analysis {
     /// Takes in the history up to `end`, which ends a tick, or up to the next estimate.

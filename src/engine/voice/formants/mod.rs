@@ -48,6 +48,8 @@ const UNVOICED_WAIT_MS: f64 = 4.0;
 pub(crate) struct Reshaper {
     periods: Periods,
     pub layer: Layer,
+    /// Whether the last plan has seen that the voice goes on.
+    goes_on: bool,
 }
 
 impl Reshaper {
@@ -55,6 +57,7 @@ impl Reshaper {
         Self {
             periods: Periods::new(format.band()),
             layer: Layer::new(format, periods::most_frames(format.band())),
+            goes_on: false,
         }
     }
 
@@ -80,8 +83,8 @@ impl Reshaper {
             // The end of a voice is not waited for, since noise that is made anew buzzes.
             let spare = self.layer.spare_ticks(scene, resampler);
             let then = scene.aim.position + spare as f64 * scene.input.tick() * scene.aim.speed;
-            let goes_on = spare > 0 && voice_at(scene, then, false).is_some();
-            return if goes_on { spare } else { 0 };
+            self.goes_on = spare > 0 && voice_at(scene, then, false).is_some();
+            return if self.goes_on { spare } else { 0 };
         }
         let (wait, analysis) = (UNVOICED_WAIT_MS * scene.ms, &scene.input.analysis);
         match analysis.voice_at(scene.aim.position + AHEAD_MS * scene.ms + wait * scene.aim.speed) {
@@ -100,7 +103,9 @@ impl Reshaper {
         // A fade to the splicer while the two are out of step would be heard as a dip.
         let is_homing = layer.is_open() && shape.is_neutral(band) && !self.periods.is_home();
         let is_wanted = shape.is_needed() || is_homing;
-        let voice = is_wanted.then(|| voice_at(scene, scene.aim.position, layer.is_open()));
+        let goes_on = std::mem::take(&mut self.goes_on) && layer.covers() && is_wanted;
+        let voice =
+            (is_wanted && !goes_on).then(|| voice_at(scene, scene.aim.position, layer.is_open()));
         let voice = voice.flatten();
         if let Some(voice) = voice.filter(|_| !layer.is_heard()) {
             let start = (self.periods).start(band, reader, voice.period / stride, &mut layer.made);
@@ -108,7 +113,8 @@ impl Reshaper {
             layer.start(start - f64::from(shape.is_harmony) * start.fract());
         }
         let (speed, slope) = (shape.envelope, shape.envelope_slope);
-        let Some(read) = layer.plan(voice.is_some(), speed, slope, scene.tick, resampler) else {
+        let is_open = goes_on || voice.is_some();
+        let Some(read) = layer.plan(is_open, speed, slope, scene.tick, resampler) else {
             return;
         };
         // Under Freeze the splicer wanders through the steady part of the note, so follow that.

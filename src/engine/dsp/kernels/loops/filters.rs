@@ -25,9 +25,10 @@ pub(super) fn correlate_into<V: Lanes>(
     let (mut rows, mut signal) = (out[..len].as_chunks_mut::<LANES>().0, signal);
     while !rows.is_empty() {
         // A few rows alone would wait for each other's multiply-adds, so none are left over.
+        // More than eight would not fit in the registers.
         let count = match rows.len() {
-            count @ ..=9 => count,
-            count @ ..=18 => count / 2,
+            count @ ..=8 => count,
+            count @ ..=16 => count / 2,
             _ => 8,
         };
         let out;
@@ -42,8 +43,7 @@ pub(super) fn correlate_into<V: Lanes>(
                 5 => correlate_rows::<V, 5>(pattern, signal, adds, out),
                 6 => correlate_rows::<V, 6>(pattern, signal, adds, out),
                 7 => correlate_rows::<V, 7>(pattern, signal, adds, out),
-                8 => correlate_rows::<V, 8>(pattern, signal, adds, out),
-                _ => correlate_rows::<V, 9>(pattern, signal, adds, out),
+                _ => correlate_rows::<V, 8>(pattern, signal, adds, out),
             }
         }
         signal = &signal[(count * LANES).min(signal.len())..];
