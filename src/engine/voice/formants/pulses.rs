@@ -7,6 +7,8 @@ use crate::engine::input::{Band, is_same_note};
 /// The most pulses that are stepped through at a time: all that one new period can span. A playhead
 /// that is further away has jumped.
 const MOST_STEPS: usize = 48;
+/// A period is heard from one loud part to the next, which is about this long after its epochs.
+const LOUD_PERIODS: f64 = 0.2;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Cursor {
@@ -19,6 +21,7 @@ pub(super) struct Cursor {
 impl Cursor {
     /// The period at `target`, without the jitter of anything faster than `reach` to each side.
     pub fn period_at(&self, input: Band, target: f64, reach: f64) -> f64 {
+        let target = target - LOUD_PERIODS * self.period;
         let Some(own) = input.period_at(target) else {
             return self.period;
         };
