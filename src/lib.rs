@@ -1,10 +1,11 @@
 //! A real-time voice pitch shifter and time stretcher.
 //!
-//! ESOLA (epoch-synchronous overlap-add) finds the instants at which the vocal folds close, and
-//! repeats or skips whole periods between them, so a voice keeps the shape of its pulses.
+//! ESOLA (epoch-synchronous overlap-add) follows the instants at which the vocal folds close, and
+//! repeats or skips whole periods from one to the next, so a voice keeps the shape of its pulses. A
+//! short correlation polishes each jump, and finds it where those epochs are in doubt.
 //!
 //! - [`Engine`] works in place on a live signal, and never allocates or locks.
-//! - [`Renderer`] turns a recording into a longer or shorter one.
+//! - [`Renderer`] turns a recording into a longer or shorter one, through the same stages.
 //! - [`EpochFinder`] lists a recording's epochs.
 //! - [`ContourFinder`] and [`ContourMap`] set a vibrato's rate apart from the stretch.
 //!

@@ -46,7 +46,7 @@ pub(super) fn real_time_arg() -> Arg {
     Arg::new("real-time")
         .long("real-time")
         .action(ArgAction::SetTrue)
-        .help("Goes only by what the plugin would have heard at its Latency, and so sounds like it")
+        .help("Goes only by what the plugin would have heard, and at Stretch 1 gives its samples")
 }
 
 pub(super) fn no_dither_arg() -> Arg {

@@ -71,7 +71,7 @@ impl Guide {
         last * self.stride as i64 + self.low_pass.len() as i64
     }
 
-    /// Takes in `audio` up to frame `end`, which is at most the longest plan further on.
+    /// Takes in `audio` up to frame `end`, which is at most an estimate, and so a plan, further on.
     pub fn update(&mut self, audio: &Ring<f32>, end: i64) {
         let first = self.samples.end() - LOW_PASS_GUIDE_SAMPLES as i64 / 2;
         let count = (self.samples_by(end) - self.samples.end()).max(0) as usize;
