@@ -48,3 +48,7 @@ JOBS |= {
     f"hard-{name}": replace(JOBS[name], kinds=clips.HARD, baselines=())
     for name in ("stretch", "pitch", "formants")
 }
+JOBS |= {
+    f"{name}-live": replace(JOBS[name], flags=JOBS["live"].flags)
+    for name in ("formants", "hard-formants")
+}
