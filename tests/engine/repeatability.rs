@@ -76,7 +76,9 @@ fn a_reset_engine_is_as_good_as_new() {
 /// Harmony and the grid each have the engine look at every tick, and a control that moves cuts ticks in two.
 #[test]
 fn what_is_planned_beside_the_lead_does_not_change_it() {
-    let voice = phrase(RATE, 1).samples;
+    // The engine rests between the two.
+    let (sung, silence) = (&phrase(RATE, 1).samples[..70_000], [0.0; 30_011]);
+    let voice = [sung, &silence, &sung[20_000..]].concat();
     for lead in [
         settings(4.0, 1.0),
         settings(-5.0, 1.3),

@@ -32,6 +32,9 @@ const CASES: [&[(&str, &str, &str)]; 8] = [
     &[
         ("Harmony", "harmony", "Intervals"),
         ("Scale", "scale", "Major"),
+        ("Voice 2", "voice-2", "Octave Down"),
+        ("Pitch", "pitch", "2"),
+        ("Keep Formants", "keep-formants", "On"),
         ("Latency", "latency", "Live"),
     ],
     &[
@@ -114,7 +117,7 @@ fn at_stretch_1_a_real_time_render_equals_the_plugin() -> Result<()> {
         let controls: Vec<_> = case.iter().map(|&(name, _, text)| (name, text)).collect();
         let flag = |&(_, flag, text): &(&str, &str, &str)| match text {
             "On" => format!("--{flag}"),
-            _ => format!("--{flag}={}", text.to_lowercase()),
+            _ => format!("--{flag}={}", text.to_lowercase().replace(' ', "-")),
         };
         let flags: Vec<_> = case.iter().map(flag).collect();
         let rendered = render(input, &flags, None)?;

@@ -78,8 +78,10 @@ impl Chain {
             // The sound is new, and the filters need a little of the silence too.
             self.input.pass_over(heard - tick);
         }
-        if is_shown || rest.is_none() && end >= self.input.analysis.next_estimate {
-            self.input.analysis.row.tracker.is_traced = is_shown;
+        // A silent rest starts with its estimate made, whatever had been analysed before.
+        let is_awake = rest.is_none() || before.is_none() && rest == Some(Rest::Silent);
+        if is_shown || is_awake && end >= self.input.analysis.next_estimate {
+            self.input.analysis.row.tracker.is_traced = watcher.is_some();
             (self.input).analyse(CATCH_UP_ROUNDS, watcher.unwrap_or(&mut drop));
         }
     }
