@@ -1,8 +1,8 @@
 //! What the host's threads and the editor share of one plugin.
 
 use std::io;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
 
 use super::edits::{Edit, Edits};
 use super::state;
@@ -12,6 +12,7 @@ use crate::editor::{Editor, Feed, Host, Memory};
 use crate::engine::controls::Control;
 use crate::engine::dsp::Format;
 use crate::engine::time::tail;
+use crate::keyboard::Keyboard;
 use crate::presets::Library;
 
 /// What the tail and the latency are given for until a host names its rate.
@@ -29,6 +30,9 @@ pub(crate) struct Instance {
     pub(super) is_mono: AtomicBool,
     /// The tail of what has been played, in frames.
     tail: AtomicU32,
+    /// As the last activation left it, since a keyboard sends its ranges and zones only once. The
+    /// audio thread has a copy, and never takes this lock.
+    pub(super) keyboard: Mutex<Keyboard>,
 }
 
 impl Instance {
@@ -41,6 +45,7 @@ impl Instance {
             rate: AtomicU32::new(ASSUMED_RATE_HZ),
             is_mono: AtomicBool::new(false),
             tail: AtomicU32::new(NO_TAIL_YET),
+            keyboard: Mutex::default(),
         })
     }
 

@@ -1,4 +1,4 @@
-//! The audio thread's side of a plugin. Only [`Processor::new`] allocates.
+//! The audio thread's side of a plugin. Only making and dropping it allocate or lock.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use super::Instance;
 use super::layout::Layout;
 use super::timeline::Timeline;
 use super::values::{self, Positions};
-use crate::contain::contained;
+use crate::contain::{contained, lock};
 use crate::editor::Tap;
 use crate::engine::controls::{Control, Keys};
 use crate::engine::live::monitor::Event;
@@ -47,7 +47,7 @@ enum Due {
 impl Processor {
     pub fn new(instance: Arc<Instance>, layout: Layout) -> Self {
         instance.is_mono.store(layout.outputs == 1, SeqCst);
-        let settings = Settings::default();
+        let (settings, keyboard) = (Settings::default(), *lock(&instance.keyboard));
         let mut processor = Self {
             engine: Engine::with_outputs(instance.rate(), layout.inputs, layout.outputs).ok(),
             settings,
@@ -56,7 +56,7 @@ impl Processor {
             due: None,
             transport: None,
             timeline: Timeline::default(),
-            keyboard: Keyboard::default(),
+            keyboard,
             tap: Tap::new(instance.feed.clone()),
             instance,
         };
@@ -66,7 +66,8 @@ impl Processor {
 
     /// Forgets all audio and all keys.
     pub fn reset(&mut self) {
-        (self.timeline, self.keyboard, self.transport) = Default::default();
+        (self.timeline, self.transport) = Default::default();
+        self.keyboard.let_go();
         self.refresh();
         self.hand_over();
         if let Some(engine) = &mut self.engine {
@@ -185,7 +186,7 @@ impl Processor {
     pub fn follow(&mut self, report: Transport) {
         // A host that stops in mid-note may never send the note's end, nor lift the pedal.
         if self.timeline.last.playing && !report.playing {
-            self.keyboard = Keyboard::default();
+            self.keyboard.let_go();
             self.due = Some(Due::Now);
         }
         self.transport = Some(self.timeline.read(report));
@@ -251,6 +252,7 @@ impl Processor {
 
 impl Drop for Processor {
     fn drop(&mut self) {
+        *lock(&self.instance.keyboard) = self.keyboard;
         self.instance.set_tail(None);
     }
 }

@@ -52,7 +52,7 @@ fn a_third_is_major_or_minor_as_the_key_requires_at_any_rate_and_latency() {
 #[test]
 fn a_voice_follows_the_lead_s_note_and_is_tuned_only_as_far() {
     type Edit = fn(&mut Settings);
-    let cases: [(f64, Edit, f64); 14] = [
+    let cases: [(f64, Edit, f64); 17] = [
         (57.3, |_| {}, 60.3),
         (57.3, |s| s.tune = Tune::Scale, 60.0),
         (
@@ -79,6 +79,10 @@ fn a_voice_follows_the_lead_s_note_and_is_tuned_only_as_far() {
         // Outside the scale, and nearer to C, whose third is major, or to D.
         (60.8, |_| {}, 64.8),
         (61.2, |_| {}, 64.2),
+        // A note that a thinner scale lacks is no mistuning, and its voice stays in the scale.
+        (65.0, |s| s.scale = Scale::MajorPentatonic, 69.0),
+        (59.0, |s| s.scale = Scale::MajorPentatonic, 62.0),
+        (65.0, |s| s.skip_f = true, 69.0),
         // A semitone down, this is nearer to C than to B.
         (59.0, |s| s.reference = 415.3, 63.0),
     ];

@@ -9,7 +9,8 @@ use std::{env, thread};
 use anyhow::{Context, Result, ensure};
 use jack::contrib::ClosureProcessHandler;
 use jack::{
-    AudioIn, AudioOut, Client, ClientOptions, Control, LoggerType, TransportState, jack_sys,
+    AudioIn, AudioOut, Client, ClientOptions, Control, LoggerType, MidiOut, RawMidi,
+    TransportState, jack_sys,
 };
 
 /// Not the wrapper's default, so that a plugin activated at the wrong rate would show.
@@ -152,12 +153,13 @@ impl Studio {
     }
 
     /// Plays `voice` once through `esola live`, and returns the two sides of what came out.
-    /// JACK's transport starts with it, and counts bars in `signature`.
+    /// JACK's transport starts with it, and counts bars in `signature`. The `midi` comes at its start.
     pub fn play(
         &self,
         voice: Vec<f32>,
         flags: &str,
         signature: Signature,
+        mut midi: &'static [[u8; 3]],
     ) -> Result<[Vec<f32>; 2]> {
         let client = self.client("tape")?;
         let transport = client.transport();
@@ -172,6 +174,7 @@ impl Studio {
         let mut out = client.register_port("out", AudioOut::default())?;
         let left = client.register_port("left", AudioIn::default())?;
         let right = client.register_port("right", AudioIn::default())?;
+        let mut keys = client.register_port("keys", MidiOut::default())?;
         let (frames, mut voice) = (voice.len(), voice.into_iter());
         let (sender, heard) = mpsc::channel();
         let tape = ClosureProcessHandler::new(move |_, scope| {
@@ -179,6 +182,13 @@ impl Studio {
             let rolling = transport
                 .query_state()
                 .is_ok_and(|state| state == TransportState::Rolling);
+            let has_keys = keys.connected_count().is_ok_and(|count| count > 0);
+            let mut writer = keys.writer(scope);
+            if rolling && has_keys {
+                for bytes in std::mem::take(&mut midi) {
+                    let _ = writer.write(&RawMidi { time: 0, bytes });
+                }
+            }
             if is_patched && !rolling {
                 let _ = transport.start();
             }
@@ -191,7 +201,9 @@ impl Studio {
         });
         let _tape = client.activate_async((), tape)?;
 
-        let flags = format!("--input tape:out --output tape:left,tape:right {flags}");
+        let flags = format!(
+            "--input tape:out --output tape:left,tape:right --midi-input tape:keys {flags}"
+        );
         let mut esola = Running(self.live(&flags).spawn()?);
         let mut sides = [Vec::new(), Vec::new()];
         while sides[0].len() < frames {

@@ -30,7 +30,7 @@ fn assert_resyncs_on_the_bar(studio: &Studio, signature: Signature) -> Result<()
     let preset = tempfile::Builder::new().suffix(".toml").tempfile()?;
     std::fs::write(&preset, "stretch = 4\nresync = \"Bar\"\n")?;
     let flags = format!("--preset {}", preset.path().display());
-    let [output, _] = studio.play(voice, &flags, signature)?;
+    let [output, _] = studio.play(voice, &flags, signature, &[])?;
     let levels: Vec<_> = output.chunks_exact(WINDOW).map(level_db).collect();
     let window_s = WINDOW as f64 / f64::from(RATE);
     let mut leaps_s: Vec<_> = (15..levels.len() - 15)
@@ -52,8 +52,21 @@ fn through_jack_a_voice_comes_out_shifted_and_faults_are_named() -> Result<()> {
     let Some(studio) = Studio::open()? else {
         return Ok(());
     };
-    for (flags, semitones) in [("--pitch 7", 7.0), ("--preset octave-down", -12.0_f64)] {
-        let sides = studio.play(steady_vowel(RATE, 220.0, 3.0), flags, &(4, 4))?;
+    // A zone, and a key 2 semitones up whose channel is bent by an eighth of its 48.
+    let mpe = &[
+        [0xb0, 101, 0],
+        [0xb0, 100, 6],
+        [0xb0, 6, 15],
+        [0xe9, 0, 56],
+        [0x99, 59, 100],
+        [0xe3, 0, 0],
+    ];
+    for (flags, midi, semitones) in [
+        ("--pitch 7", &[][..], 7.0),
+        ("--preset octave-down", &[], -12.0),
+        ("--tune midi-note", mpe, -4.0_f64),
+    ] {
+        let sides = studio.play(steady_vowel(RATE, 220.0, 3.0), flags, &(4, 4), midi)?;
         for side in sides {
             let steady = &side[RATE as usize..RATE as usize * 5 / 2];
             let cents = cents_off(steady, RATE, 220.0 * (semitones / 12.0).exp2());

@@ -92,6 +92,44 @@ fn keys_take_the_voices_in_turn_with_velocity_pedal_and_wheel() -> Result<()> {
 }
 
 #[test]
+fn each_voice_bends_with_its_own_key() -> Result<()> {
+    for mut track in widened(&APART)? {
+        let track = &mut *track;
+        track.type_in("Harmony", "MIDI")?;
+        let keys = [Action::NoteOn(55), Action::Midi([0x94, 59, 100])];
+        sides(track, &keys, [Some(55.0), Some(59.0)]);
+        let wheel = Action::Midi([0xe4, 127, 127]);
+        sides(track, &[wheel], [Some(55.0), Some(61.0)]);
+        let expression = Action::Express(55, -2.5);
+        sides(track, &[expression], [Some(52.5), Some(61.0)]);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_note_outside_the_chord_gets_its_harmony_from_inside() -> Result<()> {
+    for (tune, amount) in [("Off", "100"), ("Scale", "0")] {
+        for mut track in widened(&APART)? {
+            let track = &mut *track;
+            for (control, text) in [
+                ("Harmony", "Intervals"),
+                ("Voice 2", "3rd Down"),
+                ("Follow MIDI", "On"),
+                ("Tune", tune),
+                ("Tune Amount", amount),
+                // The singer is on D by this.
+                ("Reference", "449.5"),
+            ] {
+                track.type_in(control, text)?;
+            }
+            let c_major = [60, 64, 67].map(Action::NoteOn);
+            sides(track, &c_major, [Some(55.37), Some(43.37)]);
+        }
+    }
+    Ok(())
+}
+
+#[test]
 fn intervals_follow_the_chord_that_is_held() -> Result<()> {
     for mut track in widened(&APART)? {
         let track = &mut *track;

@@ -5,7 +5,7 @@ use xtask::host::{Action, Change, Insert, Song};
 use xtask::probe::cents_off;
 use xtask::singer::hz_of;
 
-use crate::rig::{RATE, both, frames, open, vowel};
+use crate::rig::{RATE, both, frames, open, open_vst3, vowel};
 
 const SUNG_HZ: f64 = 150.0;
 const SUSTAIN: u8 = 64;
@@ -153,6 +153,106 @@ fn the_pedal_outlasts_all_notes_off_and_nothing_else() -> Result<()> {
         assert_sings(track, &[], SUNG_HZ);
         assert_sings(track, &[Action::NoteOn(57)], hz(57));
         assert_sings(track, &[Action::NoteOff(57)], SUNG_HZ);
+    }
+    Ok(())
+}
+
+/// Sets a registered parameter, and then chooses none, all on one frame.
+fn register(channel: u8, parameter: u8, value: u8) -> Vec<Action> {
+    let steps = [
+        (101, 0),
+        (100, parameter),
+        (6, value),
+        (101, 127),
+        (100, 127),
+    ];
+    (steps.map(|(number, value)| controller(channel, number, value))).into()
+}
+
+fn strike(channel: u8, key: u8) -> Action {
+    Action::Midi([0x90 | channel, key, 100])
+}
+
+#[test]
+fn a_key_that_is_struck_again_sounds_until_its_last_release() -> Result<()> {
+    for mut track in both(&[("Tune", "MIDI Note")])? {
+        let (track, [down, up]) = (&mut *track, [Action::NoteOn(57), Action::NoteOff(57)]);
+        assert_sings(track, &[down.clone(), down.clone(), up.clone()], hz(57));
+        assert_sings(track, &[up], SUNG_HZ);
+        assert_sings(track, &[down.clone(), down], hz(57));
+        assert_sings(track, &[controller(0, ALL_NOTES_OFF, 0)], SUNG_HZ);
+    }
+    Ok(())
+}
+
+#[test]
+fn each_channel_has_its_own_wheel_and_range() -> Result<()> {
+    for mut track in both(&[("Tune", "MIDI Note")])? {
+        let track = &mut *track;
+        assert_sings(track, &[strike(1, 57), wheel(2, 0)], hz(57));
+        assert_sings(track, &register(2, 0, 12), hz(57));
+        assert_sings(track, &[strike(2, 62)], hz(50));
+        // The first is the channel's tuning, and the last is a parameter of a maker's own.
+        assert_sings(track, &register(2, 1, 64), hz(50));
+        let range = [(101, 0), (100, 0), (6, 7), (38, 50)].map(|it| controller(2, it.0, it.1));
+        assert_sings(track, &range, hz_of(54.5));
+        let foreign = [(99, 1), (98, 8), (6, 3)].map(|it| controller(2, it.0, it.1));
+        assert_sings(track, &foreign, hz_of(54.5));
+        assert_sings(track, &[Action::Midi([0x82, 62, 0])], hz(57));
+    }
+    Ok(())
+}
+
+#[test]
+fn a_vst3_takes_a_range_from_a_host_that_keeps_one_point_a_frame() -> Result<()> {
+    let track = &mut open_vst3(1, &[("Tune", "MIDI Note")])?;
+    let left = |value| [controller(0, 6, value), controller(0, 100, 127)];
+    assert_sings(track, &[strike(0, 57), wheel(0, 0)], hz(55));
+    assert_sings(track, &left(12), hz(45));
+    assert_sings(track, &left(64), hz(45));
+    Ok(())
+}
+
+#[test]
+fn a_zone_bends_by_its_own_range_and_outlasts_a_stop_and_a_restart() -> Result<()> {
+    let zone = [register(15, 6, 9), register(9, 0, 24), register(15, 0, 1)].concat();
+    // A quarter of the member's way down, and all of the manager's.
+    let played = [wheel(7, 6_144), wheel(15, 0), strike(7, 62)];
+    let song = Song::new(120.0, (4, 4));
+    for mut track in both(&[("Tune", "MIDI Note")])? {
+        let track = &mut *track;
+        track.set_song(Some(song));
+        assert_sings(track, &[&zone[..], &played].concat(), hz(55));
+        track.set_song(None);
+        assert_sings(track, &[], SUNG_HZ);
+        assert_sings(track, &played, hz(55));
+    }
+    let mut track = open(RATE, 1, &[("Tune", "MIDI Note")])?;
+    assert_sings(&mut track, &zone, SUNG_HZ);
+    assert_sings(&mut track.restart()?.0, &played, hz(55));
+    Ok(())
+}
+
+#[test]
+fn tuning_expression_bends_its_own_note() -> Result<()> {
+    for mut track in both(&[("Tune", "MIDI Note")])? {
+        let track = &mut *track;
+        let [first, second] = [55, 60].map(Action::NoteOn);
+        assert_sings(track, &[first, Action::Express(55, -3.5)], hz_of(51.5));
+        assert_sings(track, &[second, Action::Express(55, 2.0)], hz(60));
+        assert_sings(track, &[Action::NoteOff(60)], hz(57));
+        assert_sings(track, &[Action::NoteOff(55), Action::NoteOn(55)], hz(55));
+    }
+    Ok(())
+}
+
+#[test]
+fn a_glide_starts_from_where_a_bent_key_sounded() -> Result<()> {
+    for (tune, want_hz) in [("MIDI Note", hz(60)), ("MIDI Transpose", SUNG_HZ)] {
+        let track = &mut open(RATE, 1, &[("Tune", tune), ("Glide", "500")])?;
+        let slide = [Action::NoteOn(55).at(0), Action::Express(55, 5.0).at(0)];
+        track.process(&[vowel(2.0)], 512, &slide)?;
+        assert_sings(track, &[Action::NoteOn(60)], want_hz);
     }
     Ok(())
 }

@@ -19,7 +19,7 @@ fn the_clap_survives_whatever_a_host_does() -> Result<()> {
         let mut states = vec![track.save()?];
         for step in 0..STEPS {
             let mut loads = Vec::new();
-            match rng.u8(..20) {
+            match rng.u8(..23) {
                 0 => track = track.restart_at(pick(rng, &RATES))?,
                 1 | 2 if track.wants_restart() => track = track.restart()?.0,
                 3 => track.reset(),
@@ -130,6 +130,13 @@ fn action(rng: &mut Rng, track: &Track, has_harmony: bool) -> Action {
         6 if has_harmony => Action::Set("Harmony".to_owned(), f64::from(rng.u8(1..=2))),
         // Or Bypass, Look-ahead and Poly would hide the rest for most of the time.
         6..12 => Action::Set(name.clone(), *default),
+        20 => Action::Express(rng.u8(..128), 240.0 * travel(rng) - 120.0),
+        // Bend ranges and zones, which take several messages that chance would never line up.
+        21 | 22 => {
+            let any = rng.u8(..128);
+            let [number, value] = pick(rng, &[[101, 0], [100, 0], [100, 6], [6, any]]);
+            Action::Midi([pick(rng, &[0xb0, 0xb1, 0xbf]), number, value])
+        }
         _ => Action::Set(name.clone(), range.end() * travel(rng)),
     }
 }

@@ -16,7 +16,8 @@ use crate::text_file;
 const MOST_BYTES: u64 = 16 << 20;
 /// 120 beats a minute, which a file has until it sets a tempo.
 const FIRST_BEAT_S: f64 = 0.5;
-/// Channel 10, counted from 0. In General MIDI its keys are drums, and have no pitch.
+/// Channel 10, counted from 0. In General MIDI its keys are drums, and have no pitch. In an MPE
+/// zone it is a channel like the others.
 const DRUM_CHANNEL: u8 = 9;
 
 #[derive(Clone, Copy)]
@@ -25,7 +26,7 @@ enum Event {
     Tempo(f64),
     Played {
         channel: u8,
-        message: MidiMessage,
+        message: Message,
     },
 }
 
@@ -35,8 +36,8 @@ impl Event {
         match self {
             Self::Played {
                 channel,
-                message: MidiMessage::NoteOn { vel, .. },
-            } if vel > 0 => Some(channel),
+                message: Message::Press { .. },
+            } => Some(channel),
             _ => None,
         }
     }
@@ -56,7 +57,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<(f64, Keys)>> {
     ensure!(struck.clone().next().is_some(), "it has no notes");
     let has_melody = struck.any(|channel| channel != DRUM_CHANNEL);
 
-    let (mut player, mut changes) = (Player::new(), Vec::<(f64, Keys)>::new());
+    let (mut keyboard, mut changes) = (Keyboard::default(), Vec::<(f64, Keys)>::new());
     let (mut beat_s, mut last_tick, mut time_s) = (FIRST_BEAT_S, 0, 0.0);
     for (tick, event) in events {
         let tick_s = match timing {
@@ -66,10 +67,17 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Vec<(f64, Keys)>> {
         time_s += (tick - std::mem::replace(&mut last_tick, tick)) as f64 * tick_s;
         match event {
             Event::Tempo(seconds) => beat_s = seconds,
-            Event::Played { channel, .. } if channel == DRUM_CHANNEL && has_melody => {}
             Event::Played { channel, message } => {
-                let keys = player.play(channel, message);
-                if changes.last().is_none_or(|last| last.1 != keys) {
+                let is_drum =
+                    channel == DRUM_CHANNEL && has_melody && !keyboard.is_in_zone(channel);
+                // Its key may have been struck while there was a zone.
+                let ends_key = matches!(message, Message::Release(key) if key.note.is_some());
+                if is_drum && !ends_key {
+                    continue;
+                }
+                keyboard.take(message);
+                let keys = keyboard.keys();
+                if changes.last().map_or(Keys::default(), |last| last.1) != keys {
                     changes.push((time_s, keys));
                 }
             }
@@ -122,7 +130,9 @@ fn read_events(bytes: &[u8]) -> Result<(Timing, Vec<(u64, Event)>)> {
                 }
                 TrackEventKind::Midi { channel, message } => {
                     let channel = channel.as_int();
-                    events.push((tick, Event::Played { channel, message }));
+                    let message = keyboard_message(channel, message);
+                    events
+                        .extend(message.map(|message| (tick, Event::Played { channel, message })));
                 }
                 _ => {}
             }
@@ -139,51 +149,18 @@ fn damage(part: &str, error: &midly::Error) -> anyhow::Error {
     )
 }
 
-struct Player {
-    keyboard: Keyboard,
-    /// For each channel and key, the notes that have begun and not ended. A repeated note is often
-    /// written to begin before the last one ends, and that end must not be taken for its own.
-    sounding: [[u32; 128]; 16],
-}
-
-impl Player {
-    fn new() -> Self {
-        Self {
-            keyboard: Keyboard::default(),
-            sounding: [[0; 128]; 16],
+fn keyboard_message(channel: u8, message: MidiMessage) -> Option<Message> {
+    let [kind, first, second] = match message {
+        MidiMessage::NoteOn { key, vel } => [0x90, key.as_int(), vel.as_int()],
+        MidiMessage::NoteOff { key, .. } => [0x80, key.as_int(), 0],
+        MidiMessage::Controller { controller, value } => {
+            [0xb0, controller.as_int(), value.as_int()]
         }
-    }
-
-    fn play(&mut self, channel: u8, message: MidiMessage) -> Keys {
-        let sounding = &mut self.sounding[usize::from(channel)];
-        let bytes = match message {
-            MidiMessage::NoteOn { key, vel } if vel > 0 => {
-                sounding[usize::from(key.as_int())] += 1;
-                Some([0x90, key.as_int(), vel.as_int()])
-            }
-            MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. } => {
-                let count = &mut sounding[usize::from(key.as_int())];
-                *count = count.saturating_sub(1);
-                (*count == 0).then_some([0x80, key.as_int(), 0])
-            }
-            MidiMessage::Controller { controller, value } => {
-                Some([0xb0, controller.as_int(), value.as_int()])
-            }
-            MidiMessage::PitchBend { bend } => {
-                let steps = bend.0.as_int();
-                Some([0xe0, steps as u8 & 0x7f, (steps >> 7) as u8])
-            }
-            _ => None,
-        };
-        let message = bytes.and_then(|[kind, a, b]| Message::from_midi([kind | channel, a, b]));
-        if let Some(message) = message {
-            if let Message::Release(keys) | Message::Choke(keys) = message
-                && keys.note.is_none()
-            {
-                self.sounding = [[0; 128]; 16];
-            }
-            self.keyboard.take(message);
+        MidiMessage::PitchBend { bend } => {
+            let steps = bend.0.as_int();
+            [0xe0, steps as u8 & 0x7f, (steps >> 7) as u8]
         }
-        self.keyboard.keys()
-    }
+        _ => return None,
+    };
+    Message::from_midi([kind | channel, first, second])
 }

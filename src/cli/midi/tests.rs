@@ -74,6 +74,15 @@ fn drums_are_passed_over_unless_they_are_all_there_is() {
 }
 
 #[test]
+fn in_a_zone_channel_10_is_played_and_bent_like_the_others() {
+    let zone: &[u8] = &[0, 0xb0, 101, 0, 0, 100, 6, 0, 6, 15];
+    let slide: &[u8] = &[48, 0xe9, 0, 48, 0, 0x99, 72, 99, 24, 72, 0];
+    let bytes = file(1, BEATS, &[zone, MELODY, slide]);
+    assert_eq!(newest(&bytes)[1..3], [(250, Some(72)), (375, Some(60))]);
+    assert_eq!(parse(&bytes).unwrap()[1].1.bend, -12.0);
+}
+
+#[test]
 fn the_pedal_and_the_wheel_are_played() {
     let track = [
         0, 0x90, 60, 99, 0, 0xb0, 64, 127, 0, 0x80, 60, 0, 0, 0xe0, 127, 127, 96, 0xb0, 64, 0,

@@ -217,8 +217,9 @@ macro_rules! controls {
             pub midi_voices: [Option<(u8, u8)>; MOST_VOICES],
             /// All the keys that are held, where there are more.
             pub(crate) midi_chord: Notes,
-            /// The keyboard's pitch wheel, in semitones.
+            /// How far the key that is held is bent, and that of each voice, in semitones.
             pub(crate) midi_bend: f32,
+            pub(crate) midi_bends: [f32; MOST_VOICES],
         }
 
         impl Default for Settings {
@@ -229,6 +230,7 @@ macro_rules! controls {
                     midi_voices: [None; MOST_VOICES],
                     midi_chord: Notes::NONE,
                     midi_bend: 0.0,
+                    midi_bends: [0.0; MOST_VOICES],
                 }
             }
         }
@@ -256,9 +258,10 @@ macro_rules! controls {
                 let words = 0 $(| (self.$field.bits().0 ^ other.$field.bits().0))+;
                 let bytes = 0 $(| (self.$field.bits().1 ^ other.$field.bits().1))+;
                 let keys = |it: &Self| (it.midi_note, it.midi_chord, it.midi_bend);
+                let voices = |it: &Self| (it.midi_voices, it.midi_bends);
                 (words, bytes) == (0, 0)
                     && keys(self) == keys(other)
-                    && (self.harmony != Harmony::Midi || self.midi_voices == other.midi_voices)
+                    && (self.harmony != Harmony::Midi || voices(self) == voices(other))
             }
 
             pub(crate) fn in_range(mut self) -> Self {

@@ -3,6 +3,9 @@
 
 use super::{Control, Key, MOST_VOICES, Scale, Settings};
 
+/// The notes of a scale in which intervals have their names.
+const DIATONIC_NOTES: u32 = 7;
+
 /// The pitch of `hz` where A is 440 Hz.
 pub(crate) fn note_of(hz: f64) -> f64 {
     69.0 + 12.0 * (hz / 440.0).log2()
@@ -15,6 +18,7 @@ pub(crate) struct Notes(u16);
 impl Notes {
     /// The empty set.
     pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self(0xfff);
 
     pub fn of_scale(key: Key, scale: Scale) -> Self {
         let note = |&degree: &u8| i32::from(key as u8 + degree);
@@ -69,8 +73,9 @@ pub(crate) struct Keys {
     pub chord: Notes,
     /// As [`Settings::midi_voices`].
     pub voices: [Option<(u8, u8)>; MOST_VOICES],
-    /// The wheel, in semitones.
+    /// How far the newest key is bent, and that of each voice, in semitones.
     pub bend: f32,
+    pub bends: [f32; MOST_VOICES],
 }
 
 impl Settings {
@@ -81,7 +86,7 @@ impl Settings {
 
     pub(crate) fn play(&mut self, keys: Keys) {
         (self.midi_note, self.midi_chord, self.midi_bend) = (keys.newest, keys.chord, keys.bend);
-        self.midi_voices = keys.voices;
+        (self.midi_voices, self.midi_bends) = (keys.voices, keys.bends);
     }
 
     #[cfg(feature = "plugin")]
@@ -89,17 +94,24 @@ impl Settings {
         self.tune.follows_midi() || self.follow_midi || self.harmony == super::Harmony::Midi
     }
 
-    /// The notes of Key and Scale, or of the held keys that stand in for them.
-    pub(crate) fn scale_notes(&self) -> Notes {
+    /// The notes of the held keys, if they stand in for Key and Scale.
+    pub(crate) fn chord(&self) -> Option<Notes> {
         let held = self.midi_chord.with(self.midi_note.map(i32::from));
-        if self.follow_midi && held != Notes::NONE {
-            held
-        } else {
-            Notes::of_scale(self.key, self.scale)
-        }
+        (self.follow_midi && held != Notes::NONE).then_some(held)
     }
 
-    /// Those of them that are not skipped.
+    /// The notes of Key and Scale, or of the chord.
+    pub(crate) fn scale_notes(&self) -> Notes {
+        (self.chord()).unwrap_or_else(|| Notes::of_scale(self.key, self.scale))
+    }
+
+    /// The seven notes that intervals are counted along, if there are such.
+    pub(crate) fn diatonic_notes(&self) -> Option<Notes> {
+        let sets = [self.allowed_notes(), self.scale_notes()];
+        sets.into_iter().find(|it| it.count() == DIATONIC_NOTES)
+    }
+
+    /// The scale's notes that are not skipped.
     pub(crate) fn allowed_notes(&self) -> Notes {
         let scale = self.scale_notes();
         let is_skipped = |note: i32| self.get(Control::SKIPS[note as usize]) != 0.0;

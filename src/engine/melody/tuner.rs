@@ -61,6 +61,8 @@ pub(super) struct Tuner {
     chooser: Chooser,
     unvoiced_s: f64,
     in_tune_s: f64,
+    /// The key that is held, and its bend.
+    key: (Option<u8>, f32),
 }
 
 impl Tuner {
@@ -68,6 +70,7 @@ impl Tuner {
         *self = Self {
             allowed: self.allowed,
             offset: self.offset,
+            key: self.key,
             ..Self::default()
         };
     }
@@ -75,6 +78,17 @@ impl Tuner {
     pub fn set(&mut self, settings: &Settings) {
         self.allowed = settings.allowed_notes();
         self.offset = f64::from(settings.pitch) - settings.detuning();
+        let (key, bend) =
+            std::mem::replace(&mut self.key, (settings.midi_note, settings.midi_bend));
+        if key != settings.midi_note {
+            // Each key may have a bend of its own. A glide starts from where the last one sounded.
+            let lost = f64::from(bend - settings.midi_bend);
+            match settings.tune {
+                Tune::MidiTranspose => self.correction += lost,
+                Tune::MidiNote => self.note = self.note.map(|note| note + lost),
+                _ => {}
+            }
+        }
     }
 
     /// The semitones to add to a voice at `pitch`, `seconds` after the last call.
@@ -146,10 +160,11 @@ impl Tuner {
         let amount = f64::from(settings.tune_amount) / 100.0;
         let wheel = f64::from(settings.midi_bend);
         match (settings.tune, fixed_note(settings), self.note) {
-            (Tune::Scale, _, Some(note)) => Intent {
+            (Tune::Scale, _, Some(note)) if amount == 1.0 => Intent {
                 pitch: note,
                 slack: None,
             },
+            (Tune::Scale, _, Some(note)) => intent.moved(amount * (note - intent.pitch)),
             (Tune::MidiTranspose, ..) => intent.moved(amount * (self.correction + wheel)),
             (_, Some(fixed), _) => {
                 intent.moved(amount * (fixed + f64::from(settings.pitch) + wheel - intent.pitch))

@@ -2,7 +2,7 @@
 
 use clack_extensions::params::PluginAudioProcessorParams;
 use clack_extensions::tail::HostTail;
-use clack_plugin::events::event_types::{TransportEvent, TransportFlags};
+use clack_plugin::events::event_types::{NoteExpressionType, TransportEvent, TransportFlags};
 use clack_plugin::events::spaces::CoreEventSpace;
 use clack_plugin::prelude::*;
 
@@ -127,13 +127,18 @@ fn take(processor: &mut Processor, event: &UnknownEvent) {
         (_, Some(CoreEventSpace::Transport(report))) => processor.follow(transport(report)),
         // Unlike MIDI's, this is a note at a velocity of 0 too.
         (_, Some(CoreEventSpace::NoteOn(note))) => {
-            processor.take(Message::Press(address(note.pckn()), note.velocity() as f32));
+            processor.take(Message::press(address(note.pckn()), note.velocity() as f32));
         }
         (_, Some(CoreEventSpace::NoteOff(note))) => {
             processor.take(Message::Release(address(note.pckn())));
         }
         (_, Some(CoreEventSpace::NoteChoke(note))) => {
             processor.take(Message::Choke(address(note.pckn())));
+        }
+        (_, Some(CoreEventSpace::NoteExpression(note)))
+            if note.expression_type() == Some(NoteExpressionType::Tuning) =>
+        {
+            processor.take(Message::Express(address(note.pckn()), note.value() as f32));
         }
         (_, Some(CoreEventSpace::Midi(midi))) => {
             if let Some(message) = Message::from_midi(midi.data()) {

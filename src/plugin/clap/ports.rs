@@ -80,7 +80,9 @@ impl PluginNotePortsImpl for MainThread<'_> {
             writer.set(&NotePortInfo {
                 id: ClapId::new(0),
                 name: b"Note Input",
-                supported_dialects: NoteDialects::CLAP | NoteDialects::MIDI,
+                supported_dialects: NoteDialects::CLAP
+                    | NoteDialects::MIDI
+                    | NoteDialects::MIDI_MPE,
                 preferred_dialect: Some(NoteDialect::Clap),
             });
         }

@@ -4,70 +4,42 @@
 //! before the block, from where the control stands.
 
 use vst3::ComRef;
-use vst3::Steinberg::Vst::{
-    Event, IEventList, IEventListTrait, IParamValueQueue, IParamValueQueueTrait, IParameterChanges,
-    IParameterChangesTrait,
-};
+use vst3::Steinberg::Vst::{Event, IEventList, IEventListTrait, IParameterChanges};
 use vst3::Steinberg::kResultOk;
 
-use super::midi::{self, CONTROLLERS, Controller};
+use super::entries::Entries;
+use super::midi::{self, Controller};
+use super::points::{Point, Points, queues};
 use crate::engine::controls::Control;
 use crate::keyboard::Message;
 use crate::plugin::{Instance, Processor, parameters};
 
 /// A host sends at most one queue for each parameter.
-const MOST_LANES: usize = Control::ALL.len() + CONTROLLERS.len();
+const MOST_LANES: usize = Control::ALL.len() + Controller::PLAIN_COUNT;
 
 #[derive(Clone, Copy)]
 enum Target {
     Control(Control),
-    Controller(&'static Controller),
-}
-
-#[derive(Clone, Copy)]
-struct Point {
-    frame: isize,
-    travel: f32,
+    Controller(Controller),
 }
 
 /// One parameter's points, and how far they have been played.
 struct Lane<'a> {
     target: Target,
-    queue: ComRef<'a, IParamValueQueue>,
-    unread: std::ops::Range<i32>,
+    points: Points<'a>,
     from: Point,
     to: Option<Point>,
 }
 
 impl<'a> Lane<'a> {
-    fn new(queue: ComRef<'a, IParamValueQueue>, processor: &Processor) -> Option<Self> {
-        // SAFETY: here and below, the host's lists are valid during the block.
-        let (id, count) = unsafe { (queue.getParameterId(), queue.getPointCount()) };
-        let (target, travel) = match parameters::find(id) {
-            Some(control) => (Target::Control(control), processor.travel(control)),
-            None => (Target::Controller(midi::find(id)?), 0.0),
-        };
-        let mut lane = Self {
+    /// It starts from `travel`.
+    fn new(target: Target, travel: f32, mut points: Points<'a>) -> Self {
+        Self {
             target,
-            queue,
-            unread: 0..count,
             from: Point { frame: -1, travel },
-            to: None,
-        };
-        lane.read();
-        Some(lane)
-    }
-
-    fn read(&mut self) {
-        self.to = self.unread.find_map(|index| {
-            let (mut frame, mut travel) = (0, 0.0);
-            // SAFETY: as in `new`.
-            let read = unsafe { self.queue.getPoint(index, &mut frame, &mut travel) };
-            (read == kResultOk && travel.is_finite()).then_some(Point {
-                frame: (frame.max(0) as isize).max(self.from.frame),
-                travel: travel.clamp(0.0, 1.0) as f32,
-            })
-        });
+            to: points.next(),
+            points,
+        }
     }
 
     /// Brings the parameter to frame `now`, and returns the next frame at which it moves. At the
@@ -88,8 +60,7 @@ impl<'a> Lane<'a> {
                     }
                 }
             }
-            self.from = to;
-            self.read();
+            (self.from, self.to) = (to, self.points.next());
         }
         let (from, Some(to)) = (self.from, self.to) else {
             return end;
@@ -115,28 +86,11 @@ fn notes(list: ComRef<IEventList>) -> impl Iterator<Item = (usize, Message)> {
     })
 }
 
-fn queues(
-    changes: Option<ComRef<IParameterChanges>>,
-) -> impl Iterator<Item = ComRef<IParamValueQueue>> {
-    changes.into_iter().flat_map(|changes| {
-        // SAFETY: the host's list and its queues are valid during the block.
-        (0..unsafe { changes.getParameterCount() })
-            .filter_map(move |index| unsafe { ComRef::from_raw(changes.getParameterData(index)) })
-    })
-}
-
 /// Takes each control to its last point, for a host that sends them before it has activated us.
 pub(super) fn settle(instance: &Instance, changes: Option<ComRef<IParameterChanges>>) {
-    for queue in queues(changes) {
-        let (mut frame, mut travel) = (0, 0.0);
-        // SAFETY: the host's queue is valid during the block.
-        unsafe {
-            if let Some(control) = parameters::find(queue.getParameterId())
-                && let last @ 0.. = queue.getPointCount() - 1
-                && queue.getPoint(last, &mut frame, &mut travel) == kResultOk
-            {
-                instance.set(control, travel as f32);
-            }
+    for (id, points) in queues(changes) {
+        if let Some((control, last)) = parameters::find(id).zip(points.last()) {
+            instance.set(control, last.travel);
         }
     }
 }
@@ -148,9 +102,23 @@ pub(super) fn play(
     changes: Option<ComRef<IParameterChanges>>,
     events: Option<ComRef<IEventList>>,
 ) {
-    let mut found = queues(changes);
-    let mut lanes: [_; MOST_LANES] =
-        std::array::from_fn(|_| found.find_map(|queue| Lane::new(queue, processor)));
+    let mut entries = None;
+    let mut found = queues(changes).filter_map(|(id, points)| {
+        if let Some(control) = parameters::find(id) {
+            let travel = processor.travel(control);
+            return Some(Lane::new(Target::Control(control), travel, points));
+        }
+        let controller = Controller::find(id)?;
+        if controller.is_entry() {
+            let entries = entries.get_or_insert_with(Entries::default);
+            entries.add(controller, points);
+            return None;
+        }
+        Some(Lane::new(Target::Controller(controller), 0.0, points))
+    });
+    let mut lanes: [_; MOST_LANES] = std::array::from_fn(|_| found.next());
+    // With every lane taken, entries may still be to come.
+    found.for_each(drop);
     let mut notes = events.into_iter().flat_map(notes).peekable();
     let mut now = 0;
     loop {
@@ -160,6 +128,10 @@ pub(super) fn play(
             .map_while(Option::as_mut)
             .map(|lane| lane.advance(processor, now, frames))
             .fold(frames, usize::min);
+        if let Some(entries) = &mut entries {
+            let due = if now == frames { usize::MAX } else { now };
+            next = next.min(entries.advance(due, |message| processor.take(message)));
+        }
         while let Some((_, message)) = notes.next_if(|&(frame, _)| frame <= now || now == frames) {
             processor.take(message);
         }

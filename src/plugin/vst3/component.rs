@@ -10,13 +10,13 @@ use vst3::Steinberg::*;
 use super::text::wide;
 use super::{Vst3, answer, guarded, result};
 use crate::contain::lock;
+use crate::keyboard::CHANNELS;
 use crate::plugin::{Processor, state};
 
 const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
 const EVENTS: MediaType = MediaTypes_::kEvent as MediaType;
 pub(super) const INPUT: BusDirection = BusDirections_::kInput as BusDirection;
 const OUTPUT: BusDirection = BusDirections_::kOutput as BusDirection;
-pub(super) const MIDI_CHANNELS: int32 = 16;
 
 impl Vst3 {
     /// The name and the channels of a bus. There is at most one of a kind.
@@ -25,7 +25,7 @@ impl Vst3 {
         match (kind, way, index) {
             (AUDIO, INPUT, 0) => Some(("Input", channels)),
             (AUDIO, OUTPUT, 0) => Some(("Output", channels)),
-            (EVENTS, INPUT, 0) => Some(("Note Input", MIDI_CHANNELS)),
+            (EVENTS, INPUT, 0) => Some(("Note Input", CHANNELS.into())),
             _ => None,
         }
     }

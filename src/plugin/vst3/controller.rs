@@ -8,7 +8,7 @@ use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::{kCanAutomate, kIsByp
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
-use super::midi::{self, CONTROLLERS};
+use super::midi::Controller;
 use super::text::{self, wide};
 use super::{Vst3, answer, guarded, view};
 use crate::contain::contained;
@@ -51,7 +51,7 @@ impl IEditControllerTrait for Vst3 {
     }
 
     unsafe fn getParameterCount(&self) -> int32 {
-        (Control::ALL.len() + CONTROLLERS.len()) as int32
+        (Control::ALL.len() + Controller::COUNT) as int32
     }
 
     unsafe fn getParameterInfo(&self, index: int32, place: *mut ParameterInfo) -> tresult {
@@ -59,9 +59,7 @@ impl IEditControllerTrait for Vst3 {
             let index = index as usize;
             let info = match Control::ALL.get(index) {
                 Some(&control) => Some(info(control)),
-                None => CONTROLLERS
-                    .get(index - Control::ALL.len())
-                    .map(midi::Controller::info),
+                None => Controller::nth(index - Control::ALL.len()).map(Controller::info),
             };
             unsafe { answer(place, info) }
         })
@@ -76,7 +74,7 @@ impl IEditControllerTrait for Vst3 {
         guarded(|| {
             let text = match find(id) {
                 Some(control) => Some(parameters::text(control, travel as f32)),
-                None => midi::find(id).map(|_| String::new()),
+                None => Controller::find(id).map(|_| String::new()),
             };
             unsafe { answer(place, text.as_deref().map(wide)) }
         })
@@ -118,14 +116,14 @@ impl IEditControllerTrait for Vst3 {
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
         match find(id) {
             Some(control) => control.travel(self.instance.values.latest(control)).into(),
-            None => midi::find(id).map_or(0.0, |controller| controller.rest),
+            None => Controller::find(id).map_or(0.0, Controller::rest),
         }
     }
 
     unsafe fn setParamNormalized(&self, id: ParamID, travel: ParamValue) -> tresult {
         guarded(|| {
             let Some(control) = find(id).filter(|_| travel.is_finite()) else {
-                return midi::find(id).map_or(kInvalidArgument, |_| kResultOk);
+                return Controller::find(id).map_or(kInvalidArgument, |_| kResultOk);
             };
             let travel = travel.clamp(0.0, 1.0) as f32;
             if !control.spec().automatable {

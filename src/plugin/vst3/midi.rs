@@ -1,72 +1,127 @@
 //! A keyboard's messages. VST3 has notes, and brings a controller only as a parameter that the plugin
-//! has set aside for it. All channels share one, so there are five and not thousands.
+//! has set aside for it. So that there are dozens and not thousands, only what bends has one on each
+//! channel.
 
 use vst3::Steinberg::Vst::Event_::EventTypes_::{
-    kLegacyMIDICCOutEvent, kNoteOffEvent, kNoteOnEvent,
+    kLegacyMIDICCOutEvent, kNoteExpressionValueEvent, kNoteOffEvent, kNoteOnEvent,
 };
 use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::{kIsHidden, kIsReadOnly};
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{int16, int32, kResultFalse, tresult};
 
-use super::component::MIDI_CHANNELS;
 use super::text::wide;
-use super::{Vst3, answer};
+use super::{Vst3, answer, expression};
 use crate::keyboard::{
-    ALL_NOTES_OFF, ALL_SOUND_OFF, Address, Message, POLY_MODE_ON, RESET_ALL_CONTROLLERS, SUSTAIN,
+    ALL_NOTES_OFF, ALL_SOUND_OFF, Address, CHANNELS, DATA_ENTRY, DATA_ENTRY_FINE, Message,
+    NRPN_HIGH, NRPN_LOW, POLY_MODE_ON, RESET_ALL_CONTROLLERS, RPN_LOW, SUSTAIN,
 };
 
 const WHEEL: u8 = ControllerNumbers_::kPitchBend as u8;
-/// A controller's ID is this plus its number. A test keeps the controls' IDs out of the way.
+/// A controller's ID is this plus its number, less 256 for each channel after the first. A test
+/// keeps the controls' IDs out of the way.
 const FIRST_ID: ParamID = 0x7fff_ff00;
 
-pub(super) struct Controller {
-    number: u8,
-    name: &'static str,
-    pub rest: ParamValue,
-}
-
-/// A host that ignores the hidden flag may still pass over a name that starts as these do.
-pub(super) const CONTROLLERS: [Controller; 5] = [
-    Controller::new(SUSTAIN, "MIDI CC Sustain", 0.0),
-    Controller::new(WHEEL, "MIDI CC Pitch Bend", 0.5),
-    Controller::new(ALL_NOTES_OFF, "MIDI CC All Notes Off", 0.0),
-    Controller::new(ALL_SOUND_OFF, "MIDI CC All Sound Off", 0.0),
-    Controller::new(RESET_ALL_CONTROLLERS, "MIDI CC Reset Controllers", 0.0),
+/// Those that all channels share, and those that each has. The high half of a registered
+/// parameter's number is 0 for all that a keyboard sends, and so has none.
+const SHARED: [(u8, &str); 5] = [
+    (SUSTAIN, "Sustain"),
+    (ALL_NOTES_OFF, "All Notes Off"),
+    (ALL_SOUND_OFF, "All Sound Off"),
+    (RESET_ALL_CONTROLLERS, "Reset Controllers"),
+    (NRPN_LOW, "NRPN"),
+];
+const OWN: [(u8, &str); 4] = [
+    (WHEEL, "Pitch Bend"),
+    (RPN_LOW, "RPN"),
+    (DATA_ENTRY, "Data Entry"),
+    (DATA_ENTRY_FINE, "Data Entry Fine"),
 ];
 
+#[derive(Clone, Copy)]
+pub(super) struct Controller {
+    pub channel: u8,
+    pub number: u8,
+    name: &'static str,
+}
+
 impl Controller {
-    const fn new(number: u8, name: &'static str, rest: ParamValue) -> Self {
-        Self { number, name, rest }
+    pub const COUNT: usize = SHARED.len() + OWN.len() * CHANNELS as usize;
+    /// Those that are no part of a registered parameter.
+    pub const PLAIN_COUNT: usize = SHARED.len() - 1 + CHANNELS as usize;
+
+    pub fn nth(index: usize) -> Option<Self> {
+        let (channel, (number, name)) = match index.checked_sub(SHARED.len()) {
+            None => (0, SHARED[index]),
+            Some(index) => (index / OWN.len(), OWN[index % OWN.len()]),
+        };
+        (index < Self::COUNT).then_some(Self {
+            channel: channel as u8,
+            number,
+            name,
+        })
     }
 
-    fn id(&self) -> ParamID {
-        FIRST_ID + ParamID::from(self.number)
+    fn new(channel: u8, number: u8) -> Option<Self> {
+        let among = |list: &[(u8, &'static str)], channel| {
+            let &(number, name) = list.iter().find(|it| it.0 == number)?;
+            Some(Self {
+                channel,
+                number,
+                name,
+            })
+        };
+        (among(&OWN, channel).or(among(&SHARED, 0))).filter(|_| channel < CHANNELS)
     }
 
-    pub fn info(&self) -> ParameterInfo {
+    pub fn find(id: ParamID) -> Option<Self> {
+        let channel = (FIRST_ID >> 8).checked_sub(id >> 8)?;
+        Self::new(channel.try_into().ok()?, id as u8).filter(|it| it.id() == id)
+    }
+
+    fn id(self) -> ParamID {
+        FIRST_ID + ParamID::from(self.number) - (ParamID::from(self.channel) << 8)
+    }
+
+    /// Where it stands until it is moved.
+    pub fn rest(self) -> ParamValue {
+        if self.number == WHEEL { 0.5 } else { 0.0 }
+    }
+
+    /// Whether it is one of the steps that set a registered parameter.
+    pub fn is_entry(self) -> bool {
+        matches!(self.message(0.0), Some(Message::Enter(..)))
+    }
+
+    /// A host that ignores the hidden flag may still pass over a name that starts as these do.
+    pub fn info(self) -> ParameterInfo {
+        let name = wide(&match self.channel {
+            0 => format!("MIDI CC {}", self.name),
+            channel => format!("MIDI CC {} {}", self.name, channel + 1),
+        });
         ParameterInfo {
             id: self.id(),
-            title: wide(self.name),
-            shortTitle: wide(self.name),
+            title: name,
+            shortTitle: name,
             units: wide(""),
             stepCount: 0,
-            defaultNormalizedValue: self.rest,
+            defaultNormalizedValue: self.rest(),
             unitId: kRootUnitId,
             flags: kIsHidden | kIsReadOnly,
         }
     }
 
     /// Each point is a message, even one that repeats the value before it.
-    pub fn message(&self, value: f32) -> Option<Message> {
+    pub fn message(self, travel: f32) -> Option<Message> {
         match self.number {
-            WHEEL => Some(Message::Wheel(value)),
-            number => Message::controller(number, value),
+            WHEEL => Some(Message::Wheel(self.channel, travel)),
+            number => Message::controller(self.channel, number, byte(travel)),
         }
     }
 }
 
-pub(super) fn find(id: ParamID) -> Option<&'static Controller> {
-    CONTROLLERS.iter().find(|controller| controller.id() == id)
+/// The value that a controller was sent with.
+pub(super) fn byte(travel: f32) -> u8 {
+    (127.0 * travel).round() as u8
 }
 
 pub(super) fn message(event: &Event) -> Option<Message> {
@@ -78,7 +133,11 @@ pub(super) fn message(event: &Event) -> Option<Message> {
             let key = Address::new(note.pitch, note.channel, note.noteId);
             // Some hosts pass on MIDI's other way of writing a note's end.
             Some(if note.velocity > 0.0 {
-                Message::Press(key, note.velocity)
+                Message::Press {
+                    key,
+                    velocity: note.velocity,
+                    detuning: note.tuning / 100.0,
+                }
             } else {
                 Message::Release(key)
             })
@@ -86,12 +145,15 @@ pub(super) fn message(event: &Event) -> Option<Message> {
             let note = event.__field0.noteOff;
             let key = Address::new(note.pitch, note.channel, note.noteId);
             Some(Message::Release(key))
+        } else if is(kNoteExpressionValueEvent) {
+            expression::message(event.__field0.noteExpressionValue)
         } else if is(kLegacyMIDICCOutEvent) {
             // What a plugin earlier in the chain has sent, if the host leaves it as it is.
             let midi = event.__field0.midiCCOut;
+            let (channel, value) = (midi.channel as u8 % CHANNELS, midi.value as u8);
             match midi.controlNumber {
-                WHEEL => Some(Message::wheel(midi.value as u8, midi.value2 as u8)),
-                number => Message::controller(number, f32::from(midi.value as u8) / 127.0),
+                WHEEL => Some(Message::wheel(channel, value, midi.value2 as u8)),
+                number => Message::controller(channel, number, value),
             }
         } else {
             None
@@ -109,15 +171,14 @@ impl IMidiMappingTrait for Vst3 {
     ) -> tresult {
         let number = match u8::try_from(number) {
             Ok(ALL_NOTES_OFF..=POLY_MODE_ON) => Some(ALL_NOTES_OFF),
+            Ok(NRPN_HIGH) => Some(NRPN_LOW),
             number => number.ok(),
         };
-        let controller = number.and_then(|number| find(FIRST_ID + ParamID::from(number)));
-        match controller {
+        let wanted = u8::try_from(channel).ok().zip(number).filter(|_| bus == 0);
+        match wanted.and_then(|(channel, number)| Controller::new(channel, number)) {
             // SAFETY: the host's pointer is null, or can be written.
-            Some(controller) if bus == 0 && (0..MIDI_CHANNELS).contains(&channel.into()) => unsafe {
-                answer(place, Some(controller.id()))
-            },
-            _ => kResultFalse,
+            Some(controller) => unsafe { answer(place, Some(controller.id())) },
+            None => kResultFalse,
         }
     }
 }
@@ -128,9 +189,17 @@ mod tests {
     use crate::plugin::parameters;
 
     #[test]
-    fn no_control_has_a_controller_s_id() {
-        for controller in &CONTROLLERS {
+    fn each_controller_has_an_id_of_its_own() {
+        let all: Vec<_> = (0..).map_while(Controller::nth).collect();
+        for controller in &all {
             assert_eq!(parameters::find(controller.id()), None);
+            let found = Controller::find(controller.id()).map(|it| (it.channel, it.name));
+            assert_eq!(found, Some((controller.channel, controller.name)));
         }
+        let plain = all.iter().filter(|it| !it.is_entry()).count();
+        assert_eq!(
+            (all.len(), plain),
+            (Controller::COUNT, Controller::PLAIN_COUNT)
+        );
     }
 }

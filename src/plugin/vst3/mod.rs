@@ -9,9 +9,12 @@
 mod automation;
 mod component;
 mod controller;
+mod entries;
+mod expression;
 mod factory;
 mod handler;
 mod midi;
+mod points;
 mod process;
 mod text;
 mod view;
@@ -21,7 +24,8 @@ use std::sync::{Arc, Mutex};
 
 use vst3::Class;
 use vst3::Steinberg::Vst::{
-    IAudioProcessor, IComponent, IEditController, IMidiMapping, IProcessContextRequirements,
+    IAudioProcessor, IComponent, IEditController, IMidiMapping, INoteExpressionController,
+    INoteExpressionPhysicalUIMapping, IProcessContextRequirements,
 };
 use vst3::Steinberg::{kInternalError, kResultFalse, kResultOk, tresult};
 
@@ -51,6 +55,8 @@ impl Class for Vst3 {
         IProcessContextRequirements,
         IEditController,
         IMidiMapping,
+        INoteExpressionController,
+        INoteExpressionPhysicalUIMapping,
     );
 }
 

@@ -18,6 +18,8 @@ pub enum Action {
     /// Keys go by their MIDI numbers.
     NoteOn(u8),
     NoteOff(u8),
+    /// The tuning expression of a key that [`Action::NoteOn`] struck, in semitones.
+    Express(u8, f64),
     /// One key, or all of them.
     Choke(Option<u8>),
     Midi([u8; 3]),

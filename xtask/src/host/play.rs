@@ -6,8 +6,8 @@ use anyhow::{Context, Result, ensure};
 use clack_extensions::state::PluginState;
 use clack_host::events::Match;
 use clack_host::events::event_types::{
-    MidiEvent, NoteChokeEvent, NoteOffEvent, NoteOnEvent, ParamModEvent, ParamValueEvent,
-    TransportEvent,
+    MidiEvent, NoteChokeEvent, NoteExpressionEvent, NoteExpressionType, NoteOffEvent, NoteOnEvent,
+    ParamModEvent, ParamValueEvent, TransportEvent,
 };
 use clack_host::events::spaces::CoreEventSpace;
 use clack_host::prelude::*;
@@ -135,6 +135,12 @@ impl Track {
                     Action::NoteOff(key) => {
                         events.push(&NoteOffEvent::new(offset, note(*key), 0.0))
                     }
+                    Action::Express(key, semitones) => events.push(&NoteExpressionEvent::new(
+                        offset,
+                        note(*key),
+                        NoteExpressionType::Tuning,
+                        *semitones,
+                    )),
                     Action::Choke(key) => {
                         events.push(&NoteChokeEvent::new(offset, key.map_or(all, note)))
                     }

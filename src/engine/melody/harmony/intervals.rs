@@ -2,8 +2,6 @@
 
 use crate::engine::controls::{Notes, PARTS, Settings};
 
-/// The notes of a scale in which intervals have their names.
-const DIATONIC_NOTES: u32 = 7;
 /// From the second to the seventh: the major or perfect form in semitones, and then the other.
 const FORMS: [[i32; 2]; 6] = [[2, 1], [4, 3], [5, 6], [7, 6], [9, 8], [11, 10]];
 /// Thirds, the fourth, the fifth, sixths and the octave. They stand in for a note that is missing.
@@ -12,7 +10,7 @@ const CONSONANCES: [i32; 7] = [3, 4, 5, 7, 8, 9, 12];
 /// All that the sizes depend on.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Terms {
-    scale: Notes,
+    diatonic: Option<Notes>,
     allowed: Notes,
     steps: [Option<i32>; PARTS],
 }
@@ -27,7 +25,7 @@ pub(crate) struct Intervals {
 impl Intervals {
     pub fn set(&mut self, settings: &Settings) {
         let terms = Terms {
-            scale: settings.scale_notes(),
+            diatonic: settings.diatonic_notes(),
             allowed: settings.allowed_notes(),
             steps: std::array::from_fn(|part| settings.voice_steps(part)),
         };
@@ -65,10 +63,7 @@ impl Terms {
             return 12;
         };
         let sizes = |notes: Notes| (1..=12).filter(move |size| notes.contains(note + way * size));
-        let diatonic = [self.allowed, self.scale]
-            .into_iter()
-            .find(|notes| notes.count() == DIATONIC_NOTES);
-        let counted = diatonic.and_then(|notes| sizes(notes).nth(steps - 1));
+        let counted = self.diatonic.and_then(|notes| sizes(notes).nth(steps - 1));
         let rank = |&size: &i32| {
             let [off, off_other] = forms.map(|form| (size - form).abs());
             (
@@ -92,7 +87,7 @@ mod tests {
     /// The notes of each part, over each note of the lead that is allowed.
     fn parts(scale: Notes, allowed: Notes, steps: &[i32]) -> Vec<Vec<i32>> {
         let terms = Terms {
-            scale,
+            diatonic: Some(scale).filter(|it| it.count() == 7),
             allowed,
             steps: std::array::from_fn(|part| steps.get(part).copied()),
         };
@@ -133,7 +128,7 @@ mod tests {
                 ([5, 6, -2, -7], [9, 11, -4, -12]),
             ] {
                 let terms = Terms {
-                    scale: all,
+                    diatonic: None,
                     allowed,
                     steps: steps.map(Some),
                 };

@@ -1,4 +1,4 @@
-//! The note of the scale that the lead is on, which the intervals are counted from.
+//! The note that the lead is on, which the intervals are counted from.
 
 use crate::engine::controls::{Notes, PARTS, Settings};
 use crate::engine::melody::chooser::Chooser;
@@ -7,8 +7,8 @@ use crate::engine::melody::tuner::HOLD_S;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct LeadNote {
-    /// None while the intervals are the same from every note.
-    allowed: Option<Notes>,
+    /// Those that it may be. None while the intervals are the same from every note.
+    notes: Option<Notes>,
     chooser: Chooser,
     note: Option<f64>,
     unvoiced_s: f64,
@@ -17,10 +17,13 @@ pub(crate) struct LeadNote {
 impl LeadNote {
     pub fn set(&mut self, settings: &Settings) {
         let varies = |part| settings.voice_steps(part).is_some_and(|it| it % 7 != 0);
-        self.allowed = (0..PARTS)
-            .any(varies)
-            .then(|| settings.allowed_notes())
-            .filter(|allowed| (1..12).contains(&allowed.count()));
+        let varies = (0..PARTS).any(varies) && (1..12).contains(&settings.allowed_notes().count());
+        // Between the notes of a full scale, a singer is out of tune, and the voices go along.
+        // Between those of a chord or a thinner scale lie real notes, with intervals of their own.
+        let scale = settings
+            .diatonic_notes()
+            .filter(|_| settings.chord().is_none());
+        self.notes = varies.then(|| scale.unwrap_or(Notes::ALL));
         if !self.is_needed() {
             self.clear();
         }
@@ -28,18 +31,18 @@ impl LeadNote {
 
     pub fn clear(&mut self) {
         *self = Self {
-            allowed: self.allowed,
+            notes: self.notes,
             ..Self::default()
         };
     }
 
     pub fn is_needed(&self) -> bool {
-        self.allowed.is_some()
+        self.notes.is_some()
     }
 
     /// None where there is no voice. Where it is not needed, any note will do.
     pub fn get(&self) -> Option<i32> {
-        match self.allowed {
+        match self.notes {
             Some(_) => self.note.map(|note| note as i32),
             None => Some(0),
         }
@@ -47,8 +50,8 @@ impl LeadNote {
 
     /// Takes in what the lead means, `seconds` after the last call.
     pub(in crate::engine::melody) fn follow(&mut self, intent: Option<Intent>, seconds: f64) {
-        if let Some((allowed, intent)) = self.allowed.zip(intent) {
-            self.note = self.chooser.choose(allowed, self.note, intent, seconds);
+        if let Some((notes, intent)) = self.notes.zip(intent) {
+            self.note = self.chooser.choose(notes, self.note, intent, seconds);
             self.unvoiced_s = 0.0;
         } else {
             self.unvoiced_s += seconds;

@@ -35,7 +35,8 @@ impl Part {
     pub fn set(&mut self, settings: &Settings, voice: usize) {
         self.place = settings.voice_steps(voice).map(|_| voice);
         if let Some((key, _)) = settings.voice_key(voice) {
-            self.key = Some(f64::from(key) + f64::from(settings.midi_bend) + settings.detuning());
+            let bend = f64::from(settings.midi_bends[voice]);
+            self.key = Some(f64::from(key) + bend + settings.detuning());
         } else if self.place.is_some() {
             self.key = None;
         }

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::ptr;
 
 use anyhow::{Context, Result, bail};
-use vst3::Steinberg::Vst::Event_::EventTypes_::{kNoteOffEvent, kNoteOnEvent};
+use vst3::Steinberg::Vst::Event_::EventTypes_::{
+    kNoteExpressionValueEvent, kNoteOffEvent, kNoteOnEvent,
+};
 use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_ as State;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{int32, uint32};
@@ -31,9 +33,9 @@ impl Cue {
     }
 
     /// A note-on, or a note-off if there is no velocity at all.
-    fn note(&mut self, offset: usize, channel: u8, key: u8, velocity: Option<f32>) {
+    fn note(&mut self, offset: usize, channel: u8, key: u8, noteId: i32, velocity: Option<f32>) {
         let mut event: Event = unsafe { std::mem::zeroed() };
-        let (channel, pitch, noteId, tuning) = (channel.into(), key.into(), -1, 0.0);
+        let (channel, pitch, tuning) = (channel.into(), key.into(), 0.0);
         event.sampleOffset = offset as int32;
         if let Some(velocity) = velocity {
             event.r#type = kNoteOnEvent as u16;
@@ -55,6 +57,17 @@ impl Cue {
                 tuning,
             };
         }
+        self.events.push(event);
+    }
+
+    fn express(&mut self, offset: usize, noteId: i32, semitones: f64) {
+        let mut event: Event = unsafe { std::mem::zeroed() };
+        (event.sampleOffset, event.r#type) = (offset as int32, kNoteExpressionValueEvent as u16);
+        event.__field0.noteExpressionValue = NoteExpressionValueEvent {
+            typeId: NoteExpressionTypeIDs_::kTuningTypeID as NoteExpressionTypeID,
+            noteId,
+            value: 0.5 + semitones / 240.0,
+        };
         self.events.push(event);
     }
 
@@ -219,11 +232,15 @@ impl Vst3Track {
                     (info.id, value / f64::from(info.stepCount.max(1)))
                 }
                 Action::NoteOn(key) => {
-                    self.midi(cue, offset, [0x90, key, 100]);
+                    cue.note(offset, 0, key, key.into(), Some(100.0 / 127.0));
                     continue;
                 }
                 Action::NoteOff(key) => {
-                    self.midi(cue, offset, [0x80, key, 0]);
+                    cue.note(offset, 0, key, key.into(), None);
+                    continue;
+                }
+                Action::Express(key, semitones) => {
+                    cue.express(offset, key.into(), semitones);
                     continue;
                 }
                 Action::Midi(bytes) => {
@@ -248,8 +265,8 @@ impl Vst3Track {
     fn midi(&self, cue: &mut Cue, offset: usize, [status, first, second]: [u8; 3]) {
         let (channel, share) = (status & 0x0f, f64::from(second) / 127.0);
         let (number, value) = match status >> 4 {
-            0x8 => return cue.note(offset, channel, first, None),
-            0x9 => return cue.note(offset, channel, first, Some(share as f32)),
+            0x8 => return cue.note(offset, channel, first, -1, None),
+            0x9 => return cue.note(offset, channel, first, -1, Some(share as f32)),
             0xb => (first, share),
             0xe => (
                 ControllerNumbers_::kPitchBend as u8,
