@@ -15,9 +15,9 @@ use super::voice::{Choir, Moment, Reading, Voice};
 use mixer::Mixer;
 pub(super) use rest::Rest;
 
-/// At the start of each tick, and after a change of settings, it goes [`listen`](Self::listen) and
-/// [`plan`](Self::plan). Then, in any pieces up to the end of the tick, input is written, and it goes
-/// [`render`](Self::render) and [`mix`](Self::mix).
+/// At the start of each tick it goes [`listen`](Self::listen) and [`plan`](Self::plan), and after a
+/// change of settings it plans again. Then, in any pieces up to the end of the tick, input is
+/// written, and it goes [`render`](Self::render) and [`mix`](Self::mix).
 pub(crate) struct Chain {
     pub input: Input,
     pub lead: Voice,
@@ -31,6 +31,8 @@ pub(crate) struct Chain {
     /// The frames that have been rendered, and the frame until which no stage needs another plan.
     clock: u64,
     calm: u64,
+    /// The frame until which the voices may be heard, wherever the playhead goes.
+    sounds_until: u64,
     is_bypassed: bool,
     /// Whether the playhead may come to sound that has not been analysed.
     has_gap: bool,
@@ -54,6 +56,7 @@ impl Chain {
             mixer: Mixer::new(format),
             clock: 0,
             calm: 0,
+            sounds_until: 0,
             is_bypassed: false,
             has_gap: false,
             heard: 0,
@@ -65,7 +68,13 @@ impl Chain {
     pub fn clear(&mut self) {
         self.input.clear();
         self.hush();
-        (self.clock, self.calm, self.heard, self.rest, self.has_gap) = Default::default();
+        (
+            self.clock,
+            self.sounds_until,
+            self.heard,
+            self.rest,
+            self.has_gap,
+        ) = Default::default();
     }
 
     /// Before the first frame the controls jump, and after it they glide.

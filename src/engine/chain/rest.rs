@@ -23,7 +23,12 @@ pub(crate) enum Rest {
 impl Chain {
     /// Whether nothing but digital silence is left to play for a playhead at `position` or later.
     pub fn is_empty(&self, position: f64) -> bool {
-        self.input.history.sound_end() as f64 <= (position - STRAY_S * self.format.rate).max(0.0)
+        self.sound_left(position) <= 0.0 && self.clock >= self.sounds_until
+    }
+
+    /// How far a playhead at `position` has to go until no reader is near the last sound.
+    fn sound_left(&self, position: f64) -> f64 {
+        self.input.history.sound_end() as f64 - (position - STRAY_S * self.format.rate).max(0.0)
     }
 
     /// Follows a change of the latency, which may take the playhead back to before the last rest.
@@ -54,7 +59,13 @@ impl Chain {
         let heard = std::mem::replace(&mut self.heard, end) & -tick;
         // A rest starts only with an estimate, so that how often this is called does not matter.
         let may_rest = end >= self.input.analysis.next_estimate || self.rest.is_some();
-        let is_empty = may_rest && !self.has_gap && self.is_empty(position.min(present as f64));
+        let position = position.min(present as f64);
+        if may_rest && self.rest.is_none() {
+            // The playhead may jump out of the sound, and the voices then take this long to leave it.
+            let left = self.sound_left(position).min(STRAY_S * self.format.rate);
+            self.sounds_until = self.sounds_until.max(self.clock + left as u64);
+        }
+        let is_empty = may_rest && !self.has_gap && self.is_empty(position);
         let rest = if self.is_bypassed && self.mixer.wet.rests_at(0.0) {
             Some(Rest::Bypassed)
         } else {
@@ -71,6 +82,10 @@ impl Chain {
                 self.input.analyse_afresh(heard);
             }
         } else if std::mem::take(&mut self.has_gap) {
+            if before.is_some() {
+                // The voices start in the middle of a sound.
+                self.mixer.wet.fade_in();
+            }
             // That also drops what was analysed for an editor.
             self.input.analyse_afresh(self.run_up(present));
             self.input.analyse(CATCH_UP_ROUNDS, &mut drop);

@@ -45,6 +45,12 @@ impl Gain {
         (self.stages, self.is_settled) = ([self.target.into(); 2], true);
     }
 
+    /// Glides to the target from silence.
+    pub fn fade_in(&mut self) {
+        self.stages = [0.0; 2];
+        self.set(self.target, false);
+    }
+
     pub fn rests_at(&self, gain: f32) -> bool {
         self.is_settled && self.target == gain
     }

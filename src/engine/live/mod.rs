@@ -3,6 +3,8 @@
 //!
 //! May use: `dsp`, `controls`, `input`, `time`, `voice`, `chain`.
 
+#[cfg(test)]
+mod clicks;
 mod dry;
 mod engine;
 pub(crate) mod monitor;

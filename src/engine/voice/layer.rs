@@ -21,6 +21,9 @@ pub(crate) struct Layer {
     /// Where the made sound is read, while it is heard.
     position: Option<f64>,
     path: Path,
+    /// That at which the last plan left it, and how that was changing.
+    pub speed: Option<f64>,
+    slope: f64,
     ms: f64,
     /// The made frames that pass in one of the output, at their own speed.
     step: f64,
@@ -36,6 +39,8 @@ impl Layer {
             gate: Fade::default(),
             position: None,
             path: Path::default(),
+            speed: None,
+            slope: 0.0,
             ms: format.ms(),
             step: 1.0 / format.band_stride() as f64,
             blocks: format.blocks(),
@@ -63,6 +68,13 @@ impl Layer {
 
     pub fn start(&mut self, position: f64) {
         (self.position, self.gate) = (Some(position), Fade::new(GATE_MS * self.ms, GATE_LIKENESS));
+        self.speed = None;
+    }
+
+    /// About how far `frames` more would read, while it is heard.
+    pub fn read_end(&self, frames: f64, resampler: &Resampler) -> Option<f64> {
+        let way = self.speed.unwrap_or(1.0) * self.step * frames;
+        Some(self.position? + way + resampler.own_reach() + SLACK_FRAMES)
     }
 
     /// Plans `frames` at a `speed` that changes by `slope`. Returns the part of the sound that
@@ -77,7 +89,11 @@ impl Layer {
     ) -> Option<Range<f64>> {
         let start = self.position?;
         self.path = Path::new(start, speed * self.step, slope * self.step);
-        self.gate.speed = (if open { 1.0 } else { -2.0 } / (GATE_MS * self.ms)) as f32;
+        (self.speed, self.slope) = (Some(speed), slope);
+        // A fade that turned round on its way would click.
+        if self.gate.progress <= 0.0 || self.gate.progress >= 1.0 {
+            self.gate.speed = (if open { 1.0 } else { -2.0 } / (GATE_MS * self.ms)) as f32;
+        }
         let end = self.path.position_after(frames as usize);
         Some(start..end + resampler.reach(&self.path) + SLACK_FRAMES)
     }
@@ -117,6 +133,7 @@ impl Layer {
     pub fn advance(&mut self, frames: usize) {
         if self.position.is_some() {
             self.gate.progress = (self.gate.progress + self.gate.speed * frames as f32).min(1.0);
+            self.speed = self.speed.map(|speed| speed + self.slope * frames as f64);
             self.position = (self.gate.progress > 0.0).then(|| self.path.position_after(frames));
         }
     }

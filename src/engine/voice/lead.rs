@@ -116,7 +116,8 @@ impl Voice {
         self.end_plan();
         self.offsets.copy_from_slice(input.analysis.offsets());
         let (settings, ratios) = (&self.settings, &mut self.ratios);
-        ratios.plan(settings, bend.semitones, frames as f64);
+        let ceiling = || self.splicer.top_speed(input, aim);
+        ratios.plan(settings, bend.semitones, frames as f64, ceiling);
         let scene = Scene {
             input,
             aim,

@@ -13,7 +13,7 @@ const BEND_SEMITONES_PER_MS: f64 = 0.5;
 /// exact again.
 const SETTLED_SEMITONES: f64 = 1e-5;
 /// The same for a ratio, which rounding alone leaves this far from the end of its line.
-const SETTLED_RATIO: f64 = 1e-9;
+pub(super) const SETTLED_RATIO: f64 = 1e-9;
 
 pub(crate) struct Ratios {
     /// The whole shift, the speed of the splicer's readers, and that of the reshaper's.
@@ -62,9 +62,10 @@ impl Ratios {
         self.steady = None;
     }
 
-    /// Plans the next `frames`, with `bend` semitones on top of Pitch.
+    /// Plans the next `frames`, with `bend` semitones on top of Pitch. The splicer's speed waits to
+    /// rise past its `ceiling`, until a splice has made room for that.
     #[inline]
-    pub fn plan(&mut self, settings: &Settings, bend: f64, frames: f64) {
+    pub fn plan(&mut self, settings: &Settings, bend: f64, frames: f64, ceiling: impl Fn() -> f64) {
         if self.steady == Some(bend) {
             self.top_speed = self.speed.value;
             return;
@@ -86,11 +87,16 @@ impl Ratios {
         let envelope = speed + ease(&mut self.formant, settings.formant.into());
         self.shift.plan(shift, tick, is_first);
         self.speed.plan(speed, tick, is_first);
+        if self.speed.slope > 0.0 {
+            let end = self.speed.end.min(ceiling().max(self.speed.value));
+            self.speed.slope = (end - self.speed.value) / tick;
+        }
         self.envelope.plan(envelope, tick, is_first);
 
         let is_still = [self.pitch.slope, self.formant.slope, self.carried.slope] == [0.0; 3]
             && [self.shift.slope, self.speed.slope, self.envelope.slope] == [0.0; 3];
-        self.steady = (is_still && self.bend == bend).then_some(bend);
+        self.steady =
+            (is_still && self.bend == bend && self.speed.value == self.speed.end).then_some(bend);
         self.top_speed = self.speed.value.max(self.speed.end);
         let heading = carried * (f64::from(settings.pitch) + bend);
         if heading > speed {

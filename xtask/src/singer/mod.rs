@@ -129,7 +129,17 @@ pub fn glide(from_hz: f64, to_hz: f64, seconds: f64) -> impl Fn(f64) -> f64 {
 /// An "ah" with nothing above 5 kHz, so that whatever turns up above 14 kHz is a click. It peaks
 /// at 0.5, and is at full level from its first sample to its last.
 pub fn band_limited_vowel(rate: u32, seconds: f64, pitch_hz: impl Fn(f64) -> f64) -> Vec<f32> {
-    let (sound, _) = voiced(rate, Vowel::A, seconds, BAND_LIMIT_HZ, pitch_hz);
+    vowel_below(BAND_LIMIT_HZ, rate, seconds, pitch_hz)
+}
+
+/// The same with nothing above `top_hz`, for a shift of more than an octave.
+pub fn vowel_below(
+    top_hz: f64,
+    rate: u32,
+    seconds: f64,
+    pitch_hz: impl Fn(f64) -> f64,
+) -> Vec<f32> {
+    let (sound, _) = voiced(rate, Vowel::A, seconds, top_hz, pitch_hz);
     scaled(&sound, VOWEL_PEAK).map(|x| x as f32).collect()
 }
 

@@ -24,10 +24,12 @@ const HIGHEST_PEAK_RATIO: f32 = 2.0;
 const DROP_MS: f64 = 0.5;
 /// Any other change of the gain or the mean takes this long, however short the piece that it starts in.
 const GLIDE_MS: f64 = 5.0;
+/// The mean follows a short period sooner, but no sooner than this, or its corners would click.
+const QUICKEST_MEAN_MS: f64 = 2.0;
 /// 60 dB over the input, which no stable filter gives.
 const RUNAWAY_POWER_RATIO: f32 = 1e6;
-/// -90 dBFS. The input counts as no less, so that a note's ring into silence is no runaway.
-const QUIETEST_POWER: f32 = 1e-9;
+/// -60 dBFS. The input counts as no less, so that a note's fade into silence is no runaway.
+const QUIETEST_POWER: f32 = 1e-6;
 
 /// The period of the input that a new one stands for.
 #[derive(Clone, Copy)]
@@ -93,6 +95,7 @@ impl Leveller {
             ..Levels::default()
         };
         self.means.fill(Mean::default());
+        self.len = 0.0;
     }
 
     /// Appends the synthesiser's frames to `made`. With `sung` they end a period, and go to its
@@ -142,7 +145,7 @@ impl Leveller {
         self.levels.gain = self.levels.gain.min(most);
         let (rise, step) = ((self.levels.gain - start) * glide, 1.0 / count as f32);
         self.levels.heard = start + rise;
-        let share = (count as f64 / self.len).min(1.0) as f32;
+        let share = (count as f64 / self.len.max(QUICKEST_MEAN_MS * scene.ms)).min(1.0) as f32;
         let channels = made.iter_mut().zip(&mut self.means).zip(offsets);
         for (channel, ((made, mean), &dc)) in channels.enumerate() {
             let (new, old_mean) = (synthesiser.made(channel), mean.heard);

@@ -20,6 +20,7 @@ use std::ops::Range;
 
 use super::band_scene::BandScene;
 use super::layer::{GATE_MS, Layer};
+use super::ratios::SETTLED_RATIO;
 use super::resampler::Resampler;
 use super::scene::Scene;
 use crate::engine::dsp::Format;
@@ -50,6 +51,8 @@ pub(crate) struct Reshaper {
     pub layer: Layer,
     /// Whether the last plan has seen that the voice goes on.
     goes_on: bool,
+    /// Whether the formants have yet to come to where the controls put them.
+    is_moving: bool,
 }
 
 impl Reshaper {
@@ -58,6 +61,7 @@ impl Reshaper {
             periods: Periods::new(format.band()),
             layer: Layer::new(format, periods::most_frames(format.band())),
             goes_on: false,
+            is_moving: false,
         }
     }
 
@@ -81,7 +85,7 @@ impl Reshaper {
         self.plan_layer(scene, resampler, shape, reader);
         if self.layer.is_heard() {
             // The end of a voice is not waited for, since noise that is made anew buzzes.
-            let spare = self.layer.spare_ticks(scene, resampler);
+            let spare = usize::from(!self.is_moving) * self.layer.spare_ticks(scene, resampler);
             let then = scene.aim.position + spare as f64 * scene.input.tick() * scene.aim.speed;
             self.goes_on = spare > 0 && voice_at(scene, then, false).is_some();
             return if self.goes_on { spare } else { 0 };
@@ -99,7 +103,7 @@ impl Reshaper {
         band.limit = band.input.followed().end() as f64 - resampler.own_reach() - SLACK_FRAMES;
         let band = &band;
         let stride = band.input.stride;
-        let (shape, reader) = (&shape.in_band(stride), reader / stride);
+        let (mut shape, reader) = (shape.in_band(stride), reader / stride);
         // A fade to the splicer while the two are out of step would be heard as a dip.
         let is_homing = layer.is_open() && shape.is_neutral(band) && !self.periods.is_home();
         let is_wanted = shape.is_needed() || is_homing;
@@ -112,7 +116,15 @@ impl Reshaper {
             // A harmony voice need not be in step with the splicer, and whole frames are read soonest.
             layer.start(start - f64::from(shape.is_harmony) * start.fract());
         }
-        let (speed, slope) = (shape.envelope, shape.envelope_slope);
+        let Some(end) = layer.read_end(scene.tick, resampler) else {
+            return;
+        };
+        shape.envelope = self.periods.envelope(band, shape.heading, end);
+        let speed = (layer.speed)
+            .filter(|speed| (speed - shape.envelope).abs() > SETTLED_RATIO)
+            .unwrap_or(shape.envelope);
+        let slope = (shape.envelope - speed) / scene.input.tick();
+        self.is_moving = slope != 0.0 || shape.envelope != shape.heading;
         let is_open = goes_on || voice.is_some();
         let Some(read) = layer.plan(is_open, speed, slope, scene.tick, resampler) else {
             return;
@@ -126,7 +138,7 @@ impl Reshaper {
         let cue = Cue {
             scene: band,
             resampler,
-            shape,
+            shape: &shape,
             read,
             source,
             speed: speed / shape.envelope,

@@ -48,6 +48,11 @@ const HOME_PERIODS: f64 = 0.001;
 
 /// A plain fit is centred this far ahead, near the middle of the time for which it is used.
 const FIT_AHEAD_MS: f64 = 8.0;
+/// A fifth. The formants move no further from one period to the next, since a period's speed is
+/// reached within a tick.
+const ENVELOPE_STEP_RATIO: f64 = 1.5;
+/// Grains that are set closer than this, over an octave up, hold only a part of each pulse.
+const CROWDED_PERIODS: f64 = 0.45;
 /// The time in which the filter changes its kind, when the quotients come into use or go out of it.
 /// That is many fits, so no step is heard.
 const LEVELLING_MS: f64 = 100.0;
@@ -63,6 +68,8 @@ struct Chain {
     period: f64,
     /// How fast the input was being read there.
     speed: f64,
+    /// How fast the last period is to be played, which its length was made for.
+    envelope: Option<f64>,
     since_fit: f64,
     /// From 0 to 1: how much of the glottal pulse's shape is left in the residual.
     levelling: f64,
@@ -148,11 +155,32 @@ impl Periods {
         position + offset
     }
 
+    /// How fast to play the sound in a plan that reads up to `end`. A period keeps the speed that its
+    /// length was made for, or else a move of the formants would bend the pitch.
+    pub fn envelope(&self, scene: &BandScene, wanted: f64, end: f64) -> f64 {
+        let chain = &self.chain;
+        let last = chain.envelope.unwrap_or(wanted.min(1.0));
+        let spaced = chain.made_to + chain.begun.map_or(0.0, |it| it.len);
+        if last == wanted || end <= spaced && chain.envelope.is_some() {
+            return last;
+        }
+        // A grain that is played faster than it was sung must not catch up with the input.
+        let next = chain.begun.filter(|it| it.to.is_some());
+        let pulse = next.map_or(chain.pulse, |it| it.pulses[1]);
+        let room = scene.limit - SLACK_FRAMES - pulse.last() - (end - spaced).max(0.0);
+        let most = scene.aim.input_speed * chain.period / (chain.period - room).max(0.0);
+        let step = chain.envelope.map_or(f64::MAX, |_| ENVELOPE_STEP_RATIO);
+        wanted.clamp(last / step, (last * step).min(most.max(last)))
+    }
+
     /// Makes one more period, or as much of it as the input has reached, and at least what is read.
     /// Its second grain is chosen only when it starts, by when more of the input has come.
     pub fn extend(&mut self, cue: &Cue, made: &mut [Ring<f32>]) {
         let (scene, made_to, made_end) = (cue.scene, self.chain.made_to, made[0].end() as f64);
         let mut grains = (self.chain.begun).unwrap_or_else(|| self.space(cue, made_end));
+        if self.chain.begun.is_none() {
+            self.chain.envelope = Some(cue.shape.envelope);
+        }
         let hands_over = self.chain.begun.is_none() && self.refit(cue, &grains);
         let (done, alone) = (grains.done, grains.frames(grains.len - grains.width));
         let waits = !grains.is_scaled && alone > done + (LEAST_WAIT_MS * scene.ms) as usize;
@@ -216,11 +244,15 @@ impl Periods {
         // The input that comes while one frame is made.
         let (pace, half) = (scene.aim.input_speed / cue.shape.envelope, len.min(period));
         let room = if grains.is_scaled {
-            // The grain's second half is read at once, a period from now.
-            (pace * len - half).min(0.0) - MARGIN_FRAMES as f64 / 2.0
+            // The grain's second half is read at once, a period from now, or up to a plan sooner.
+            let plan = cue.read.end - cue.read.start;
+            (pace * (len - plan) - half).min(0.0) - MARGIN_FRAMES as f64 / 2.0
         } else {
             // Each frame of it has to have come when it is read.
-            pace * (made_to + len - cue.read.end) - half * (pace - 1.0).abs() - SLACK_FRAMES
+            let next = scene.aim.input_speed / cue.shape.heading;
+            let ahead =
+                (half * (pace - 1.0).abs()).max(f64::from(next < pace) * period * (1.0 - next));
+            pace * (made_to + len - cue.read.end) - ahead - SLACK_FRAMES
         };
         self.chain.cursor.at += self.chain.nudge;
         grains.pulses[1] = (self.chain.cursor).blend_at(scene.input, to, reach, scene.limit + room);
@@ -269,7 +301,7 @@ impl Periods {
     }
 
     /// Fits the tract to the sound at the last grain, if a fit is due. Returns whether the change needs
-    /// a fade: a level filter does not hide it, as a sloping one does.
+    /// a fade: a level filter does not hide it, as a sloping one does, nor do very short grains.
     fn refit(&mut self, cue: &Cue, grains: &Grains) -> bool {
         let (Cue { scene, shape, .. }, centre) = (cue, cue.target(self.chain.made_to));
         let (since_fit, levelling) = (self.chain.since_fit, self.chain.levelling);
@@ -298,7 +330,8 @@ impl Periods {
             },
         };
         self.synthesiser.refit(scene.input.followed(), &fit);
-        since_fit.is_finite() && (reshapes || levelling > 0.0)
+        let is_crowded = grains.len < CROWDED_PERIODS * grains.period;
+        since_fit.is_finite() && (reshapes || levelling > 0.0 || is_crowded)
     }
 
     /// How far to move the grain after these. The quotients need it on the glottal closure, and a

@@ -27,9 +27,9 @@ pub(crate) enum Pitch {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shape {
     pitch: Pitch,
-    /// A ratio of frequency, and its change per frame.
+    /// The ratio of frequency by which the formants move, and the one that the controls ask for.
     pub(super) envelope: f64,
-    pub(super) envelope_slope: f64,
+    pub(super) heading: f64,
     pub(super) quotients: Quotients,
     /// False where the splicer alone gives this shape.
     reshapes: bool,
@@ -47,8 +47,8 @@ impl Shape {
         };
         Self {
             pitch: Pitch::Shift(ratios.shift.end, period),
-            envelope: ratios.envelope.value,
-            envelope_slope: ratios.envelope.slope,
+            envelope: ratios.envelope.end,
+            heading: ratios.envelope.end,
             quotients,
             reshapes: settings.keep_formants && ratios.shift.end != 1.0
                 || settings.formant != 0.0
@@ -60,8 +60,8 @@ impl Shape {
     pub fn of_harmony(pitch: Pitch, envelope: Ratio) -> Self {
         Self {
             pitch,
-            envelope: envelope.value,
-            envelope_slope: envelope.slope,
+            envelope: envelope.end,
+            heading: envelope.end,
             quotients: Quotients::NEUTRAL,
             reshapes: !matches!(pitch, Pitch::Shift(1.0, _)) || envelope.end != 1.0,
             is_harmony: true,

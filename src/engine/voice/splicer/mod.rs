@@ -1,7 +1,7 @@
 //! Epoch-synchronous overlap-add. A reader goes through the history at the pitch ratio, and
 //! whenever it strays half a period from the playhead, it is crossfaded to another a pulse away.
 //!
-//! May use: `dsp`, `input`, `resampler`, `scene`.
+//! May use: `dsp`, `input`, `time`, `resampler`, `scene`.
 
 mod detour;
 mod hold;
@@ -14,12 +14,16 @@ use super::resampler::{Path, Resampler};
 use super::scene::{HOMING_SPEED_SHARE, Scene};
 use crate::engine::dsp::{Block, Fade, Format, padded};
 use crate::engine::input::Input;
+use crate::engine::time::Aim;
 use plan::Planner;
 pub(crate) use reader::Placing;
 use reader::{Guess, Reader, Splice, Wait};
+use timing::SHORTEST_FADE_MS;
 
 /// Noise has no pitch to bend, so there a reader is home within a consonant or a breath.
 const NOISE_HOMING_SPEED_SHARE: f64 = 0.02;
+/// A fade that is sped up on its way goes no faster than one of this length, or the kink would click.
+const HURRIED_FADE_MS: f64 = 4.0;
 /// The length of an attack, during which nothing is spliced.
 const HEAD_START_S: f64 = 0.002;
 /// A few periods. Two readers further apart than this may be on different notes.
@@ -98,6 +102,24 @@ impl Splicer {
         self.path.position_after(frames)
     }
 
+    /// The speed at which every reader still has time to fade out before the input ends.
+    pub fn top_speed(&self, input: &Input, aim: Aim) -> f64 {
+        let pace = |reader: Reader, time: f64| match reader.backwards {
+            true => f64::INFINITY,
+            false => aim.input_speed + (input.limit() - reader.position) / (time + input.tick()),
+        };
+        let leaving = self.leaving.as_ref();
+        let fading = leaving.map_or(0.0, |it| hurried(&it.fade, input.ms()));
+        let own = |reader| {
+            pace(
+                reader,
+                fading + SHORTEST_FADE_MS * input.ms() + input.tick(),
+            )
+        };
+        let old = leaving.map_or(f64::INFINITY, |it| pace(it.reader, fading));
+        self.reader.map_or(old, |reader| own(reader).min(old))
+    }
+
     /// Plans the next `scene.tick` frames.
     pub fn plan(&mut self, scene: &Scene) -> Reading {
         let mut reader = self.reader.unwrap_or(Reader::forwards(scene.aim.position));
@@ -107,7 +129,8 @@ impl Splicer {
         }) = &mut self.leaving
         {
             // The pitch may have risen since the fade was planned.
-            let time_left = scene.time_left(*old).max(scene.tick);
+            let time_left = scene.time_to_fade(*old, reader);
+            let time_left = time_left.max(hurried(fade, scene.ms));
             if fade.frames_left() > time_left {
                 fade.speed = (1.0 - fade.progress) / time_left as f32;
             }
@@ -129,7 +152,7 @@ impl Splicer {
             }
         }
         if let Some(leaving) = &mut self.leaving {
-            leaving.path = leaving.reader.path(scene, 0.0);
+            leaving.path = (leaving.reader).path(scene, 0.0, leaving.fade.frames_left());
             wait = (leaving.fade.frames_left()).min(scene.time_left(leaving.reader) - scene.tick);
             if let Some(guess) = leaving.guess {
                 wait = 0.0;
@@ -140,7 +163,7 @@ impl Splicer {
             }
             bend = leaving.bend;
         }
-        (self.reader, self.path) = (Some(reader), reader.path(scene, bend));
+        (self.reader, self.path) = (Some(reader), reader.path(scene, bend, scene.tick));
         Reading {
             position: reader.position,
             spliced,
@@ -165,10 +188,12 @@ impl Splicer {
         splice.to
     }
 
-    /// Where the reader waits for an onset. A slow one falls behind in the attack, so it starts ahead.
+    /// Where the reader waits for an onset. A slow one falls behind in the attack, so it starts
+    /// ahead, and a fast one keeps room for a fade.
     fn centre(&self, scene: &Scene) -> f64 {
-        scene.aim.position
-            + (scene.aim.speed.min(1.0) - scene.ratio).max(0.0) * HEAD_START_S * self.format.rate
+        let slowness = (scene.aim.speed.min(1.0) - scene.ratio).max(0.0);
+        let start = scene.aim.position + slowness * HEAD_START_S * self.format.rate;
+        start.min(scene.latest_start(scene.shortest_fade() + 2.0 * scene.tick))
     }
 
     fn is_silent(&self, scene: &Scene, reader: Reader) -> bool {
@@ -217,6 +242,11 @@ impl Splicer {
         }
         self.leaving.take_if(|leaving| leaving.fade.progress >= 1.0);
     }
+}
+
+/// The frames in which a fade that is under way can be ended.
+fn hurried(fade: &Fade, ms: f64) -> f64 {
+    (fade.frames_left()).min(f64::from(1.0 - fade.progress) * HURRIED_FADE_MS * ms)
 }
 
 /// The bend that takes `reader` to the playhead. One that is all but there is put onto it.

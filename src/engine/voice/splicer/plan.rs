@@ -78,8 +78,8 @@ impl Planner {
         } else {
             self.keep_up(scene, reader, drift)?
         };
-        let wanted = splice.fade.max(scene.shortest_fade());
-        let fade = wanted.min(scene.time_left(reader)).max(1.0);
+        let fade =
+            (splice.fade.min(scene.time_to_fade(reader, splice.to))).max(scene.shortest_fade());
         Ok(Splice { fade, ..splice })
     }
 
@@ -98,11 +98,11 @@ impl Planner {
             SHORTEST_REPEAT_MS * scene.ms
         };
         // A jump has to win back at least what slips away during its own fade.
-        let least = shortest
-            .max(slip.abs() * (scene.shortest_fade() + scene.tick))
-            .max(drift.abs());
-        let whole =
-            |voice: Voicing| voice.period * f64::from(((least / voice.period + 0.5) as u32).max(1));
+        let lost = slip.abs() * (scene.shortest_fade() + scene.tick);
+        let least = shortest.max(lost).max(drift.abs());
+        let whole = |Voicing { period, .. }| {
+            period * f64::from(((least / period + 0.5) as u32).max((lost / period) as u32 + 1))
+        };
         let jump = voice.map_or(least, whole);
         let fade = scene.fade_for(jump);
 

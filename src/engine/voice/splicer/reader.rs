@@ -21,8 +21,8 @@ impl Reader {
         }
     }
 
-    /// Its way through this tick, with `bend` added to its speed.
-    pub fn path(self, scene: &Scene, bend: f64) -> Path {
+    /// Its way through this tick, with `bend` added to its speed. It is heard for `time`.
+    pub fn path(self, scene: &Scene, bend: f64, time: f64) -> Path {
         if self.backwards {
             return Path::new(
                 self.position,
@@ -31,12 +31,12 @@ impl Reader {
             );
         }
         // Plans leave room, but whatever happens, no reader may pass the input.
-        let room = (scene.limit - self.position).max(0.0);
-        let top_speed = scene.ratio + bend + scene.ratio_slope.max(0.0) * scene.tick;
-        if (top_speed - scene.aim.input_speed) * scene.tick > room {
+        let (room, time) = ((scene.limit - self.position).max(0.0), time.min(scene.tick));
+        let top_speed = scene.ratio + bend + scene.ratio_slope.max(0.0) * time;
+        if (top_speed - scene.aim.input_speed) * time > room {
             Path::new(
                 self.position,
-                scene.ratio.min(scene.aim.input_speed + room / scene.tick),
+                scene.ratio.min(scene.aim.input_speed + room / time),
                 0.0,
             )
         } else {

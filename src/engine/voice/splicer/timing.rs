@@ -4,7 +4,7 @@ use super::reader::Reader;
 use crate::engine::voice::scene::Scene;
 
 /// The shortest crossfade that makes no click.
-const SHORTEST_FADE_MS: f64 = 1.5;
+pub(super) const SHORTEST_FADE_MS: f64 = 1.5;
 /// The share of the time between two splices that a fade may take. The rest is for catching up.
 const FADE_DUTY_SHARE: f64 = 0.9;
 /// A repeat fades over this share of its jump, which blurs fewer pulses.
@@ -23,6 +23,11 @@ impl Scene<'_> {
         } else {
             (self.limit - reader.position) / self.gain()
         }
+    }
+
+    /// The most that a fade may take, so that the new reader has time left for another.
+    pub(super) fn time_to_fade(&self, old: Reader, new: Reader) -> f64 {
+        (self.time_left(old)).min(self.time_left(new) - self.shortest_fade() - self.tick)
     }
 
     /// Whether `reader` has to start a fade of this length now, or run out of input.
