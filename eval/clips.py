@@ -27,9 +27,12 @@ def load(clip: Path) -> tuple[Audio, int]:
     """The start of a recording, in mono, with headroom for the peers that clip at full scale."""
     try:
         rate = soundfile.info(clip).samplerate
-        x = soundfile.read(clip, frames=LONGEST_S * rate, always_2d=True)[0].mean(axis=1)
+        channels = soundfile.read(clip, frames=LONGEST_S * rate, always_2d=True)[0]
     except soundfile.SoundFileError as error:
         raise EvalError(str(error)) from error
+    # A channel in opposite polarity to the loudest would cancel it.
+    loudest = channels[:, np.argmax(np.sum(channels**2, axis=0))]
+    x = np.mean(channels * np.where(loudest @ channels < 0, -1, 1), axis=1)
     if len(x) < SHORTEST_S * rate:
         raise EvalError(f"{clip} is shorter than {SHORTEST_S} s")
     peak = np.abs(x).max()

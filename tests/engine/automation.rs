@@ -1,6 +1,6 @@
 //! Controls act on their frame, and move without clicks.
 
-use esola::Settings;
+use esola::{Latency, Settings};
 use xtask::probe::{cents_off, click_db};
 use xtask::singer::{band_limited_vowel, glide, steady_vowel, vibrato};
 
@@ -126,6 +126,47 @@ fn sweeps_of_pitch_and_stretch_do_not_click() {
         })
         .collect();
     assert_click_free("sweeps", &voice, &changes);
+}
+
+#[test]
+fn in_live_a_step_of_pitch_from_down_to_up_does_not_click() {
+    for hz in [55.0, 82.0, 110.0, 196.0] {
+        for ends in [[-12.0, 12.0], [-5.0, 7.0], [-24.0, 12.0]] {
+            let ends = ends.map(|pitch| with(|s| (s.pitch, s.latency) = (pitch, Latency::Live)));
+            let changes = in_turn(&ends.repeat(10), 6_577);
+            let what = format!("{hz} Hz, {ends:?}");
+            assert_click_free(&what, &steady_vowel(RATE, hz, 3.0), &changes);
+        }
+    }
+}
+
+#[test]
+fn a_sweep_of_the_formants_leaves_the_pitch_alone() {
+    type Edit = fn(f32) -> Settings;
+    let sweeps: [(Edit, f32); 3] = [
+        (|formant| with(|s| s.formant = formant), 0.0),
+        (
+            |formant| with(|s| (s.formant, s.latency) = (formant, Latency::Live)),
+            0.0,
+        ),
+        (|formant| voice_alone(|s| s.voice_1_formant = formant), 4.0),
+    ];
+    for (at, semitones) in sweeps {
+        for (hz, way) in [(87.3, 1.0), (130.8, -1.0), (261.6, 1.0), (523.3, -1.0)] {
+            // An octave in half a second, in a host's steps of 5 ms.
+            let place = |step: i16| way * (0.12 * f32::from(step - 100)).clamp(-6.0, 6.0);
+            let changes = in_turn(
+                &(0..180).map(|step| at(place(step))).collect::<Vec<_>>(),
+                240,
+            );
+            let output = automate(RATE, &steady_vowel(RATE, hz, 1.0), &changes);
+            let want = 69.0 + 12.0 * (hz * ratio(semitones) / 440.0).log2();
+            let notes = &contour(&output, RATE)[28..78];
+            let off = notes.iter().map(|it| 100.0 * (it.unwrap() - want).abs());
+            let off = off.sum::<f64>() / notes.len() as f64;
+            assert!(off < 3.0, "{off:.1} cents at {hz} Hz: {:?}", at(0.0));
+        }
+    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! All channels are spliced together, whichever of them holds the voice.
 
-use xtask::probe::cents_off;
+use xtask::probe::{cents_off, level_db};
 use xtask::singer::{phrase, steady_vowel};
 
 use crate::rig::*;
@@ -39,6 +39,39 @@ fn opposite_sides_stay_opposite_and_in_tune() {
         None
     );
     assert_in_tune(&output[0], 147.0);
+}
+
+#[test]
+fn a_panned_voice_is_as_loud_from_opposite_sides_as_from_equal_ones() {
+    let voice = phrase(RATE, 1).samples;
+    for pan in [-100.0, -50.0, 30.0, 100.0] {
+        let changes = [(0, voice_alone(|s| s.voice_1_pan = pan))];
+        // The offset is the same on both sides, and is no part of the sound.
+        let [equal, opposite] = [1.0, -0.8].map(|gain| {
+            let right = scaled(&voice, gain).into_iter().map(|x| x + 1e-3);
+            let input = [
+                voice.iter().map(|x| x + 1e-3).collect(),
+                right.collect::<Vec<_>>(),
+            ];
+            drive(
+                &mut engine(RATE, 2),
+                &[&input[0], &input[1]],
+                &[256],
+                &changes,
+            )
+        });
+        let side = usize::from(pan > 0.0);
+        let windows = |sound: &[f32]| -> Vec<_> { sound.chunks(2_400).map(level_db).collect() };
+        for (equal, opposite) in windows(&equal[side])
+            .into_iter()
+            .zip(windows(&opposite[side]))
+        {
+            assert!(
+                equal < -50.0 || equal - opposite < 2.0,
+                "{opposite} for {equal} dB at {pan}"
+            );
+        }
+    }
 }
 
 #[test]

@@ -60,6 +60,19 @@ fn room_noise_counts_as_a_pause() {
 }
 
 #[test]
+fn a_rumble_that_comes_and_goes_makes_no_phrase_late() {
+    let voice = sing(&[(150.0, 0.5, 1.5); 6]);
+    let (mut random, mut rumble) = (fastrand::Rng::with_seed(1), 0.0);
+    let noisy = voice.iter().map(|x| {
+        rumble = 0.99 * rumble + 2e-4 * (random.f32() - 0.5);
+        x + rumble
+    });
+    let want = [0.5, 2.5, 4.5, 6.5, 8.5, 10.5].map(|start_s| start_s..start_s + 1.0);
+    let noisy: Vec<_> = noisy.collect();
+    assert_spans(&heard(&noisy, &[(0, settings(0.0, 2.0))]), &want);
+}
+
+#[test]
 fn a_phrase_waits_for_the_one_before_and_nothing_sung_is_dropped() {
     let voice = sing(&[(150.0, 1.0, 0.4), (200.0, 0.5, 3.0)]);
     let output = heard(&voice, &[(0, settings(0.0, 2.0))]);

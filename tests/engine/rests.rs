@@ -119,6 +119,35 @@ fn more_look_ahead_replays_a_note_from_before_a_rest_in_tune() {
 }
 
 #[test]
+fn a_resync_into_silence_fades_the_voice_out() {
+    let mut note = steady_vowel(RATE, HZ, 0.7);
+    let fade = (0..480).map(|n| (n as f32 * std::f32::consts::PI / 960.0).sin().powi(2));
+    note.iter_mut()
+        .rev()
+        .zip(fade)
+        .for_each(|(x, gain)| *x *= gain);
+    let input = [note, vec![0.0; 48_000]].concat();
+    let ways: [fn(&mut Settings); 4] = [
+        |s| s.resync_now = true,
+        |s| s.bypass = true,
+        |s| s.look_ahead = LookAhead::Short,
+        // The first beat that the playhead has not met is the one at 1 s.
+        |s| s.resync = Resync::Beat,
+    ];
+    for (mut slow, _) in sounds() {
+        (slow.stretch, slow.resync) = (2.0, Resync::Manual);
+        for (way, edit) in ways.iter().enumerate() {
+            let mut left = slow;
+            edit(&mut left);
+            let output = automate(RATE, &input, &[(0, slow), (frames(RATE, 0.97), left)]);
+            let click = click_db(during(&output, RATE, 0.5..1.7), RATE);
+            assert!(click < CLICK_LIMIT_DB, "{click} dB by way {way}: {slow:?}");
+            assert_eq!(peak(during(&output, RATE, 1.3..1.7)) == 0.0, way != 2);
+        }
+    }
+}
+
+#[test]
 fn rests_do_not_depend_on_block_size() {
     let input = [note_gap_note(20_011), steady_vowel(RATE, HZ, 0.5)].concat();
     for (on, _) in sounds() {

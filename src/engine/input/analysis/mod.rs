@@ -6,7 +6,9 @@
 mod contour;
 mod finding;
 mod guide;
+mod hum;
 mod levels;
+mod loudness;
 mod onsets;
 mod pauses;
 mod pitch;
@@ -26,7 +28,9 @@ use realfft::num_traits::Float;
 
 use crate::engine::dsp::{Format, Ring};
 use contour::Contour;
+use hum::Hum;
 use levels::Levels;
+use loudness::Loudness;
 use onsets::Onsets;
 use pitch::PitchEstimator;
 use row::Row;
@@ -82,7 +86,9 @@ impl Voicing {
 pub(crate) struct Analysis {
     pub guide: Guide,
     pub levels: Levels,
+    pub loudness: Loudness,
     pub pauses: Pauses,
+    hum: Hum,
     pub row: Row,
     /// The frame at which the next estimate is due. The contour, the row and the pauses change only
     /// then, so none depends on how often the analysis is brought up to date.
@@ -104,6 +110,8 @@ impl Analysis {
         let mut analysis = Self {
             next_estimate: 0,
             levels: Levels::new(format),
+            loudness: Loudness::new(format),
+            hum: Hum::default(),
             pauses: Pauses::new(format, seconds),
             row: Row::new(format, &guide, ticks),
             pitch: PitchEstimator::new(&guide),
@@ -121,13 +129,16 @@ impl Analysis {
     /// Forgets what outlasts a pause: the singer's level, range and polarity, and the DC offsets.
     pub fn forget_the_singer(&mut self) {
         self.levels.clear();
+        self.loudness = Loudness::new(self.format);
         self.pauses.clear();
         self.row.tracker.polarity = Default::default();
     }
 
     /// Goes on from the tick that starts at `frame`, with silence before it.
     pub fn restart(&mut self, frame: i64) {
-        self.pauses.pass_over(frame - self.end());
+        let silence_s = (frame - self.end()).max(0) as f64 / self.format.rate;
+        self.loudness.pass_over(silence_s as f32);
+        self.hum = Hum::default();
         self.guide.restart(frame);
         self.pitch.restart(self.guide.samples.end());
         self.contour.restart(&self.guide);

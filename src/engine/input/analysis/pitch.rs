@@ -72,6 +72,14 @@ pub(crate) struct Estimate {
 /// The periods that one hop's window may hold: the best, and then its rivals.
 pub(super) type Candidates = [Estimate; CANDIDATES];
 
+/// What one hop's window holds.
+pub(super) struct Heard {
+    pub candidates: Candidates,
+    pub power: f32,
+    /// How much of that is in the guide's band.
+    pub bass_share: f32,
+}
+
 /// In guide samples.
 pub(super) fn hop(guide: &Guide) -> usize {
     (HOP_S * guide.rate) as usize
@@ -128,13 +136,12 @@ impl PitchEstimator {
         (self.count + 1) * self.hop as i64
     }
 
-    /// Makes the estimate that is due. `power` gives that of the input during these frames, and is
-    /// returned too.
+    /// Makes the estimate that is due. `power` gives that of the input during these frames.
     pub(super) fn estimate(
         &mut self,
         guide: &Guide,
         power: impl FnOnce(Range<i64>) -> f32,
-    ) -> (Candidates, f32) {
+    ) -> Heard {
         let (end, window, stride) = (self.due(), self.hop * HOPS, guide.stride as i64);
         let energy = self.correlate(guide, end);
         let mut candidates = self.choose();
@@ -151,7 +158,11 @@ impl PitchEstimator {
         if candidates[0].clarity > CLEAR_VOICE {
             self.recent = candidates[0].period;
         }
-        (candidates, power)
+        Heard {
+            candidates,
+            power,
+            bass_share: share,
+        }
     }
 
     /// Returns the window's energy.

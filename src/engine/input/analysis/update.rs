@@ -3,8 +3,24 @@
 use std::ops::Range;
 
 use super::finding::Report;
-use super::{Analysis, SURE_VOICE};
+use super::hum::{HUM_CLARITY, Moment};
+use super::loudness::Timbre;
+use super::pauses::Level;
+use super::pitch::Heard;
+use super::{Analysis, CLEAR_VOICE, SURE_VOICE};
 use crate::engine::input::history::History;
+
+/// A fricative has less of its power than this in the guide's band, and a breath has more.
+const FRICATIVE_BASS_SHARE: f32 = 0.1;
+
+fn timbre(heard: &Heard) -> Timbre {
+    match heard.candidates[0].clarity {
+        clarity if clarity > SURE_VOICE => Timbre::Note,
+        clarity if clarity > CLEAR_VOICE => Timbre::RoughNote,
+        _ if heard.bass_share < FRICATIVE_BASS_SHARE => Timbre::Hiss,
+        _ => Timbre::Noise,
+    }
+}
 
 impl Analysis {
     /// Takes in the history up to `end`, which ends a tick, or up to the next estimate.
@@ -36,16 +52,37 @@ impl Analysis {
             let start = ((frames.end >> shift) + 1).min(powers.end()) - ticks;
             powers.slice(start, ticks as usize).iter().sum::<f32>() / ticks as f32 + 1e-20
         };
-        let (candidates, power) = self.pitch.estimate(&self.guide, power);
-        let redrawn = self.contour.push(candidates, self.pauses.faintness(power));
+        let mut heard = self.pitch.estimate(&self.guide, power);
+        let (ticks, faintness) = (
+            self.estimated..powers.end(),
+            self.loudness.faintness(heard.power),
+        );
+        let is_hum = self.hum.is_alone(&Moment {
+            best: heard.candidates[0],
+            rate: self.guide.rate as f32,
+            power: heard.power,
+            is_faint: faintness == 1.0,
+            seconds: (((ticks.end - ticks.start) << shift) as f64 / self.format.rate) as f32,
+        });
+        if is_hum {
+            (heard.candidates.iter_mut()).for_each(|it| it.clarity = it.clarity.min(HUM_CLARITY));
+        }
+        let redrawn = self.contour.push(heard.candidates, faintness);
         self.row.take_back(redrawn.unwrap_or(f64::MAX));
         self.row.confirm(&mut self.guide, &self.contour, report);
         self.row.grow(&mut self.guide, &self.contour);
 
-        let is_sung = candidates[0].clarity > SURE_VOICE;
-        for tick in self.estimated..powers.end() {
-            (self.pauses).update((tick + 1) << shift, powers.at(tick), is_sung);
+        let timbre = if is_hum { Timbre::Hum } else { timbre(&heard) };
+        for tick in ticks {
+            let sound = self.loudness.update(powers.at(tick), timbre);
+            self.pauses.update((tick + 1) << shift, sound);
         }
+        self.pauses.settle(Level {
+            frame: self.end(),
+            power: heard.power,
+            room: self.loudness.room(),
+            last_onset: self.onsets.as_of(powers.end()) << shift,
+        });
         self.levels.settle((powers.end() - self.estimated) as f32);
         self.guide.settle();
     }

@@ -27,7 +27,7 @@ impl Engine {
             voices_hz: std::array::from_fn(|_| Some(voices.as_mut()?.next()?? as f32)),
             ratio: self.chain.lead.ratio() as f32,
             chord: self.settings.midi_chord,
-            pitchless_s: self.chain.input.analysis.pauses.pitchless_s(),
+            pitchless_s: self.chain.input.analysis.loudness.pitchless_s(),
             ..std::mem::take(&mut self.status)
         }
     }

@@ -6,6 +6,7 @@
 mod backing;
 mod consonants;
 mod past;
+mod sides;
 mod strip;
 
 use std::ops::Range;
@@ -20,6 +21,7 @@ use backing::{Backing, Cue};
 use consonants::Consonants;
 pub(crate) use past::Moment;
 use past::Past;
+use sides::Sides;
 use strip::{Strip, panned};
 
 /// Each tick goes [`plan`](Self::plan), and [`render`](Self::render) in any pieces, after the lead's.
@@ -28,6 +30,7 @@ pub(crate) struct Choir {
     voices: Box<[Backing]>,
     lead: Strip,
     consonants: Consonants,
+    sides: Sides,
     intervals: Intervals,
     humanise: f64,
     past: Past,
@@ -45,6 +48,7 @@ impl Choir {
             voices: (0..voices).map(|n| Backing::new(format, n)).collect(),
             lead: Strip::new(format),
             consonants: Consonants::new(format),
+            sides: Sides::new(format),
             intervals: Intervals::default(),
             humanise: 0.0,
             past: Past::new(format),
@@ -59,6 +63,7 @@ impl Choir {
     /// Forgets all sound.
     pub fn clear(&mut self) {
         self.consonants.clear();
+        self.sides.clear();
         self.past.clear();
         self.lead.settle();
         for voice in &mut self.voices {
@@ -116,6 +121,7 @@ impl Choir {
             ms: self.format.ms(),
         };
         self.consonants.plan(scene);
+        self.sides.plan(scene, lead.resampler.kernels);
         self.past.push(now, moment);
         let cue = Cue {
             scene,
@@ -136,6 +142,7 @@ impl Choir {
     /// Mixes the `len` frames that `lead` has rendered, while it is heard.
     pub fn render(&mut self, input: &Input, lead: &Voice, len: usize) {
         self.lead.advance(len);
+        self.sides.polarity.advance(len);
         let dcs = input.analysis.offsets();
         self.consonants.render(&lead.blocks, dcs, len);
         for voice in &mut self.voices {
@@ -164,7 +171,7 @@ impl Choir {
         out.iter_mut().for_each(|out| out[..len].fill(0.0));
         let mut add = |strip: &Strip, sound: Option<&[Block]>| {
             if let Some(sound) = sound {
-                strip.add(kernels, sound, len, out);
+                strip.add(kernels, sound, &self.sides.polarity, len, out);
             }
         };
         add(&self.lead, has_lead.then_some(&lead.blocks));

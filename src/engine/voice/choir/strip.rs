@@ -52,8 +52,16 @@ impl Strip {
         self.narrowing.advance(len);
     }
 
-    /// Adds the `len` frames of the span to each block of `out`.
-    pub fn add(&self, kernels: Kernels, sound: &[Block], len: usize, out: &mut [Block]) {
+    /// Adds the `len` frames of the span to each block of `out`. `polarity` is that of one side of a
+    /// stereo sound against the other.
+    pub fn add(
+        &self,
+        kernels: Kernels,
+        sound: &[Block],
+        polarity: &Gain,
+        len: usize,
+        out: &mut [Block],
+    ) {
         if self.sides.iter().all(|side| side.still() == Some(0.0)) {
             return;
         }
@@ -72,13 +80,16 @@ impl Strip {
             let samples = out[..len].iter_mut().zip(own).zip(other);
             let placed =
                 |own: f32, other: f32, narrowing: f32| own + 0.5 * narrowing * (other - own);
-            if let Some((side, narrowing)) = side.still().zip(narrowing.still()) {
+            if let (Some(side), Some(narrowing), Some(sign)) =
+                (side.still(), narrowing.still(), polarity.still())
+            {
                 kernels.widely(|| {
-                    samples.for_each(|((out, &a), &b)| *out += side * placed(a, b, narrowing))
+                    samples
+                        .for_each(|((out, &a), &b)| *out += side * placed(a, sign * b, narrowing))
                 });
             } else {
                 for (n, ((out, &a), &b)) in samples.enumerate() {
-                    *out += side.at(n) * placed(a, b, narrowing.at(n));
+                    *out += side.at(n) * placed(a, polarity.at(n) * b, narrowing.at(n));
                 }
             }
         }

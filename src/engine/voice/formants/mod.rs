@@ -160,7 +160,7 @@ pub(super) fn voice_at(scene: &Scene, at: f64, is_open: bool) -> Option<Voicing>
     };
     let is_clear = voice.strength > end || {
         let power = analysis.mean_power(at - GATE_MS * scene.ms, at + 2.0 * GATE_MS * scene.ms);
-        voice.strength > start + (end - start) * analysis.pauses.faintness(power)
+        voice.strength > start + (end - start) * analysis.loudness.faintness(power)
     };
     let ahead = at + HISS_AHEAD_MS * scene.ms;
     (voice.is_sure && is_clear && !hisses(scene, ahead, voice.period)).then_some(voice)

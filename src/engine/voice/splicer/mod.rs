@@ -122,7 +122,8 @@ impl Splicer {
 
     /// Plans the next `scene.tick` frames.
     pub fn plan(&mut self, scene: &Scene) -> Reading {
-        let mut reader = self.reader.unwrap_or(Reader::forwards(scene.aim.position));
+        let start = || Reader::forwards(scene.with_room(scene.aim.position));
+        let mut reader = self.reader.unwrap_or_else(start);
         let (mut bend, mut spliced, mut wait) = (0.0, None, 0.0);
         if let Some(Leaving {
             reader: old, fade, ..
@@ -188,12 +189,10 @@ impl Splicer {
         splice.to
     }
 
-    /// Where the reader waits for an onset. A slow one falls behind in the attack, so it starts
-    /// ahead, and a fast one keeps room for a fade.
+    /// Where the reader waits for an onset. A slow one falls behind in the attack, so it starts ahead.
     fn centre(&self, scene: &Scene) -> f64 {
         let slowness = (scene.aim.speed.min(1.0) - scene.ratio).max(0.0);
-        let start = scene.aim.position + slowness * HEAD_START_S * self.format.rate;
-        start.min(scene.latest_start(scene.shortest_fade() + 2.0 * scene.tick))
+        scene.with_room(scene.aim.position + slowness * HEAD_START_S * self.format.rate)
     }
 
     fn is_silent(&self, scene: &Scene, reader: Reader) -> bool {

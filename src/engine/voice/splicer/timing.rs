@@ -25,6 +25,11 @@ impl Scene<'_> {
         }
     }
 
+    /// `position`, or as far before it as a reader that starts there needs to fade out again.
+    pub(super) fn with_room(&self, position: f64) -> f64 {
+        position.min(self.latest_start(self.shortest_fade() + 2.0 * self.tick))
+    }
+
     /// The most that a fade may take, so that the new reader has time left for another.
     pub(super) fn time_to_fade(&self, old: Reader, new: Reader) -> f64 {
         (self.time_left(old)).min(self.time_left(new) - self.shortest_fade() - self.tick)
