@@ -2,7 +2,7 @@
 
 use esola::{Latency, Settings};
 use xtask::probe::{cents_off, click_db};
-use xtask::singer::{band_limited_vowel, glide, steady_vowel, vibrato};
+use xtask::singer::{band_limited_vowel, glide, steady_vowel, vibrato, vowel_below};
 
 use crate::rig::*;
 
@@ -137,6 +137,18 @@ fn in_live_a_step_of_pitch_from_down_to_up_does_not_click() {
             let what = format!("{hz} Hz, {ends:?}");
             assert_click_free(&what, &steady_vowel(RATE, hz, 3.0), &changes);
         }
+    }
+}
+
+#[test]
+fn a_change_in_mid_tick_leaves_a_fast_reader_time_to_fade() {
+    let fast = |keep_vibrato| {
+        with(|s| (s.pitch, s.latency, s.keep_vibrato) = (24.0, Latency::Live, keep_vibrato))
+    };
+    let changes = in_turn(&[fast(true), fast(false)].repeat(100), 701);
+    for hz in [181.0, 241.0, 311.0] {
+        let voice = vowel_below(2_500.0, RATE, 3.0, |_| hz);
+        assert_click_free(&format!("{hz} Hz"), &voice, &changes);
     }
 }
 

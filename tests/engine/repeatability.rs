@@ -58,14 +58,17 @@ fn a_reset_engine_is_as_good_as_new() {
     // Starting and stopping in mid-note leaves no silence in which old state could fade.
     let voice = [&left[20_000..], &right[20_000..]];
     let earlier = scaled(&left[..100_003], -1.0);
-    for changes in [vec![(0, settings(-3.0, 1.3))], moves()] {
+    let live = |mut settings: esola::Settings| {
+        settings.latency = esola::Latency::Live;
+        settings
+    };
+    for (before, changes) in [
+        (settings(9.0, 3.0), vec![(0, settings(-3.0, 1.3))]),
+        (settings(9.0, 3.0), moves()),
+        (live(kept(9.0, 3.0)), vec![(0, live(kept(-7.0, 0.0)))]),
+    ] {
         let mut used = engine(RATE, 2);
-        drive(
-            &mut used,
-            &[&earlier, &earlier],
-            &[100],
-            &[(0, settings(9.0, 3.0))],
-        );
+        drive(&mut used, &[&earlier, &earlier], &[100], &[(0, before)]);
         used.reset();
         let again = drive(&mut used, &voice, &[256], &changes);
         let fresh = drive(&mut engine(RATE, 2), &voice, &[256], &changes);

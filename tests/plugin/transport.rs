@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use xtask::host::{Change, Song, Track};
-use xtask::probe::sounding_spans_s;
+use xtask::probe::{click_db, level_db, sounding_spans_s};
 use xtask::singer::phrase;
 
 use crate::rig::{RATE, assert_unbroken, both, clock, frames, lag_s, open, vowel};
@@ -41,6 +41,31 @@ fn stopped(at_s: f64) -> Song {
         playing: false,
         ..playing(at_s)
     }
+}
+
+#[test]
+fn a_break_that_lands_in_silence_fades_the_voice_out() -> Result<()> {
+    let mut note = vowel(0.7);
+    let fade = (0..480).map(|n| (n as f32 * std::f32::consts::PI / 960.0).sin().powi(2));
+    (note.iter_mut().rev().zip(fade)).for_each(|(x, gain)| *x *= gain);
+    note.resize(frames(1.003), 0.0);
+    for (before, after) in [
+        (playing(0.0), stopped(1.0)),
+        (playing(0.0), playing(0.0)),
+        (stopped(0.0), playing(0.0)),
+    ] {
+        for mut track in both(&[("Stretch", "2"), ("Resync", "Manual")])? {
+            track.set_song(Some(before));
+            let mut output = track.process(&[note.clone()], 256, &[])?.remove(0);
+            track.set_song(Some(after));
+            output.extend(&track.process(&[vec![0.0; frames(0.2)]], 256, &[])?[0]);
+            assert!(level_db(&output[frames(0.95)..frames(1.0)]) > -30.0);
+            assert!(level_db(&output[frames(1.05)..]) < -100.0);
+            let click = click_db(&output[frames(0.5)..], RATE);
+            assert!(click < -60.0, "{click} dB in the {}", track.format());
+        }
+    }
+    Ok(())
 }
 
 #[test]

@@ -18,6 +18,7 @@ pub(crate) struct Notes(u16);
 impl Notes {
     /// The empty set.
     pub const NONE: Self = Self(0);
+    /// All twelve.
     pub const ALL: Self = Self(0xfff);
 
     pub fn of_scale(key: Key, scale: Scale) -> Self {

@@ -11,10 +11,13 @@ use crate::engine::controls::{Control, Harmony, Kind, Latency, Settings, Tune};
 use crate::engine::dsp::{highest, smoothstep};
 use crate::engine::time::Transport;
 
+/// High enough to leave a band above the voice.
 const RATE: u32 = 48_000;
+/// One lost sample is above this.
 const CLICK_LIMIT_DB: f64 = -60.0;
 /// What the voice may be shifted up to, which leaves the band above 14 kHz to the clicks.
 const SHIFTED_TOP_HZ: f64 = 11_000.0;
+/// In each trial, which then lasts about a second.
 const STEPS: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
@@ -203,6 +206,7 @@ impl Trial {
 #[test]
 fn no_step_of_any_control_clicks() -> anyhow::Result<()> {
     let (first, controls) = (variable("ESOLA_STRESS_SEED")?, Control::ALL.len() as u64);
+    // Three of the seeds have each control as their own.
     for seed in rounds(6 * controls, extra_time()?).map(|round| first + round) {
         let trial = Trial::of(seed);
         let click = trial.click_db();

@@ -4,6 +4,7 @@
 use super::pitch::Estimate;
 use super::{FAINT_VOICE, SURE_VOICE};
 
+/// Every country's is one of these.
 const MAINS_HZ: [f32; 2] = [50.0, 60.0];
 /// The mains stay within this of their frequency, which is 7 cents.
 const DRIFT_SHARE: f32 = 0.004;
@@ -15,8 +16,8 @@ const USUAL_HARMONICS: f32 = 2.0;
 /// A transformer's strongest may be any up to this one, but those are taken for hum only far below
 /// the singer's level, since singers go there too.
 const MOST_HARMONICS: f32 = 6.0;
-/// -44 dBFS. Any louder, it too has to be far below the singer's level.
-const LOUDEST_POWER: f32 = 4e-5;
+/// -40 dBFS. Any louder, it too has to be far below the singer's level.
+const LOUDEST_POWER: f32 = 1e-4;
 /// 4 dB: the ripple of a power that is measured over about one of its periods, and a room's noise.
 const STEADY_POWER_RATIO: f32 = 2.5;
 /// No singer holds so steady a pitch for this long.

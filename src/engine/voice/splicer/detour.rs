@@ -81,7 +81,7 @@ impl Detour {
         };
         if to_go > scene.ratio * scene.tick / 2.0 && !scene.presses(reader, fade) {
             let time = to_go / (scene.ratio * (1.0 + self.detune)) - scene.tick / 2.0;
-            return Err(Wait(time.min(scene.time_left(reader) - fade - scene.tick)));
+            return Err(Wait(time.min(scene.time_to_press(reader, fade))));
         }
         let latest = scene.latest_start(2.0 * (fade + scene.tick));
         if self.resume - scene.aim.position < RESUME_MS * scene.ms && self.resume < latest {

@@ -42,6 +42,11 @@ impl Scene<'_> {
             && self.limit - reader.position < self.gain() * (fade + self.tick)
     }
 
+    /// The time until it has to. This tick may have been cut short, but that one will be whole.
+    pub(super) fn time_to_press(&self, reader: Reader, fade: f64) -> f64 {
+        self.time_left(reader) - fade - self.input.tick()
+    }
+
     pub(super) fn shortest_fade(&self) -> f64 {
         SHORTEST_FADE_MS * self.ms
     }
