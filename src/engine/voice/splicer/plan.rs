@@ -34,8 +34,6 @@ const GRAIN_ROOM_MS: f64 = 4.0;
 const WEAK_VOICE_LIKENESS: f32 = 0.7;
 /// That in a weak voice's treble, which tells a breathy note from noise over a hum.
 const WEAK_TREBLE_LIKENESS: f32 = 0.6;
-/// After a skip the reader has input for this long, which is more than the shortest fade.
-const SKIP_ROOM_MS: f64 = 2.0;
 /// A little over a period, so that it holds one good match wherever it falls.
 const LEAP_SEARCH_PERIODS: f64 = 1.1;
 
@@ -92,7 +90,7 @@ impl Planner {
             0.0
         } else if slip < 0.0 {
             // A skip lands half its length past the playhead, or else has to wait and be late.
-            let room = scene.latest_start(SKIP_ROOM_MS * scene.ms) - scene.aim.position;
+            let room = scene.latest_landing() - scene.aim.position;
             (2.0 * room).clamp(TIGHT_SKIP_MS * scene.ms, SHORTEST_SKIP_MS * scene.ms)
         } else {
             SHORTEST_REPEAT_MS * scene.ms
@@ -185,7 +183,7 @@ fn skip(
     jump: f64,
     can_wait: bool,
 ) -> Option<Splice> {
-    let room = scene.latest_start(SKIP_ROOM_MS * scene.ms) - reader.position;
+    let room = scene.latest_landing() - reader.position;
     let fade = scene.fade_for(jump);
     let to_onset = scene
         .input

@@ -30,6 +30,11 @@ impl Scene<'_> {
         position.min(self.latest_start(self.shortest_fade() + 2.0 * self.tick))
     }
 
+    /// The furthest that a skip can go, and leave time for its own fade and the next.
+    pub(super) fn latest_landing(&self) -> f64 {
+        self.latest_start(2.0 * (self.shortest_fade() + self.input.tick()))
+    }
+
     /// The most that a fade may take, so that the new reader has time left for another.
     pub(super) fn time_to_fade(&self, old: Reader, new: Reader) -> f64 {
         (self.time_left(old)).min(self.time_left(new) - self.shortest_fade() - self.tick)
