@@ -190,6 +190,8 @@ impl Row {
     ) -> Pulse {
         let due = last.at + self.step(sought);
         let epoch = sought.and_then(|voice| self.tracker.epoch_near(guide, due, voice.period));
+        // In the shortest periods, the tracker can find the last epoch again. The row has to go on.
+        let epoch = epoch.filter(|at| at - last.at >= guide.stride as f64);
         let (at, period) = (epoch.unwrap_or(due), sung.map_or(0.0, |it| it.period));
         let is_anchored = epoch.is_some() && last.is_epoch && agrees(at - last.at, period);
         let pulse = Pulse {
@@ -212,4 +214,39 @@ impl Row {
 
 fn agrees(interval: f64, period: f64) -> bool {
     (interval - period).abs() < AGREEING_SHARE * period
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::input::Input;
+
+    /// Noise can have a faint period of under three guide samples, which is about as fine as the
+    /// tracker's own steps.
+    #[test]
+    fn each_pulse_is_a_guide_sample_or_more_after_the_last() {
+        for rate in [22_050, 44_100, 48_000] {
+            let format = Format::new(rate, 1).unwrap();
+            let (mut input, mut random) = (Input::new(format, 1.0), fastrand::Rng::with_seed(0));
+            for _ in 0..400 {
+                let tick: Vec<_> = (0..format.tick()).map(|_| random.f32() - 0.5).collect();
+                input.history.write(0, &tick);
+                input.analyse(1, &mut drop);
+            }
+            let (row, guide) = (&mut input.analysis.row, &mut input.analysis.guide);
+            let stride = guide.stride as f64;
+            for samples in [2.0, 2.5, 3.0, 3.5] {
+                let faint = Voicing {
+                    period: samples * stride,
+                    ..Voicing::default()
+                };
+                let mut last = Pulse::default();
+                for _ in 0..500 {
+                    let next = row.write(guide, last, Some(faint), None);
+                    assert!(next.at - last.at >= stride, "{next:?} after {last:?}");
+                    last = next;
+                }
+            }
+        }
+    }
 }
