@@ -19,7 +19,7 @@ fn the_clap_survives_whatever_a_host_does() -> Result<()> {
         let mut states = vec![track.save()?];
         for step in 0..STEPS {
             let mut loads = Vec::new();
-            match rng.u8(..23) {
+            match rng.u8(..20) {
                 0 => track = track.restart_at(pick(rng, &RATES))?,
                 1 | 2 if track.wants_restart() => track = track.restart()?.0,
                 3 => track.reset(),
@@ -119,7 +119,7 @@ fn action(rng: &mut Rng, track: &Track, has_harmony: bool) -> Action {
         default,
         ..
     } = parameter(rng, track, has_harmony);
-    match rng.u8(..20) {
+    match rng.u8(..23) {
         0 => Action::NoteOn(rng.u8(..128)),
         1 => Action::NoteOff(rng.u8(..128)),
         2 => Action::Choke(rng.bool().then(|| rng.u8(..128))),
