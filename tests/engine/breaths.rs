@@ -68,11 +68,7 @@ fn breath(seconds: f64, db: f64) -> Vec<f32> {
 }
 
 fn below_the_voice(sound: &[f32], db: f64) -> Vec<f32> {
-    let voice_db = level_db(&steady_vowel(RATE, 180.0, 0.2));
-    scaled(
-        sound,
-        10f64.powf((voice_db - db - level_db(sound)) / 20.0) as f32,
-    )
+    at_level(sound, level_db(&steady_vowel(RATE, 180.0, 0.2)) - db)
 }
 
 fn note(seconds: f64) -> Vec<f32> {

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use esola::{Harmony, Latency, Settings, Tune};
-use xtask::probe::{cents_off, level_db};
+use xtask::probe::cents_off;
 use xtask::singer::{band_limited_vowel, hz_of, steady_vowel, vibrato};
 
 use crate::rig::*;
@@ -38,10 +38,6 @@ fn hum(rate: u32, hz: f64, kind: fn(u32) -> f64, db: f64, seconds: f64) -> Vec<f
         &(0..frames(rate, seconds)).map(wave).collect::<Vec<_>>(),
         db,
     )
-}
-
-fn at_level(sound: &[f32], db: f64) -> Vec<f32> {
-    scaled(sound, 10f64.powf((db - level_db(sound)) / 20.0) as f32)
 }
 
 fn on_the_key(latency: Latency) -> [Settings; 2] {

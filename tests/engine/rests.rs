@@ -2,7 +2,7 @@
 
 use esola::{Latency, LookAhead, Method, Resync, Settings, Tune};
 use xtask::probe::{click_db, level_db, pitch_hz, sounding_spans_s};
-use xtask::singer::steady_vowel;
+use xtask::singer::{faded_out, steady_vowel};
 
 use crate::rig::*;
 
@@ -120,12 +120,7 @@ fn more_look_ahead_replays_a_note_from_before_a_rest_in_tune() {
 
 #[test]
 fn a_resync_into_silence_fades_the_voice_out() {
-    let mut note = steady_vowel(RATE, HZ, 0.7);
-    let fade = (0..480).map(|n| (n as f32 * std::f32::consts::PI / 960.0).sin().powi(2));
-    note.iter_mut()
-        .rev()
-        .zip(fade)
-        .for_each(|(x, gain)| *x *= gain);
+    let note = faded_out(RATE, steady_vowel(RATE, HZ, 0.7));
     let input = [note, vec![0.0; 48_000]].concat();
     let ways: [fn(&mut Settings); 4] = [
         |s| s.resync_now = true,

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use esola::{Engine, Epoch, EpochFinder, Harmony, Renderer, Scale, Settings};
+use xtask::probe::level_db;
 
 pub const RATE: u32 = 48_000;
 pub const RATES: [u32; 8] = [
@@ -168,6 +169,10 @@ pub fn noise(seconds: f64) -> Vec<f32> {
 
 pub fn scaled(samples: &[f32], gain: f32) -> Vec<f32> {
     samples.iter().map(|x| x * gain).collect()
+}
+
+pub fn at_level(samples: &[f32], db: f64) -> Vec<f32> {
+    scaled(samples, 10f64.powf((db - level_db(samples)) / 20.0) as f32)
 }
 
 pub fn delayed(samples: &[f32], frames: usize) -> Vec<f32> {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use xtask::host::{Change, Song, Track};
 use xtask::probe::{click_db, level_db, sounding_spans_s};
-use xtask::singer::phrase;
+use xtask::singer::{faded_out, phrase};
 
 use crate::rig::{RATE, assert_unbroken, both, clock, frames, lag_s, open, vowel};
 
@@ -45,9 +45,7 @@ fn stopped(at_s: f64) -> Song {
 
 #[test]
 fn a_break_that_lands_in_silence_fades_the_voice_out() -> Result<()> {
-    let mut note = vowel(0.7);
-    let fade = (0..480).map(|n| (n as f32 * std::f32::consts::PI / 960.0).sin().powi(2));
-    (note.iter_mut().rev().zip(fade)).for_each(|(x, gain)| *x *= gain);
+    let mut note = faded_out(RATE, vowel(0.7));
     note.resize(frames(1.003), 0.0);
     for (before, after) in [
         (playing(0.0), stopped(1.0)),

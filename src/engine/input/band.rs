@@ -10,7 +10,7 @@ use crate::engine::dsp::{Format, Kernels, MAX_TICK, Memo, Ring, interpolation, p
 pub(super) struct Lowered {
     pub rings: Box<[Ring<f32>]>,
     filter: Box<[f32]>,
-    pub stride: usize,
+    stride: usize,
     kernels: Kernels,
 }
 

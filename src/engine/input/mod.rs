@@ -132,7 +132,7 @@ impl Input {
     }
 
     pub fn band(&self) -> Band<'_> {
-        let stride = self.lowered.as_ref().map_or(1.0, |it| it.stride as f64);
+        let stride = self.format.band_stride() as f64;
         Band {
             channels: (self.lowered.as_ref()).map_or(self.history.channels(), |it| &it.rings),
             stride,

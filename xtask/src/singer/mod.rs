@@ -148,6 +148,15 @@ pub fn steady_vowel(rate: u32, hz: f64, seconds: f64) -> Vec<f32> {
     band_limited_vowel(rate, seconds, |_| hz)
 }
 
+/// `sound` with an end that makes no click.
+pub fn faded_out(rate: u32, mut sound: Vec<f32>) -> Vec<f32> {
+    let len = frames(rate, 0.01);
+    for (n, x) in sound.iter_mut().rev().take(len).enumerate() {
+        *x *= fade(n as f64 / len as f64) as f32;
+    }
+    sound
+}
+
 /// The pitch of a MIDI note number.
 pub fn hz_of(note: f64) -> f64 {
     440.0 * ((note - 69.0) / 12.0).exp2()

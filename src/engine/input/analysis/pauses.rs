@@ -42,7 +42,7 @@ pub(crate) struct Pauses {
     /// In frames, oldest first. While it lasts, the last ends at `i64::MAX`, or else where a sound
     /// began that may turn out to be a consonant.
     spans: VecDeque<Range<i64>>,
-    is_open: bool,
+    is_under_way: bool,
     /// The levels in the newest part of the gap, oldest first.
     recent: VecDeque<Level>,
     /// Where the last word ended, and the last sound of any kind.
@@ -60,7 +60,7 @@ impl Pauses {
     pub(super) fn new(format: Format, seconds: f64) -> Self {
         let mut pauses = Self {
             spans: VecDeque::with_capacity((seconds / SHORTEST_S) as usize + 2),
-            is_open: true,
+            is_under_way: true,
             recent: VecDeque::with_capacity(MOST_RECENT),
             last_word: 0,
             last_sound: 0,
@@ -78,7 +78,7 @@ impl Pauses {
         self.spans.push_back(i64::MIN..i64::MAX);
         self.recent.clear();
         (self.last_word, self.last_sound, self.breathed, self.hissed) = Default::default();
-        (self.hissing, self.is_open) = (0, true);
+        (self.hissing, self.is_under_way) = (0, true);
     }
 
     /// Whether one is under way, with no end in sight.
@@ -97,7 +97,7 @@ impl Pauses {
     }
 
     fn frames(&self, seconds: f64) -> i64 {
-        (seconds * self.format.rate) as i64
+        self.format.frames(seconds) as i64
     }
 
     /// Takes in the tick that ends at frame `end`.
@@ -126,7 +126,7 @@ impl Pauses {
         if is_word {
             self.last_word = end;
             self.recent.clear();
-            if std::mem::take(&mut self.is_open)
+            if std::mem::take(&mut self.is_under_way)
                 && let Some(span) = self.spans.back_mut()
             {
                 span.end = span.end.min(end - tick);
@@ -147,15 +147,16 @@ impl Pauses {
         let is_long = now.frame - self.last_word > breath;
         self.recent.drain(..usize::from(was_full));
         self.recent.push_back(now);
-        if !self.is_open && (is_long || now.frame - self.last_sound > self.frames(SHORTEST_S)) {
+        if !self.is_under_way && (is_long || now.frame - self.last_sound > self.frames(SHORTEST_S))
+        {
             self.spans
                 .drain(..usize::from(self.spans.len() == self.spans.capacity()));
             self.spans.push_back(self.start(now)..i64::MAX);
-            self.is_open = true;
+            self.is_under_way = true;
         }
         while (self.recent.pop_front_if(|it| now.frame - it.frame > breath)).is_some() {}
         let dip = self.dips().next_back().filter(|&dip| dip < now.frame);
-        if let Some(span) = self.spans.back_mut().filter(|_| self.is_open) {
+        if let Some(span) = self.spans.back_mut().filter(|_| self.is_under_way) {
             span.end = dip.map_or(i64::MAX, |dip| dip.max(span.start));
         }
     }

@@ -107,10 +107,10 @@ impl Row {
 
     /// Goes back to where the contour has been `redrawn`. What was found with the wrong polarity is
     /// half a period out, and goes too.
-    pub(super) fn take_back(&mut self, redrawn: f64) {
-        if self.tracker.polarity.decide() || redrawn <= self.confirmed.at {
+    pub(super) fn take_back(&mut self, redrawn: Option<f64>) {
+        if self.tracker.polarity.decide() || redrawn.is_some_and(|at| at <= self.confirmed.at) {
             self.early = self.confirmed;
-        } else if redrawn < self.early.at {
+        } else if let Some(redrawn) = redrawn.filter(|&at| at < self.early.at) {
             self.early = self.after(redrawn);
         }
     }

@@ -68,7 +68,7 @@ impl Analysis {
             (heard.candidates.iter_mut()).for_each(|it| it.clarity = it.clarity.min(HUM_CLARITY));
         }
         let redrawn = self.contour.push(heard.candidates, faintness);
-        self.row.take_back(redrawn.unwrap_or(f64::MAX));
+        self.row.take_back(redrawn);
         self.row.confirm(&mut self.guide, &self.contour, report);
         self.row.grow(&mut self.guide, &self.contour);
 

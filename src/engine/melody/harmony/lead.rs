@@ -18,12 +18,12 @@ impl LeadNote {
     pub fn set(&mut self, settings: &Settings) {
         let varies = |part| settings.voice_steps(part).is_some_and(|it| it % 7 != 0);
         let varies = (0..PARTS).any(varies) && (1..12).contains(&settings.allowed_notes().count());
-        // Between the notes of a full scale, a singer is out of tune, and the voices go along.
-        // Between those of a chord or a thinner scale lie real notes, with intervals of their own.
-        let scale = settings
-            .diatonic_notes()
-            .filter(|_| settings.chord().is_none());
-        self.notes = varies.then(|| scale.unwrap_or(Notes::ALL));
+        self.notes = varies.then(|| match (settings.chord(), settings.diatonic_notes()) {
+            // Between the notes of a full scale, a singer is out of tune, and the voices go along.
+            (None, Some(scale)) => scale,
+            // Between those of a chord or a thinner scale lie real notes, with their own intervals.
+            _ => Notes::ALL,
+        });
         if !self.is_needed() {
             self.clear();
         }

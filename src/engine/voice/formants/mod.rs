@@ -152,7 +152,7 @@ impl Reshaper {
 /// The voice at `at`, if it is clear enough to be made anew.
 pub(super) fn voice_at(scene: &Scene, at: f64, is_open: bool) -> Option<Voicing> {
     let analysis = &scene.input.analysis;
-    let voice = analysis.voice_at(at + AHEAD_MS * scene.ms)?;
+    let voice = (analysis.voice_at(at + AHEAD_MS * scene.ms)).filter(|voice| voice.is_sure)?;
     let Range { start, end } = if is_open {
         CLARITY_TO_GO_ON
     } else {
@@ -163,7 +163,7 @@ pub(super) fn voice_at(scene: &Scene, at: f64, is_open: bool) -> Option<Voicing>
         voice.strength > start + (end - start) * analysis.loudness.faintness(power)
     };
     let ahead = at + HISS_AHEAD_MS * scene.ms;
-    (voice.is_sure && is_clear && !hisses(scene, ahead, voice.period)).then_some(voice)
+    (is_clear && !hisses(scene, ahead, voice.period)).then_some(voice)
 }
 
 /// Whether the sound up to `end`, or the newest, is mostly hiss. The contour goes by the bass and is
