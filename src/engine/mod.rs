@@ -24,7 +24,7 @@ pub(crate) mod time;
 mod voice;
 
 pub use controls::{
-    Harmony, Interval, Key, Latency, LookAhead, Method, Resync, Scale, Settings, Tune,
+    Harmony, Interval, Key, Latency, LookAhead, Method, Resync, Scale, Settings, Tune, VoiceRange,
 };
 pub use dsp::FormatError;
 pub use input::Epoch;

@@ -23,6 +23,7 @@ fn set_process_and_reset_do_not_allocate() {
         settings(-24.0, 0.25),
         with(|s| (s.pitch, s.mix, s.output_gain) = (7.0, 50.0, -6.0)),
         with(|s| s.bypass = true),
+        with(|s| (s.threshold, s.limiter, s.output_gain) = (-30.0, true, 12.0)),
         with(|s| (s.harmony, s.scale) = (Harmony::Intervals, Scale::Major)),
         with(|s| (s.harmony, s.midi_voices) = (Harmony::Midi, [Some((60, 100)); 8])),
         settings(-5.0, 1.5),

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result};
 use esola::{
     Engine, Harmony, Interval, Key, Latency, LookAhead, Method, Resync, Scale, Settings, Tune,
+    VoiceRange,
 };
 use fastrand::Rng;
 use nice_assert_no_alloc::assert_no_alloc;
@@ -56,6 +57,7 @@ fn any_settings(rng: &mut Rng, has_harmony: bool) -> Settings {
         (&mut s.glide, 0.0, 500.0),
         (&mut s.reference, 400.0, 480.0),
         (&mut s.tune_amount, 0.0, 100.0),
+        (&mut s.threshold, -80.0, 0.0),
         (&mut s.lead_level, -60.0, 6.0),
         (&mut s.humanise, 0.0, 100.0),
         (&mut s.voice_1_level, -60.0, 6.0),
@@ -77,7 +79,11 @@ fn any_settings(rng: &mut Rng, has_harmony: bool) -> Settings {
             _ => {}
         }
     }
-    (s.keep_formants, s.keep_vibrato) = (rng.bool(), rng.bool());
+    (s.keep_formants, s.keep_vibrato, s.limiter) = (rng.bool(), rng.bool(), rng.bool());
+    s.range = pick(
+        rng,
+        &[VoiceRange::Any, VoiceRange::Bass, VoiceRange::Soprano],
+    );
     let mut rarely = || rng.u8(..8) == 0;
     (s.bypass, s.freeze, s.resync_now) = (rarely(), rarely(), rarely());
     if rarely() {

@@ -5,12 +5,12 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::ContourFinder;
 use crate::cli::audio::Reader;
 use crate::cli::{UsageError, is_standard_stream};
+use crate::{ContourFinder, Settings};
 
 /// `flag` is the one that needs it, without its dashes.
-pub(super) fn read(from: &Path, flag: &str) -> Result<Vec<Option<f32>>> {
+pub(super) fn read(from: &Path, flag: &str, settings: &Settings) -> Result<Vec<Option<f32>>> {
     // A missing file or a folder is left for the reader to report.
     let is_pipe = fs::metadata(from).is_ok_and(|found| !found.is_file() && !found.is_dir());
     ensure!(
@@ -22,6 +22,7 @@ pub(super) fn read(from: &Path, flag: &str) -> Result<Vec<Option<f32>>> {
     let mut reader = Reader::open(from)?;
     let mut finder = ContourFinder::new(reader.layout.rate, reader.layout.channels)
         .with_context(|| reader.failure.clone())?;
+    finder.listen_for(settings);
     let mut block = Vec::new();
     while reader.read(&mut block)? {
         finder.push(&block);

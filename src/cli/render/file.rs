@@ -5,8 +5,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
+use super::contour_map;
 use super::recipe::Recipe;
-use super::{contour, contour_map};
 use crate::cli::audio::{FileType, Overs, Reader, SampleFormat, Writer};
 use crate::cli::destination::Destination;
 use crate::cli::is_standard_stream;
@@ -33,7 +33,7 @@ pub(super) fn render(
     let mut progress = progress.file();
     let key = recipe.find_key(from)?;
     let mapping = match &recipe.contour_map {
-        Some(map) => Some((contour::read(from, contour_map::FLAG)?, map)),
+        Some(map) => Some((recipe.contour(from, contour_map::FLAG)?, map)),
         None => None,
     };
     let mut reader = match recipe.duration_s {

@@ -40,7 +40,7 @@ impl Search {
 
     pub fn run(self, from: &Path, settings: &Settings) -> Result<(Key, Scale)> {
         let mut finder = KeyFinder::new(f64::INFINITY);
-        for pitch in contour::read(from, "key auto")? {
+        for pitch in contour::read(from, "key auto", settings)? {
             finder.hear(pitch, 1.0 / CONTOUR_HZ);
         }
         // The last note is judged by what comes after it.

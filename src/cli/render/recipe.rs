@@ -6,7 +6,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 
 use super::stems::Stems;
-use super::{contour_map, key};
+use super::{contour, contour_map, key};
 use crate::cli::audio::metadata::Change;
 use crate::cli::audio::{FileType, Layout, Reader, SampleFormat};
 use crate::cli::destination::Existing;
@@ -14,7 +14,7 @@ use crate::cli::{UsageError, automation, flags, marks, midi, output, time};
 use crate::engine::controls::Control;
 use crate::engine::dsp::Format;
 use crate::engine::offline::automation::Automation;
-use crate::engine::offline::renderer::{Foresight, Stem};
+use crate::engine::offline::renderer::Foresight;
 use crate::engine::offline::time_map::TimeMap;
 use crate::{ContourMap, Harmony, Key, Renderer, Scale, Settings, Tune};
 
@@ -198,6 +198,11 @@ impl Recipe {
         self.key_search.map(find).transpose()
     }
 
+    /// The pitch contour of this recording's singer. `flag` is the one that needs it.
+    pub fn contour(&self, from: &Path, flag: &str) -> Result<Vec<Option<f32>>> {
+        contour::read(from, flag, &self.settings)
+    }
+
     pub fn renderer(&self, reader: &Reader, key: Option<(Key, Scale)>) -> Result<Renderer> {
         let mut settings = self.settings;
         (settings.key, settings.scale) = key.unwrap_or((settings.key, settings.scale));
@@ -214,13 +219,9 @@ impl Recipe {
         let outputs = self.outputs(channels)?;
         let mut renderer =
             Renderer::automated(format, outputs, &settings, automation, self.foresight);
-        let voices = self.stems.iter().flat_map(|stems| &stems.voices);
-        renderer.stems = voices
-            .map(|&voice| Stem {
-                voice,
-                samples: Vec::new(),
-            })
-            .collect();
+        if let Some(stems) = &self.stems {
+            renderer.make_stems(&stems.voices);
+        }
         Ok(renderer)
     }
 

@@ -149,7 +149,7 @@ impl Readouts {
             ink,
         );
         figures::describe(ui, line, "Advice", text);
-        let ms = (settings.base_latency_s() + settings.look_ahead.seconds()) * 1000.0;
+        let ms = settings.latencies_s().iter().sum::<f64>() * 1000.0;
         let text = format!("{ms:.0} ms");
         let at = latency.right_center() - vec2(6.0, 0.0);
         ui.painter().text(

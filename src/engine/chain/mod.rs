@@ -1,8 +1,9 @@
-//! The stages from the input to the mix. The plugin and a render both drive this one chain, and
+//! The stages from the input to the output. The plugin and a render both drive this one chain, and
 //! differ only in where their playhead comes from.
 //!
 //! May use: `dsp`, `controls`, `input`, `time`, `melody`, `voice`.
 
+mod limiter;
 mod mixer;
 mod rest;
 
@@ -12,12 +13,13 @@ use super::input::Input;
 use super::melody::{Bend, Melody};
 use super::time::Aim;
 use super::voice::{Choir, Moment, Reading, Voice};
+use limiter::Limiter;
 use mixer::Mixer;
 pub(super) use rest::Rest;
 
 /// At the start of each tick it goes [`listen`](Self::listen) and [`plan`](Self::plan), and after a
 /// change of settings it plans again. Then, in any pieces up to the end of the tick, input is
-/// written, and it goes [`render`](Self::render) and [`mix`](Self::mix).
+/// written, and it goes [`render`](Self::render), [`mix`](Self::mix) for each output, and the limiter.
 pub(crate) struct Chain {
     pub input: Input,
     pub lead: Voice,
@@ -26,6 +28,7 @@ pub(crate) struct Chain {
     pub dry: Option<Voice>,
     pub bend: Bend,
     pub rest: Option<Rest>,
+    pub limiter: Limiter,
     melody: Melody,
     mixer: Mixer,
     /// The frames that have been rendered, and the frame until which no stage needs another plan.
@@ -52,6 +55,7 @@ impl Chain {
             dry: None,
             bend: Bend::default(),
             rest: None,
+            limiter: Limiter::new(format, outputs),
             melody: Melody::default(),
             mixer: Mixer::new(format),
             clock: 0,
@@ -67,6 +71,7 @@ impl Chain {
     /// Forgets all audio.
     pub fn clear(&mut self) {
         self.input.clear();
+        self.limiter.clear();
         self.hush();
         (
             self.clock,
@@ -83,7 +88,15 @@ impl Chain {
         self.lead.set(settings);
         self.choir.set(settings, self.clock == 0);
         self.mixer.set(settings, self.clock == 0);
+        self.limiter.set(settings, self.clock == 0);
         (self.is_bypassed, self.calm) = (settings.bypass, 0);
+    }
+
+    /// Takes Threshold and Range. They are for the input that comes in now, which with foresight is
+    /// not what is heard.
+    pub fn listen_for(&mut self, settings: &Settings) {
+        let range = settings.in_effect().range;
+        (self.input.analysis).listen_for(settings.least_power(), range.hz());
     }
 
     /// Plans the next `frames`, with `detune` semitones on top of the melody's bend. Returns the

@@ -1,5 +1,8 @@
 //! The options of each control that is a choice.
 
+use std::f32::consts::SQRT_2;
+use std::ops::Range;
+
 use super::declare::choice;
 
 choice! {
@@ -214,5 +217,35 @@ impl Interval {
     /// From -7 to 7.
     pub(crate) fn steps(self) -> Option<i32> {
         (self != Self::Off).then_some(self as i32 - Self::Unison as i32)
+    }
+}
+
+choice! {
+    /// The kind of voice that the singer has. A pitch well outside its range is not the singer's.
+    VoiceRange {
+        /// Every pitch is.
+        Any = "Any",
+        /// E2 to E4
+        Bass = "Bass",
+        /// C3 to C5
+        Tenor = "Tenor",
+        /// F3 to F5
+        Alto = "Alto",
+        /// C4 to C6
+        Soprano = "Soprano",
+    }
+}
+
+impl VoiceRange {
+    /// Its two octaves and half an octave more at each end, since few singers keep to the textbook.
+    pub(crate) fn hz(self) -> Option<Range<f32>> {
+        let lowest_hz = match self {
+            Self::Any => return None,
+            Self::Bass => 82.4,
+            Self::Tenor => 130.8,
+            Self::Alto => 174.6,
+            Self::Soprano => 261.6,
+        };
+        Some(lowest_hz / SQRT_2..4.0 * lowest_hz * SQRT_2)
     }
 }

@@ -41,7 +41,7 @@ pub(crate) struct Spec {
     pub needs_one_voice: bool,
     /// True where it does nothing while Harmony is off.
     pub needs_harmony: bool,
-    /// A preset is a sound. How the user monitors, and what they are pressing, is not part of it.
+    /// A preset is a sound. The user's set-up, and what they are pressing, is not part of it.
     pub in_presets: bool,
 }
 

@@ -16,7 +16,9 @@ mod text;
 mod travel;
 
 use crate::engine::dsp::Format;
-pub use choices::{Harmony, Interval, Key, Latency, LookAhead, Method, Resync, Scale, Tune};
+pub use choices::{
+    Harmony, Interval, Key, Latency, LookAhead, Method, Resync, Scale, Tune, VoiceRange,
+};
 use declare::controls;
 pub(crate) use declare::{Kind, Spec};
 pub(crate) use harmony::{MOST_VOICES, PARTS, VoiceControls};
@@ -30,6 +32,8 @@ const STUDIO_LATENCY_S: f64 = 0.02;
 const LIVE_LATENCY_S: f64 = 0.005;
 /// A frame of the filterbank reaches about this far past the playhead.
 const POLY_LATENCY_S: f64 = 0.064;
+/// Long enough for the limiter's gain to come down without a click.
+pub(crate) const LIMITER_LATENCY_S: f64 = 0.001;
 
 controls! {
     /// Transposes the voice, in semitones, without changing its speed.
@@ -257,10 +261,24 @@ controls! {
     /// How far each harmony voice drifts in time and pitch, as another take would, in percent.
     Humanise => humanise: f32 = 30.0,
         Spec::number("Humanise", 0.0, 100.0, "%").of_harmony();
+
+    /// Sound whose RMS level is lower, in decibels, is not the singer, and is neither tuned nor
+    /// harmonised: -80 is off.
+    Threshold => threshold: f32 = -80.0,
+        Spec::number("Threshold", -80.0, 0.0, "dB").not_in_presets();
+
+    /// A pitch well outside this voice's range is not the singer, and is neither tuned nor
+    /// harmonised.
+    Range => range: VoiceRange = VoiceRange::Any,
+        Spec::choice("Range", VoiceRange::LABELS).one_voice().not_in_presets();
+
+    /// Keeps the output from clipping, for 1 ms more of latency.
+    Limiter => limiter: bool = false,
+        Spec::switch("Limiter").sets_latency().not_in_presets();
 }
 
 impl Settings {
-    /// The latency without Look-ahead.
+    /// The latency without Look-ahead and the limiter.
     pub(crate) fn base_latency_s(&self) -> f64 {
         match (self.engine, self.latency) {
             (Method::Voice, Latency::Studio) => STUDIO_LATENCY_S,
@@ -269,9 +287,21 @@ impl Settings {
         }
     }
 
-    /// The delay from input to output.
+    /// The parts of the delay from input to output.
+    pub(crate) fn latencies_s(&self) -> [f64; 3] {
+        let limiter_s = f64::from(self.limiter) * LIMITER_LATENCY_S;
+        [self.base_latency_s(), self.look_ahead.seconds(), limiter_s]
+    }
+
+    /// That delay.
     pub(crate) fn latency_frames(&self, format: Format) -> usize {
-        format.frames(self.base_latency_s()) + format.frames(self.look_ahead.seconds())
+        self.latencies_s().map(|it| format.frames(it)).iter().sum()
+    }
+
+    /// The power that Threshold stands for, or 0 while it is off.
+    pub(crate) fn least_power(&self) -> f32 {
+        let is_on = self.threshold > Control::Threshold.default();
+        f32::from(is_on) * 10f32.powf(self.threshold / 10.0)
     }
 
     /// Whether the output can be anything but the input, delayed and at some level.
@@ -292,6 +322,9 @@ impl Settings {
                     | Control::Reference
                     | Control::TuneAmount
                     | Control::FollowMidi
+                    | Control::Threshold
+                    | Control::Range
+                    | Control::Limiter
             ) || Control::SKIPS.contains(&control)
                 || control.spec().needs_harmony
         };

@@ -30,7 +30,7 @@ impl Control {
     pub fn format(self, plain: f32) -> String {
         match self.spec().kind {
             Kind::Number { min, max, .. } => {
-                let decimals = if max >= 100.0 {
+                let decimals = if max >= 100.0 || max <= 0.0 {
                     1
                 } else if max > 4.0 {
                     2

@@ -2,6 +2,7 @@
 //!
 //! May use: nothing.
 
+mod channels;
 mod fade;
 mod format;
 mod gain;
@@ -13,6 +14,7 @@ mod ring;
 pub(super) mod rough;
 mod shared;
 
+pub(super) use channels::Channels;
 pub(super) use fade::{ramp, smoothstep};
 pub(crate) use format::Format;
 pub use format::FormatError;

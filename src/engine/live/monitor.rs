@@ -82,6 +82,10 @@ pub(crate) struct Status {
     pub ratio: f32,
     /// The keys that are held, while anything listens to them.
     pub chord: Notes,
+    /// Of the input, as Threshold measures it.
+    pub input_power: f32,
+    /// Whether Threshold or Range takes the input for anything but the singer.
+    pub is_spill: bool,
     /// The highest sample of the tick, in any channel.
     pub input_peak: f32,
     pub output_peak: f32,

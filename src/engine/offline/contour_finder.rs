@@ -32,6 +32,12 @@ impl ContourFinder {
         })
     }
 
+    /// Leaves out what Threshold and Range do not take for the singer.
+    #[cfg(feature = "cli")]
+    pub(crate) fn listen_for(&mut self, settings: &crate::engine::controls::Settings) {
+        (self.finder.input.analysis).listen_for(settings.least_power(), settings.range.hz());
+    }
+
     /// Takes interleaved samples.
     pub fn push(&mut self, input: &[f32]) {
         self.samples += input.len() as u64;

@@ -11,7 +11,7 @@ const FLUSH_S: f64 = 0.15;
 pub struct EpochFinder {
     format: Format,
     intake: Intake,
-    input: Input,
+    pub(super) input: Input,
 }
 
 impl EpochFinder {

@@ -49,7 +49,7 @@ pub struct Renderer {
     run_in: i64,
     intake: Intake,
     chain: Chain,
-    /// A block for each output.
+    /// A block for each output, and as many again for each stem.
     mixed: Box<[Block]>,
     /// Each is made beside the output, and is as long.
     pub(crate) stems: Vec<Stem>,
@@ -106,6 +106,7 @@ impl Renderer {
         let voices = usize::from(has_harmony) * MOST_VOICES;
         let mut chain = Chain::new(format, outputs, HISTORY_S, voices);
         chain.set(&settings);
+        chain.listen_for(&settings);
         if settings.mix < 100.0 || automation.curve(Control::Mix).is_some() {
             let engine = settings.engine;
             let plain = Settings {
@@ -153,6 +154,29 @@ impl Renderer {
         marks.get_or_insert_default().extend(frames);
     }
 
+    /// Makes a stem for each of these voices. Call it before the first push. They go through the
+    /// limiter with the output, so that they still add up to it.
+    #[cfg(feature = "cli")]
+    pub(crate) fn make_stems(&mut self, voices: &[Option<usize>]) {
+        let blocks = self.outputs() * (1 + voices.len());
+        let stem = |&voice| Stem {
+            voice,
+            samples: Vec::new(),
+        };
+        self.stems = voices.iter().map(stem).collect();
+        self.mixed = vec![[0.0; MAX_TICK]; blocks].into();
+        self.chain.limiter.make_room(blocks);
+    }
+
+    fn outputs(&self) -> usize {
+        self.mixed.len() / (1 + self.stems.len())
+    }
+
+    /// The frame of output that comes out of the limiter next.
+    fn frame_heard(&self) -> i64 {
+        self.frame_out - self.chain.limiter.latency() as i64
+    }
+
     /// The frames of output that a recording of `frames_in` comes to.
     pub(crate) fn length(&self, frames_in: u64) -> u64 {
         self.time_map.output_at(frames_in as f64).round() as u64
@@ -190,8 +214,8 @@ impl Renderer {
             .truncate(self.waiting.len() / channels * channels);
         let frames_in = self.chain.input.history.end() as usize + self.waiting.len() / channels;
         let frames_out = self.length(frames_in as u64);
-        let missing = frames_out.saturating_sub(self.frame_out.max(0) as u64) as usize;
-        let len = output.len() + missing * self.mixed.len();
+        let missing = frames_out.saturating_sub(self.frame_heard().max(0) as u64) as usize;
+        let len = output.len() + missing * self.outputs();
         let silence = vec![0.0; MAX_TICK * channels];
         while output.len() < len {
             self.push(&silence, output);
@@ -252,25 +276,28 @@ impl Renderer {
             self.plan();
         }
         self.feed(needed, pieces);
-        let (len, chain, mixed) = (
-            (end - self.frame_out) as usize,
-            &mut self.chain,
-            &mut self.mixed,
-        );
+        let (len, outputs) = ((end - self.frame_out) as usize, self.outputs());
+        let dropped = ((-self.frame_heard()).max(0) as usize).min(len);
+        let chain = &mut self.chain;
         chain.render(len);
-        let dropped = ((-self.frame_out).max(0) as usize).min(len);
-        let mut append = |chain: &Chain, has_dry: bool, samples: &mut Vec<f32>| {
+        let mix = |chain: &Chain, has_dry: bool, mixed: &mut [Block]| {
             let dry = chain.dry.as_ref().filter(|_| has_dry);
             let dry = dry.map_or(&[[0.0; MAX_TICK]][..], |voice| &voice.blocks);
             for (index, mixed) in mixed.iter_mut().enumerate() {
                 chain.mix(index, &dry[index.min(dry.len() - 1)], &mut mixed[..len]);
             }
-            interleave::join(mixed, dropped..len, samples);
         };
-        append(chain, true, output);
-        for Stem { voice, samples } in &mut self.stems {
-            chain.choir.solo(&chain.lead, *voice, len);
-            append(chain, voice.is_none(), samples);
+        let (whole, parts) = self.mixed.split_at_mut(outputs);
+        mix(chain, true, whole);
+        for (stem, part) in self.stems.iter().zip(parts.chunks_mut(outputs)) {
+            chain.choir.solo(&chain.lead, stem.voice, len);
+            mix(chain, stem.voice.is_none(), part);
+        }
+        chain.limiter.process(&mut &mut self.mixed[..], 0, len);
+        let (whole, parts) = self.mixed.split_at(outputs);
+        interleave::join(whole, dropped..len, output);
+        for (stem, part) in self.stems.iter_mut().zip(parts.chunks(outputs)) {
+            interleave::join(part, dropped..len, &mut stem.samples);
         }
         self.frame_out = end;
     }
@@ -278,6 +305,12 @@ impl Renderer {
     fn plan(&mut self) {
         if self.automation.apply(self.time_s(), &mut self.settings) {
             self.chain.set(&self.settings);
+        }
+        let has_curve = |control| self.automation.curve(control).is_some();
+        if has_curve(Control::Threshold) || has_curve(Control::Range) {
+            let (mut newest, end) = (self.settings, self.chain.input.history.end() as f64);
+            (self.automation).apply((end + 0.5) / self.format.rate, &mut newest);
+            self.chain.listen_for(&newest);
         }
         let (position, stretch) = self.time_map.input_at(self.frame_out as f64);
         let (speed, frames) = (1.0 / stretch, self.left_in_tick());

@@ -22,7 +22,7 @@ use crate::plugin::edits::Edit;
 use crate::plugin::{Instance, NAME, parameters};
 
 /// What a controller's eight knobs get.
-const PAGES: [(&str, &[Control]); 9] = [
+const PAGES: [(&str, &[Control]); 10] = [
     (
         "Perform",
         &[
@@ -109,6 +109,7 @@ const PAGES: [(&str, &[Control]); 9] = [
             Control::Voice4Formant,
         ],
     ),
+    ("Setup", &[Control::Threshold, Control::Range]),
 ];
 
 fn id(control: Control) -> ClapId {

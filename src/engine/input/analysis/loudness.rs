@@ -54,7 +54,8 @@ pub(super) enum Timbre {
     /// Nearly all treble, as an "s" or an "f" is.
     Hiss,
     Noise,
-    Hum,
+    /// Mains hum, or the band.
+    Background,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -140,7 +141,7 @@ impl Loudness {
             _ if self.power > LOUDEST_BREATH_POWER_RATIO * peak => Sound::Singer,
             Timbre::Note | Timbre::RoughNote => Sound::Singer,
             Timbre::Hiss => Sound::Hiss,
-            Timbre::Noise | Timbre::Hum => Sound::Breath,
+            Timbre::Noise | Timbre::Background => Sound::Breath,
         }
     }
 
@@ -158,7 +159,7 @@ impl Loudness {
             .clamp(INAUDIBLE_POWER / OVER_ROOM_POWER_RATIO, LOUDEST_ROOM_POWER);
         let threshold = match timbre {
             Timbre::Note => (self.peak).map_or(0.0, |peak| peak * SOFTEST_NOTE_POWER_RATIO),
-            Timbre::Hum => f32::MAX,
+            Timbre::Background => f32::MAX,
             _ => {
                 (self.peak.unwrap_or(USUAL_PEAK_POWER) * SOFTEST_NOISE_POWER_RATIO).max(self.room())
             }

@@ -5,6 +5,7 @@
 
 mod contour;
 mod finding;
+mod gate;
 mod guide;
 mod hum;
 mod levels;
@@ -24,10 +25,13 @@ pub(crate) use guide::{Guide, MAX_GUIDE_PER_TICK};
 pub(crate) use pauses::Pauses;
 pub(crate) use row::Pulse;
 
+use std::ops::Range;
+
 use realfft::num_traits::Float;
 
 use crate::engine::dsp::{Format, Ring};
 use contour::Contour;
+use gate::Gate;
 use hum::Hum;
 use levels::Levels;
 use loudness::Loudness;
@@ -89,6 +93,9 @@ pub(crate) struct Analysis {
     pub loudness: Loudness,
     pub pauses: Pauses,
     hum: Hum,
+    pub gate: Gate,
+    /// That of the newest estimate's window, which is what the gate goes by.
+    pub power: f32,
     pub row: Row,
     /// The frame at which the next estimate is due. The contour, the row and the pauses change only
     /// then, so none depends on how often the analysis is brought up to date.
@@ -112,6 +119,8 @@ impl Analysis {
             levels: Levels::new(format),
             loudness: Loudness::new(format),
             hum: Hum::default(),
+            gate: Gate::new(format, ticks),
+            power: 0.0,
             pauses: Pauses::new(format, seconds),
             row: Row::new(format, &guide, ticks),
             pitch: PitchEstimator::new(&guide),
@@ -124,6 +133,13 @@ impl Analysis {
         };
         analysis.restart(0);
         analysis
+    }
+
+    /// From the next estimate on, the singer has at least this power, and a pitch in this range.
+    pub fn listen_for(&mut self, least_power: f32, hz: Option<Range<f32>>) {
+        let rate = self.guide.rate as f32;
+        let periods = hz.map(|hz| rate / hz.end..rate / hz.start);
+        self.gate.set(least_power, periods, self.estimated);
     }
 
     /// Forgets what outlasts a pause: the singer's level, range and polarity, and the DC offsets.
@@ -146,6 +162,7 @@ impl Analysis {
         let tick = self.format.tick_of(frame as f64);
         self.powers.restart(tick);
         self.onsets.latest.restart(tick);
+        self.gate.restart(tick);
         self.schedule();
     }
 
@@ -166,6 +183,7 @@ impl Analysis {
         self.row.keep(frame);
         self.powers.keep(self.format.tick_of(frame as f64));
         self.onsets.latest.keep(self.format.tick_of(frame as f64));
+        self.gate.spills.keep(self.format.tick_of(frame as f64));
     }
 
     /// The DC offset of each channel.

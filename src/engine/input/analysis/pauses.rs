@@ -100,9 +100,9 @@ impl Pauses {
         self.format.frames(seconds) as i64
     }
 
-    /// Takes in the tick that ends at frame `end`.
+    /// Takes in the tick that ends at frame `end`. A word in it may have begun so many frames `early`.
     #[inline]
-    pub(super) fn update(&mut self, end: i64, sound: Sound) {
+    pub(super) fn update(&mut self, end: i64, sound: Sound, early: i64) {
         let tick = self.format.tick() as i64;
         self.hissing = i64::from(sound == Sound::Hiss) * (self.hissing + tick);
         let is_word = match sound {
@@ -129,7 +129,7 @@ impl Pauses {
             if std::mem::take(&mut self.is_under_way)
                 && let Some(span) = self.spans.back_mut()
             {
-                span.end = span.end.min(end - tick);
+                span.end = span.end.min((end - tick - early).max(span.start));
             }
         }
     }

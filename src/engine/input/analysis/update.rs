@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::finding::Report;
+use super::finding::{Finding, Report};
+use super::gate::Verdict;
 use super::hum::{HUM_CLARITY, Moment};
 use super::loudness::Timbre;
 use super::pauses::Level;
@@ -67,22 +68,40 @@ impl Analysis {
         if is_hum {
             (heard.candidates.iter_mut()).for_each(|it| it.clarity = it.clarity.min(HUM_CLARITY));
         }
+        let is_gated = self.gate.is_on();
+        let verdict = match is_gated {
+            true => self.gate.judge(&mut heard, ticks.end),
+            false => Verdict::Singer,
+        };
         let redrawn = self.contour.push(heard.candidates, faintness);
         self.row.take_back(redrawn);
+        let report = &mut |finding| match finding {
+            Finding::Epoch(epoch) if is_gated && epoch.strength <= HUM_CLARITY => (),
+            _ => report(finding),
+        };
         self.row.confirm(&mut self.guide, &self.contour, report);
         self.row.grow(&mut self.guide, &self.contour);
 
-        let timbre = if is_hum { Timbre::Hum } else { timbre(&heard) };
+        let (timbre, early) = match verdict {
+            _ if is_hum => (Timbre::Background, 0),
+            Verdict::Spill => (Timbre::Background, 0),
+            Verdict::Entrance(early) => (timbre(&heard), early),
+            Verdict::Singer => (timbre(&heard), 0),
+        };
         for tick in ticks {
             let sound = self.loudness.update(powers.at(tick), timbre);
-            self.pauses.update((tick + 1) << shift, sound);
+            self.pauses.update((tick + 1) << shift, sound, early);
         }
         self.pauses.settle(Level {
             frame: self.end(),
             power: heard.power,
-            room: self.loudness.room(),
+            room: match verdict {
+                Verdict::Spill => heard.power,
+                _ => self.loudness.room(),
+            },
             last_onset: self.onsets.as_of(powers.end()) << shift,
         });
+        self.power = heard.power;
         self.levels.settle((powers.end() - self.estimated) as f32);
         self.guide.settle();
     }

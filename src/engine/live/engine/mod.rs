@@ -10,24 +10,13 @@ use super::dry::Dry;
 use super::monitor::{Event, Monitor, Status};
 use crate::engine::chain::Chain;
 use crate::engine::controls::{LookAhead, MOST_VOICES, Settings};
-use crate::engine::dsp::{Format, FormatError, MAX_TICK, highest};
+use crate::engine::dsp::{Channels, Format, FormatError, MAX_TICK};
 use crate::engine::time::{MAX_LAG_S, Playhead, Schedule, Song, Transport};
 
 /// The longest Look-ahead, and more than Poly's latency.
 const MAX_LATENCY_S: f64 = LookAhead::Long.seconds() + 0.1;
 /// What a reader may need from before the playhead, with room for the passage that Freeze keeps.
 const MARGIN_S: f64 = 2.0;
-
-/// Lets [`Engine::run`] take any kind of buffer without being generic.
-trait Channels {
-    fn channel(&mut self, index: usize) -> Option<&mut [f32]>;
-}
-
-impl<T: AsMut<[f32]>> Channels for &mut [T] {
-    fn channel(&mut self, index: usize) -> Option<&mut [f32]> {
-        self.get_mut(index).map(T::as_mut)
-    }
-}
 
 /// Shifts and stretches a live signal in place.
 ///
@@ -56,7 +45,7 @@ pub struct Engine {
     /// The settings last given, and those in force, which Look-ahead holds back.
     requested: Settings,
     settings: Settings,
-    /// The two parts of the latency, in frames.
+    /// The latency up to the limiter, in frames and in two parts.
     base_latency: usize,
     look_ahead: usize,
     schedule: Schedule,
@@ -124,28 +113,29 @@ impl Engine {
 
     /// Moves the controls, smoothly, from the next frame on. Before the first frame they jump.
     ///
-    /// With Look-ahead, a change other than of Bypass or the latency waits for the audio that came
+    /// With Look-ahead, a change other than of Bypass, Threshold, Range or the latency waits for the audio that came
     /// in with it.
     pub fn set(&mut self, settings: &Settings) {
         if settings.is_exactly(&self.requested) {
             return;
         }
-        let (latency, settings) = (self.latency(), settings.in_range());
+        let (delay, settings) = (self.delay(), settings.in_range());
         if std::mem::replace(&mut self.requested, settings) == settings {
             return;
         }
         self.altered = self.now() > 0 && self.altered || self.requested.alters_voice();
         self.base_latency = self.format.frames(self.requested.base_latency_s());
         self.look_ahead = self.format.frames(self.requested.look_ahead.seconds());
+        self.chain.listen_for(&settings);
         let wait = self.look_ahead as i64;
-        if self.latency() != latency || wait == 0 || self.now() == 0 {
+        if self.delay() != delay || wait == 0 || self.now() == 0 {
             self.schedule.clear();
             self.apply(self.requested);
         } else {
             self.schedule.add(self.now() + wait, self.requested);
             self.apply(self.settings);
         }
-        if self.latency() != latency {
+        if self.delay() != delay {
             self.end_plan();
             self.playhead.resync();
             self.chain.look_for_gap(self.present());
@@ -153,7 +143,7 @@ impl Engine {
     }
 
     fn apply(&mut self, mut settings: Settings) {
-        settings.bypass = self.requested.bypass;
+        (settings.bypass, settings.limiter) = (self.requested.bypass, self.requested.limiter);
         let before = std::mem::replace(&mut self.settings, settings);
         let timing = |it: Settings| (it.stretch, it.freeze, it.resync, it.resync_now, it.bypass);
         if timing(settings) != timing(before) {
@@ -190,6 +180,11 @@ impl Engine {
 
     /// The delay from input to output, in frames.
     pub fn latency(&self) -> usize {
+        self.delay() + self.chain.limiter.latency()
+    }
+
+    /// The same up to the limiter.
+    fn delay(&self) -> usize {
         self.base_latency + self.look_ahead
     }
 
@@ -257,11 +252,10 @@ impl Engine {
                 let ring = &rings[index.min(rings.len() - 1)];
                 let out = &mut channel[done..done + len];
                 self.chain.mix(index, self.dry.read(ring, now, len), out);
-                if monitor.is_some() {
-                    let status = &mut self.status;
-                    status.input_peak = status.input_peak.max(highest(ring.slice(now, len)));
-                    status.output_peak = status.output_peak.max(highest(out));
-                }
+            }
+            self.chain.limiter.process(channels, done, len);
+            if monitor.is_some() {
+                self.gather_peaks(channels, done..done + len);
             }
             self.dry.advance(len);
             self.played = Some(self.played.unwrap_or(0) + len);
@@ -282,8 +276,8 @@ impl Engine {
         self.chain.input.history.end()
     }
 
-    /// The frame of input that is due at the output.
+    /// The frame of input that is due at the limiter.
     fn present(&self) -> i64 {
-        self.now() - self.latency() as i64
+        self.now() - self.delay() as i64
     }
 }

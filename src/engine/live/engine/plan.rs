@@ -29,9 +29,9 @@ impl Engine {
     #[inline(always)]
     fn aim(&mut self, monitor: Monitor) -> Aim {
         if self.now() == 0 {
-            self.dry.jump_to(self.latency());
+            self.dry.jump_to(self.delay());
         }
-        self.dry.move_to(self.latency());
+        self.dry.move_to(self.delay());
         let (present, end) = (self.present(), self.now() & -(self.format.tick() as i64));
         let position = self.playhead.position(present as f64);
         let mut watcher = monitor.map(|tell| |finding| tell(Event::Found(finding)));

@@ -1,9 +1,28 @@
 //! What an engine tells a monitor at the end of each tick.
 
+use std::ops::Range;
+
 use super::Engine;
+use crate::engine::dsp::{Channels, highest};
 use crate::engine::live::monitor::Status;
 
 impl Engine {
+    /// Of the `frames` that have just been played.
+    pub(super) fn gather_peaks(&mut self, channels: &mut dyn Channels, frames: Range<usize>) {
+        let (start, status) = (self.now() - frames.len() as i64, &mut self.status);
+        for ring in self.chain.input.history.channels() {
+            status.input_peak = status
+                .input_peak
+                .max(highest(ring.slice(start, frames.len())));
+        }
+        for index in 0..self.outputs {
+            let peak = channels
+                .channel(index)
+                .map(|it| highest(&it[frames.clone()]));
+            status.output_peak = status.output_peak.max(peak.unwrap_or(0.0));
+        }
+    }
+
     pub(super) fn take_status(&mut self) -> Status {
         let (rate, now, present) = (self.format.rate, self.now() as f64, self.present() as f64);
         let position = self
@@ -27,6 +46,8 @@ impl Engine {
             voices_hz: std::array::from_fn(|_| Some(voices.as_mut()?.next()?? as f32)),
             ratio: self.chain.lead.ratio() as f32,
             chord: self.settings.midi_chord,
+            input_power: self.chain.input.analysis.power,
+            is_spill: self.chain.input.analysis.gate.is_spill(now),
             pitchless_s: self.chain.input.analysis.loudness.pitchless_s(),
             ..std::mem::take(&mut self.status)
         }

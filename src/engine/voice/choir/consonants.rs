@@ -19,7 +19,7 @@ pub(super) fn share(lead: f32, voices: impl Iterator<Item = f32> + Clone) -> f32
 }
 
 pub(super) struct Consonants {
-    /// A vowel shuts it, about as fast as the voices come in.
+    /// A vowel shuts it, about as fast as the voices come in. So does spill.
     gate: Gain,
     is_voiced: bool,
     blocks: Box<[Block]>,
@@ -42,7 +42,9 @@ impl Consonants {
 
     pub fn plan(&mut self, scene: &Scene) {
         self.is_voiced = formants::voice_at(scene, scene.aim.position, self.is_voiced).is_some();
-        self.gate.set(f32::from(!self.is_voiced), false);
+        let is_spill = scene.input.analysis.gate.is_spill(scene.aim.position);
+        self.gate
+            .set(f32::from(!self.is_voiced && !is_spill), false);
     }
 
     /// Renders `len` frames. `dcs` are the DC offsets of `lead`, which are left out.
