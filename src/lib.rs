@@ -41,6 +41,8 @@ mod editor;
 mod engine;
 #[cfg(all(fuzzing, feature = "cli"))]
 pub mod fuzzing;
+#[cfg(feature = "plugin")]
+mod gig;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod keyboard;
 #[cfg(feature = "plugin")]

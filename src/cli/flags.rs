@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, value_parser};
 
 use super::{UsageError, presets};
 use crate::Settings;
 use crate::engine::controls::{Control, Kind, Notes, folded};
+use crate::presets::Preset;
 
 pub(super) const HEADING: &str = "Controls";
 const SKIP: &str = "skip";
@@ -30,7 +32,7 @@ pub(super) fn is_given(args: &ArgMatches, control: Control) -> bool {
         Some(note) => args
             .get_one::<Notes>(SKIP)
             .is_some_and(|notes| notes.contains(note as i32)),
-        None => args.contains_id(control.id()),
+        None => args.value_source(control.id()) == Some(ValueSource::CommandLine),
     }
 }
 
@@ -88,12 +90,22 @@ pub(super) fn args() -> impl Iterator<Item = Arg> {
     std::iter::once(preset).chain(own).chain([skip])
 }
 
+pub(super) fn preset(args: &ArgMatches) -> Result<Option<Preset>> {
+    let name = args.get_one::<PathBuf>("preset");
+    name.map(|name| presets::open(name)).transpose()
+}
+
 pub(super) fn settings(args: &ArgMatches) -> Result<Settings> {
-    let preset = args
-        .get_one::<PathBuf>("preset")
-        .map(|name| presets::open(name))
-        .transpose()?;
-    let mut settings = preset.map(|preset| preset.settings).unwrap_or_default();
+    let settings = over(
+        args,
+        preset(args)?.map(|it| it.settings).unwrap_or_default(),
+    );
+    check(args, &settings)?;
+    Ok(settings)
+}
+
+/// `settings`, with each control that has a flag moved to it.
+pub(super) fn over(args: &ArgMatches, mut settings: Settings) -> Settings {
     for control in flagged() {
         if let Some(&Some(plain)) = args.get_one(control.id()) {
             settings.set(control, plain);
@@ -104,10 +116,15 @@ pub(super) fn settings(args: &ArgMatches) -> Result<Settings> {
             settings.set(skip, f32::from(is_given(args, skip)));
         }
     }
-    refuse_what_poly_ignores(&settings, |control| {
-        is_given(args, control) || settings.get(control) != control.default()
-    })?;
-    Ok(settings)
+    settings
+}
+
+/// Refuses what a flag or a preset asks for in vain.
+pub(super) fn check(args: &ArgMatches, settings: &Settings) -> Result<(), UsageError> {
+    refuse_what_poly_ignores(settings, |control| {
+        is_given(args, control)
+            || control.spec().in_presets && settings.get(control) != control.default()
+    })
 }
 
 pub(super) fn refuse_what_poly_ignores(

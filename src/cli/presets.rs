@@ -7,6 +7,7 @@ use anyhow::{Result, ensure};
 use clap::Command;
 
 use super::{printed, report};
+use crate::presets::folder::is_path;
 use crate::presets::{Library, Preset};
 
 pub(super) fn command() -> Command {
@@ -24,11 +25,11 @@ pub(super) fn run() -> Result<()> {
     let mut text = String::new();
     for preset in &presets {
         let (name, description) = (&preset.name, &preset.description);
-        let owner = if preset.built_in { "" } else { "(yours) " };
+        let owner = if preset.is_built_in() { "" } else { "(yours) " };
         text += format!("{name:width$}  {owner}{description}").trim_end();
         text.push('\n');
     }
-    if let Ok(folder) = library.folder() {
+    if let Ok(folder) = library.folder.path() {
         text += &format!("\nYour own presets go in {}\n", folder.display());
     }
     printed(io::stdout().write_all(text.as_bytes()))?;
@@ -39,11 +40,7 @@ pub(super) fn run() -> Result<()> {
 
 /// Anything that looks like a path is one; anything else is a name, or failing that a file.
 pub(super) fn open(name: &Path) -> Result<Preset> {
-    let is_path = name.components().count() > 1
-        || name
-            .extension()
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-    let found = (!is_path).then(|| Library::user().find(&name.to_string_lossy()));
+    let found = (!is_path(name)).then(|| Library::user().find(&name.to_string_lossy()));
     match found {
         Some(found) if found.is_ok() || !name.is_file() => Ok(found?),
         _ => Ok(Preset::open(name)?),

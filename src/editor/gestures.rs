@@ -49,6 +49,10 @@ impl Gestures {
         self.host.is_mono()
     }
 
+    pub fn mark_dirty(&self) {
+        self.host.mark_dirty();
+    }
+
     /// A whole gesture, unless the control is there already.
     pub fn set(&mut self, control: Control, value: f32) {
         if value != self.value(control) {

@@ -11,6 +11,8 @@ pub(crate) trait Host: Send + Sync {
     fn begin(&self, control: Control);
     fn set(&self, control: Control, plain: f32);
     fn end(&self, control: Control);
+    /// Has the host save the project, though no control has moved.
+    fn mark_dirty(&self);
     /// Tells the host of the edits since the last call. The host may do anything in return, so
     /// this waits for the end of a frame.
     fn deliver(&self);

@@ -1,20 +1,37 @@
 //! The editor's own settings, which are saved with the project.
 
 use std::collections::BTreeMap;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 use egui::{Vec2, vec2};
 
 use super::layout::{DEFAULT_SIZE, LARGEST_SIZE, SMALLEST_SIZE};
+use crate::contain::lock;
+use crate::gig::Board;
 
 const WIDTH: &str = "editor_width";
 const HEIGHT: &str = "editor_height";
 const SNAP: &str = "editor_snap";
+const KEY_LOCK: &str = "editor_key_lock";
+const PRESET: &str = "editor_preset";
+const BUILT_IN: &str = "editor_preset_built_in";
+
+/// The preset that was last loaded or saved.
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct Chosen {
+    /// Empty if there is none.
+    pub name: String,
+    /// Whether a user's preset of that name is not meant.
+    pub is_built_in: bool,
+}
 
 pub(crate) struct Memory {
     width: AtomicU32,
     height: AtomicU32,
     snap: AtomicBool,
+    key_lock: AtomicBool,
+    preset: Mutex<Chosen>,
 }
 
 impl Default for Memory {
@@ -23,6 +40,8 @@ impl Default for Memory {
             width: AtomicU32::new(DEFAULT_SIZE.x as u32),
             height: AtomicU32::new(DEFAULT_SIZE.y as u32),
             snap: AtomicBool::new(false),
+            key_lock: AtomicBool::new(false),
+            preset: Mutex::default(),
         }
     }
 }
@@ -51,12 +70,44 @@ impl Memory {
         self.snap.store(snap, Relaxed);
     }
 
-    pub fn fields(&self) -> [(String, String); 3] {
-        [
-            (WIDTH.to_owned(), self.size().x.to_string()),
-            (HEIGHT.to_owned(), self.size().y.to_string()),
-            (SNAP.to_owned(), self.snaps().to_string()),
-        ]
+    /// Whether presets leave the song's key as it is.
+    pub(super) fn locks_key(&self) -> bool {
+        self.key_lock.load(Relaxed)
+    }
+
+    pub(super) fn set_key_lock(&self, is_locked: bool) {
+        self.key_lock.store(is_locked, Relaxed);
+    }
+
+    pub(super) fn preset(&self) -> Chosen {
+        lock(&self.preset).clone()
+    }
+
+    pub(super) fn set_preset(&self, preset: Chosen) {
+        *lock(&self.preset) = preset;
+    }
+
+    /// Takes the preset of a song that has been picked.
+    pub fn follow(&self, board: &Board) {
+        if let Some(name) = board.take_picked_preset() {
+            self.set_preset(Chosen {
+                name,
+                is_built_in: false,
+            });
+        }
+    }
+
+    pub fn fields(&self) -> BTreeMap<String, String> {
+        let preset = self.preset();
+        let fields = [
+            (WIDTH, self.size().x.to_string()),
+            (HEIGHT, self.size().y.to_string()),
+            (SNAP, self.snaps().to_string()),
+            (KEY_LOCK, self.locks_key().to_string()),
+            (PRESET, preset.name),
+            (BUILT_IN, preset.is_built_in.to_string()),
+        ];
+        fields.map(|(key, text)| (key.to_owned(), text)).into()
     }
 
     /// What is missing or unreadable returns to its default.
@@ -66,6 +117,12 @@ impl Memory {
             length(WIDTH).unwrap_or(DEFAULT_SIZE.x),
             length(HEIGHT).unwrap_or(DEFAULT_SIZE.y),
         ));
-        self.set_snap(fields.get(SNAP).is_some_and(|text| text == "true"));
+        let is_on = |key| fields.get(key).is_some_and(|text| text == "true");
+        self.set_snap(is_on(SNAP));
+        self.set_key_lock(is_on(KEY_LOCK));
+        self.set_preset(Chosen {
+            name: fields.get(PRESET).cloned().unwrap_or_default(),
+            is_built_in: is_on(BUILT_IN),
+        });
     }
 }

@@ -6,14 +6,18 @@ mod columns;
 mod feed;
 mod gate;
 mod gestures;
+mod gig_page;
 mod host;
 mod idle;
+mod input_meter;
 mod layout;
+mod learn;
 mod memory;
 mod notes;
 mod performance;
 mod preset_bar;
 mod readouts;
+mod stage_view;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -26,7 +30,9 @@ use std::sync::{Arc, Mutex};
 use egui::Ui;
 
 use crate::contain::{contained, lock};
+use crate::gig::Board;
 use crate::presets::Library;
+use crate::presets::folder::Folder;
 pub(crate) use feed::{Feed, Tap};
 use gestures::Gestures;
 pub(crate) use host::Host;
@@ -47,6 +53,7 @@ struct Shared {
     host: Arc<dyn Host>,
     feed: Arc<Feed>,
     memory: Arc<Memory>,
+    board: Arc<Board>,
     view: Mutex<View>,
 }
 
@@ -55,13 +62,15 @@ impl Editor {
         host: Arc<dyn Host>,
         feed: Arc<Feed>,
         memory: Arc<Memory>,
-        presets: Library,
+        board: Arc<Board>,
+        (presets, set_lists): (Library, Folder),
     ) -> Self {
         Self(Arc::new(Shared {
             host,
             feed,
             memory,
-            view: Mutex::new(View::new(presets)),
+            view: Mutex::new(View::new(presets, set_lists, board.clone())),
+            board,
         }))
     }
 
@@ -107,6 +116,7 @@ impl Session {
 impl Drop for Session {
     fn drop(&mut self) {
         self.editor.0.feed.close();
+        self.editor.0.board.learn(None);
         // The ends of the gestures that the closing has cut short.
         self.gestures = None;
         contained(|| self.editor.0.host.deliver());

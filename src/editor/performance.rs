@@ -27,6 +27,17 @@ impl Playing<'_> {
         idle::reason(control, &self.settings, self.is_mono)
     }
 
+    /// The keys that are held, while anything listens to them.
+    pub fn held_keys(&self) -> Option<String> {
+        let held = (0..12).filter(|&note| self.settings.midi_chord.contains(note));
+        let names: Vec<_> = held.map(|note| Control::Key.format(note as f32)).collect();
+        let listens = self.settings.in_effect().listens_to_midi();
+        listens.then(|| match names.is_empty() {
+            true => "Waiting for MIDI".to_owned(),
+            false => format!("Keys {}", names.join(" ")),
+        })
+    }
+
     /// The key of what has been sung. Each call searches all the keys.
     pub fn key(&self) -> Option<(Key, Scale)> {
         self.finder.best(self.settings.detuning(), None)

@@ -1,67 +1,51 @@
 //! Browses, steps through, compares, saves and deletes presets.
 
-use egui::{
-    Key, Popup, PopupCloseBehavior, Rect, Response, RichText, ScrollArea, TextEdit, Ui, Vec2, vec2,
-};
+use egui::{Popup, Rect, RichText, ScrollArea, Ui, Vec2, vec2};
 
 use super::columns::columns;
-use super::widgets::{Button, Face};
+use super::memory::{Chosen, Memory};
+use super::widgets::dialog::{NameField, dialog};
+use super::widgets::{Button, Face, explain};
 use super::{Gestures, theme};
 use crate::Settings;
-use crate::engine::controls::Control;
-use crate::presets::{Library, Preset};
+use crate::presets::{self, Library, Preset};
 
 pub const SIZE: Vec2 = vec2(530.0, 30.0);
+const LOCK_HELP: &str =
+    "Keeps Key, Scale, the skipped notes and Reference as they are when you choose a preset.";
 
 pub struct PresetBar {
     library: Library,
     presets: Vec<Preset>,
     /// Why some files are missing from the list.
     unreadable: Vec<String>,
-    /// The preset last loaded or saved.
-    current: Option<Preset>,
+    /// Whether the window has yet to show its first frame.
+    is_fresh: bool,
     on_b: bool,
     /// The side of A/B that is not being heard, with its preset.
-    other: Option<(Settings, Option<Preset>)>,
-    new_name: String,
+    other: Option<(Settings, Chosen)>,
+    new_name: NameField,
     /// Why the last save or delete failed.
     failure: Option<String>,
 }
 
-fn held_controls() -> impl Iterator<Item = Control> {
-    Control::ALL
-        .iter()
-        .copied()
-        .filter(|control| control.spec().in_presets)
-}
-
-/// A user's preset may have the name of a built-in one.
-fn key(preset: &Preset) -> (&str, bool) {
-    (&preset.name, preset.built_in)
+fn chosen(preset: &Preset) -> Chosen {
+    Chosen {
+        name: preset.name.clone(),
+        is_built_in: preset.is_built_in(),
+    }
 }
 
 fn apply(settings: &Settings, gestures: &mut Gestures) {
-    for control in held_controls() {
+    for control in presets::controls() {
         gestures.set(control, settings.get(control));
     }
 }
 
 /// Compares as shown, because a value comes back from the host rounded.
 fn sound_alike(a: &Settings, b: &Settings) -> bool {
-    held_controls().all(|control| control.format(a.get(control)) == control.format(b.get(control)))
-}
-
-/// A popup that stays open while it is being filled in.
-fn dialog(button: &Response, name: &str, contents: impl FnOnce(&mut Ui)) {
-    Popup::from_toggle_button_response(button)
-        .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
-        .accessible_name(name)
-        .gap(6.0)
-        .show(|ui| {
-            ui.set_width(220.0);
-            ui.spacing_mut().item_spacing = vec2(8.0, 8.0);
-            contents(ui);
-        });
+    presets::controls()
+        .all(|it| a.get(it) == b.get(it) || it.format(a.get(it)) == it.format(b.get(it)))
 }
 
 impl PresetBar {
@@ -70,27 +54,40 @@ impl PresetBar {
             library,
             presets: Vec::new(),
             unreadable: Vec::new(),
-            current: None,
+            is_fresh: false,
             on_b: false,
             other: None,
-            new_name: String::new(),
+            new_name: NameField::default(),
             failure: None,
         }
     }
 
-    pub fn reload(&mut self) {
+    pub fn open(&mut self) {
+        self.reload();
+        self.is_fresh = true;
+    }
+
+    fn reload(&mut self) {
         let (presets, errors) = self.library.list();
         self.presets = presets;
         self.unreadable = errors.iter().map(ToString::to_string).collect();
     }
 
-    pub fn show(&mut self, ui: &Ui, rect: Rect, gestures: &mut Gestures) {
+    pub fn show(&mut self, ui: &Ui, rect: Rect, gestures: &mut Gestures, memory: &Memory) {
         let settings = gestures.settings();
-        let index = self.index(&settings);
-        let weights = [30.0, 195.0, 30.0, 4.0, 54.0, 62.0, 4.0, 30.0, 30.0, 54.0];
+        let index = self.index(&settings, memory);
+        // A project that names no preset may have one's sound, and then keeps its name when changed.
+        if let Some(preset) = index.map(|index| &self.presets[index])
+            && self.is_fresh
+            && preset.settings != Settings::default()
+        {
+            memory.set_preset(chosen(preset));
+        }
+        self.is_fresh = false;
+        let weights = [26.0, 190.0, 26.0, 30.0, 50.0, 58.0, 4.0, 28.0, 28.0, 50.0];
         let cells: Vec<Rect> = columns(rect, &weights, 3.0).collect();
 
-        self.browse(ui, cells[1], index, gestures);
+        self.browse(ui, cells[1], index, gestures, memory);
         let count = self.presets.len();
         for (name, face, cell, target) in [
             (
@@ -112,35 +109,59 @@ impl PresetBar {
                 .clicked()
                 && count > 0
             {
-                self.load(target % count, gestures);
+                self.load(target % count, gestures, memory);
             }
         }
-        self.save(ui, cells[4], &settings);
-        self.delete(ui, cells[5], self.index(&settings));
-        self.compare(ui, [cells[7], cells[8], cells[9]], gestures);
+        let lock = Button::new("Key lock", Face::Lock).lit(memory.locks_key(), theme::VOICE);
+        if explain(lock.show(ui, cells[3]), None, LOCK_HELP).clicked() {
+            memory.set_key_lock(!memory.locks_key());
+        }
+        self.save(ui, cells[4], &settings, memory);
+        self.delete(ui, cells[5], self.index(&settings, memory), memory);
+        self.compare(ui, [cells[7], cells[8], cells[9]], gestures, memory);
     }
 
-    /// The preset last chosen, or else one that the controls match, as after loading a project.
-    fn index(&self, settings: &Settings) -> Option<usize> {
-        let presets = || self.presets.iter();
+    /// The preset last chosen, or else one that the controls match.
+    fn index(&self, settings: &Settings, memory: &Memory) -> Option<usize> {
+        let (presets, last) = (|| self.presets.iter(), memory.preset());
         presets()
-            .position(|preset| Some(key(preset)) == self.current.as_ref().map(key))
+            .rposition(|it| it.name == last.name && (it.is_built_in() || !last.is_built_in))
             .or_else(|| presets().position(|preset| sound_alike(&preset.settings, settings)))
     }
 
-    fn load(&mut self, index: usize, gestures: &mut Gestures) {
-        apply(&self.presets[index].settings, gestures);
-        self.current = Some(self.presets[index].clone());
+    /// Its name, or nothing.
+    pub fn name(&self, settings: &Settings, memory: &Memory) -> String {
+        let index = self.index(settings, memory);
+        index.map_or_else(String::new, |index| self.presets[index].name.clone())
     }
 
-    fn browse(&mut self, ui: &Ui, rect: Rect, index: Option<usize>, gestures: &mut Gestures) {
-        let title = match index.map(|index| &self.presets[index]) {
-            Some(preset) if sound_alike(&preset.settings, &gestures.settings()) => {
-                preset.name.clone()
-            }
-            Some(preset) => format!("{} *", preset.name),
-            None => "Custom".to_owned(),
+    /// Its name, with a star if loading it again would change anything.
+    pub fn title(&self, settings: &Settings, memory: &Memory) -> String {
+        let Some(preset) = self.index(settings, memory).map(|it| &self.presets[it]) else {
+            return "Custom".to_owned();
         };
+        let is_same = sound_alike(&preset.loaded_over(*settings, memory.locks_key()), settings);
+        preset.name.clone() + if is_same { "" } else { " *" }
+    }
+
+    fn load(&self, index: usize, gestures: &mut Gestures, memory: &Memory) {
+        let preset = &self.presets[index];
+        apply(
+            &preset.loaded_over(gestures.settings(), memory.locks_key()),
+            gestures,
+        );
+        memory.set_preset(chosen(preset));
+    }
+
+    fn browse(
+        &mut self,
+        ui: &Ui,
+        rect: Rect,
+        index: Option<usize>,
+        gestures: &mut Gestures,
+        memory: &Memory,
+    ) {
+        let title = self.title(&gestures.settings(), memory);
         let button = Button::new("Preset", Face::Menu(&title)).show(ui, rect);
         if button.clicked() {
             // Another instance may have saved one since.
@@ -159,10 +180,10 @@ impl PresetBar {
                     .min_scrolled_height(height)
                     .show(ui, |ui| {
                         for (at, preset) in self.presets.iter().enumerate() {
-                            if at == 0 || self.presets[at - 1].built_in != preset.built_in {
-                                let group = if preset.built_in { "BUILT IN" } else { "YOURS" };
+                            if at == 0 || self.presets[at - 1].category != preset.category {
+                                ui.add_space(if at == 0 { 0.0 } else { 6.0 });
                                 ui.label(
-                                    RichText::new(group)
+                                    RichText::new(preset.category.to_uppercase())
                                         .font(theme::bold(10.5))
                                         .color(theme::MUTED),
                                 );
@@ -183,7 +204,7 @@ impl PresetBar {
                     });
             });
         if let Some(index) = chosen {
-            self.load(index, gestures);
+            self.load(index, gestures, memory);
         }
     }
 
@@ -191,39 +212,36 @@ impl PresetBar {
         let name = name.trim().to_lowercase();
         self.presets
             .iter()
-            .any(|preset| !preset.built_in && preset.name.to_lowercase() == name)
+            .any(|preset| !preset.is_built_in() && preset.name.to_lowercase() == name)
     }
 
-    fn save(&mut self, ui: &Ui, rect: Rect, settings: &Settings) {
+    fn save(&mut self, ui: &Ui, rect: Rect, settings: &Settings, memory: &Memory) {
         let button = Button::new("Save", Face::Text("Save")).show(ui, rect);
         if button.clicked() {
             self.reload();
             self.failure = None;
-            // Some hosts keep the keyboard, so there is always a name that will do.
             let mut names = (1..).map(|number| format!("My Preset {number}"));
-            self.new_name = names.find(|name| !self.has(name)).unwrap_or_default();
+            let name = names.find(|name| !self.has(name));
+            self.new_name.offer(name.unwrap_or_default());
         }
         dialog(&button, "Saving", |ui| {
-            let field = ui.add(TextEdit::singleline(&mut self.new_name).margin(vec2(8.0, 6.0)));
-            let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-            field.accessible_name("Preset name");
-            let verb = if self.has(&self.new_name) {
+            let verb = if self.has(&self.new_name.text) {
                 "Replace preset"
             } else {
                 "Save preset"
             };
-            if ui.button(verb).clicked() || entered {
-                let saved = self.library.save(self.new_name.trim(), settings);
-                self.conclude(ui, saved.map(Some));
+            if self.new_name.show(ui, "Preset name", verb) {
+                let saved = self.library.save(&self.new_name.text, settings);
+                self.conclude(ui, saved.map(|it| chosen(&it)), memory);
             }
             self.show_failure(ui);
         });
     }
 
-    fn delete(&mut self, ui: &Ui, rect: Rect, index: Option<usize>) {
+    fn delete(&mut self, ui: &Ui, rect: Rect, index: Option<usize>, memory: &Memory) {
         let own = index
             .map(|index| &self.presets[index])
-            .filter(|preset| !preset.built_in);
+            .filter(|preset| !preset.is_built_in());
         let button = Button::new("Delete", Face::Text("Delete"))
             .enabled(own.is_some())
             .show(ui, rect);
@@ -239,17 +257,21 @@ impl PresetBar {
                 "Delete \u{201c}{name}\u{201d}? This cannot be undone."
             ));
             if ui.button("Delete preset").clicked() {
-                self.conclude(ui, self.library.delete(&name).map(|()| None));
+                self.conclude(
+                    ui,
+                    self.library.delete(&name).map(|()| Chosen::default()),
+                    memory,
+                );
             }
             self.show_failure(ui);
         });
     }
 
     /// Closes a dialog with the preset that is now current, or keeps it open to say what failed.
-    fn conclude(&mut self, ui: &Ui, outcome: Result<Option<Preset>, impl ToString>) {
+    fn conclude(&mut self, ui: &Ui, outcome: Result<Chosen, impl ToString>, memory: &Memory) {
         match outcome {
             Ok(current) => {
-                self.current = current;
+                memory.set_preset(current);
                 self.reload();
                 ui.close();
             }
@@ -263,8 +285,14 @@ impl PresetBar {
         }
     }
 
-    fn compare(&mut self, ui: &Ui, [a, b, copy]: [Rect; 3], gestures: &mut Gestures) {
-        let heard = (gestures.settings(), self.current.clone());
+    fn compare(
+        &mut self,
+        ui: &Ui,
+        [a, b, copy]: [Rect; 3],
+        gestures: &mut Gestures,
+        memory: &Memory,
+    ) {
+        let heard = (gestures.settings(), memory.preset());
         for (name, rect, is_b) in [("A", a, false), ("B", b, true)] {
             let button = Button::new(name, Face::Text(name)).lit(self.on_b == is_b, theme::VOICE);
             let response = button
@@ -275,7 +303,7 @@ impl PresetBar {
                 // The first time, B starts as a copy of A.
                 if let Some((settings, current)) = self.other.replace(heard.clone()) {
                     apply(&settings, gestures);
-                    self.current = current;
+                    memory.set_preset(current);
                 }
             }
         }

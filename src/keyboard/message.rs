@@ -1,7 +1,9 @@
 //! What a keyboard can be told, whether by MIDI's bytes or by a plugin format's events.
 
 /// MIDI's numbers for the controllers that do something here.
+const BANK: u8 = 0;
 pub(crate) const DATA_ENTRY: u8 = 6;
+const BANK_FINE: u8 = 32;
 pub(crate) const DATA_ENTRY_FINE: u8 = 38;
 pub(crate) const SUSTAIN: u8 = 64;
 pub(crate) const NRPN_LOW: u8 = 98;
@@ -16,6 +18,15 @@ pub(crate) const POLY_MODE_ON: u8 = 127;
 
 /// The wheel has fourteen bits.
 pub(super) const WHEEL_TOP: f32 = 16383.0;
+
+/// Whether a pedal or a knob may send it. The rest come with a Program Change, set a parameter or
+/// end notes.
+pub(crate) const fn is_free_controller(number: u8) -> bool {
+    !matches!(
+        number,
+        BANK | BANK_FINE | DATA_ENTRY | DATA_ENTRY_FINE | NRPN_LOW..=RPN_HIGH | ALL_SOUND_OFF..
+    )
+}
 
 /// Which keys a message means. `None` stands for any.
 #[derive(Clone, Copy, Default)]
@@ -74,7 +85,10 @@ pub(crate) enum Message {
     /// Bends notes that are sounding by so many semitones.
     #[cfg_attr(not(feature = "plugin"), allow(dead_code))]
     Express(Address, f32),
-    Pedal(bool),
+    /// The number and the value of a [free](is_free_controller) one. Only Sustain acts on the keys.
+    Controller(u8, u8),
+    #[cfg_attr(not(feature = "plugin"), allow(dead_code))]
+    Program(u8),
     /// A channel's wheel, from 0 to 1, as MIDI's fourteen bits are from 0 to all set.
     Wheel(u8, f32),
     Enter(u8, Entry),
@@ -98,11 +112,11 @@ impl Message {
             NRPN_LOW | NRPN_HIGH => enter(Entry::Foreign),
             RPN_LOW => enter(Entry::Low(value)),
             RPN_HIGH => enter(Entry::High(value)),
-            SUSTAIN => Self::Pedal(value >= 64),
             ALL_SOUND_OFF => Self::Choke(Address::default()),
             RESET_ALL_CONTROLLERS => Self::ResetControllers,
             // As if each key were let go, so the pedal keeps what it holds.
             ALL_NOTES_OFF..=POLY_MODE_ON => Self::Release(Address::default()),
+            _ if is_free_controller(number) => Self::Controller(number, value),
             _ => return None,
         })
     }
@@ -119,6 +133,7 @@ impl Message {
             0x9 if second > 0 => Some(Self::press(key, f32::from(second) / 127.0)),
             0x8 | 0x9 => Some(Self::Release(key)),
             0xb => Self::controller(channel, first, second),
+            0xc => Some(Self::Program(first)),
             0xe => Some(Self::wheel(channel, first, second)),
             _ => None,
         }

@@ -105,7 +105,8 @@ impl Keyboard {
                     key.expression = tuning(semitones);
                 }
             }
-            Message::Pedal(down) => {
+            Message::Controller(SUSTAIN, value) => {
+                let down = value >= 64;
                 self.pedal = down;
                 self.remove(|key| key.strikes == 0 && !down);
             }
@@ -115,10 +116,10 @@ impl Keyboard {
                     self.channel = channel;
                 }
             }
-            Message::Wheel(..) => {}
+            Message::Wheel(..) | Message::Controller(..) | Message::Program(_) => {}
             Message::Enter(channel, entry) => self.channels.enter(channel, entry),
             Message::ResetControllers => {
-                self.take(Message::Pedal(false));
+                self.take(Message::Controller(SUSTAIN, 0));
                 self.channels.reset_controllers();
             }
         }

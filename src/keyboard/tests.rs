@@ -84,8 +84,11 @@ fn a_key_that_is_struck_again_sounds_until_the_last_release() {
         (&[press(60), all_off], None),
         (&[press(60), release(60)], None),
         // Nor does a strike that the pedal keeps wait for another release.
-        (&[Pedal(true), press(60), release(60), press(60)], Some(60)),
-        (&[Pedal(false)], Some(60)),
+        (
+            &[Controller(SUSTAIN, 127), press(60), release(60), press(60)],
+            Some(60),
+        ),
+        (&[Controller(SUSTAIN, 0)], Some(60)),
         (&[release(60)], None),
     ] {
         assert_eq!(keyboard.after(messages).newest, left);
@@ -95,7 +98,7 @@ fn a_key_that_is_struck_again_sounds_until_the_last_release() {
 #[test]
 fn a_long_run_under_the_pedal_returns_to_the_key_that_is_held() {
     let mut keyboard = Keyboard::default();
-    keyboard.after(&[press(20), Pedal(true)]);
+    keyboard.after(&[press(20), Controller(SUSTAIN, 127)]);
     for note in 30..100 {
         keyboard.after(&[press(note), release(note)]);
     }
@@ -103,7 +106,7 @@ fn a_long_run_under_the_pedal_returns_to_the_key_that_is_held() {
     let mut notes = keyboard.notes_after(&[]);
     notes.sort();
     assert_eq!(notes, [20, 93, 94, 95, 96, 97, 98, 99]);
-    assert_eq!(keyboard.after(&[Pedal(false)]).newest, Some(20));
+    assert_eq!(keyboard.after(&[Controller(SUSTAIN, 0)]).newest, Some(20));
 }
 
 #[test]
@@ -189,7 +192,7 @@ fn in_a_zone_each_key_bends_alone_and_the_manager_bends_all() {
         (&[Express(key(2, 60), 0.5)], [-46.0, 2.5]),
         // The channel of a key that the pedal holds is free for the next note's bend.
         (
-            &[Pedal(true), Release(key(1, 60)), Wheel(1, 0.5)],
+            &[Controller(SUSTAIN, 127), Release(key(1, 60)), Wheel(1, 0.5)],
             [-46.0, 2.5],
         ),
     ] {

@@ -12,6 +12,7 @@ use crate::editor::{Editor, Feed, Host, Memory};
 use crate::engine::controls::Control;
 use crate::engine::dsp::Format;
 use crate::engine::time::tail;
+use crate::gig::{Board, Gig};
 use crate::keyboard::Keyboard;
 use crate::presets::Library;
 
@@ -24,10 +25,13 @@ pub(crate) struct Instance {
     pub(super) values: Values,
     pub(super) edits: Edits,
     pub(super) feed: Arc<Feed>,
+    pub board: Arc<Board>,
     memory: Arc<Memory>,
     rate: AtomicU32,
     /// Of the output, as it was last activated.
     pub(super) is_mono: AtomicBool,
+    /// Whether the editor has changed what is saved, other than the controls.
+    pub(super) is_dirty: AtomicBool,
     /// The tail of what has been played, in frames.
     tail: AtomicU32,
     /// As the last activation left it, since a keyboard sends its ranges and zones only once. The
@@ -41,9 +45,11 @@ impl Instance {
             values: Values::new(settings),
             edits: Edits::new(),
             feed: Arc::default(),
+            board: Arc::default(),
             memory: Arc::default(),
             rate: AtomicU32::new(ASSUMED_RATE_HZ),
             is_mono: AtomicBool::new(false),
+            is_dirty: AtomicBool::new(false),
             tail: AtomicU32::new(NO_TAIL_YET),
             keyboard: Mutex::default(),
         })
@@ -60,7 +66,8 @@ impl Instance {
             Arc::new(link),
             self.feed.clone(),
             self.memory.clone(),
-            Library::user(),
+            self.board.clone(),
+            (Library::user(), Gig::folder()),
         )
     }
 
@@ -71,11 +78,11 @@ impl Instance {
     }
 
     pub(super) fn save(&self) -> io::Result<Vec<u8>> {
-        state::save(&self.values, &self.memory)
+        state::save(&self.values, &self.memory, &self.board)
     }
 
     pub(super) fn load(&self, json: &[u8]) -> io::Result<()> {
-        state::load(json, &self.values, &self.memory)?;
+        state::load(json, &self.values, &self.memory, &self.board)?;
         self.feed.repaint();
         Ok(())
     }
@@ -158,6 +165,11 @@ impl<W: Fn() + Send + Sync> Host for Link<W> {
 
     fn end(&self, control: Control) {
         self.add(control, Edit::End);
+    }
+
+    fn mark_dirty(&self) {
+        self.instance.is_dirty.store(true, SeqCst);
+        self.has_edits.store(true, SeqCst);
     }
 
     fn deliver(&self) {

@@ -9,6 +9,7 @@ mod edits;
 mod instance;
 mod layout;
 mod parameters;
+mod pedals;
 mod processor;
 mod state;
 mod timeline;

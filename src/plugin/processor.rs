@@ -8,6 +8,7 @@ use nice_assert_no_alloc::assert_no_alloc;
 
 use super::Instance;
 use super::layout::Layout;
+use super::pedals::Pedals;
 use super::timeline::Timeline;
 use super::values::{self, Positions};
 use crate::contain::{contained, lock};
@@ -33,6 +34,11 @@ pub(crate) struct Processor {
     transport: Option<Transport>,
     timeline: Timeline,
     keyboard: Keyboard,
+    pedals: Pedals,
+    /// The frames of this block that have been played.
+    played: usize,
+    /// For each control that MIDI has moved, the frame and the travel, until the host is told.
+    moves: Option<[Option<(usize, f32)>; Control::ALL.len()]>,
     tap: Tap,
 }
 
@@ -57,6 +63,9 @@ impl Processor {
             transport: None,
             timeline: Timeline::default(),
             keyboard,
+            pedals: Pedals::new(),
+            played: 0,
+            moves: None,
             tap: Tap::new(instance.feed.clone()),
             instance,
         };
@@ -85,6 +94,7 @@ impl Processor {
     ) {
         let played = contained(|| {
             assert_no_alloc(|| {
+                self.played = 0;
                 self.refresh();
                 script(self, channels);
                 self.finish();
@@ -176,10 +186,34 @@ impl Processor {
     }
 
     pub fn take(&mut self, message: Message) {
-        self.keyboard.take(message);
+        let moves = self.pedals.take(&self.instance, message);
+        for (&control, &travel) in Control::ALL.iter().zip(moves.iter().flatten()) {
+            let stands = control.plain(self.instance.values.position(control));
+            if let Some(travel) = travel.filter(|&it| control.plain_at(it) != stands) {
+                self.jump(control, travel);
+                self.moves.get_or_insert([None; _])[control as usize] = Some((self.played, travel));
+            }
+        }
+        // What was down before it was mapped still has to come up.
+        if moves.is_none() || matches!(message, Message::Release(_) | Message::Controller(_, 0)) {
+            self.keyboard.take(message);
+        }
+        if moves.is_some() {
+            self.instance.feed.repaint();
+        }
         if self.settings.listens_to_midi() {
             self.due = Some(Due::Now);
         }
+    }
+
+    /// Tells of each control that MIDI has moved since the last call: its frame, and its travel.
+    pub(super) fn take_moves(&mut self, mut tell: impl FnMut(Control, usize, f32)) {
+        for (&control, moved) in Control::ALL.iter().zip(self.moves.iter().flatten()) {
+            if let Some((frame, travel)) = *moved {
+                tell(control, frame, travel);
+            }
+        }
+        self.moves = None;
     }
 
     /// Takes the host's transport for the next frame.
@@ -214,6 +248,7 @@ impl Processor {
         if frames.is_empty() {
             return;
         }
+        self.played = frames.end;
         if let (Some(Due::AtTick), Some(engine)) = (self.due, &self.engine)
             && !engine.is_at_tick()
         {

@@ -9,11 +9,16 @@ use super::values::{self, Positions, Values};
 use crate::Settings;
 use crate::editor::Memory;
 use crate::engine::controls::{Control, Kind};
+use crate::gig::{self, Board, Gig};
+use crate::presets::Library;
 
 /// Raised when a stored value changes its meaning. A new control needs no new format.
 const FORMAT: u32 = 1;
 const FORMAT_KEY: &str = "format";
-/// A thousand times what a state takes. It bounds what a damaged project can make us allocate.
+/// The text of a set list's file, which has a version of its own, and the place of its song.
+const GIG_KEY: &str = "set_list";
+const SONG_KEY: &str = "song";
+/// Twice what a state with the longest set list takes. It bounds what a damaged project can make us allocate.
 const MOST_BYTES: u64 = 1 << 20;
 
 #[derive(Serialize, Deserialize)]
@@ -35,7 +40,7 @@ enum Stored {
     String(String),
 }
 
-pub(super) fn save(values: &Values, memory: &Memory) -> io::Result<Vec<u8>> {
+pub(super) fn save(values: &Values, memory: &Memory, board: &Board) -> io::Result<Vec<u8>> {
     let params = Control::ALL.iter().map(|&control| {
         let position = values.latest(control);
         let stored = match control.spec().kind {
@@ -45,11 +50,17 @@ pub(super) fn save(values: &Values, memory: &Memory) -> io::Result<Vec<u8>> {
         };
         (control.id().to_owned(), stored)
     });
-    let format = (FORMAT_KEY.to_owned(), FORMAT.to_string());
+    memory.follow(board);
+    let (mut fields, gig) = (memory.fields(), board.gig());
+    fields.insert(FORMAT_KEY.to_owned(), FORMAT.to_string());
+    if *gig != Gig::default() {
+        fields.insert(GIG_KEY.to_owned(), gig::format::write(&gig));
+    }
+    fields.extend(board.song().map(|it| (SONG_KEY.to_owned(), it.to_string())));
     Ok(serde_json::to_vec(&State {
         version: super::VERSION.to_owned(),
         params: params.collect(),
-        fields: memory.fields().into_iter().chain([format]).collect(),
+        fields,
     })?)
 }
 
@@ -60,9 +71,21 @@ pub(super) fn read(source: impl Read) -> io::Result<Vec<u8>> {
 }
 
 /// Applies a state to every control, or fails and applies none of it.
-pub(super) fn load(json: &[u8], values: &Values, memory: &Memory) -> io::Result<()> {
+pub(super) fn load(json: &[u8], values: &Values, memory: &Memory, board: &Board) -> io::Result<()> {
     let state: State = serde_json::from_slice(json)?;
-    values.replace(&positions(&state).map_err(io::Error::other)?);
+    let positions = positions(&state).map_err(io::Error::other)?;
+    let stored = state.fields.get(GIG_KEY).map(|text| {
+        let fault = |(line, cause)| format!("the state's set list, line {line}: {cause}");
+        gig::format::parse(text, &Library::user()).map_err(fault)
+    });
+    let stored = stored.transpose().map_err(io::Error::other)?;
+    values.replace(&positions);
+    // So that an earlier pick does not take the place of the state's preset.
+    memory.follow(board);
+    board.edit(|gig, song| {
+        *gig = stored.unwrap_or_default();
+        *song = state.fields.get(SONG_KEY).and_then(|it| it.parse().ok());
+    });
     memory.restore(&state.fields);
     Ok(())
 }

@@ -32,6 +32,7 @@ fn every_file_in_the_presets_folder_is_built_in() {
     assert_eq!(errors, []);
     presets.sort_by_key(|preset| preset.name.to_lowercase());
     let files = Library::at(Path::new(env!("CARGO_MANIFEST_DIR")).join("presets"))
+        .folder
         .files()
         .unwrap();
     assert_eq!(presets.len(), files.len());
@@ -99,12 +100,17 @@ fn a_saved_preset_is_listed_replaced_and_deleted() {
         .list()
         .0
         .into_iter()
-        .filter(|preset| !preset.built_in)
+        .filter(|preset| !preset.is_built_in())
         .map(|preset| (preset.name, preset.settings))
         .collect();
     assert_eq!(own, [("Mine v1.2".to_owned(), version_1())]);
     library.delete("Mine v1.2").unwrap();
-    assert_eq!(fs::read_dir(library.folder().unwrap()).unwrap().count(), 0);
+    assert_eq!(
+        fs::read_dir(library.folder.path().unwrap())
+            .unwrap()
+            .count(),
+        0
+    );
 }
 
 #[test]
@@ -130,7 +136,11 @@ fn a_name_that_is_no_safe_file_name_is_refused() {
 fn one_bad_file_does_not_hide_the_rest() {
     let (_folder, library) = library();
     library.save("Good", &version_1()).unwrap();
-    fs::write(library.folder().unwrap().join("Bad.toml"), "\npitch = high").unwrap();
+    fs::write(
+        library.folder.path().unwrap().join("Bad.toml"),
+        "\npitch = high",
+    )
+    .unwrap();
     let (presets, errors) = library.list();
     assert_eq!(presets.last().unwrap().name, "Good");
     assert!(
@@ -160,4 +170,63 @@ proptest! {
             Err((line, _)) => prop_assert!((1..=text.lines().count() + 1).contains(&line)),
         }
     }
+}
+
+/// The highest sample that each built-in preset makes of these takes at -3 dBFS, in dBFS.
+fn peaks_db(takes: &[(u32, Vec<f32>)], ways: &[(Latency, usize)]) -> Vec<(String, f32)> {
+    let peak = |sound: &[f32]| sound.iter().fold(0.0, |most, x| x.abs().max(most));
+    let play = |mut settings: Settings, (rate, take): &(u32, Vec<f32>), (latency, outputs)| {
+        (settings.latency, settings.midi_note) = (latency, Some(57));
+        (settings.midi_voices.iter_mut().zip([48, 55, 60, 64]))
+            .for_each(|(it, key)| *it = Some((key, 127)));
+        let mut engine = crate::Engine::with_outputs(*rate, 1, outputs).unwrap();
+        engine.set(&settings);
+        let gain = 10f32.powf(-3.0 / 20.0) / peak(take);
+        let sound = take
+            .iter()
+            .map(|x| x * gain)
+            .chain(vec![0.0; engine.latency()]);
+        let mut sides = vec![sound.collect::<Vec<_>>(); outputs];
+        engine.process(&mut sides);
+        peak(&sides.concat())
+    };
+    let highest = |preset: Preset| {
+        let cases = takes
+            .iter()
+            .flat_map(|take| ways.iter().map(move |way| (take, way)));
+        let peaks = cases.map(|(take, way)| play(preset.settings, take, *way));
+        let db = 20.0 * peaks.fold(0.0, f32::max).log10();
+        println!("{db:+.1} dBFS {}", preset.name);
+        (preset.name, db)
+    };
+    library().1.list().0.into_iter().map(highest).collect()
+}
+
+fn takes(folders: &[&str]) -> Vec<(u32, Vec<f32>)> {
+    let real = xtask::corpus::recordings(folders).unwrap().into_iter();
+    let real = real.map(|(_, mut it)| (it.rate, it.channels.remove(0)));
+    real.chain([(48_000, xtask::singer::phrase(48_000, 1).samples)])
+        .collect()
+}
+
+#[test]
+fn no_built_in_preset_clips_the_loudest_moment_of_a_take_at_minus_3_dbfs() {
+    let mut takes = takes(&["singing"]);
+    for (rate, take) in &mut takes {
+        let loudest = (0..take.len()).max_by_key(|&n| take[n].abs().to_bits());
+        take.drain(..loudest.unwrap().saturating_sub(*rate as usize / 4));
+        take.truncate(*rate as usize / 2);
+    }
+    let mut peaks = peaks_db(&takes, &[(Latency::Live, 2)]);
+    peaks.retain(|(_, db)| *db > 0.0);
+    assert_eq!(peaks, []);
+}
+
+#[test]
+#[ignore = "takes minutes; docs/developers/testing.md has its command"]
+fn no_built_in_preset_clips_any_whole_take_at_minus_3_dbfs() {
+    let takes = takes(&["singing", "speech", "hard", "doubles"]);
+    let mut peaks = peaks_db(&takes, &[(Latency::Live, 2), (Latency::Studio, 1)]);
+    peaks.retain(|(_, db)| *db > 0.0);
+    assert_eq!(peaks, []);
 }

@@ -46,8 +46,10 @@ fn over_the_band(band_hz: f64, band_db: f64) -> Vec<f32> {
     difference(&sung, &at_level(&steady_vowel(RATE, band_hz, 4.5), band_db))
 }
 
+type Guard = fn(&mut Settings);
+
 /// A band that is too soft for the singer, and one that is too low.
-fn bands() -> [(Vec<f32>, fn(&mut Settings)); 2] {
+fn bands() -> [(Vec<f32>, Guard); 2] {
     [
         (over_the_band(147.0, -33.0), |s| s.threshold = THRESHOLD_DB),
         (over_the_band(77.8, -33.0), |s| s.range = VoiceRange::Alto),

@@ -10,7 +10,7 @@ use source::{Name, Source};
 const LAYERS: [(&str, &str); 2] = [
     (
         "",
-        "engine contain durable text_file keyboard presets editor plugin cli fuzzing main",
+        "engine contain durable text_file keyboard presets gig editor plugin cli fuzzing main",
     ),
     (
         "engine",

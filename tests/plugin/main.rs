@@ -4,6 +4,7 @@
 mod audio_unit;
 mod automation;
 mod controls;
+mod gig;
 mod harmony;
 mod identity;
 mod instances;

@@ -45,7 +45,7 @@ fn the_class_and_the_parameters_keep_their_ids_flags_and_plain_values() -> Resul
     }
     let pinned = include_str!("../fixtures/vst3-parameters.txt");
     assert!(table.lines().eq(pinned.lines()), "they are now:\n{table}");
-    assert_eq!(hidden.len(), 5 + 4 * 16, "few controllers go by channel");
+    assert_eq!(hidden.len(), 117 + 4 * 16, "few controllers go by channel");
     for name in hidden.iter().map(|info| read_text(&info.title)) {
         assert!(name.starts_with("MIDI CC "), "pedalboard would list {name}");
     }

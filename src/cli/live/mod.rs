@@ -4,6 +4,10 @@
 mod companion;
 #[cfg(feature = "standalone")]
 mod standalone;
+#[cfg(feature = "standalone")]
+mod start;
+
+use std::path::PathBuf;
 
 use clap::{Arg, Command, value_parser};
 
@@ -13,6 +17,8 @@ use crate::engine::controls::Control;
 pub(super) use companion::run;
 #[cfg(feature = "standalone")]
 pub(super) use standalone::run;
+
+const SET_LIST: &str = "set-list";
 
 pub(super) fn command() -> Command {
     let audio = |id: &'static str, value: &'static str, help: &'static str| {
@@ -60,7 +66,17 @@ pub(super) fn command() -> Command {
             .value_parser(value_parser!(u32).range(16..=8192))
             .default_value("256"),
         ])
+        .arg(
+            Arg::new(SET_LIST)
+                .long(SET_LIST)
+                .value_name("NAME|FILE")
+                .value_parser(value_parser!(PathBuf))
+                .help("Loads songs and MIDI mappings, and starts at the first song"),
+        )
         .args(flags::args())
+        .mut_arg(Control::Limiter.id(), |limiter| {
+            limiter.help(Control::Limiter.help()).default_value("on")
+        })
         .mut_arg(Control::Latency.id(), |latency| {
             latency.help(Control::Latency.help()).default_value("live")
         })

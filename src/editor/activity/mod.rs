@@ -7,10 +7,10 @@ mod trace;
 use egui::{Align2, Id, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
 use super::columns::{columns, rows};
-use super::readouts::Readouts;
+use super::performance::Playing;
+use super::readouts::{Readouts, describe};
 use super::theme::{self, GAP};
 use super::widgets::{Button, Face, wheel_notches};
-use crate::Settings;
 use crate::engine::live::monitor::Event;
 use trace::Trace;
 
@@ -61,7 +61,8 @@ impl Activity {
         (self.live, self.held) = (Trace::default(), None);
     }
 
-    pub fn show(&mut self, ui: &Ui, rect: Rect, readouts: &Readouts, settings: &Settings) {
+    pub fn show(&mut self, ui: &Ui, rect: Rect, readouts: &Readouts, playing: &Playing) {
+        let settings = &playing.settings;
         let parts: Vec<Rect> = if rect.aspect_ratio() > WIDE_RATIO {
             columns(rect, &[1.05, 1.0], GAP).collect()
         } else {
@@ -73,6 +74,14 @@ impl Activity {
         let (bar, body) = bar_and_body(parts[1]);
         readouts.notes(ui, bar, settings);
         melody::show(ui, body, trace, settings);
+        if let Some(held) = playing.held_keys() {
+            let words = (ui.painter()).layout_no_wrap(held.clone(), theme::bold(11.5), theme::WELL);
+            let size = words.size() + vec2(14.0, 6.0);
+            let label = Align2::CENTER_TOP.align_size_within_rect(size, body);
+            ui.painter().rect_filled(label, theme::RADIUS, theme::TIME);
+            (ui.painter()).galley(label.min + vec2(7.0, 3.0), words, theme::WELL);
+            describe(ui, label, "Keyboard", &held);
+        }
     }
 
     fn lanes(&mut self, ui: &Ui, rect: Rect) {

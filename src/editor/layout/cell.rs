@@ -14,6 +14,7 @@ const ROW_GAP: f32 = 6.0;
 pub(super) enum Cell {
     /// Its widget follows from its kind.
     One(Control),
+    Space,
     /// Side by side, or from top to bottom, each with its share of the room.
     Row(&'static [(f32, Cell)]),
     Column(&'static [(f32, Cell)]),
@@ -22,6 +23,10 @@ pub(super) enum Cell {
     Suggestion,
     /// The table of harmony voices, and their stage.
     Voices,
+    /// The input's meter, with Threshold on it.
+    Threshold,
+    /// The set list and the mappings.
+    Gig,
 }
 
 impl Cell {
@@ -30,7 +35,8 @@ impl Cell {
         match self {
             Self::One(control) => holds(*control),
             Self::Row(cells) | Self::Column(cells) => cells.iter().any(|(_, it)| it.any(holds)),
-            Self::Keys | Self::Suggestion | Self::Voices => false,
+            Self::Threshold => holds(Control::Threshold),
+            Self::Space | Self::Keys | Self::Suggestion | Self::Voices | Self::Gig => false,
         }
     }
 
@@ -47,9 +53,14 @@ impl Cell {
                     cell.show(desk, place, colour);
                 }
             }
+            Self::Space => {}
             Self::Keys => widgets::keys(desk.ui, rect, desk.playing, desk.gestures),
             Self::Suggestion => widgets::suggestion(desk.ui, rect, desk.playing, desk.gestures),
             Self::Voices => voices::show(desk, rect),
+            Self::Threshold => desk.meter.show(desk.ui, rect, desk.gestures),
+            Self::Gig => {
+                (desk.gig_page).show(desk.ui, rect, desk.board, desk.preset, desk.gestures)
+            }
         }
     }
 }

@@ -3,9 +3,12 @@
 use egui::{Color32, Rect, Ui};
 
 use crate::editor::Gestures;
+use crate::editor::gig_page::GigPage;
+use crate::editor::input_meter::InputMeter;
 use crate::editor::performance::Playing;
 use crate::editor::widgets::{self, Manner, Size};
 use crate::engine::controls::Control;
+use crate::gig::Board;
 
 pub struct Desk<'a> {
     pub ui: &'a mut Ui,
@@ -13,6 +16,11 @@ pub struct Desk<'a> {
     pub playing: &'a Playing<'a>,
     /// Whether knobs in semitones stop only on whole ones.
     pub snaps: bool,
+    pub meter: &'a mut InputMeter,
+    pub gig_page: &'a mut GigPage,
+    pub board: &'a Board,
+    /// The name of the preset that is loaded, or nothing.
+    pub preset: &'a str,
 }
 
 impl Desk<'_> {

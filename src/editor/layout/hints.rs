@@ -68,5 +68,9 @@ pub(super) fn voice(Playing { settings, .. }: &Playing) -> &'static str {
 }
 
 pub(super) fn setup(_: &Playing) -> &'static str {
-    "Live is for singing through. Poly is for choirs and mixes."
+    "Live is for singing through. Poly is for choirs and mixes. Threshold and Range keep the band out."
+}
+
+pub(super) fn gig(_: &Playing) -> &'static str {
+    "Program Change picks a song. Right-click Next Song, or any control, to give it to a pedal."
 }

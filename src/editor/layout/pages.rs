@@ -2,7 +2,7 @@
 
 use egui::{Color32, Rect, Ui, vec2};
 
-use super::cell::Cell::{self, Column, Keys, One, Row, Suggestion, Voices};
+use super::cell::Cell::{self, Column, Gig, Keys, One, Row, Space, Suggestion, Threshold, Voices};
 use super::desk::Desk;
 use super::hints;
 use crate::editor::columns::columns;
@@ -107,15 +107,39 @@ pub const PAGES: &[Page] = &[
     },
     Page {
         title: "Setup",
-        height: 118.0,
+        height: 190.0,
         hint: hints::setup,
         colour: theme::LEVEL,
         master: None,
-        cell: Row(&[
-            (1.0, One(Control::Engine)),
-            (1.0, One(Control::Latency)),
-            (0.7, One(Control::Output)),
+        cell: Column(&[
+            (
+                104.0,
+                Row(&[
+                    (
+                        1.0,
+                        Column(&[(1.0, One(Control::Engine)), (1.0, One(Control::Range))]),
+                    ),
+                    (
+                        1.0,
+                        Column(&[
+                            (1.0, One(Control::Latency)),
+                            (0.24, Space),
+                            (0.64, One(Control::Limiter)),
+                        ]),
+                    ),
+                    (0.7, One(Control::Output)),
+                ]),
+            ),
+            (60.0, Threshold),
         ]),
+    },
+    Page {
+        title: "Gig",
+        height: 244.0,
+        hint: hints::gig,
+        colour: theme::TIME,
+        master: None,
+        cell: Gig,
     },
 ];
 

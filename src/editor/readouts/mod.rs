@@ -11,6 +11,7 @@ use crate::engine::controls::{Harmony, Method};
 use crate::engine::live::monitor::{Event, Status};
 use crate::{LookAhead, Settings};
 use figures::FLOOR_DB;
+pub use figures::describe;
 
 pub const NO_HARMONY_IN_POLY: &str = "Poly has no harmony voices: they need the pitch of one voice. Set Engine to Voice, under Setup.";
 const FALL_DB_PER_S: f32 = 40.0;
@@ -133,6 +134,19 @@ impl Readouts {
         for (name, row, peak) in [("In", upper, self.peaks[0]), ("Out", lower, self.peaks[1])] {
             figures::level(ui, row, name, peak.map(|_| fallen_db(peak, now_s)));
         }
+    }
+
+    /// The output's peak, with no words.
+    pub fn output_bar(&self, ui: &Ui, bar: Rect) {
+        let db = fallen_db(self.peaks[1], ui.input(|it| it.time));
+        let right = egui::remap_clamp(db, FLOOR_DB..=0.0, bar.x_range());
+        let colour = if db >= 0.0 {
+            theme::ALERT
+        } else {
+            theme::LEVEL
+        };
+        ui.painter().rect_filled(bar, 4, theme::WELL);
+        ui.painter().rect_filled(bar.with_max_x(right), 4, colour);
     }
 
     /// A warning, or else `hint`, and the latency.

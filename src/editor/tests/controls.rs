@@ -161,7 +161,7 @@ fn size_and_snap_are_saved_and_a_bad_size_is_brought_into_range() {
     let (saved, loaded) = (Memory::default(), Memory::default());
     saved.set_size(vec2(1_111.0, 777.0));
     saved.set_snap(true);
-    let mut fields = saved.fields().into();
+    let mut fields = saved.fields();
     loaded.restore(&fields);
     assert_eq!(
         (loaded.size(), loaded.snaps()),

@@ -11,6 +11,7 @@ pub struct Host {
     pub calls: Mutex<Vec<String>>,
     pub settings: Mutex<Settings>,
     pub is_mono: Mutex<bool>,
+    pub is_dirty: Mutex<bool>,
     /// A control that cannot be set without a panic.
     pub broken: Mutex<Option<Control>>,
 }
@@ -48,6 +49,10 @@ impl crate::editor::Host for Host {
 
     fn end(&self, control: Control) {
         self.note("end", control);
+    }
+
+    fn mark_dirty(&self) {
+        *self.is_dirty.lock().unwrap() = true;
     }
 
     fn deliver(&self) {}

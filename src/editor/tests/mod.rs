@@ -2,10 +2,12 @@
 
 mod controls;
 mod display;
+mod gig;
 mod harmony;
 mod host;
 mod pages;
 mod presets;
+mod spill;
 mod tuning;
 
 use std::sync::Arc;
@@ -20,7 +22,9 @@ use xtask::singer::steady_vowel;
 use super::layout::{DEFAULT_SIZE, LARGEST_SIZE, PAGES, SMALLEST_SIZE};
 use super::{Editor, Feed, Memory, Tap};
 use crate::engine::controls::{Control, Kind};
+use crate::gig::Board;
 use crate::presets::Library;
+use crate::presets::folder::Folder;
 use crate::{Engine, Latency, Resync, Settings};
 use host::Host;
 
@@ -33,6 +37,8 @@ struct Rig {
     engine: Engine,
     tap: Tap,
     folder: TempDir,
+    board: Arc<Board>,
+    memory: Arc<Memory>,
 }
 
 impl Rig {
@@ -43,8 +49,10 @@ impl Rig {
             Tap::new(feed.clone()),
             Library::at(folder.path().to_owned()),
         );
-        let editor = Editor::new(host.clone(), feed, Arc::default(), presets);
-        editor.0.view.lock().unwrap().presets.reload();
+        let (memory, board): (Arc<Memory>, Arc<Board>) = Default::default();
+        let files = (presets, Folder::at(folder.path().join("set-lists")));
+        let editor = Editor::new(host.clone(), feed, memory.clone(), board.clone(), files);
+        editor.0.view.lock().unwrap().presets.open();
         let mut session = editor.session();
         let ui = Harness::builder()
             .with_size(DEFAULT_SIZE)
@@ -59,6 +67,8 @@ impl Rig {
             engine,
             tap,
             folder,
+            board,
+            memory,
         }
     }
 
@@ -73,6 +83,11 @@ impl Rig {
 
     fn click(&mut self, label: &str) {
         self.ui.get_by_label(label).click();
+        self.wait();
+    }
+
+    fn right_click(&mut self, label: &str) {
+        self.ui.get_by_label(label).click_secondary();
         self.wait();
     }
 

@@ -26,7 +26,7 @@ fn at_first_there_are_four_knobs_which_stay_on_every_page() {
             assert!(rig.ui.query_by_label(display).is_some(), "{display}");
         }
     }
-    rig.click("Setup page");
+    rig.click("Gig page");
     assert_eq!(knobs(&rig), first);
 }
 
@@ -78,7 +78,7 @@ fn the_longest_list_fits_the_smallest_window() {
 #[test]
 fn a_tab_is_marked_only_while_its_own_page_is_at_work() {
     type Edit = fn(&mut Settings);
-    let cases: [(Edit, &[&str]); 7] = [
+    let cases: [(Edit, &[&str]); 8] = [
         (|s| (s.pitch, s.glide, s.voice_2_pan) = (3.0, 0.0, 0.0), &[]),
         (
             |s| (s.tune, s.scale) = (Tune::Scale, Scale::Major),
@@ -91,6 +91,7 @@ fn a_tab_is_marked_only_while_its_own_page_is_at_work() {
         (|s| s.freeze = true, &["Time"]),
         (|s| s.vibrato_depth = 0.0, &["Voice"]),
         (|s| s.output_gain = -3.0, &["Setup"]),
+        (|s| s.threshold = -30.0, &["Setup"]),
         (
             |s| (s.harmony, s.engine) = (Harmony::Midi, crate::Method::Poly),
             &["Setup"],

@@ -15,8 +15,12 @@ pub enum Face<'a> {
     Lamp(&'a str),
     /// Text beside the sign that a list opens.
     Menu(&'a str),
+    /// A padlock, which is shut when on.
+    Lock,
     Previous,
     Next,
+    Up,
+    Down,
 }
 
 pub struct Button<'a> {
@@ -122,7 +126,17 @@ impl<'a> Button<'a> {
                 );
                 chevron(rect.right_center() + vec2(-13.0, 2.0), vec2(0.0, -4.0));
             }
+            Face::Lock => {
+                let body = Rect::from_center_size(centre + vec2(0.0, 3.0), vec2(12.0, 9.0));
+                let at = body.center_top() + vec2(if on { 0.0 } else { 5.0 }, -2.0);
+                let bow = Rect::from_center_size(at, vec2(7.0, 11.0));
+                let above = painter.with_clip_rect(rect.with_max_y(body.top()));
+                above.rect_stroke(bow, 3.5, stroke, StrokeKind::Middle);
+                painter.rect_filled(body, 2, ink);
+            }
             Face::Previous => chevron(centre - vec2(2.5, 0.0), vec2(5.0, 0.0)),
+            Face::Up => chevron(centre - vec2(0.0, 2.5), vec2(0.0, 5.0)),
+            Face::Down => chevron(centre + vec2(0.0, 2.5), vec2(0.0, -5.0)),
             Face::Next => chevron(centre + vec2(2.5, 0.0), vec2(-5.0, 0.0)),
         }
         response

@@ -1,11 +1,12 @@
-//! An octave of keys: the scale, the note that is being sung, and a Skip switch on each.
+//! An octave of keys: the scale, the note that is being sung, those that are held, and a Skip switch on each.
 
 use egui::{Align2, Color32, Id, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, vec2};
 
-use super::{IDLE_OPACITY, explain};
+use super::{IDLE_OPACITY, explain, mappable};
 use crate::editor::performance::Playing;
 use crate::editor::{Gestures, theme};
 use crate::engine::controls::Control;
+use crate::gig::Target;
 
 /// Each note, and its middle in white keys from the left. The black ones are drawn over the white.
 const WHITE: [(i32, f32); 7] = [
@@ -40,6 +41,8 @@ fn key(ui: &Ui, shape: Rect, face: Rect, note: i32, playing: &Playing, gestures:
     let is_skipped = gestures.value(control) >= 0.5;
     let is_allowed = playing.settings.allowed_notes().contains(note);
     let is_sung = playing.sung.is_some_and(|sung| sung.rem_euclid(12) == note);
+    let is_held = playing.settings.midi_chord.contains(note);
+    mappable(ui, face, Target::Control(control));
     let response = ui.interact(face, Id::unique(("key", note)), Sense::click());
     response.widget_info(|| {
         let place = if is_allowed {
@@ -47,9 +50,11 @@ fn key(ui: &Ui, shape: Rect, face: Rect, note: i32, playing: &Playing, gestures:
         } else {
             "not in the scale"
         };
+        let [sung, held] =
+            [(is_sung, ", sung"), (is_held, ", held")].map(|(is, word)| if is { word } else { "" });
         WidgetInfo {
             selected: Some(is_skipped),
-            current_text_value: Some(format!("{place}{}", if is_sung { ", sung" } else { "" })),
+            current_text_value: Some(format!("{place}{sung}{held}")),
             ..WidgetInfo::labeled(Role::Button, true, control.spec().name)
         }
     });
@@ -80,6 +85,9 @@ fn key(ui: &Ui, shape: Rect, face: Rect, note: i32, playing: &Playing, gestures:
     if is_skipped {
         let across = label.x_range().expand(5.0);
         painter.hline(across, at.y, (2.0, theme::ALERT));
+    }
+    if is_held {
+        painter.rect_stroke(face.shrink(2.0), 3, (2.5, theme::TIME), StrokeKind::Inside);
     }
     if is_sung {
         painter.circle(at - vec2(0.0, 15.0), 5.0, theme::TIME, (1.5, theme::WELL));

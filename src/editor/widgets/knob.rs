@@ -16,9 +16,9 @@ const FINE: f32 = 0.1;
 /// A semitone of Pitch, and a twelfth of a doubling of Stretch.
 const NOTCHES: f32 = 48.0;
 /// Notches closer together than this are one gesture, and so one step of undo.
-const WHEEL_GESTURE_S: f64 = 0.4;
+pub const WHEEL_GESTURE_S: f64 = 0.4;
 const LARGEST_MINOR_DIAL: f32 = 84.0;
-const HINT: &str = "Shift or the right button drags finely. Double-click resets.";
+const HINT: &str = "Shift or the right button drags finely. Double-click resets. Right-click learns a MIDI pedal or knob.";
 
 pub struct Knob {
     pub control: Control,
@@ -149,7 +149,7 @@ fn origin(control: Control) -> f32 {
 }
 
 /// The steps asked for by the wheel, the arrow keys or a screen reader.
-fn notches(ui: &Ui, response: &Response) -> f32 {
+pub fn notches(ui: &Ui, response: &Response) -> f32 {
     let id = response.id;
     if response.has_focus() {
         let arrows = EventFilter {

@@ -4,8 +4,10 @@ mod button;
 mod choice;
 mod corner;
 mod dial;
+pub mod dialog;
 mod keys;
 mod knob;
+mod mappable;
 mod stage;
 mod suggestion;
 mod switch;
@@ -15,12 +17,16 @@ use egui::{Color32, Rect, Response, Ui};
 
 use super::Gestures;
 use crate::engine::controls::{Control, Kind};
+use crate::gig::Target;
 pub use button::{Button, Face};
 pub use corner::corner;
 pub use keys::keys;
+pub use knob::{WHEEL_GESTURE_S, notches};
+pub use mappable::{mappable, take_mappable};
 pub use stage::stage;
 pub use suggestion::suggestion;
 pub use switch::snap;
+pub use value::value;
 
 pub const IDLE_OPACITY: f32 = 0.38;
 
@@ -46,6 +52,11 @@ pub struct Manner {
 
 /// The widget that suits a control's kind. An idle one is dim, but can still be set up for later.
 pub fn control(ui: &mut Ui, rect: Rect, control: Control, manner: Manner, gestures: &mut Gestures) {
+    let place = match control.spec().kind {
+        Kind::Switch => switch::fitted(rect),
+        _ => rect,
+    };
+    mappable(ui, place, Target::Control(control));
     let opacity = ui.opacity();
     if manner.idle.is_some() {
         ui.multiply_opacity(IDLE_OPACITY);
@@ -67,7 +78,7 @@ pub fn control(ui: &mut Ui, rect: Rect, control: Control, manner: Manner, gestur
 }
 
 /// Gives a widget its help, after any reason why it is idle: as a tooltip, and for a screen reader.
-fn explain(response: Response, idle: Option<&str>, help: &str) -> Response {
+pub fn explain(response: Response, idle: Option<&str>, help: &str) -> Response {
     let text = idle.map_or(help.to_owned(), |reason| format!("{reason}\n\n{help}"));
     (response.ctx).accesskit_node_builder(response.id, |node| node.set_description(text.as_str()));
     response.on_hover_text(text)

@@ -1,9 +1,8 @@
 //! A knob's value, which a click turns into a text field.
 
-use egui::text::{CCursor, CCursorRange};
-use egui::text_edit::TextEditState;
 use egui::{Align2, CursorIcon, Id, Key, Rect, Role, Sense, TextEdit, Ui, WidgetInfo};
 
+use super::dialog::select_all;
 use crate::editor::{Gestures, theme};
 use crate::engine::controls::Control;
 
@@ -37,11 +36,7 @@ pub fn value(ui: &mut Ui, rect: Rect, control: Control, unit: &str, gestures: &m
             theme::TEXT,
         );
         if response.on_hover_text("Click to type a value.").clicked() {
-            // All selected, so that typing replaces it.
-            let mut state = TextEditState::default();
-            let all = CCursorRange::two(CCursor::new(0), CCursor::new(number.len()));
-            state.cursor.set_char_range(Some(all));
-            state.store(ui.ctx(), field);
+            select_all(ui, field, &number);
             ui.data_mut(|data| {
                 data.insert_temp(id, number);
                 data.insert_temp(id, Fresh);

@@ -6,6 +6,7 @@ use clack_plugin::events::event_types::{NoteExpressionType, TransportEvent, Tran
 use clack_plugin::events::spaces::CoreEventSpace;
 use clack_plugin::prelude::*;
 
+use super::gestures::Gestures;
 use super::params::{self, Change};
 use super::{MainThread, Shared};
 use crate::engine::time::Transport;
@@ -19,13 +20,15 @@ pub(super) struct AudioThread<'a> {
     is_audio_unit: bool,
     instance: &'a Instance,
     processor: Processor,
+    gestures: Gestures<'a>,
     /// What the host has, or has been asked to fetch.
     latency: u32,
     tail: Option<u32>,
 }
 
 impl AudioThread<'_> {
-    fn report(&mut self, output: &mut OutputEvents) {
+    fn report(&mut self, frames: usize, output: &mut OutputEvents) {
+        self.gestures.follow(&mut self.processor, frames);
         params::deliver_edits(self.instance, output);
         let latency = self.processor.latency();
         if std::mem::replace(&mut self.latency, latency) != latency {
@@ -62,6 +65,7 @@ impl<'a> PluginAudioProcessor<'a, Shared, MainThread<'a>> for AudioThread<'a> {
             host,
             instance,
             processor,
+            gestures: Gestures::new(instance),
             latency,
             tail: instance.tail(),
         })
@@ -104,7 +108,7 @@ impl<'a> PluginAudioProcessor<'a, Shared, MainThread<'a>> for AudioThread<'a> {
                 let timed = timed.map(|event| (event.header().time() as usize, event));
                 processor.play_events(channels, frames, timed, take);
             });
-        self.report(events.output);
+        self.report(frames, events.output);
         // Sleep would stop the grid, which runs on through silence.
         Ok(ProcessStatus::Continue)
     }
@@ -115,7 +119,7 @@ impl PluginAudioProcessorParams for AudioThread<'_> {
         self.processor.block(&mut [], |processor, _| {
             input.iter().for_each(|event| take(processor, event));
         });
-        self.report(output);
+        self.report(0, output);
     }
 }
 

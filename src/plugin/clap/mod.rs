@@ -4,6 +4,7 @@
 mod audio;
 #[cfg(feature = "audio-unit")]
 mod audio_unit;
+mod gestures;
 mod gui;
 mod params;
 mod ports;
@@ -12,6 +13,7 @@ mod tail;
 use std::cell::{Cell, RefCell};
 use std::io::{Read, Write};
 use std::rc::Rc;
+use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Mutex};
 
 use clack_extensions::audio_ports::PluginAudioPorts;
@@ -22,7 +24,7 @@ use clack_extensions::note_ports::PluginNotePorts;
 use clack_extensions::params::{HostParams, ParamRescanFlags, PluginParams};
 use clack_extensions::remote_controls::PluginRemoteControls;
 use clack_extensions::render::{PluginRender, PluginRenderImpl, RenderMode};
-use clack_extensions::state::{PluginState, PluginStateImpl};
+use clack_extensions::state::{HostState, PluginState, PluginStateImpl};
 use clack_plugin::plugin::features;
 use clack_plugin::prelude::*;
 use clack_plugin::stream::{InputStream, OutputStream};
@@ -145,6 +147,11 @@ impl<'a> PluginMainThread<'a, Shared> for MainThread<'a> {
     fn on_main_thread(&self) {
         if self.is_audio_unit {
             self.announce_latency(self.instance.latency());
+        }
+        if self.instance.is_dirty.swap(false, SeqCst)
+            && let Some(state) = self.host.get_extension::<HostState>()
+        {
+            state.mark_dirty(&self.host);
         }
         if let Ok(window) = self.window() {
             window.idle();

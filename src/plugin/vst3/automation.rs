@@ -4,7 +4,10 @@
 //! before the block, from where the control stands.
 
 use vst3::ComRef;
-use vst3::Steinberg::Vst::{Event, IEventList, IEventListTrait, IParameterChanges};
+use vst3::Steinberg::Vst::{
+    Event, IEventList, IEventListTrait, IParamValueQueueTrait, IParameterChanges,
+    IParameterChangesTrait,
+};
 use vst3::Steinberg::kResultOk;
 
 use super::entries::Entries;
@@ -16,6 +19,8 @@ use crate::plugin::{Instance, Processor, parameters};
 
 /// A host sends at most one queue for each parameter.
 const MOST_LANES: usize = Control::ALL.len() + Controller::PLAIN_COUNT;
+/// Most blocks have no more, and need not clear the room for them all.
+const FEW_LANES: usize = 8;
 
 #[derive(Clone, Copy)]
 enum Target {
@@ -95,6 +100,23 @@ pub(super) fn settle(instance: &Instance, changes: Option<ComRef<IParameterChang
     }
 }
 
+/// Tells the host what pedals have moved during a block of so many `frames`. The audio thread may
+/// not call the host's handler, and with the editor closed nothing else runs.
+pub(super) fn report(
+    processor: &mut Processor,
+    frames: usize,
+    changes: Option<ComRef<IParameterChanges>>,
+) {
+    // SAFETY: the host's list and its queues are valid during the block.
+    processor.take_moves(|control, frame, travel| unsafe {
+        let queue = changes.map(|all| all.addParameterData(&parameters::id(control), &mut 0));
+        if let Some(queue) = queue.and_then(|queue| ComRef::from_raw(queue)) {
+            let frame = frame.min(frames.saturating_sub(1));
+            queue.addPoint(frame as i32, travel.into(), &mut 0);
+        }
+    });
+}
+
 pub(super) fn play(
     processor: &mut Processor,
     channels: &mut [&mut [f32]],
@@ -116,7 +138,16 @@ pub(super) fn play(
         }
         Some(Lane::new(Target::Controller(controller), 0.0, points))
     });
-    let mut lanes: [_; MOST_LANES] = std::array::from_fn(|_| found.next());
+    let (mut few, mut many): ([_; FEW_LANES], [_; MOST_LANES]);
+    // SAFETY: the host's list is valid during the block.
+    let count = changes.map_or(0, |all| unsafe { all.getParameterCount() });
+    let lanes: &mut [_] = if count as usize <= FEW_LANES {
+        few = std::array::from_fn(|_| found.next());
+        &mut few
+    } else {
+        many = std::array::from_fn(|_| found.next());
+        &mut many
+    };
     // With every lane taken, entries may still be to come.
     found.for_each(drop);
     let mut notes = events.into_iter().flat_map(notes).peekable();

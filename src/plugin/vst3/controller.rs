@@ -8,9 +8,9 @@ use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::{kCanAutomate, kIsByp
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
-use super::midi::Controller;
+use super::midi::{self, Controller};
 use super::text::{self, wide};
-use super::{Vst3, answer, guarded, view};
+use super::{Vst3, answer, guarded, programs, view};
 use crate::contain::contained;
 use crate::engine::controls::{Control, Kind};
 use crate::plugin::parameters::{self, find};
@@ -74,6 +74,9 @@ impl IEditControllerTrait for Vst3 {
         guarded(|| {
             let text = match find(id) {
                 Some(control) => Some(parameters::text(control, travel as f32)),
+                None if id == Controller::PROGRAM.id() => {
+                    Some(programs::name(midi::byte(travel as f32).into()))
+                }
                 None => Controller::find(id).map(|_| String::new()),
             };
             unsafe { answer(place, text.as_deref().map(wide)) }
@@ -116,6 +119,9 @@ impl IEditControllerTrait for Vst3 {
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
         match find(id) {
             Some(control) => control.travel(self.instance.values.latest(control)).into(),
+            None if id == Controller::PROGRAM.id() => {
+                self.instance.board.song().unwrap_or(0) as f64 / 127.0
+            }
             None => Controller::find(id).map_or(0.0, Controller::rest),
         }
     }

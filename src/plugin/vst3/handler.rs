@@ -6,7 +6,9 @@ use std::thread::{self, ThreadId};
 
 use vst3::ComPtr;
 use vst3::Steinberg::Vst::RestartFlags_::kLatencyChanged;
-use vst3::Steinberg::Vst::{IComponentHandler, IComponentHandlerTrait};
+use vst3::Steinberg::Vst::{
+    IComponentHandler, IComponentHandler2, IComponentHandler2Trait, IComponentHandlerTrait,
+};
 
 use crate::contain::lock;
 use crate::plugin::edits::Edit;
@@ -70,6 +72,12 @@ impl Handler {
                 };
             }
         });
+        if self.instance.is_dirty.swap(false, SeqCst)
+            && let Some(host) = host.cast::<IComponentHandler2>()
+        {
+            // SAFETY: as above.
+            unsafe { host.setDirty(1) };
+        }
         self.is_delivering.store(false, SeqCst);
         let told = *lock(&self.latency);
         if told.is_some_and(|told| told != self.latency()) {

@@ -1,11 +1,13 @@
 //! A keyboard's messages. VST3 has notes, and brings a controller only as a parameter that the plugin
-//! has set aside for it. So that there are dozens and not thousands, only what bends has one on each
-//! channel.
+//! has set aside for it. So that there are under two hundred and not thousands, only what bends has one on
+//! each channel.
 
 use vst3::Steinberg::Vst::Event_::EventTypes_::{
     kLegacyMIDICCOutEvent, kNoteExpressionValueEvent, kNoteOffEvent, kNoteOnEvent,
 };
-use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::{kIsHidden, kIsReadOnly};
+use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::{
+    kIsHidden, kIsList, kIsProgramChange, kIsReadOnly,
+};
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{int16, int32, kResultFalse, tresult};
 
@@ -13,10 +15,11 @@ use super::text::wide;
 use super::{Vst3, answer, expression};
 use crate::keyboard::{
     ALL_NOTES_OFF, ALL_SOUND_OFF, Address, CHANNELS, DATA_ENTRY, DATA_ENTRY_FINE, Message,
-    NRPN_HIGH, NRPN_LOW, POLY_MODE_ON, RESET_ALL_CONTROLLERS, RPN_LOW, SUSTAIN,
+    NRPN_HIGH, NRPN_LOW, POLY_MODE_ON, RESET_ALL_CONTROLLERS, RPN_LOW, SUSTAIN, is_free_controller,
 };
 
 const WHEEL: u8 = ControllerNumbers_::kPitchBend as u8;
+const PROGRAM: u8 = ControllerNumbers_::kCtrlProgramChange as u8;
 /// A controller's ID is this plus its number, less 256 for each channel after the first. A test
 /// keeps the controls' IDs out of the way.
 const FIRST_ID: ParamID = 0x7fff_ff00;
@@ -37,24 +40,56 @@ const OWN: [(u8, &str); 4] = [
     (DATA_ENTRY_FINE, "Data Entry Fine"),
 ];
 
+/// The rest, which are for MIDI learn and the set list. All channels share them too.
+fn others() -> impl Iterator<Item = u8> {
+    (0..=PROGRAM).filter(|&number| is_other(number))
+}
+
+const fn is_other(number: u8) -> bool {
+    number == PROGRAM || number != SUSTAIN && is_free_controller(number)
+}
+
+const OTHER_COUNT: usize = {
+    let (mut count, mut number) = (0, 0);
+    while number <= PROGRAM {
+        count += is_other(number) as usize;
+        number += 1;
+    }
+    count
+};
+
 #[derive(Clone, Copy)]
 pub(super) struct Controller {
     pub channel: u8,
     pub number: u8,
+    /// Empty for one that goes by its number.
     name: &'static str,
 }
 
 impl Controller {
-    pub const COUNT: usize = SHARED.len() + OWN.len() * CHANNELS as usize;
+    const NAMED_COUNT: usize = SHARED.len() + OWN.len() * CHANNELS as usize;
+    pub const COUNT: usize = Self::NAMED_COUNT + OTHER_COUNT;
     /// Those that are no part of a registered parameter.
-    pub const PLAIN_COUNT: usize = SHARED.len() - 1 + CHANNELS as usize;
+    pub const PLAIN_COUNT: usize = SHARED.len() - 1 + CHANNELS as usize + OTHER_COUNT;
+    pub const PROGRAM: Self = Self::other(PROGRAM);
+
+    const fn other(number: u8) -> Self {
+        Self {
+            channel: 0,
+            number,
+            name: if number == PROGRAM { "Program" } else { "" },
+        }
+    }
 
     pub fn nth(index: usize) -> Option<Self> {
+        if let Some(index) = index.checked_sub(Self::NAMED_COUNT) {
+            return others().nth(index).map(Self::other);
+        }
         let (channel, (number, name)) = match index.checked_sub(SHARED.len()) {
             None => (0, SHARED[index]),
             Some(index) => (index / OWN.len(), OWN[index % OWN.len()]),
         };
-        (index < Self::COUNT).then_some(Self {
+        Some(Self {
             channel: channel as u8,
             number,
             name,
@@ -70,7 +105,8 @@ impl Controller {
                 name,
             })
         };
-        (among(&OWN, channel).or(among(&SHARED, 0))).filter(|_| channel < CHANNELS)
+        let other = is_other(number).then_some(Self::other(number));
+        (among(&OWN, channel).or(among(&SHARED, 0)).or(other)).filter(|_| channel < CHANNELS)
     }
 
     pub fn find(id: ParamID) -> Option<Self> {
@@ -78,8 +114,8 @@ impl Controller {
         Self::new(channel.try_into().ok()?, id as u8).filter(|it| it.id() == id)
     }
 
-    fn id(self) -> ParamID {
-        FIRST_ID + ParamID::from(self.number) - (ParamID::from(self.channel) << 8)
+    pub const fn id(self) -> ParamID {
+        FIRST_ID + self.number as ParamID - ((self.channel as ParamID) << 8)
     }
 
     /// Where it stands until it is moved.
@@ -95,18 +131,23 @@ impl Controller {
     /// A host that ignores the hidden flag may still pass over a name that starts as these do.
     pub fn info(self) -> ParameterInfo {
         let name = wide(&match self.channel {
+            _ if self.name.is_empty() => format!("MIDI CC {}", self.number),
             0 => format!("MIDI CC {}", self.name),
             channel => format!("MIDI CC {} {}", self.name, channel + 1),
         });
+        let (steps, kind) = match self.number {
+            PROGRAM => (127, kIsProgramChange | kIsList),
+            _ => (0, 0),
+        };
         ParameterInfo {
             id: self.id(),
             title: name,
             shortTitle: name,
             units: wide(""),
-            stepCount: 0,
+            stepCount: steps,
             defaultNormalizedValue: self.rest(),
             unitId: kRootUnitId,
-            flags: kIsHidden | kIsReadOnly,
+            flags: kIsHidden | kIsReadOnly | kind,
         }
     }
 
@@ -114,6 +155,7 @@ impl Controller {
     pub fn message(self, travel: f32) -> Option<Message> {
         match self.number {
             WHEEL => Some(Message::Wheel(self.channel, travel)),
+            PROGRAM => Some(Message::Program(byte(travel))),
             number => Message::controller(self.channel, number, byte(travel)),
         }
     }
@@ -153,6 +195,7 @@ pub(super) fn message(event: &Event) -> Option<Message> {
             let (channel, value) = (midi.channel as u8 % CHANNELS, midi.value as u8);
             match midi.controlNumber {
                 WHEEL => Some(Message::wheel(channel, value, midi.value2 as u8)),
+                PROGRAM => Some(Message::Program(value)),
                 number => Message::controller(channel, number, value),
             }
         } else {

@@ -16,6 +16,7 @@ mod handler;
 mod midi;
 mod points;
 mod process;
+mod programs;
 mod text;
 mod view;
 
@@ -25,7 +26,7 @@ use std::sync::{Arc, Mutex};
 use vst3::Class;
 use vst3::Steinberg::Vst::{
     IAudioProcessor, IComponent, IEditController, IMidiMapping, INoteExpressionController,
-    INoteExpressionPhysicalUIMapping, IProcessContextRequirements,
+    INoteExpressionPhysicalUIMapping, IProcessContextRequirements, IUnitInfo,
 };
 use vst3::Steinberg::{kInternalError, kResultFalse, kResultOk, tresult};
 
@@ -57,6 +58,7 @@ impl Class for Vst3 {
         IMidiMapping,
         INoteExpressionController,
         INoteExpressionPhysicalUIMapping,
+        IUnitInfo,
     );
 }
 

@@ -168,6 +168,9 @@ impl IAudioProcessorTrait for Vst3 {
                 }
                 automation::play(processor, channels, frames, changes, events);
             });
+            automation::report(processor, frames, unsafe {
+                ComRef::from_raw(data.outputParameterChanges)
+            });
             kResultOk
         })
     }

@@ -3,12 +3,16 @@
 use std::cell::RefCell;
 use std::ffi::c_void;
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 use std::{ptr, slice};
 
 use vst3::Steinberg::IBStream_::IStreamSeekMode_::{kIBSeekCur, kIBSeekSet};
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{Class, ComPtr};
+use vst3::{Class, ComPtr, ComWrapper};
+
+use crate::host::{Edit, Told};
 
 /// Writes an answer where the plugin wants it, if it does.
 unsafe fn give<T>(place: *mut T, value: T) -> tresult {
@@ -130,5 +134,63 @@ impl IEventListTrait for Lists {
 
     unsafe fn addEvent(&self, _: *mut Event) -> tresult {
         kNotImplemented
+    }
+}
+
+/// Takes the changes that a plugin makes during a block, and records each as an edit.
+pub(super) struct Outputs(ComWrapper<Output>);
+
+/// The queue of the parameter that was last named.
+struct Output {
+    id: AtomicU32,
+    told: Arc<Told>,
+}
+
+impl Outputs {
+    pub fn new(told: Arc<Told>) -> ComWrapper<Self> {
+        ComWrapper::new(Self(ComWrapper::new(Output { id: 0.into(), told })))
+    }
+}
+
+impl Class for Outputs {
+    type Interfaces = (IParameterChanges,);
+}
+
+impl IParameterChangesTrait for Outputs {
+    unsafe fn getParameterCount(&self) -> int32 {
+        0
+    }
+
+    unsafe fn getParameterData(&self, _: int32) -> *mut IParamValueQueue {
+        ptr::null_mut()
+    }
+
+    unsafe fn addParameterData(&self, id: *const ParamID, _: *mut int32) -> *mut IParamValueQueue {
+        self.0.id.store(unsafe { *id }, SeqCst);
+        (self.0.as_com_ref()).map_or(ptr::null_mut(), |queue| queue.as_ptr())
+    }
+}
+
+impl Class for Output {
+    type Interfaces = (IParamValueQueue,);
+}
+
+impl IParamValueQueueTrait for Output {
+    unsafe fn getParameterId(&self) -> ParamID {
+        self.id.load(SeqCst)
+    }
+
+    unsafe fn getPointCount(&self) -> int32 {
+        0
+    }
+
+    unsafe fn getPoint(&self, _: int32, _: *mut int32, _: *mut ParamValue) -> tresult {
+        kInvalidArgument
+    }
+
+    unsafe fn addPoint(&self, _: int32, value: ParamValue, _: *mut int32) -> tresult {
+        let edit = (self.id.load(SeqCst), Edit::Set(value));
+        self.told.record().edits.push(edit);
+        kResultOk
     }
 }

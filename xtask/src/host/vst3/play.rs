@@ -12,7 +12,7 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::{int32, uint32};
 use vst3::{ComPtr, ComWrapper};
 
-use super::lists::{Lists, Queue};
+use super::lists::{Lists, Outputs, Queue};
 use super::{Vst3Track, check};
 use crate::host::insert::{LIVE_BLOCK, beside};
 use crate::host::{Action, Change, Desk, Insert, Song};
@@ -85,6 +85,7 @@ struct Tape {
     block: usize,
     outputs: usize,
     lists: Vec<ComWrapper<Lists>>,
+    changes: ComWrapper<Outputs>,
     song: Option<Song>,
     rate: f64,
 }
@@ -130,7 +131,7 @@ impl Tape {
                 inputs,
                 outputs,
                 inputParameterChanges: lists.as_com_ref().context("no changes")?.as_ptr(),
-                outputParameterChanges: ptr::null_mut(),
+                outputParameterChanges: self.changes.as_com_ref().context("no list")?.as_ptr(),
                 inputEvents: lists.as_com_ref().context("no events")?.as_ptr(),
                 outputEvents: ptr::null_mut(),
                 processContext: context.as_mut().map_or(ptr::null_mut(), ptr::from_mut),
@@ -205,6 +206,7 @@ impl Vst3Track {
             block,
             outputs: self.outputs,
             lists,
+            changes: Outputs::new(self.desk.told()),
             song,
             rate,
         }
@@ -268,6 +270,10 @@ impl Vst3Track {
             0x8 => return cue.note(offset, channel, first, -1, None),
             0x9 => return cue.note(offset, channel, first, -1, Some(share as f32)),
             0xb => (first, share),
+            0xc => (
+                ControllerNumbers_::kCtrlProgramChange as u8,
+                f64::from(first) / 127.0,
+            ),
             0xe => (
                 ControllerNumbers_::kPitchBend as u8,
                 (f64::from(second) * 128.0 + f64::from(first)) / 16383.0,
