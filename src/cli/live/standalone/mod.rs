@@ -1,23 +1,24 @@
-//! Chooses a back end, and hands the plugin to nice-plug's standalone wrapper.
+//! Chooses a back end, starts the sound on it, and shows the editor until its window is closed.
 
-mod errors;
+mod bridge;
+mod faults;
 mod jack;
-mod microphone;
 mod native;
-mod timing;
-mod transport;
-mod window;
+mod player;
 
-use anyhow::{Context, Result, bail, ensure};
+use std::any::Any;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::ArgMatches;
 use clap::parser::ValueSource;
-use nice_plug::prelude::nice_export_standalone_with_args;
 
 use self::jack::Server;
-use crate::Engine;
 use crate::cli::{flags, report};
-use microphone::Microphone;
-use timing::Timing;
+use crate::editor::open_alone;
+use crate::plugin::Instance;
+use native::Timing;
+use player::Player;
 
 /// What the user asked for; `None` is the default device.
 struct Request<'a> {
@@ -29,13 +30,14 @@ struct Request<'a> {
     is_rate_given: bool,
 }
 
-/// Devices that were found to exist.
-struct Route {
-    /// The wrapper's own flags. They always name a back end, because left to choose, it settles
-    /// for a dummy that makes no sound.
-    flags: Vec<String>,
-    rate: u32,
-    description: String,
+/// Devices or ports that were found to exist.
+trait Route {
+    fn rate(&self) -> u32;
+
+    fn describe(&self) -> String;
+
+    /// Plays until the result is dropped.
+    fn start(self: Box<Self>, player: Player, instance: &Arc<Instance>) -> Result<Box<dyn Any>>;
 }
 
 pub(in crate::cli) fn run(args: &ArgMatches) -> Result<()> {
@@ -56,48 +58,43 @@ pub(in crate::cli) fn run(args: &ArgMatches) -> Result<()> {
 
     let backend = text("backend").map(str::to_ascii_lowercase);
     let server = match backend.as_deref() {
-        Some("jack") => Some(Server::find().context("no JACK server is running")?),
+        Some("jack") => Some(Server::find()?),
         Some("native") => None,
-        _ => Server::find(),
+        _ => Server::find().ok(),
     };
-    let (route, patch) = match server {
-        Some(server) => server
-            .route(&request)
-            .map(|(route, patch)| (route, Some(patch)))?,
-        None => (native::route(&request)?, None),
+    let is_timing_ignored = server.is_some() && (given("rate") || given("period"));
+    let route: Box<dyn Route> = match server {
+        Some(server) => Box::new(server.route(&request)?),
+        None => Box::new(native::route(&request)?),
     };
-    // The plugin would pass the voice on untouched at a rate that the engine does not take.
-    Engine::new(route.rate, 1)?;
+    let instance = Instance::new(&settings);
+    let player = Player::new(&instance, route.rate())?;
     ensure!(
         !cfg!(target_os = "linux")
             || std::env::var_os("DISPLAY").is_some_and(|name| !name.is_empty()),
         "there is no display for the editor: DISPLAY is not set"
     );
 
-    errors::watch()?;
-    if let Some(patch) = patch {
-        if given("rate") || given("period") {
-            report("--rate and --period have no effect, because the JACK server sets both");
-        }
-        patch.start()?;
+    faults::catch_endings()?;
+    let description = route.describe();
+    let _sound = route.start(player, &instance)?;
+    if is_timing_ignored {
+        report("--rate and --period have no effect, because the JACK server sets both");
     }
     report(&format!(
-        "{}. Wear headphones: loudspeakers feed back into the microphone",
-        route.description
+        "{description}. Wear headphones: loudspeakers feed back into the microphone"
     ));
-    microphone::start_from(settings);
-    let flags = std::iter::once("esola".to_owned()).chain(route.flags);
-    ensure!(
-        nice_export_standalone_with_args::<Microphone, _>(flags),
-        "the audio could not be started"
-    );
-    Ok(())
+    open_alone(&instance.editor(|| {}))
+        .map_err(|error| anyhow!("{error}"))
+        .context("cannot open the editor's window; it needs a display with OpenGL")?
+        .run_until_closed()
+        .map_err(|error| anyhow!("the editor's window failed: {error}"))
 }
 
-/// Passes a name that is among `names`, and otherwise says which there are.
-fn known<'a>(kind: &str, name: &'a str, names: &[String]) -> Result<&'a str> {
-    if names.iter().any(|known| known == name) {
-        Ok(name)
+/// The place of `name` among `names`. If it has none, the error says which there are.
+fn known(kind: &str, name: &str, names: &[String]) -> Result<usize> {
+    if let Some(index) = names.iter().position(|known| known == name) {
+        Ok(index)
     } else if names.is_empty() {
         bail!("there is no {kind}")
     } else {

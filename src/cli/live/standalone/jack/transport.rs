@@ -1,39 +1,47 @@
-//! The song position: JACK's if there is a server, and the wrapper's steady tempo otherwise.
+//! JACK's song position, as the engine takes it.
 
-use std::sync::OnceLock;
+use jack::{ProcessScope, TransportBBT, TransportState};
 
-use jack::{TransportBBT, TransportState};
-
+use super::super::player::steady_grid;
+use super::playhead::{Cycle, Playhead};
 use crate::engine::time::Transport;
 
-/// The wrapper takes JACK's bars and beats as counted from 0, and every bar for four beats. What it
-/// makes of them cannot be undone, so the server is asked again, which is safe on the audio thread.
-static JACK: OnceLock<jack::Transport> = OnceLock::new();
-
-pub(super) fn follow_jack(transport: jack::Transport) {
-    JACK.get_or_init(|| transport);
+pub(super) struct Song {
+    jack: jack::Transport,
+    playhead: Playhead,
 }
 
-pub(super) fn read(wrappers: &nice_plug::prelude::Transport) -> Transport {
-    let rate = f64::from(wrappers.sample_rate);
-    let Some(jack) = JACK.get() else {
-        return Transport {
-            playing: wrappers.playing,
-            position_s: wrappers.pos_samples.map(|frames| frames as f64 / rate),
-            tempo_bpm: wrappers.tempo,
-            signature: wrappers
-                .time_sig_numerator
-                .zip(wrappers.time_sig_denominator),
-            ..Transport::default()
+impl Song {
+    pub fn new(jack: jack::Transport) -> Self {
+        Self {
+            jack,
+            playhead: Playhead::default(),
+        }
+    }
+
+    /// The engine tells a seek by the seconds, which leave out what an xrun has skipped. The beats
+    /// are JACK's own, so the grid stays with the other clients.
+    pub fn read(&mut self, scope: &ProcessScope, rate: u32) -> Transport {
+        let clock_before = scope.last_frame_time();
+        let Ok(now) = self.jack.query() else {
+            return Transport::default();
         };
-    };
-    let Ok(now) = jack.query() else {
-        return Transport::default();
-    };
-    Transport {
-        playing: now.state == TransportState::Rolling,
-        position_s: Some(f64::from(now.pos.frame()) / rate),
-        ..now.pos.bbt().map(on_the_grid).unwrap_or_default()
+        let cycle = Cycle {
+            is_rolling: now.state == TransportState::Rolling,
+            position: now.pos.frame(),
+            clock: [clock_before, scope.last_frame_time()],
+            frames: scope.n_frames(),
+        };
+        let rate = f64::from(rate);
+        let grid = match now.pos.bbt() {
+            Some(time) => on_the_grid(time),
+            None => steady_grid(f64::from(cycle.position) / rate),
+        };
+        Transport {
+            playing: cycle.is_rolling,
+            position_s: Some(self.playhead.follow(cycle) as f64 / rate),
+            ..grid
+        }
     }
 }
 

@@ -1,8 +1,10 @@
 //! Finds a rate and a period that both the microphone and the output take.
 
+use std::cmp::Reverse;
 use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result};
+use cpal::SampleFormat;
 
 /// Tried in turn when the default rate is refused. WASAPI records only at the microphone's own.
 const OTHER_RATES: [u32; 11] = [
@@ -10,26 +12,45 @@ const OTHER_RATES: [u32; 11] = [
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Timing {
+pub struct Timing {
     pub rate: u32,
     /// In frames.
     pub period: u32,
 }
 
+/// What a device's frames are made of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Frame {
+    pub channels: u16,
+    pub format: SampleFormat,
+}
+
+impl Frame {
+    /// Least is best: the fewest channels that are enough, and then our own format or the finest.
+    fn cost(self, channels: u16) -> impl Ord {
+        (
+            self.channels < channels,
+            self.channels.abs_diff(channels),
+            self.format != SampleFormat::F32,
+            Reverse(self.format.bits_per_sample()),
+        )
+    }
+}
+
 /// One way in which a device can be opened.
 pub(super) struct Offer {
-    pub channels: u16,
+    pub frame: Frame,
     pub rates: RangeInclusive<u32>,
     pub periods: RangeInclusive<u32>,
 }
 
-/// The timing nearest to `wanted`, and the fewest channels that the microphone has with it.
+/// The timing nearest to `wanted`, and the microphone's and the output's best frames with it.
 pub(super) fn agree(
     inputs: &[Offer],
     outputs: &[Offer],
     wanted: Timing,
     is_rate_given: bool,
-) -> Result<(Timing, u16)> {
+) -> Result<(Timing, [Frame; 2])> {
     let others: &[u32] = if is_rate_given { &[] } else { &OTHER_RATES };
     let at = |rate| {
         let pairs = at_rate(inputs, rate)
@@ -38,9 +59,12 @@ pub(super) fn agree(
             let least = *input.periods.start().max(output.periods.start());
             let most = *input.periods.end().min(output.periods.end());
             let period = (least <= most).then(|| wanted.period.clamp(least, most))?;
-            Some((Timing { rate, period }, input.channels))
+            Some((Timing { rate, period }, [input.frame, output.frame]))
         });
-        granted.min_by_key(|&(timing, channels)| (timing.period.abs_diff(wanted.period), channels))
+        granted.min_by_key(|&(timing, [input, output])| {
+            let distance = timing.period.abs_diff(wanted.period);
+            (distance, input.cost(1), output.cost(2))
+        })
     };
     let mut rates = std::iter::once(wanted.rate).chain(others.iter().copied());
     rates.find_map(at).with_context(|| {
@@ -77,10 +101,15 @@ mod tests {
         period: 256,
     };
 
+    fn floats(channels: u16) -> Frame {
+        let format = SampleFormat::F32;
+        Frame { channels, format }
+    }
+
     /// A period of 10 ms and no other, as in WASAPI's shared mode.
     fn shared(rate: u32) -> Offer {
         Offer {
-            channels: 2,
+            frame: floats(2),
             rates: rate..=rate,
             periods: rate / 100..=rate / 100,
         }
@@ -88,7 +117,7 @@ mod tests {
 
     fn flexible(channels: u16, periods: RangeInclusive<u32>) -> Offer {
         Offer {
-            channels,
+            frame: floats(channels),
             rates: 8_000..=192_000,
             periods,
         }
@@ -105,8 +134,30 @@ mod tests {
             (vec![shared(48_000)], speakers(), 48_000, 480, 2),
             (vec![shared(44_100)], speakers(), 44_100, 441, 2),
         ] {
-            let agreed = agree(&inputs, &outputs, DEFAULT, false)?;
-            assert_eq!(agreed, (Timing { rate, period }, channels));
+            let (timing, [input, _]) = agree(&inputs, &outputs, DEFAULT, false)?;
+            assert_eq!(
+                (timing, input.channels),
+                (Timing { rate, period }, channels)
+            );
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn an_output_gets_both_sides_if_it_can_and_then_its_best_format() -> Result<()> {
+        use SampleFormat::{F32, F64, I16, I32, U8};
+        for (offered, best) in [
+            (&[(1, F32), (8, I16), (4, I16)][..], (4, I16)),
+            (&[(2, U8), (2, I32), (2, I16)], (2, I32)),
+            (&[(2, F64), (2, F32), (6, F32)], (2, F32)),
+            (&[(1, I16)], (1, I16)),
+        ] {
+            let outputs = Vec::from_iter(offered.iter().map(|&(channels, format)| Offer {
+                frame: Frame { channels, format },
+                ..shared(48_000)
+            }));
+            let (_, [_, output]) = agree(&[shared(48_000)], &outputs, DEFAULT, false)?;
+            assert_eq!((output.channels, output.format), best);
         }
         Ok(())
     }

@@ -1,0 +1,119 @@
+//! What the two devices call, each on its own thread and with any number of frames.
+
+use std::sync::Arc;
+
+use cpal::{Data, FromSample, I24, SizedSample, U24};
+use nice_assert_no_alloc::assert_no_alloc;
+use rtrb::Consumer;
+
+use super::super::bridge::{Inlet, Outlet};
+use super::super::faults::{Faults, Glitch};
+use super::super::player::{Midi, Player, steady_grid};
+use super::frames;
+use crate::engine::time::Transport;
+
+/// Frames played at a time. It only sizes the buffers, and adds no delay.
+const BLOCK_FRAMES: usize = 1024;
+
+/// Runs `$work` with the samples of `$data` as the type that they have.
+macro_rules! with_samples {
+    ($data:ident.$view:ident(), |$samples:ident| $work:expr) => {
+        with_samples!($data, $view, $samples, $work; f32 f64 i8 i16 I24 i32 i64 u8 u16 U24 u32 u64)
+    };
+    ($data:ident, $view:ident, $samples:ident, $work:expr; $($sample:ty)*) => {
+        $(if let Some($samples) = $data.$view::<$sample>() {
+            $work
+        })else*
+    };
+}
+
+pub(super) struct Capture {
+    inlet: Inlet,
+    channels: usize,
+}
+
+impl Capture {
+    pub fn new(inlet: Inlet, channels: u16) -> Self {
+        let channels = channels.into();
+        Self { inlet, channels }
+    }
+
+    pub fn take(&mut self, data: &Data, now_s: f64) {
+        assert_no_alloc(|| {
+            with_samples!(data.as_slice(), |samples| {
+                let block = frames::first_channel(samples, self.channels);
+                self.inlet.push(block, now_s);
+            });
+        });
+    }
+}
+
+pub(super) struct Playback {
+    outlet: Outlet,
+    channels: usize,
+    player: Player,
+    rate: f64,
+    midi: Option<Consumer<Midi>>,
+    faults: Arc<Faults>,
+    /// The song's position is this count of frames and no clock's, so a late block is no seek.
+    played: u64,
+    sides: [Vec<f32>; 2],
+}
+
+impl Playback {
+    pub fn new(
+        outlet: Outlet,
+        channels: u16,
+        player: Player,
+        rate: u32,
+        midi: Option<Consumer<Midi>>,
+        faults: Arc<Faults>,
+    ) -> Self {
+        Self {
+            outlet,
+            channels: channels.into(),
+            player,
+            rate: rate.into(),
+            midi,
+            faults,
+            played: 0,
+            sides: [(); 2].map(|()| vec![0.0; BLOCK_FRAMES]),
+        }
+    }
+
+    pub fn fill(&mut self, data: &mut Data, now_s: f64) {
+        assert_no_alloc(|| {
+            with_samples!(data.as_slice_mut(), |samples| self.play(samples, now_s));
+        });
+    }
+
+    fn play<T: SizedSample + FromSample<f32>>(&mut self, samples: &mut [T], now_s: f64) {
+        self.outlet.begin(samples.len() / self.channels, now_s);
+        for block in samples.chunks_mut(BLOCK_FRAMES * self.channels) {
+            let frames = block.len() / self.channels;
+            self.render(frames);
+            let sides = self.sides.each_ref().map(|side| &side[..frames]);
+            frames::interleave(block, self.channels, sides);
+        }
+        if self.outlet.take_drop_out() {
+            self.faults.glitch(Glitch::DropOut);
+        }
+    }
+
+    fn render(&mut self, frames: usize) {
+        let [left, right] = self.sides.each_mut().map(|side| &mut side[..frames]);
+        self.outlet.pull(left);
+        let seconds = self.played as f64 / self.rate;
+        let transport = Transport {
+            playing: true,
+            position_s: Some(seconds),
+            ..steady_grid(seconds)
+        };
+        // Only what is there now, so that a flood cannot keep this thread here.
+        let waiting = self.midi.as_mut();
+        let waiting = waiting.and_then(|queue| queue.read_chunk(queue.slots()).ok());
+        let midi = waiting.into_iter().flatten().map(|message| (0, message));
+        self.player.play([left, right], transport, midi);
+        self.played += frames as u64;
+    }
+}
