@@ -4,6 +4,16 @@
 #![cfg(any(target_os = "linux", not(feature = "standalone")))]
 
 #[cfg(feature = "standalone")]
+mod changes;
+#[cfg(feature = "standalone")]
+mod clocks;
+#[cfg(feature = "standalone")]
+mod drift;
+#[cfg(feature = "standalone")]
+mod native;
+#[cfg(feature = "standalone")]
+mod parts;
+#[cfg(feature = "standalone")]
 mod rig;
 #[cfg(feature = "standalone")]
 mod standalone;

@@ -1,6 +1,6 @@
 //! A JACK server and a display of the test's own, out of reach of the machine's sound devices.
 
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
@@ -13,9 +13,10 @@ use jack::{
     TransportState, jack_sys,
 };
 
-/// Not the wrapper's default, so that a plugin activated at the wrong rate would show.
+/// Not the default, so that a plugin activated at the wrong rate would show.
 pub const RATE: u32 = 44_100;
-const PATIENCE: Duration = Duration::from_secs(30);
+pub const PERIOD: u32 = 1024;
+pub const PATIENCE: Duration = Duration::from_secs(30);
 
 /// JACK has room for eight servers, and frees a crashed one's place only when its name returns.
 const SERVER: &str = "esola-test";
@@ -88,61 +89,76 @@ pub fn wait_for<T>(what: &str, mut poll: impl FnMut() -> Option<T>) -> Result<T>
     }
 }
 
-pub struct Studio {
-    pub jackd: Running,
-    _xvfb: Running,
-    display: String,
+/// Starts a server. `None`, after saying so, on a machine that lacks it.
+fn start(program: &str, flags: &str, stdout: Stdio) -> Result<Option<Running>> {
+    let mut command = Command::new(program);
+    command.args(flags.split(' '));
+    match command.stdout(stdout).stderr(Stdio::null()).spawn() {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            ensure!(env::var_os("CI").is_none(), "{program} is missing");
+            // The harness would hide what `eprintln!` writes in a test that passes.
+            writeln!(io::stderr(), "skipped a test: {program} is missing")?;
+            Ok(None)
+        }
+        child => Ok(Some(Running(child?))),
+    }
 }
 
-impl Studio {
-    /// `None`, after saying so, on a machine that lacks the programs.
+pub struct Screen {
+    _xvfb: Running,
+    pub display: String,
+}
+
+impl Screen {
     pub fn open() -> Result<Option<Self>> {
-        for (program, flag) in [("jackd", "--version"), ("Xvfb", "-help")] {
-            if Command::new(program).arg(flag).output().is_err() {
-                ensure!(env::var_os("CI").is_none(), "{program} is missing");
-                // The harness would hide what `eprintln!` writes in a test that passes.
-                writeln!(
-                    io::stderr(),
-                    "skipped the test through JACK: {program} is missing"
-                )?;
-                return Ok(None);
-            }
-        }
-        let start = |program, flags: &str, stdout| {
-            Command::new(program)
-                .args(flags.split(' '))
-                .stdout(stdout)
-                .stderr(Stdio::null())
-                .spawn()
-                .map(Running)
-        };
-        // In synchronous mode a busy machine delays the audio, instead of dropping some. The server
-        // waits ten timeouts for a client that was killed, so the timeout is short.
-        let flags = format!("-n {SERVER} --no-realtime --sync -t 50 -d dummy -r {RATE} -p 1024");
-        let jackd = start("jackd", &flags, Stdio::null())?;
         let flags = "-displayfd 1 -nolisten tcp -noreset -screen 0 1280x900x24";
-        let mut xvfb = start("Xvfb", flags, Stdio::piped())?;
+        let Some(mut xvfb) = start("Xvfb", flags, Stdio::piped())? else {
+            return Ok(None);
+        };
         let mut number = String::new();
         BufReader::new(xvfb.0.stdout.take().context("no pipe")?).read_line(&mut number)?;
         ensure!(!number.is_empty(), "Xvfb did not start");
-        let display = format!(":{}", number.trim());
         Ok(Some(Self {
-            jackd,
             _xvfb: xvfb,
-            display,
+            display: format!(":{}", number.trim()),
         }))
+    }
+}
+
+/// What came of playing a voice through `esola live`.
+pub struct Take {
+    pub sides: [Vec<f32>; 2],
+    pub messages: String,
+}
+
+/// Something done to the server or to `esola live`, once this many seconds have been heard.
+pub type Cue<'a> = (f64, &'a dyn Fn(&Client, &Running) -> Result<()>);
+
+pub struct Studio {
+    pub jackd: Running,
+    screen: Screen,
+}
+
+impl Studio {
+    pub fn open() -> Result<Option<Self>> {
+        // In synchronous mode a busy machine delays the audio, instead of dropping some. The server
+        // waits ten timeouts for a client that was killed, so the timeout is short.
+        let flags =
+            format!("-n {SERVER} --no-realtime --sync -t 50 -d dummy -r {RATE} -p {PERIOD}");
+        let servers = start("jackd", &flags, Stdio::null())?.zip(Screen::open()?);
+        Ok(servers.map(|(jackd, screen)| Self { jackd, screen }))
     }
 
     pub fn live(&self, flags: &str) -> Command {
         let mut command = without_devices(flags);
         command
             .env("JACK_DEFAULT_SERVER", SERVER)
-            .env("DISPLAY", &self.display);
+            .env("DISPLAY", &self.screen.display);
         command
     }
 
     pub fn client(&self, name: &str) -> Result<Client> {
-        // SAFETY: the crate takes a server's name in no other way. The other test touches the
+        // SAFETY: the crate takes a server's name in no other way. The other tests touch the
         // environment only through `std`, which locks it.
         unsafe { env::set_var("JACK_DEFAULT_SERVER", SERVER) };
         jack::set_logger(LoggerType::None);
@@ -152,7 +168,7 @@ impl Studio {
         .map(|(client, _)| client)
     }
 
-    /// Plays `voice` once through `esola live`, and returns the two sides of what came out.
+    /// Plays `voice` once through `esola live`, and ends that with Ctrl-C.
     /// JACK's transport starts with it, and counts bars in `signature`. The `midi` comes at its start.
     pub fn play(
         &self,
@@ -160,7 +176,8 @@ impl Studio {
         flags: &str,
         signature: Signature,
         mut midi: &'static [[u8; 3]],
-    ) -> Result<[Vec<f32>; 2]> {
+        mut cues: &[Cue],
+    ) -> Result<Take> {
         let client = self.client("tape")?;
         let transport = client.transport();
         transport.stop()?;
@@ -199,19 +216,30 @@ impl Studio {
             }
             Control::Continue
         });
-        let _tape = client.activate_async((), tape)?;
+        let tape = client.activate_async((), tape)?;
 
         let flags = format!(
             "--input tape:out --output tape:left,tape:right --midi-input tape:keys {flags}"
         );
-        let mut esola = Running(self.live(&flags).spawn()?);
+        let mut esola = Running(self.live(&flags).stderr(Stdio::piped()).spawn()?);
         let mut sides = [Vec::new(), Vec::new()];
         while sides[0].len() < frames {
             for (side, block) in sides.iter_mut().zip(heard.recv_timeout(PATIENCE)?) {
                 side.extend(block);
             }
+            if let [(at_s, act), rest @ ..] = cues
+                && sides[0].len() as f64 >= at_s * f64::from(RATE)
+            {
+                act(tape.as_client(), &esola)?;
+                cues = rest;
+            }
         }
         ensure!(esola.0.try_wait()?.is_none(), "esola live ended early");
-        Ok(sides)
+        esola.signal("INT")?;
+        ensure!(esola.exit_code()? == Some(0), "Ctrl-C gave a failure");
+        let mut messages = String::new();
+        let mut stderr = esola.0.stderr.take().context("no pipe")?;
+        stderr.read_to_string(&mut messages)?;
+        Ok(Take { sides, messages })
     }
 }

@@ -5,7 +5,9 @@ use xtask::probe::{cents_off, level_db};
 use xtask::singer::steady_vowel;
 
 use crate::assert_refused;
-use crate::rig::{BEATS_PER_S, RATE, Running, Signature, Studio, wait_for, without_devices};
+use crate::rig::{
+    BEATS_PER_S, Cue, PERIOD, RATE, Running, Signature, Studio, wait_for, without_devices,
+};
 
 #[test]
 fn without_a_device_it_says_so_in_one_line() -> Result<()> {
@@ -20,17 +22,76 @@ fn without_a_device_it_says_so_in_one_line() -> Result<()> {
 }
 
 /// The voice swells steadily, so its level says which instant is being heard, and leaps at a resync.
+fn swell(seconds: f64) -> Vec<f32> {
+    let mut voice = steady_vowel(RATE, 150.0, seconds);
+    let frames = voice.len() as f32;
+    (voice.iter_mut().zip(0..)).for_each(|(x, n)| *x *= (1.0 + 4.0 * n as f32 / frames) / 5.0);
+    voice
+}
+
+fn between(sound: &[f32], from_s: f64, to_s: f64) -> &[f32] {
+    let [from, to] = [from_s, to_s].map(|seconds| (seconds * f64::from(RATE)) as usize);
+    &sound[from..to]
+}
+
+fn assert_survives_any_period(studio: &Studio) -> Result<()> {
+    studio.client("setter")?.set_buffer_size(8192)?;
+    let cues: [Cue; 2] = [
+        (1.2, &|client, _| Ok(client.set_buffer_size(PERIOD)?)),
+        (2.2, &|client, _| Ok(client.set_buffer_size(4096)?)),
+    ];
+    let voice = steady_vowel(RATE, 220.0, 3.4);
+    let take = studio.play(voice, "--pitch 12", &(4, 4), &[], &cues)?;
+    assert!(take.messages.contains("8192 frames"), "{}", take.messages);
+    for side in &take.sides {
+        for from_s in [0.7, 1.8, 2.9] {
+            let cents = cents_off(between(side, from_s, from_s + 0.4), RATE, 440.0);
+            assert!(cents < 5.0, "at {from_s} s: {cents} cents off");
+        }
+    }
+    Ok(studio.client("setter")?.set_buffer_size(PERIOD)?)
+}
+
+fn assert_a_locate_resyncs_and_an_xrun_does_not(studio: &Studio) -> Result<()> {
+    let preset = tempfile::Builder::new().suffix(".toml").tempfile()?;
+    std::fs::write(&preset, "stretch = 4\nresync = \"Manual\"\n")?;
+    let cues: [Cue; 2] = [
+        (1.0, &|client, esola| {
+            // Held until the server has given up on it, and has rolled on by several periods.
+            let position = || client.transport().query().ok().map(|now| now.pos.frame());
+            esola.signal("STOP")?;
+            let until = position().map(|frame| frame + 3 * PERIOD);
+            let rolled = wait_for("missed cycles", || (position() >= until).then_some(()));
+            esola.signal("CONT")?;
+            rolled
+        }),
+        (1.8, &|client, _| {
+            Ok(client.transport().locate(20 * RATE)?)
+        }),
+    ];
+    let (voice, flags) = (swell(2.4), format!("--preset {}", preset.path().display()));
+    let take = studio.play(voice.clone(), &flags, &(4, 4), &[], &cues)?;
+    let level = |sound, at_s| level_db(between(sound, at_s, at_s + 0.1));
+    // A resync at the xrun would give 4 dB more at first, and none at the locate 6 dB less later.
+    for (at_s, sung_s) in [(1.6, 0.4), (2.2, 1.9)] {
+        let off_db = level(&take.sides[0], at_s) - level(&voice, sung_s);
+        println!("at {at_s} s: {off_db:.2} dB off");
+        assert!(off_db.abs() < 1.5, "at {at_s} s: {off_db} dB off");
+    }
+    let reports = take.messages.matches("dropped out").count();
+    assert_eq!(reports, 1, "{}", take.messages);
+    Ok(())
+}
+
 fn assert_resyncs_on_the_bar(studio: &Studio, signature: Signature) -> Result<()> {
     /// Two periods.
     const WINDOW: usize = RATE as usize / 75;
     let bar_s = f64::from(signature.0) / BEATS_PER_S;
-    let mut voice = steady_vowel(RATE, 150.0, 2.5 * bar_s);
-    let frames = voice.len() as f32;
-    (voice.iter_mut().zip(0..)).for_each(|(x, n)| *x *= (1.0 + 4.0 * n as f32 / frames) / 5.0);
+    let voice = swell(2.5 * bar_s);
     let preset = tempfile::Builder::new().suffix(".toml").tempfile()?;
     std::fs::write(&preset, "stretch = 4\nresync = \"Bar\"\n")?;
     let flags = format!("--preset {}", preset.path().display());
-    let [output, _] = studio.play(voice, &flags, signature, &[])?;
+    let [output, _] = studio.play(voice, &flags, signature, &[], &[])?.sides;
     let levels: Vec<_> = output.chunks_exact(WINDOW).map(level_db).collect();
     let window_s = WINDOW as f64 / f64::from(RATE);
     let mut leaps_s: Vec<_> = (15..levels.len() - 15)
@@ -66,8 +127,8 @@ fn through_jack_a_voice_comes_out_shifted_and_faults_are_named() -> Result<()> {
         ("--preset octave-down", &[], -12.0),
         ("--tune midi-note", mpe, -4.0_f64),
     ] {
-        let sides = studio.play(steady_vowel(RATE, 220.0, 3.0), flags, &(4, 4), midi)?;
-        for side in sides {
+        let take = studio.play(steady_vowel(RATE, 220.0, 3.0), flags, &(4, 4), midi, &[])?;
+        for side in take.sides {
             let steady = &side[RATE as usize..RATE as usize * 5 / 2];
             let cents = cents_off(steady, RATE, 220.0 * (semitones / 12.0).exp2());
             println!("{flags}: {cents:.2} cents off");
@@ -79,6 +140,10 @@ fn through_jack_a_voice_comes_out_shifted_and_faults_are_named() -> Result<()> {
         assert_resyncs_on_the_bar(&studio, signature)?;
     }
 
+    assert_a_locate_resyncs_and_an_xrun_does_not(&studio)?;
+    assert_survives_any_period(&studio)?;
+
+    assert_refused(studio.live("--midi-input ?").output()?, "JACK MIDI source");
     assert_refused(studio.live("--input ?").output()?, "system:capture_1");
     assert_refused(studio.live("--output ?").output()?, "system:playback_1");
     assert_refused(
