@@ -117,3 +117,44 @@ impl Playback {
         self.played += frames as u64;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use anyhow::Result;
+    use xtask::probe::level_db;
+    use xtask::singer::steady_vowel;
+
+    use super::super::super::bridge;
+    use super::*;
+    use crate::plugin::Instance;
+    use crate::{Resync, Settings};
+
+    /// The voice is stretched and swells, so its last level says whether it was resynced.
+    fn last_level_db(stall_s: f64) -> Result<f64> {
+        const RATE: u32 = 48_000;
+        const PERIOD: usize = 480;
+        let settings = Settings {
+            stretch: 4.0,
+            resync: Resync::Manual,
+            ..Settings::default()
+        };
+        let player = Player::new(&Instance::new(&settings), RATE)?;
+        let (mut inlet, outlet) = bridge::open(RATE, PERIOD as u32)?;
+        let mut playback = Playback::new(outlet, 1, player, RATE, None, Faults::new());
+        let mut sound = steady_vowel(RATE, 150.0, 1.0);
+        for (index, block) in sound.chunks_mut(PERIOD).enumerate() {
+            let due_s = (index * PERIOD) as f64 / f64::from(RATE);
+            let now_s = due_s + if due_s > 0.7 { stall_s } else { 0.0 };
+            inlet.push(block.iter().map(|x| x * due_s as f32), now_s);
+            playback.play(block, now_s);
+        }
+        Ok(level_db(&sound[sound.len() - 10 * PERIOD..]))
+    }
+
+    #[test]
+    fn a_late_block_does_not_resync_a_stretched_voice() -> Result<()> {
+        let (on_time, late) = (last_level_db(0.0)?, last_level_db(0.5)?);
+        assert!((late - on_time).abs() < 0.5, "{late} dB, not {on_time}");
+        Ok(())
+    }
+}
