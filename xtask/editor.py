@@ -27,9 +27,24 @@ PATIENCE_S = 240
 # These follow src/editor/layout. Places are in points, in a window of the default size.
 DEFAULT, SMALLEST, LARGEST = (960, 600), (800, 520), (1500, 1020)
 PITCH_KNOB, ZOOM_IN = (82, 161), (865, 69)
-PAGES = ["tune", "harmony", "time", "voice", "setup"]
+PAGES = ["tune", "harmony", "time", "voice", "setup", "gig"]
 # A trio in G major, as shares of the controls' ranges.
 TRIO = {"harmony": 1 / 2, "voice_2": 5 / 15, "key": 7 / 11, "scale": 1 / 8, "keep_formants": 1.0}
+OPEN_SET_LIST, FIRST_FILE, SECOND_SONG, STAGE_VIEW = (446, 302), (440, 382), (480, 361), (616, 302)
+# For the manual's pictures.
+SET_LIST = """
+song = [
+    { name = "Harbour Lights", preset = "Gentle Tune", key = "D", scale = "Major" },
+    { name = "Long Way Home", preset = "Trio", key = "G", scale = "Major" },
+    { name = "Winter Road", preset = "Wide Double", key = "E", scale = "Minor" },
+    { name = "Last Orders", preset = "Keyboard Choir", key = "A", scale = "Major" },
+]
+mapping = [
+    { control = "Next Song", controller = 80 },
+    { control = "Harmony", controller = 81, switch = "latching", down = "Intervals" },
+    { control = "Mix", controller = 11 },
+]
+"""
 WAVE_LANE = "540x90+390+110"
 VOICE_COLOUR = "#42dcc8"
 POINTS_PER_SEMITONE = 5
@@ -168,6 +183,17 @@ class Session:
 
 
 def screenshot(session: Session, path: Path) -> None:
+    """The Harmony page goes to `path`, and the other pictures beside it, at half its size."""
+    set_lists = Path(os.environ["XDG_CONFIG_HOME"], "esola", "set-lists")
+    set_lists.mkdir(parents=True)
+    (set_lists / "Friday.toml").write_text(SET_LIST)
+
+    def photograph(window: Window, name: str) -> None:
+        picture = path.with_stem(name)
+        time.sleep(3)
+        window.photograph(picture)
+        run("convert", picture, "-resize", f"{DEFAULT[0]}x", "-colors", 255, f"PNG8:{picture}")
+
     def pose(window: Window) -> None:
         time.sleep(2)
         window.drag(PITCH_KNOB, 0, -7 * POINTS_PER_SEMITONE)
@@ -178,6 +204,19 @@ def screenshot(session: Session, path: Path) -> None:
         # Until the drag has left the display of the notes.
         time.sleep(3)
         window.photograph(path)
+
+        window.open_page("gig")
+        for place in (OPEN_SET_LIST, FIRST_FILE, SECOND_SONG):
+            window.click(place)
+        session.parameter("threshold").raw_value = 0.45
+        session.parameter("tune").raw_value = 1 / 4
+        photograph(window, "gig")
+        for page in ("tune", "setup"):
+            window.open_page(page)
+            photograph(window, page)
+        window.open_page("gig")
+        window.click(STAGE_VIEW)
+        photograph(window, "stage")
 
     session.edit(pose)
 

@@ -24,10 +24,25 @@ pub(crate) fn parse<T>(
 ) -> Result<T, Fault> {
     let table = DeTable::parse(text).map_err(|error| {
         let start = error.span().map_or(0, |span| span.start);
-        (line_at(text, start), error.message().to_owned())
+        let line = line_at(text, start);
+        (line, error.message().to_owned() + quote_hint(text, line))
     });
     let read = table.and_then(|table| read(&entries(text, table.get_ref())?));
     read.map_err(|(line, cause)| (line, cause + text_file::hint(text, line)))
+}
+
+/// The parser takes a word without quotes for a misspelt number or switch.
+fn quote_hint(text: &str, line: usize) -> &'static str {
+    let pair = text.lines().nth(line - 1).and_then(|it| it.split_once('='));
+    let is_bare = pair.is_some_and(|(_, value)| {
+        let value = value.trim();
+        value.starts_with(char::is_alphabetic) && !matches!(value, "true" | "false")
+    });
+    if is_bare {
+        "; put words in \"quotes\""
+    } else {
+        ""
+    }
 }
 
 fn line_at(text: &str, byte: usize) -> usize {

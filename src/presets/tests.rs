@@ -223,7 +223,7 @@ fn no_built_in_preset_clips_the_loudest_moment_of_a_take_at_minus_3_dbfs() {
 }
 
 #[test]
-#[ignore = "takes minutes; docs/developers/testing.md has its command"]
+#[ignore = "takes minutes; docs/testing.md has its command"]
 fn no_built_in_preset_clips_any_whole_take_at_minus_3_dbfs() {
     let takes = takes(&["singing", "speech", "hard", "doubles"]);
     let mut peaks = peaks_db(&takes, &[(Latency::Live, 2), (Latency::Studio, 1)]);

@@ -64,29 +64,20 @@ fn a_preset_is_saved_under_a_typed_name() -> Result<()> {
             shown.click(SAVE)?;
             wait_for(desk, "the field", |desk| {
                 pause(desk, 600)?;
-                let listens = shown.frame.editor_listens()?;
-                if !listens {
-                    shown.click(END_OF_NAME)?;
-                }
-                Ok(listens)
+                shown.frame.editor_listens()
             })?;
-            // After the name that is offered. The X11 rig has no Shift.
+            // In place of the name that is offered. The X11 rig has no Shift.
             let typed = if cfg!(windows) {
-                " From a Test #2"
+                "From a Test #2"
             } else {
-                " from a test 2"
+                "from a test 2"
             };
             for key in typed.chars().chain([RETURN]) {
                 display.key(key)?;
                 assert_eq!(display.keys_heard()?, 0);
             }
-            let (folder, end) = (preset_folder()?, format!("{typed}.toml"));
-            let saved = || {
-                let mut files = folder.read_dir().ok()?.flatten().map(|entry| entry.path());
-                files.find(|file| file.to_string_lossy().ends_with(&end))
-            };
-            wait_for(desk, "the file", |_| Ok(saved().is_some()))?;
-            let file = saved().unwrap();
+            let file = preset_folder()?.join(format!("{typed}.toml"));
+            wait_for(desk, "the file", |_| Ok(file.is_file()))?;
             std::fs::remove_file(file)?;
             desk.close_editor()?;
         }

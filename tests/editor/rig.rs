@@ -17,9 +17,8 @@ pub const LARGEST: Size = [1500, 1020];
 pub const PITCH_KNOB: [i16; 2] = [82, 161];
 pub const PITCH_VALUE: [i16; 2] = [82, 249];
 pub const BYPASS: [i16; 2] = [906, 22];
-pub const NEXT_PRESET: [i16; 2] = [482, 22];
-pub const SAVE: [i16; 2] = [535, 22];
-pub const END_OF_NAME: [i16; 2] = [699, 65];
+pub const NEXT_PRESET: [i16; 2] = [476, 22];
+pub const SAVE: [i16; 2] = [551, 22];
 pub const CORNER: [i16; 2] = [952, 592];
 /// The header's colour.
 const PANEL: [u8; 3] = [25, 29, 37];

@@ -21,6 +21,50 @@ fn without_a_device_it_says_so_in_one_line() -> Result<()> {
     Ok(())
 }
 
+fn set_list(text: &str) -> Result<tempfile::NamedTempFile> {
+    let file = tempfile::Builder::new().suffix(".toml").tempfile()?;
+    std::fs::write(&file, text)?;
+    Ok(file)
+}
+
+#[test]
+fn a_bad_set_list_is_refused_with_its_line_before_any_device_is_opened() -> Result<()> {
+    let list = set_list("[[song]]\nname = 'One'\nkey = 'H'")?;
+    for (name, reason) in [
+        (
+            &*list.path().to_string_lossy(),
+            ".toml, line 3: Key must be",
+        ),
+        ("absent", "there is no set list named \"absent\""),
+    ] {
+        assert_refused(
+            without_devices(&format!("--set-list {name}")).output()?,
+            reason,
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn a_preset_adds_no_latency_unless_that_is_asked_for() -> Result<()> {
+    for (flags, is_held_back) in [
+        ("--preset slow-mix", true),
+        ("--preset fast-talker", true),
+        ("--preset fast-talker --latency studio", false),
+        ("--preset slow-mix --engine poly", false),
+        ("--preset trio", false),
+    ] {
+        let said = String::from_utf8(without_devices(flags).output()?.stderr)?;
+        assert_eq!(
+            said.contains("would add latency"),
+            is_held_back,
+            "{flags}: {said}"
+        );
+        assert!(said.contains("no microphone"), "{flags}: {said}");
+    }
+    Ok(())
+}
+
 /// The voice swells steadily, so its level says which instant is being heard, and leaps at a resync.
 fn swell(seconds: f64) -> Vec<f32> {
     let mut voice = steady_vowel(RATE, 150.0, seconds);
@@ -122,8 +166,15 @@ fn through_jack_a_voice_comes_out_shifted_and_faults_are_named() -> Result<()> {
         [0x99, 59, 100],
         [0xe3, 0, 0],
     ];
+    let list = set_list(
+        "[[song]]\npitch = 2\n[[song]]\npitch = 3\n[[song]]\npitch = 5\n\
+        [[mapping]]\ncontroller = 9\ncontrol = 'Next Song'",
+    )?;
+    let songs = format!("--set-list {} --output-gain 12", list.path().display());
     for (flags, midi, semitones) in [
-        ("--pitch 7", &[][..], 7.0),
+        (&*songs, &[][..], 2.0),
+        (&songs, &[[0xc0, 1, 0], [0xb0, 9, 127]], 5.0),
+        ("--pitch 7", &[], 7.0),
         ("--preset octave-down", &[], -12.0),
         ("--tune midi-note", mpe, -4.0_f64),
     ] {
@@ -133,6 +184,12 @@ fn through_jack_a_voice_comes_out_shifted_and_faults_are_named() -> Result<()> {
             let cents = cents_off(steady, RATE, 220.0 * (semitones / 12.0).exp2());
             println!("{flags}: {cents:.2} cents off");
             assert!(cents < 5.0, "{flags}: {cents} cents off");
+            // The limiter is on, and the flag holds in every song.
+            let peak = steady.iter().fold(0.0, |most, x| x.abs().max(most));
+            assert!(
+                peak < 1.0 && (peak > 0.9) == (flags == songs),
+                "{flags}: {peak}"
+            );
         }
     }
 

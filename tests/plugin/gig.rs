@@ -4,7 +4,7 @@ use anyhow::Result;
 use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::kIsProgramChange;
 use vst3::Steinberg::Vst::{IUnitInfo, IUnitInfoTrait, ProgramListInfo, UnitInfo};
 use xtask::host::{Action, Change, Edit, Insert};
-use xtask::probe::{cents_off, click_db};
+use xtask::probe::{click_db, level_db};
 
 use crate::rig::{RATE, both, frames, open, open_vst3, vowel};
 
@@ -91,7 +91,7 @@ fn a_sweep_reaches_the_host_and_in_clap_is_one_gesture() -> Result<()> {
 #[test]
 fn a_song_is_heard_within_20_ms_with_no_click_in_blocks_of_any_size() -> Result<()> {
     let at = |seconds, song| Action::Midi([0xc0, song, 0]).at(frames(seconds));
-    let changes: [Change; 4] = [at(0.3, 2), at(0.601, 0), at(0.902, 1), at(1.2, 2)];
+    let changes: [Change; 4] = [at(0.3, 2), at(0.601, 1), at(0.902, 0), at(1.2, 2)];
     let mut outputs = Vec::new();
     for block in [64, 1_000] {
         for mut track in on_stage()? {
@@ -100,9 +100,14 @@ fn a_song_is_heard_within_20_ms_with_no_click_in_blocks_of_any_size() -> Result<
     }
     assert!(outputs.iter().all(|output| *output == outputs[0]));
     assert!(click_db(&outputs[0], RATE) < -60.0);
-    let heard = &outputs[0][frames(0.902 + 0.02)..][..frames(0.04)];
-    let off = cents_off(heard, RATE, 150.0 * (-2f64 / 12.0).exp2());
-    assert!(off < 10.0, "{off} cents");
+    // From an octave up to a tone down: the first two periods after 20 ms repeat at the new pitch.
+    let heard = &outputs[0][frames(0.601 + 0.02)..];
+    let unlikeness = |&lag: &usize| {
+        let change: Vec<f32> = (0..360).map(|n| heard[n] - heard[n + lag]).collect();
+        (100.0 * level_db(&change)) as i32
+    };
+    let period = (100..500).min_by_key(unlikeness).unwrap_or(0);
+    assert!(period.abs_diff(359) <= 3, "a period of {period} frames");
     Ok(())
 }
 

@@ -47,7 +47,7 @@ enum Task {
         /// A mono or stereo WAV file [default: a synthetic singer]
         file: Option<PathBuf>,
     },
-    /// Remakes the picture of the editor in docs/images
+    /// Remakes the pictures of the editor in docs/images
     Screenshot(editor::Options),
     /// Opens the VST3's editor in a host, works it by mouse, and saves pictures in target/editor
     CheckEditor(editor::Options),

@@ -38,9 +38,7 @@ pub(super) fn instance(args: &ArgMatches) -> Result<Arc<Instance>> {
             .iter()
             .any(|&it| whole.get(it) != settings.get(it))
         {
-            report(
-                "the preset's Engine and Look-ahead would add latency; --latency studio takes them",
-            );
+            report("the preset's Look-ahead or Poly engine would add latency, and is left out");
         }
     } else if let Some(song) = first {
         Song::controls().for_each(|it| settings.set(it, song.settings().get(it)));

@@ -131,7 +131,7 @@ fn mappings(ui: &mut Ui, top: Rect, rect: Rect, board: &Board) {
         );
         let (name, source) = (mapping.target.name(), mapping.source.to_string());
         let (painter, font) = (ui.painter(), theme::font(11.5));
-        let at = words.right_center() - vec2(6.0, 0.0);
+        let at = words.right_center() - vec2(13.0, 0.0);
         let taken = painter.text(at, Align2::RIGHT_CENTER, &source, font.clone(), theme::TIME);
         let room = painter.with_clip_rect(words.with_max_x(taken.left() - 4.0));
         room.text(

@@ -83,12 +83,16 @@ impl Songs {
             let button = Button::new(name, face).enabled(is_enabled);
             button.show(ui, cell).on_hover_text(help)
         };
-        let add = show("Add", Face::Text("Add"),
+        let add = show(
+            "Add",
+            Face::Text("Add"),
             add,
             count < MOST_SONGS,
             "Adds the present sound and key as the last song.",
         );
-        let update = show("Update", Face::Text("Update"),
+        let update = show(
+            "Update",
+            Face::Text("Update"),
             update,
             song.is_some(),
             "Gives this song the present sound and key, or a new name.",
@@ -115,7 +119,9 @@ impl Songs {
             });
         }
 
-        let button = show("Remove", Face::Text("Remove"),
+        let button = show(
+            "Remove",
+            Face::Text("Remove"),
             remove,
             song.is_some(),
             "Takes this song off the list.",

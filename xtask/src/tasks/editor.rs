@@ -21,7 +21,7 @@ pub struct Options {
 pub fn screenshot(options: &Options, here: &Path) -> Result<()> {
     const PICTURE: &str = "docs/images/editor.png";
     drive("screenshot", options, here, &[PICTURE, "--scale", "2"])?;
-    println!("Wrote {PICTURE}");
+    println!("Wrote {PICTURE}, and the manual's pictures beside it");
     Ok(())
 }
 

@@ -14,7 +14,7 @@ use clap::ArgMatches;
 use clap::parser::ValueSource;
 
 use self::jack::Server;
-use crate::cli::{flags, report};
+use crate::cli::report;
 use crate::editor::open_alone;
 use crate::plugin::Instance;
 use native::Timing;
@@ -41,7 +41,7 @@ trait Route {
 }
 
 pub(in crate::cli) fn run(args: &ArgMatches) -> Result<()> {
-    let settings = flags::settings(args)?;
+    let instance = super::start::instance(args)?;
     let text = |id| args.get_one::<String>(id).map(String::as_str);
     let number = |id| *args.get_one::<u32>(id).expect("it has a default");
     let given = |id| args.value_source(id) == Some(ValueSource::CommandLine);
@@ -67,7 +67,6 @@ pub(in crate::cli) fn run(args: &ArgMatches) -> Result<()> {
         Some(server) => Box::new(server.route(&request)?),
         None => Box::new(native::route(&request)?),
     };
-    let instance = Instance::new(&settings);
     let player = Player::new(&instance, route.rate())?;
     ensure!(
         !cfg!(target_os = "linux")
