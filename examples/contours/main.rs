@@ -1,4 +1,4 @@
-//! Draws the figure of docs/contour-map.md: three contours at twice their length.
+//! Draws the figure of docs/developers/melody.md: three contours at twice their length.
 //!
 //! ```sh
 //! cargo run --no-default-features --example contours -- VOICE.wav

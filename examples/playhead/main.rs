@@ -1,4 +1,4 @@
-//! Prints the table of true delays, and draws the plot of lag, for docs/guide.md.
+//! Prints the true delays for docs/developers/stage.md, and draws the manual's plot of lag.
 //!
 //! ```sh
 //! cargo run --release --example playhead

@@ -93,8 +93,8 @@ impl Board {
 
     /// Changes the gig, and the place of the song that is being played.
     pub fn edit(&self, change: impl FnOnce(&mut Gig, &mut Option<usize>)) {
-        let (mut shared, mut song) = (lock(&self.gig), self.song());
-        let mut gig = Gig::clone(&shared);
+        let (mut shared, before) = (lock(&self.gig), self.song());
+        let (mut gig, mut song) = (Gig::clone(&shared), before);
         change(&mut gig, &mut song);
         if gig != **shared {
             let replicas = self
@@ -105,7 +105,10 @@ impl Board {
             *shared = Arc::new(gig);
         }
         let song = song.filter(|&song| song < shared.songs.len());
-        self.song.store(song.unwrap_or(NO_SONG), SeqCst);
+        // Or a pedal that has picked another meanwhile would be undone.
+        if song != before {
+            self.song.store(song.unwrap_or(NO_SONG), SeqCst);
+        }
     }
 
     /// The preset of a song that has been picked since the last call.

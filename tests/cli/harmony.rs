@@ -68,6 +68,26 @@ fn stems_add_up_to_the_output() {
 }
 
 #[test]
+fn limited_stems_do_not_clip_and_still_add_up() {
+    let folder = Folder::new();
+    let take = phrase(RATE, 1).samples;
+    folder.write("in.wav", float(1), &take);
+    folder.succeed("render in.wav out.wav --preset trio --output-gain 12 --limiter --stems parts");
+    let [whole, lead, first, second] = [
+        "out",
+        "parts/out-lead",
+        "parts/out-voice-1",
+        "parts/out-voice-2",
+    ]
+    .map(|name| folder.read(&format!("{name}.wav")).concat());
+    for sound in [&whole, &lead, &first, &second] {
+        assert!(sound.len() == take.len() && sound.iter().all(|x| x.abs() < 0.95));
+    }
+    assert!(whole.iter().any(|x| x.abs() > 0.9));
+    assert!((0..take.len()).all(|n| (lead[n] + first[n] + second[n] - whole[n]).abs() < 1e-6));
+}
+
+#[test]
 fn each_key_of_a_midi_file_has_a_stem_which_needs_no_output() {
     let folder = Folder::new();
     folder.write("in.wav", float(1), &steady_vowel(RATE, hz_of(57.0), 0.6));

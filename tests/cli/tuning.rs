@@ -185,3 +185,31 @@ fn a_midi_file_plays_each_mode_in_the_recordings_own_time() {
         folder.fail(&format!("render in.wav new.wav {flags}"), status, cause);
     }
 }
+
+#[test]
+fn spill_is_not_counted_towards_the_key() {
+    let folder = Folder::new();
+    let band = tune(6, MAJOR, 0.0, 0.0)
+        .repeat(3)
+        .into_iter()
+        .map(|x| 0.2 * x);
+    let take: Vec<f32> = tune(0, MAJOR, 0.0, 0.0).into_iter().chain(band).collect();
+    folder.write("in.wav", float(1), &take);
+    let key = |flags| {
+        told(
+            &folder,
+            &format!("render in.wav out.wav -f --key auto {flags}"),
+        )
+    };
+    assert!(!key("").contains("C Major"));
+    assert!(key("--threshold -22").contains("C Major"));
+}
+
+#[test]
+fn a_curve_of_threshold_acts_at_its_own_time() {
+    let folder = Folder::new();
+    folder.write("in.wav", float(1), &steady_vowel(RATE, hz_of(57.4), 2.0));
+    fs::write(folder.path("a.csv"), "time,threshold\n1,0\n1,-80").unwrap();
+    folder.succeed("render in.wav out.wav --tune scale --glide 0 --automation a.csv");
+    assert!(cents_from(&folder, 0.55, 57.4) < 2.0 && cents_from(&folder, 1.05, 57.0) < 2.0);
+}

@@ -1,7 +1,7 @@
 //! What the host is told of the user's hand, and on which thread.
 
 use anyhow::Result;
-use xtask::host::Edit;
+use xtask::host::{Action, Edit};
 use xtask::singer::phrase;
 
 use crate::display::with_display;
@@ -93,6 +93,37 @@ fn a_host_may_run_its_message_loop_while_it_takes_an_edit_or_a_size() -> Result<
             display.button(false)?;
             desk.close_editor()?;
             assert_eq!(open_gestures(&told.record())?, 0);
+        }
+        Ok(())
+    })
+}
+
+#[test]
+fn a_pedal_that_is_learned_during_playback_works_on_with_the_window_closed() -> Result<()> {
+    with_display(|display| {
+        for open in FORMATS {
+            let mut track = open()?;
+            let playing = [
+                Action::Set("Mix".into(), 0.7).at(10),
+                Action::NoteOn(60).at(200),
+                Action::Midi([0xb2, 20, 127]).at(3_000),
+            ];
+            track.play_while(&[phrase(RATE, 1).samples], &playing, &mut |desk| {
+                let shown = Shown::open(display, desk)?;
+                assert_eq!(desk.text("Pitch")?, "0.00 st");
+                shown.point(PITCH_KNOB)?;
+                display.right_click()?;
+                wait_for(desk, "the pedal", |desk| {
+                    Ok(desk.text("Pitch")? == "+24.00 st")
+                })?;
+                desk.close_editor()
+            })?;
+            track.process(&[vec![0.0; 64]], 64, &[Action::Midi([0xb0, 20, 32]).at(0)])?;
+            assert_eq!(track.desk().text("Pitch")?, "-12.00 st");
+            let record = track.desk().told().record().clone();
+            assert_eq!(record.edits.last(), Some(&(PITCH_ID, Edit::Set(0.25))));
+            assert_eq!(record.offences, [""; 0]);
+            assert!(String::from_utf8_lossy(&track.desk().save()?).contains("controller = 20"));
         }
         Ok(())
     })

@@ -112,6 +112,43 @@ fn a_song_is_heard_within_20_ms_with_no_click_in_blocks_of_any_size() -> Result<
 }
 
 #[test]
+fn any_built_in_preset_follows_another_without_a_click() -> Result<()> {
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/presets"))?;
+    let mut songs: Vec<_> = files
+        .map(|file| {
+            Ok(format!(
+                "[[song]]\\npreset = {:?}\\n",
+                file?.path().file_stem().unwrap()
+            ))
+        })
+        .collect::<Result<_>>()?;
+    songs.sort();
+    let list = songs.concat().replace('"', "'");
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut changes = vec![Action::NoteOn(55).at(0)];
+    for step in 1..3 * songs.len() {
+        let song = if step % 3 == 0 {
+            step / 3
+        } else {
+            random.usize(..songs.len())
+        };
+        changes.push(Action::Midi([0xc0, song as u8, 0]).at(step * 6_007));
+    }
+    for latency in ["Studio", "Live"] {
+        let mut track = open(RATE, 1, &[])?;
+        restore(
+            &mut track,
+            &format!(r#"{{"params":{{}},"fields":{{"set_list":"{list}"}}}}"#),
+        )?;
+        track.set("Latency", latency)?;
+        let output = track.play(&[vowel(13.0)], 256, &changes)?.remove(0);
+        let click = click_db(&output[frames(0.05)..], RATE);
+        assert!(click < -60.0, "{latency}: {click} dB");
+    }
+    Ok(())
+}
+
+#[test]
 fn no_song_changes_the_latency_or_the_set_up() -> Result<()> {
     let list = "[[song]]\\npreset = 'Fast Talker'\\n[[song]]\\npreset = 'Slow Mix'";
     let project = format!(r#"{{"params":{{}},"fields":{{"set_list":"{list}"}}}}"#);

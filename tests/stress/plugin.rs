@@ -9,6 +9,8 @@ use crate::sounds::Sounds;
 use crate::{RATES, check, for_each_seed, pick, travel};
 
 const STEPS: usize = 60;
+/// A project with songs and pedals, some of which turn Harmony on.
+const GIG: &[u8] = include_bytes!("../fixtures/state-v1-set-list.json");
 
 #[test]
 fn the_clap_survives_whatever_a_host_does() -> Result<()> {
@@ -17,6 +19,9 @@ fn the_clap_survives_whatever_a_host_does() -> Result<()> {
         let layout = pick(rng, &[1.into(), 2.into(), Layout::MONO_TO_STEREO]);
         let mut track = Track::open_beside_test(pick(rng, &RATES), layout)?;
         let mut states = vec![track.save()?];
+        if has_harmony {
+            track.restore(&[&(GIG.len() as u64).to_le_bytes(), GIG].concat())?;
+        }
         for step in 0..STEPS {
             let mut loads = Vec::new();
             match rng.u8(..20) {
@@ -46,6 +51,9 @@ fn the_vst3_survives_whatever_a_host_does() -> Result<()> {
         let layout = pick(rng, &[1.into(), 2.into(), Layout::MONO_TO_STEREO]);
         let mut track = Vst3Track::open_beside_test(pick(rng, &RATES), layout)?;
         let mut states = vec![track.desk.save()?];
+        if has_harmony {
+            track.desk.restore(GIG)?;
+        }
         for step in 0..STEPS {
             match rng.u8(..10) {
                 0 => states.push(track.desk.save()?),
@@ -119,7 +127,7 @@ fn action(rng: &mut Rng, track: &Track, has_harmony: bool) -> Action {
         default,
         ..
     } = parameter(rng, track, has_harmony);
-    match rng.u8(..23) {
+    match rng.u8(..24) {
         0 => Action::NoteOn(rng.u8(..128)),
         1 => Action::NoteOff(rng.u8(..128)),
         2 => Action::Choke(rng.bool().then(|| rng.u8(..128))),
@@ -136,6 +144,12 @@ fn action(rng: &mut Rng, track: &Track, has_harmony: bool) -> Action {
             let any = rng.u8(..128);
             let [number, value] = pick(rng, &[[101, 0], [100, 0], [100, 6], [6, any]]);
             Action::Midi([pick(rng, &[0xb0, 0xb1, 0xbf]), number, value])
+        }
+        // What the set list listens to.
+        23 => {
+            let (song, pedal) = ([0xc0, rng.u8(..4), 0], pick(rng, &[11, 64, 80, 81]));
+            let (pedal, back) = ([0xb0, pedal, rng.u8(..128)], [0x99, 36, 100]);
+            Action::Midi(pick(rng, &[song, pedal, back]))
         }
         _ => Action::Set(name.clone(), range.end() * travel(rng)),
     }

@@ -147,6 +147,14 @@ impl Display {
         send(INPUT_MOUSE, INPUT_0 { mi })
     }
 
+    pub fn right_click(&self) -> Result<()> {
+        let mi = MOUSEINPUT {
+            dwFlags: MOUSEEVENTF_RIGHTDOWN | MOUSEEVENTF_RIGHTUP,
+            ..MOUSEINPUT::default()
+        };
+        send(INPUT_MOUSE, INPUT_0 { mi })
+    }
+
     /// Presses and releases the key with this on it, with Shift if that needs it.
     pub fn key(&self, symbol: char) -> Result<()> {
         let [key, shift] = unsafe { VkKeyScanW(symbol as u16) }.to_le_bytes();

@@ -149,6 +149,11 @@ impl Display {
         self.fake(kind, 1, [0, 0])
     }
 
+    pub fn right_click(&self) -> Result<()> {
+        self.fake(xproto::BUTTON_PRESS_EVENT, 3, [0, 0])?;
+        self.fake(xproto::BUTTON_RELEASE_EVENT, 3, [0, 0])
+    }
+
     /// Presses and releases the key with this on it, unshifted.
     pub fn key(&self, symbol: char) -> Result<()> {
         let (first, last) = (self.x.setup().min_keycode, self.x.setup().max_keycode);

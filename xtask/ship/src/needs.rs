@@ -69,7 +69,7 @@ pub fn statement(system: System, glibc: &Glibc) -> String {
         ),
         System::Windows => "Windows 10 or later. The editor needs OpenGL.".to_owned(),
     };
-    format!("{needs}\ndocs/install.md says where each file goes, and what has been tried.\n")
+    format!("{needs}\ndocs/manual/install.md says where each file goes.\n")
 }
 
 /// Fails if `binary` would not load on the oldest system of the [`statement`]. Apple's linker

@@ -1,5 +1,5 @@
 //! Scales a whole pitch contour in time while a frequency map says how fast each of its movements
-//! should be. docs/contour-map.md has the method.
+//! should be. docs/developers/melody.md has the method.
 //!
 //! A contour has 100 values a second, each a MIDI note number, or none where there is no voice.
 //!
