@@ -77,7 +77,9 @@ fn column(text: &str) -> Result<Column, String> {
         return Ok(Column::Unknown(text.to_owned()));
     };
     let spec = control.spec();
-    if !can_move(&control) {
+    if !can_move(&control) && may_be_remarks(control) {
+        return Ok(Column::Unknown(text.to_owned()));
+    } else if !can_move(&control) {
         return Err(format!("{} cannot be automated in a render", spec.name));
     }
     let unit = if unit == "semitones" { "st" } else { unit };
@@ -109,7 +111,8 @@ fn is_original(control: &Control) -> bool {
 
 /// Whether those files might well have had a column of remarks with its name.
 pub(super) fn may_be_remarks(control: Control) -> bool {
-    matches!(control, Control::Reference | Control::Harmony) || control.spec().needs_harmony
+    // Every control from Harmony on is later than they are.
+    control == Control::Reference || control as usize >= Control::Harmony as usize
 }
 
 /// Whether `cell` is neither a number nor a value of an original control.

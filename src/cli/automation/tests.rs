@@ -26,6 +26,7 @@ fn remarks_stay_remarks_when_a_later_control_takes_their_name_or_their_words() {
         "time,pitch,Reference\n0,1,verse 1\n2,3,",
         "time,pitch,tuning\n0,1,442 Hz\n2,3,",
         "time,pitch,Harmony,Voice 1\n0,1,thirds,unison\n2,3,none,the alto",
+        "time,pitch,Range,Threshold,Limiter\n0,1,chest,low,the desk's\n2,3,head,,",
         "time,pitch,Harmony (who)\n0,1,the alto\n2,3,",
     ] {
         assert_eq!(parse(text.as_bytes()), plain, "{text}");
