@@ -156,6 +156,11 @@ impl Processor {
         self.engine.as_ref().map_or(0, Engine::latency) as u32
     }
 
+    /// The place in the set list of the song that was last picked.
+    pub(super) fn song(&self) -> Option<usize> {
+        self.instance.board.song()
+    }
+
     /// Where a control stands, without modulation.
     pub(super) fn travel(&self, control: Control) -> f32 {
         self.instance.values.travel(control)

@@ -1,7 +1,7 @@
 //! Pedals and the set list in both formats, with no editor open.
 
 use anyhow::Result;
-use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::kIsProgramChange;
+use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::{kIsProgramChange, kIsReadOnly};
 use vst3::Steinberg::Vst::{IUnitInfo, IUnitInfoTrait, ProgramListInfo, UnitInfo};
 use xtask::host::{Action, Change, Edit, Insert};
 use xtask::probe::{click_db, level_db};
@@ -194,6 +194,7 @@ fn the_vst3_has_a_list_of_programs_with_a_parameter_to_match() -> Result<()> {
         programs.next().unwrap(),
         track.desk.controller.cast::<IUnitInfo>().unwrap(),
     );
+    assert_eq!(program.flags & kIsReadOnly, 0);
     let (mut unit, mut list): (UnitInfo, ProgramListInfo) = unsafe { std::mem::zeroed() };
     unsafe {
         (
@@ -206,5 +207,14 @@ fn the_vst3_has_a_list_of_programs_with_a_parameter_to_match() -> Result<()> {
         (list.programCount, program.stepCount, programs.count()),
         (128, 127, 0)
     );
+    Ok(())
+}
+
+#[test]
+fn a_vst3_host_that_hands_the_program_back_undoes_no_change() -> Result<()> {
+    let mut track = open_vst3(1, &[])?;
+    restore(&mut track, PROJECT)?;
+    let messages = [[0xc0, 1, 0], [0xb0, 11, 127], [0xc0, 1, 0]];
+    assert_eq!(after(&mut track, &messages, "Pitch")?, "+12.00 st");
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use vst3::Steinberg::Vst::IEditControllerTrait;
-use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::kIsHidden;
+use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::{kIsHidden, kIsProgramChange};
 use xtask::corpus;
 use xtask::host::vst3::{Vst3Track, read_text};
 use xtask::host::{Action, Change, Desk, Insert, Song};
@@ -19,7 +19,7 @@ fn the_class_and_the_parameters_keep_their_ids_flags_and_plain_values() -> Resul
     assert_eq!(&track.class_id.map(|byte| byte as u8), b"ESOLAVoiceShiftr");
     let (hidden, shown): (Vec<_>, Vec<_>) = (track.desk.parameters()?)
         .into_iter()
-        .partition(|info| info.flags & kIsHidden != 0);
+        .partition(|info| info.flags & (kIsHidden | kIsProgramChange) != 0);
     let mut table = String::new();
     for info in shown {
         let (id, name) = (info.id, read_text(&info.title));

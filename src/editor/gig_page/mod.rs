@@ -46,7 +46,8 @@ fn list(
     ui.painter().rect_filled(rect, theme::RADIUS, theme::WELL);
     let mut ui = ui.new_child(UiBuilder::new().id_salt(empty).max_rect(rect.shrink(4.0)));
     if count == 0 {
-        ui.centered_and_justified(|ui| ui.colored_label(theme::MUTED, empty));
+        ui.add_space(rect.height() / 3.0);
+        ui.vertical_centered(|ui| ui.colored_label(theme::MUTED, empty));
         return;
     }
     ui.spacing_mut().item_spacing.y = 2.0;

@@ -174,9 +174,9 @@ pub fn tabs(ui: &Ui, rect: Rect, playing: &Playing, open: &mut Option<usize>) {
             ui.ctx().request_repaint();
         }
         if is_active {
-            let at = tab.right_center() - vec2(11.0, 0.0);
+            let at = tab.right_top() + vec2(-7.0, 7.0);
             ui.painter()
-                .circle(at, 4.0, page.colour, (1.0, theme::WELL));
+                .circle(at, 3.5, page.colour, (1.0, theme::WELL));
         }
     }
 }

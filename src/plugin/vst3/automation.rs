@@ -59,11 +59,12 @@ impl<'a> Lane<'a> {
                     processor.slide(control, to.travel);
                 }
                 Target::Control(control) => processor.jump(control, to.travel),
-                Target::Controller(controller) => {
-                    if let Some(message) = controller.message(to.travel) {
-                        processor.take(message);
-                    }
-                }
+                Target::Controller(controller) => match controller.message(to.travel) {
+                    // A host may hand back the program that it stored, over the project's own sound.
+                    Some(Message::Program(song)) if processor.song() == Some(song.into()) => {}
+                    Some(message) => processor.take(message),
+                    None => {}
+                },
             }
             (self.from, self.to) = (to, self.points.next());
         }

@@ -135,9 +135,10 @@ impl Controller {
             0 => format!("MIDI CC {}", self.name),
             channel => format!("MIDI CC {} {}", self.name, channel + 1),
         });
-        let (steps, kind) = match self.number {
+        // The SDK forbids a read-only list of programs, and a hidden one has to be that.
+        let (steps, flags) = match self.number {
             PROGRAM => (127, kIsProgramChange | kIsList),
-            _ => (0, 0),
+            _ => (0, kIsHidden | kIsReadOnly),
         };
         ParameterInfo {
             id: self.id(),
@@ -147,7 +148,7 @@ impl Controller {
             stepCount: steps,
             defaultNormalizedValue: self.rest(),
             unitId: kRootUnitId,
-            flags: kIsHidden | kIsReadOnly | kind,
+            flags,
         }
     }
 
