@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use egui::{Align2, CursorIcon, Id, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
 
+use super::readouts::fallen_db;
 use super::widgets::{self, Button, Face, explain};
 use super::{Gestures, theme};
 use crate::engine::controls::Control;
@@ -11,7 +12,6 @@ use crate::engine::live::monitor::Event;
 use crate::gig::Target;
 
 const THRESHOLD: Control = Control::Threshold;
-const FALL_DB_PER_S: f32 = 40.0;
 /// Two bars of most songs.
 const LEARN_S: f64 = 4.0;
 /// Over the band's loudest moment, for the ones that Learn did not hear.
@@ -30,6 +30,10 @@ pub struct InputMeter {
     was_silent: bool,
 }
 
+fn x_of(db: f32, bar: Rect) -> f32 {
+    bar.left() + bar.width() * THRESHOLD.travel_of_plain(db)
+}
+
 impl InputMeter {
     pub fn take(&mut self, event: Event, now_s: f64) {
         let Event::Status(status) = event else { return };
@@ -44,8 +48,7 @@ impl InputMeter {
     }
 
     fn db(&self, now_s: f64) -> f32 {
-        let fallen = |(db, at_s): (f32, f64)| db - FALL_DB_PER_S * (now_s - at_s).max(0.0) as f32;
-        self.level.map_or(f32::MIN, fallen).max(THRESHOLD.default())
+        fallen_db(self.level, now_s, THRESHOLD.default())
     }
 
     /// Ends Learn when its time is up, whichever page is open.
@@ -64,7 +67,6 @@ impl InputMeter {
 
     /// The level alone, with a line at `threshold`. It is grey while it is not the singer's.
     pub fn paint(&self, ui: &Ui, bar: Rect, threshold: f32) -> f32 {
-        let x = |db| bar.left() + bar.width() * THRESHOLD.travel_of_plain(db);
         let (painter, db) = (ui.painter(), self.db(ui.input(|input| input.time)));
         painter.rect_filled(bar, 4, theme::WELL);
         let colour = if self.is_spill {
@@ -72,8 +74,9 @@ impl InputMeter {
         } else {
             theme::VOICE
         };
-        painter.rect_filled(bar.with_max_x(x(db)), 4, colour);
-        painter.vline(x(threshold), bar.y_range().expand(3.0), (3.0, theme::TIME));
+        painter.rect_filled(bar.with_max_x(x_of(db, bar)), 4, colour);
+        let line = x_of(threshold, bar);
+        painter.vline(line, bar.y_range().expand(3.0), (3.0, theme::TIME));
         db
     }
 
@@ -128,10 +131,7 @@ impl InputMeter {
         let threshold = gestures.value(THRESHOLD);
         self.paint(ui, bar.shrink2(vec2(0.0, 3.0)), threshold);
         for db in [-60.0, -40.0, -20.0] {
-            let at = pos2(
-                bar.left() + bar.width() * THRESHOLD.travel_of_plain(db),
-                bar.bottom(),
-            );
+            let at = pos2(x_of(db, bar), bar.bottom());
             let text = format!("\u{2212}{}", -db);
             (ui.painter()).text(
                 at,

@@ -90,7 +90,7 @@ impl Learn {
                 self.wait(true, target, board);
             }
             if ui.button("Clear mapping").clicked() {
-                board.edit(|gig, _| gig.mappings.retain(|it| it.source != mapping.source));
+                board.edit(|gig, _| gig.unmap(mapping.source));
                 ui.close();
             }
         });

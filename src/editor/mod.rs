@@ -74,12 +74,6 @@ impl Editor {
         }))
     }
 
-    /// In points.
-    #[cfg(feature = "standalone")]
-    pub fn size(&self) -> egui::Vec2 {
-        self.0.memory.size()
-    }
-
     fn session(&self) -> Session {
         self.0.feed.open();
         Session {

@@ -77,7 +77,7 @@ fn song(table: &[Entry], index: usize, presets: &Library) -> Result<Song, Fault>
     let name = match find(table, "name") {
         Some(entry) => entry.text().to_owned(),
         None if preset.is_some() => preset_name.clone(),
-        None => format!("Song {}", index + 1),
+        None => Song::plain_name(index),
     };
     Ok(Song::new(&name, &preset_name, &settings))
 }

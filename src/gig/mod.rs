@@ -45,6 +45,11 @@ impl Song {
         }
     }
 
+    /// What the song at this place in the list is called until it has a name.
+    pub fn plain_name(index: usize) -> String {
+        format!("Song {}", index + 1)
+    }
+
     /// Those of a preset, except for any that would change the latency.
     pub fn controls() -> impl Iterator<Item = Control> {
         presets::controls().filter(|control| control.spec().automatable)
@@ -84,5 +89,9 @@ impl Gig {
         mappings.retain(|it| it.source != new.source && it.target != new.target);
         mappings.truncate(MOST_MAPPINGS - 1);
         mappings.insert(place.unwrap_or(usize::MAX).min(mappings.len()), new);
+    }
+
+    pub fn unmap(&mut self, source: Source) {
+        self.mappings.retain(|it| it.source != source);
     }
 }

@@ -23,8 +23,8 @@ pub(crate) use layout::MONO_TO_STEREO;
 pub(crate) use processor::Processor;
 
 pub(crate) const NAME: &str = "ESOLA";
-pub(crate) const VENDOR: &str = "The ESOLA developers";
-pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
+const VENDOR: &str = "The ESOLA developers";
+const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// Aborts a debug build whose audio thread allocates.
 #[cfg(debug_assertions)]

@@ -193,8 +193,9 @@ impl Processor {
     pub fn take(&mut self, message: Message) {
         let moves = self.pedals.take(&self.instance, message);
         for (&control, &travel) in Control::ALL.iter().zip(moves.iter().flatten()) {
-            let stands = control.plain(self.instance.values.position(control));
-            if let Some(travel) = travel.filter(|&it| control.plain_at(it) != stands) {
+            if let Some(travel) = travel
+                && control.plain_at(travel) != control.plain(self.instance.values.position(control))
+            {
                 self.jump(control, travel);
                 self.moves.get_or_insert([None; _])[control as usize] = Some((self.played, travel));
             }

@@ -18,7 +18,8 @@ const FORMAT_KEY: &str = "format";
 /// The text of a set list's file, which has a version of its own, and the place of its song.
 const GIG_KEY: &str = "set_list";
 const SONG_KEY: &str = "song";
-/// Twice what a state with the longest set list takes. It bounds what a damaged project can make us allocate.
+/// Twice what a state with the longest set list takes. It bounds what a damaged project can make
+/// us allocate.
 const MOST_BYTES: u64 = 1 << 20;
 
 #[derive(Serialize, Deserialize)]

@@ -149,7 +149,7 @@ fn mappings(ui: &mut Ui, top: Rect, rect: Rect, board: &Board) {
             .on_hover_text("Clears it.")
             .clicked()
         {
-            board.edit(|gig, _| gig.mappings.retain(|it| it.source != mapping.source));
+            board.edit(|gig, _| gig.unmap(mapping.source));
         }
     });
 }

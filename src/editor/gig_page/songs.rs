@@ -100,7 +100,7 @@ impl Songs {
         for (button, old, verb) in [(add, None, "Add song"), (update, song, "Update song")] {
             if button.clicked() {
                 self.name
-                    .offer(old.map_or(format!("Song {}", count + 1), |it| it.name.clone()));
+                    .offer(old.map_or(Song::plain_name(count), |it| it.name.clone()));
             }
             dialog::dialog(&button, "Naming", |ui| {
                 if self.name.show(ui, "Song name", verb) {

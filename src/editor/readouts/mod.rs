@@ -31,9 +31,10 @@ pub struct Readouts {
     peaks: [Option<(f32, f64)>; 2],
 }
 
-fn fallen_db(peak: Option<(f32, f64)>, now_s: f64) -> f32 {
-    peak.map_or(FLOOR_DB, |(db, at_s)| {
-        (db - FALL_DB_PER_S * (now_s - at_s).max(0.0) as f32).max(FLOOR_DB)
+/// Where a meter stands now, given its last peak in dB and when that came.
+pub fn fallen_db(peak: Option<(f32, f64)>, now_s: f64, floor_db: f32) -> f32 {
+    peak.map_or(floor_db, |(db, at_s)| {
+        (db - FALL_DB_PER_S * (now_s - at_s).max(0.0) as f32).max(floor_db)
     })
 }
 
@@ -53,7 +54,7 @@ impl Readouts {
             .zip([status.input_peak, status.output_peak])
         {
             let db = 20.0 * level.log10();
-            if db > fallen_db(*peak, now_s) {
+            if db > fallen_db(*peak, now_s, FLOOR_DB) {
                 *peak = Some((db, now_s));
             }
         }
@@ -73,7 +74,7 @@ impl Readouts {
         self.starved_s
             .take_if(|at_s| now_s - *at_s > WARNING_LINGERS_S || settings.stretch >= 1.0);
         for peak in &mut self.peaks {
-            peak.take_if(|peak| fallen_db(Some(*peak), now_s) <= FLOOR_DB);
+            peak.take_if(|peak| fallen_db(Some(*peak), now_s, FLOOR_DB) <= FLOOR_DB);
         }
         // A host that stops calling the plugin sends nothing more, and the meters must still fall.
         if self.pitches != [None; 2] || self.starved_s.is_some() || self.peaks != [None; 2] {
@@ -132,13 +133,14 @@ impl Readouts {
             rect.split_top_bottom_at_fraction(0.5),
         );
         for (name, row, peak) in [("In", upper, self.peaks[0]), ("Out", lower, self.peaks[1])] {
-            figures::level(ui, row, name, peak.map(|_| fallen_db(peak, now_s)));
+            let db = peak.map(|_| fallen_db(peak, now_s, FLOOR_DB));
+            figures::level(ui, row, name, db);
         }
     }
 
     /// The output's peak, with no words.
     pub fn output_bar(&self, ui: &Ui, bar: Rect) {
-        let db = fallen_db(self.peaks[1], ui.input(|it| it.time));
+        let db = fallen_db(self.peaks[1], ui.input(|it| it.time), FLOOR_DB);
         let right = egui::remap_clamp(db, FLOOR_DB..=0.0, bar.x_range());
         let colour = if db >= 0.0 {
             theme::ALERT

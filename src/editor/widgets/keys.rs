@@ -1,4 +1,5 @@
-//! An octave of keys: the scale, the note that is being sung, those that are held, and a Skip switch on each.
+//! An octave of keys: the scale, the note that is being sung, those that are held, and a Skip
+//! switch on each.
 
 use egui::{Align2, Color32, Id, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, vec2};
 

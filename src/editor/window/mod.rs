@@ -268,7 +268,7 @@ impl Window {
 /// A window that has no host around it.
 #[cfg(feature = "standalone")]
 pub(crate) fn open_alone(editor: &Editor) -> Result<baseview::Window, baseview::Error> {
-    let settings = settings(editor, logical(editor.size()))
+    let settings = settings(editor, logical(editor.0.memory.size()))
         .with_min_size(Some(logical(SMALLEST_SIZE)))
         .with_max_size(Some(logical(LARGEST_SIZE)));
     EguiWindow::create(settings, App::alone(editor.clone()))

@@ -10,9 +10,10 @@ use vst3::Steinberg::*;
 
 use super::midi::{self, Controller};
 use super::text::{self, wide};
-use super::{Vst3, answer, guarded, programs, view};
+use super::{Vst3, answer, guarded, view};
 use crate::contain::contained;
 use crate::engine::controls::{Control, Kind};
+use crate::gig::Song;
 use crate::plugin::parameters::{self, find};
 
 fn info(control: Control) -> ParameterInfo {
@@ -75,7 +76,7 @@ impl IEditControllerTrait for Vst3 {
             let text = match find(id) {
                 Some(control) => Some(parameters::text(control, travel as f32)),
                 None if id == Controller::PROGRAM.id() => {
-                    Some(programs::name(midi::byte(travel as f32).into()))
+                    Some(Song::plain_name(midi::byte(travel as f32).into()))
                 }
                 None => Controller::find(id).map(|_| String::new()),
             };

@@ -1,6 +1,6 @@
 //! A keyboard's messages. VST3 has notes, and brings a controller only as a parameter that the plugin
-//! has set aside for it. So that there are under two hundred and not thousands, only what bends has one on
-//! each channel.
+//! has set aside for it. So that there are under two hundred and not thousands, only what
+//! bends has one on each channel.
 
 use vst3::Steinberg::Vst::Event_::EventTypes_::{
     kLegacyMIDICCOutEvent, kNoteExpressionValueEvent, kNoteOffEvent, kNoteOnEvent,

@@ -7,14 +7,10 @@ use vst3::Steinberg::{IBStream, int16, int32, kNotImplemented, kResultFalse, tre
 use super::midi::Controller;
 use super::text::wide;
 use super::{Vst3, answer, guarded, result};
-use crate::gig::MOST_SONGS;
+use crate::gig::{MOST_SONGS, Song};
 
 /// Hosts expect a list to have the ID of its parameter.
 const LIST: ProgramListID = Controller::PROGRAM.id() as ProgramListID;
-
-pub(super) fn name(index: usize) -> String {
-    format!("Song {}", index + 1)
-}
 
 // SAFETY, for each `unsafe` block below: the pointers are the host's, and are null or as the SDK
 // describes them.
@@ -54,7 +50,7 @@ impl IUnitInfoTrait for Vst3 {
     ) -> tresult {
         guarded(|| {
             let index = Some(index as usize).filter(|&it| list == LIST && it < MOST_SONGS);
-            unsafe { answer(place, index.map(|index| wide(&name(index)))) }
+            unsafe { answer(place, index.map(|index| wide(&Song::plain_name(index)))) }
         })
     }
 

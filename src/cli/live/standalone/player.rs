@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use crate::Engine;
+use crate::engine::dsp::Format;
 use crate::engine::time::Transport;
 use crate::keyboard::Message;
 use crate::plugin::{Instance, MONO_TO_STEREO, Processor};
@@ -20,7 +20,7 @@ pub(super) struct Player(Processor);
 impl Player {
     pub fn new(instance: &Arc<Instance>, rate: u32) -> Result<Self> {
         // The plugin would pass the voice on untouched at a rate that the engine does not take.
-        Engine::new(rate, 1)?;
+        Format::new(rate, 1)?;
         instance.set_rate(rate.into());
         Ok(Self(Processor::new(instance.clone(), MONO_TO_STEREO)))
     }

@@ -113,8 +113,8 @@ impl Engine {
 
     /// Moves the controls, smoothly, from the next frame on. Before the first frame they jump.
     ///
-    /// With Look-ahead, a change other than of Bypass, Threshold, Range or the latency waits for the audio that came
-    /// in with it.
+    /// With Look-ahead, a change other than of Bypass, Threshold, Range or the latency waits for
+    /// the audio that came in with it.
     pub fn set(&mut self, settings: &Settings) {
         if settings.is_exactly(&self.requested) {
             return;
