@@ -1,11 +1,14 @@
 //! What the targets in fuzz/ run: each parser, and what must hold of whatever it takes.
 
 use crate::cli::audio::invariants;
+use crate::cli::maps::{Map, Place, Semitones};
 use crate::cli::marks::Seal;
 use crate::cli::{self, time};
 use crate::engine::controls::Control;
+use crate::engine::offline::automation::Automation;
+use crate::engine::time::map::Texture;
 use crate::presets::format;
-use crate::{ContourMap, text_file};
+use crate::{ContourMap, Settings, text_file};
 
 /// A preset that is taken can be saved and read back.
 pub fn preset(bytes: &[u8]) {
@@ -27,6 +30,27 @@ pub fn automation(bytes: &[u8]) {
         for point in curve {
             assert!(point.time_s.is_finite() && (min..=max).contains(&(point.value as f32)));
         }
+    }
+}
+
+/// A time map that is taken never goes backwards, and a pitch map is in order and in range.
+pub fn maps(bytes: &[u8]) {
+    if let Ok(Ok(points)) = Map::<Place>::parse(bytes).map(|map| map.points(48_000)) {
+        let map = Automation::default().time_map(
+            &Settings::default(),
+            &points,
+            &Texture::default(),
+            48_000.0,
+        );
+        assert!(
+            (0..64)
+                .map(|n| map.output_at(points.end() * f64::from(n) / 60.0))
+                .is_sorted()
+        );
+    }
+    if let Ok(Ok(curve)) = Map::<Semitones>::parse(bytes).map(|map| map.curve(48_000, 0.0)) {
+        assert!(curve.is_sorted_by_key(|point| point.time_s));
+        assert!(curve.iter().all(|point| point.value.abs() as f32 <= 24.0));
     }
 }
 

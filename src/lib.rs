@@ -57,5 +57,6 @@ mod text_file;
 pub use cli::run_command_line;
 pub use engine::{
     ContourFinder, ContourMap, ContourMapError, Engine, Epoch, EpochFinder, FormatError, Harmony,
-    Interval, Key, Latency, LookAhead, Method, Renderer, Resync, Scale, Settings, Tune, VoiceRange,
+    Interval, Key, Latency, LookAhead, Method, Renderer, Repeat, Resync, Scale, Settings,
+    TimeMapError, Transport, Tune, VoiceRange,
 };

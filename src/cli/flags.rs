@@ -1,4 +1,4 @@
-//! A flag for each control that means something for a file.
+//! A flag for each control that means something for a file, or on stage.
 
 use std::path::PathBuf;
 
@@ -23,7 +23,11 @@ pub(super) fn controls() -> impl Iterator<Item = Control> {
 
 /// The controls that have a flag of their own.
 fn flagged() -> impl Iterator<Item = Control> {
-    controls().filter(|control| !Control::SKIPS.contains(control))
+    let has_flag = |control: &Control| {
+        let spec = control.spec();
+        (spec.renders || spec.in_presets && spec.automatable) && !Control::SKIPS.contains(control)
+    };
+    Control::ALL.iter().copied().filter(has_flag)
 }
 
 /// Whether a flag sets `control`.
@@ -51,7 +55,8 @@ fn skipped(text: &str) -> Result<Notes, String> {
     })
 }
 
-pub(super) fn args() -> impl Iterator<Item = Arg> {
+/// Only a command that `is_live` has those that need a song.
+pub(super) fn args(is_live: bool) -> impl Iterator<Item = Arg> {
     let preset = Arg::new("preset")
         .long("preset")
         .value_name("NAME|FILE")
@@ -63,7 +68,8 @@ pub(super) fn args() -> impl Iterator<Item = Arg> {
         .value_parser(skipped)
         .help_heading(HEADING)
         .help("Takes notes out of the scale, such as C#,F [default none]");
-    let own = flagged().map(|control| {
+    let own = flagged().filter(move |it| is_live || it.spec().renders);
+    let own = own.map(|control| {
         let help = format!(
             "{} [{}; default {}]",
             control.help(),
@@ -107,7 +113,7 @@ pub(super) fn settings(args: &ArgMatches) -> Result<Settings> {
 /// `settings`, with each control that has a flag moved to it.
 pub(super) fn over(args: &ArgMatches, mut settings: Settings) -> Settings {
     for control in flagged() {
-        if let Some(&Some(plain)) = args.get_one(control.id()) {
+        if let Ok(Some(&Some(plain))) = args.try_get_one(control.id()) {
             settings.set(control, plain);
         }
     }

@@ -9,12 +9,14 @@ mod epochs;
 mod flags;
 mod interrupt;
 mod live;
+pub(crate) mod maps;
 pub(crate) mod marks;
 pub(crate) mod midi;
 mod output;
 mod presets;
 mod progress;
 mod render;
+mod rows;
 mod streams;
 pub(crate) mod time;
 

@@ -1,9 +1,7 @@
 //! Times and tempos, as people type them.
 
 use crate::engine::controls::Control;
-
-/// Over a hundred days, and still exact to the frame.
-const LONGEST_S: f64 = 1e7;
+use crate::engine::offline::automation::LONGEST_S;
 
 /// Reads seconds, m:ss or h:mm:ss, each with any decimals.
 pub(crate) fn seconds(text: &str) -> Result<f64, String> {

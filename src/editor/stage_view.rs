@@ -66,7 +66,12 @@ pub fn show(
         );
         describe(ui, lines[1], "Keyboard", &held);
     }
-    let states = [(settings.bypass, "BYPASS"), (settings.freeze, "FREEZE")];
+    let states = [
+        (settings.bypass, "BYPASS"),
+        (settings.freeze, "FREEZE"),
+        (settings.reverse, "REVERSE"),
+        (settings.replays(), "REPEAT"),
+    ];
     if let Some((_, state)) = states.into_iter().find(|(is_on, _)| *is_on) {
         words(ui, lines[2], Align2::RIGHT_CENTER, state, theme::ALERT);
         describe(ui, lines[2], "State", state);

@@ -143,8 +143,11 @@ impl View {
         };
         Self::header(&mut desk, frame.header, &mut self.presets, memory);
         layout::knobs(&mut desk, frame.knobs, &self.readouts);
-        self.activity
-            .show(desk.ui, frame.display, &self.readouts, &playing);
+        if page.is_some_and(|page| page.has(Control::Offset)) {
+            self.activity.show_course(desk.ui, frame.display);
+        } else {
+            (self.activity).show(desk.ui, frame.display, &self.readouts, &playing);
+        }
         layout::tabs(desk.ui, frame.tabs, &playing, &mut self.page);
         if let Some(page) = page {
             page.show(&mut desk, frame.page);

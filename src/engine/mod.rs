@@ -24,9 +24,12 @@ pub(crate) mod time;
 mod voice;
 
 pub use controls::{
-    Harmony, Interval, Key, Latency, LookAhead, Method, Resync, Scale, Settings, Tune, VoiceRange,
+    Harmony, Interval, Key, Latency, LookAhead, Method, Repeat, Resync, Scale, Settings, Tune,
+    VoiceRange,
 };
 pub use dsp::FormatError;
 pub use input::Epoch;
 pub use live::Engine;
 pub use offline::{ContourFinder, ContourMap, ContourMapError, EpochFinder, Renderer};
+pub use time::Transport;
+pub use time::map::TimeMapError;

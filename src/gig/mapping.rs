@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::engine::controls::{Control, Kind, folded};
+use crate::engine::controls::{Control, Kind, Repeat, folded};
 use crate::keyboard::{CHANNELS, Message};
 
 /// MIDI counts controllers and notes up to this.
@@ -119,12 +119,17 @@ pub(crate) struct Mapping {
 }
 
 impl Mapping {
-    /// Over the control's whole range. A switch latches, unless it is one that is held.
+    /// Over the control's whole range, but Repeat goes only up to eighths. A switch latches, unless it is one that is held.
     pub fn new(source: Source, target: Target) -> Self {
         let (ends, latches) = match target {
+            Target::Control(Control::Repeat) => ([0.0, f32::from(Repeat::Eighth as u8)], false),
             Target::Control(control) => (
                 control.spec().range().into(),
-                target.is_switch() && !matches!(control, Control::Freeze | Control::ResyncNow),
+                target.is_switch()
+                    && !matches!(
+                        control,
+                        Control::Freeze | Control::ResyncNow | Control::Reverse
+                    ),
             ),
             _ => ([0.0, 1.0], false),
         };

@@ -15,21 +15,6 @@ fn two_notes(seconds: f64) -> Vec<f32> {
         .samples
 }
 
-/// The highest correlation of the sound with itself, over lags in seconds.
-fn repetition(samples: &[f32], lags_s: std::ops::Range<f64>) -> f32 {
-    let at = |lag: usize| {
-        samples
-            .iter()
-            .zip(&samples[lag..])
-            .map(|(a, b)| a * b)
-            .sum::<f32>()
-    };
-    (frames(RATE, lags_s.start)..frames(RATE, lags_s.end))
-        .map(at)
-        .fold(0.0, f32::max)
-        / at(0)
-}
-
 #[test]
 fn freeze_outlasts_the_history_and_takes_pitch() {
     const RATE: u32 = 16_000;

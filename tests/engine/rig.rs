@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use esola::{Engine, Epoch, EpochFinder, Harmony, Renderer, Scale, Settings};
-use xtask::probe::level_db;
+use xtask::probe::{level_db, sounding_spans_s};
 
 pub const RATE: u32 = 48_000;
 pub const RATES: [u32; 8] = [
@@ -81,6 +81,15 @@ pub fn drive(
 
 pub fn automate(rate: u32, input: &[f32], changes: &[Change]) -> Vec<f32> {
     drive(&mut engine(rate, 1), &[input], &[256], changes).remove(0)
+}
+
+/// The same without the latency, as a DAW has it.
+pub fn bounce(rate: u32, input: &[f32], changes: &[Change]) -> Vec<f32> {
+    let mut engine = engine(rate, 1);
+    engine.set(&changes[0].1);
+    let (latency, mut input) = (engine.latency(), input.to_vec());
+    input.resize(input.len() + latency, 0.0);
+    drive(&mut engine, &[&input], &[256], changes)[0].split_off(latency)
 }
 
 /// Asserts that `changes` give `output` in blocks of any size.
@@ -171,6 +180,33 @@ pub fn scaled(samples: &[f32], gain: f32) -> Vec<f32> {
     samples.iter().map(|x| x * gain).collect()
 }
 
+/// `sound` over a room's noise, at about -65 dB.
+pub fn in_a_room(sound: &[f32]) -> Vec<f32> {
+    let room = noise(sound.len() as f64 / f64::from(RATE));
+    sound
+        .iter()
+        .zip(room)
+        .map(|(x, room)| x + 0.002 * room)
+        .collect()
+}
+
+/// Where each stretch of sound starts, in seconds.
+pub fn starts_s(sound: &[f32]) -> Vec<f64> {
+    sounding_spans_s(sound, RATE)
+        .iter()
+        .map(|span| span.start)
+        .collect()
+}
+
+#[track_caller]
+pub fn assert_near(got_s: &[f64], want_s: &[f64], limit_s: f64, case: impl std::fmt::Debug) {
+    let is_near = |(got, want): (&f64, &f64)| (got - want).abs() <= limit_s;
+    assert!(
+        got_s.len() == want_s.len() && got_s.iter().zip(want_s).all(is_near),
+        "{case:?}: {got_s:.4?} is not {want_s:.4?}"
+    );
+}
+
 pub fn at_level(samples: &[f32], db: f64) -> Vec<f32> {
     scaled(samples, 10f64.powf((db - level_db(samples)) / 20.0) as f32)
 }
@@ -200,6 +236,21 @@ pub fn difference(a: &[f32], b: &[f32]) -> Vec<f32> {
 pub fn first_difference(a: &[f32], b: &[f32]) -> Option<usize> {
     assert_eq!(a.len(), b.len());
     a.iter().zip(b).position(|(a, b)| a != b)
+}
+
+/// The highest correlation of the sound with itself, over lags in seconds.
+pub fn repetition(samples: &[f32], lags_s: Range<f64>) -> f32 {
+    let at = |lag: usize| {
+        samples
+            .iter()
+            .zip(&samples[lag..])
+            .map(|(a, b)| a * b)
+            .sum::<f32>()
+    };
+    (frames(RATE, lags_s.start)..frames(RATE, lags_s.end))
+        .map(at)
+        .fold(0.0, f32::max)
+        / at(0)
 }
 
 /// Of the sine at `hz`, under a Hann window.

@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result};
 use esola::{
-    Engine, Harmony, Interval, Key, Latency, LookAhead, Method, Resync, Scale, Settings, Tune,
-    VoiceRange,
+    Engine, Harmony, Interval, Key, Latency, LookAhead, Method, Repeat, Resync, Scale, Settings,
+    Tune, VoiceRange,
 };
 use fastrand::Rng;
 use nice_assert_no_alloc::assert_no_alloc;
@@ -47,6 +47,7 @@ fn any_settings(rng: &mut Rng, has_harmony: bool) -> Settings {
     for (number, min, max) in [
         (&mut s.pitch, -24.0, 24.0),
         (&mut s.stretch, 0.25, 4.0),
+        (&mut s.offset, -2000.0, 2000.0),
         (&mut s.mix, 0.0, 100.0),
         (&mut s.output_gain, -24.0, 12.0),
         (&mut s.formant, -12.0, 12.0),
@@ -91,6 +92,13 @@ fn any_settings(rng: &mut Rng, has_harmony: bool) -> Settings {
     }
     if rarely() {
         s.look_ahead = pick(rng, &[LookAhead::Short, LookAhead::Medium, LookAhead::Long]);
+    }
+    s.reverse = rng.u8(..4) == 0;
+    if rng.u8(..4) == 0 {
+        s.repeat = pick(
+            rng,
+            &[Repeat::Bar, Repeat::EighthTriplet, Repeat::ThirtySecond],
+        );
     }
     s.latency = pick(rng, &[Latency::Studio, Latency::Live]);
     s.resync = pick(

@@ -62,6 +62,16 @@ impl Reader {
         })
     }
 
+    /// The same recording from its start, if it was [measured](Self::open_measured).
+    pub fn again(self) -> Result<Self> {
+        let span = self.file.context("a pipe cannot be read twice");
+        let reader = span.and_then(|span| Self::of_span(span, &self.name));
+        Ok(Self {
+            frames: self.frames,
+            ..reader.context(self.failure)?
+        })
+    }
+
     pub(super) fn of_pipe(mut pipe: Box<dyn Read>, name: &str) -> Result<Self> {
         let mut start = Vec::new();
         (pipe.by_ref().take(Kind::SIGNATURE_BYTES)).read_to_end(&mut start)?;

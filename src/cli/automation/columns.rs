@@ -97,7 +97,7 @@ fn column(text: &str) -> Result<Column, String> {
 }
 
 fn can_move(control: &Control) -> bool {
-    control.spec().renders && control.spec().automatable
+    control.spec().moves_in_renders()
 }
 
 fn movable() -> impl Iterator<Item = Control> {

@@ -1,5 +1,7 @@
 //! Tells a decimal comma from a thousands separator, by the rest of the file.
 
+use crate::engine::controls::Control;
+
 pub(super) struct Decimals {
     /// The mark that goes with the file's delimiter.
     usual: char,
@@ -28,12 +30,24 @@ impl Decimals {
         Ok(())
     }
 
-    /// A time with a decimal point. No control reaches a thousand, so only times are in doubt.
+    /// A time with a decimal point.
     pub fn time(&self, cell: &str) -> Result<String, String> {
+        self.pointed("time", cell)
+    }
+
+    /// The same for a control's value, which is in doubt only if it can reach a thousand.
+    pub fn value(&self, control: Control, cell: &str) -> Result<String, String> {
+        match control.spec().range().1 < 1000.0 {
+            true => Ok(cell.replace(',', ".")),
+            false => self.pointed(control.id(), cell),
+        }
+    }
+
+    fn pointed(&self, name: &str, cell: &str) -> Result<String, String> {
         if may_be_thousands(cell) && mark_of(cell) != Some(self.proven.unwrap_or(self.usual)) {
             let whole = cell.replace(['.', ','], "");
             return Err(format!(
-                "the time {cell:?} is ambiguous; write {whole}, or give it a fourth decimal"
+                "the {name} {cell:?} is ambiguous; write {whole}, or give it a fourth decimal"
             ));
         }
         Ok(cell.replace(',', "."))
@@ -45,6 +59,7 @@ fn mark_of(cell: &str) -> Option<char> {
 }
 
 fn may_be_thousands(cell: &str) -> bool {
+    let cell = cell.trim_start_matches(['+', '-', '\u{2212}']);
     cell.split_once(['.', ',']).is_some_and(|(before, after)| {
         let is_digits = before
             .bytes()

@@ -8,8 +8,9 @@ mod tests;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 
+use super::rows::{Fault, MOST_BYTES};
 use super::{report, time};
 use crate::engine::controls::{Control, Kind};
 use crate::engine::offline::automation::{Automation, Breakpoint, as_typed};
@@ -18,37 +19,25 @@ use columns::Column;
 use decimals::Decimals;
 use table::Table;
 
-const MOST_BYTES: u64 = 16 << 20;
 const MOST_BREAKPOINTS: usize = 1_000_000;
-
-/// What is wrong, and on which line, counted from 1.
-#[derive(Debug, PartialEq)]
-pub(crate) struct Fault {
-    pub line: usize,
-    pub message: String,
-}
 
 pub(super) fn open(path: &Path) -> Result<Automation> {
     let bytes = text_file::read_bytes(path, MOST_BYTES)
         .with_context(|| format!("cannot read {}", path.display()))?;
     let warn = |warning| report(&format!("warning: {}: {warning}", path.display()));
-    parse(&bytes, warn)
-        .map_err(|Fault { line, message }| anyhow!("{}, line {line}: {message}", path.display()))
+    parse(&bytes, warn).map_err(|fault| fault.of(&path.display().to_string()))
 }
 
 pub(crate) fn parse(bytes: &[u8], warn: impl FnMut(String)) -> Result<Automation, Fault> {
     let text = text_file::decode(bytes);
-    read(&text, warn).map_err(|mut fault| {
-        fault.message += text_file::hint(&text, fault.line);
-        fault
-    })
+    read(&text, warn).map_err(|fault| fault.with_hint(&text))
 }
 
 fn read(text: &str, warn: impl FnMut(String)) -> Result<Automation, Fault> {
     let mut table = Table::find(text)?;
     find_remarks(&mut table)?.into_iter().for_each(warn);
-    let mut decimals = Decimals::new(table.delimiter);
-    table.for_each_row(|cells| {
+    let mut decimals = Decimals::new(table.rows.delimiter);
+    table.rows.for_each(|_, cells| {
         let mut numbers = table
             .columns
             .iter()
@@ -62,7 +51,7 @@ fn read(text: &str, warn: impl FnMut(String)) -> Result<Automation, Fault> {
     })?;
 
     let (mut automation, mut count, mut last_s) = (Automation::default(), 0, 0.0);
-    table.for_each_row(|cells| {
+    table.rows.for_each(|_, cells| {
         let (time_s, values) = read_row(&table.columns, cells, &decimals)?;
         if time_s < last_s {
             return Err(format!("the time goes back, from {last_s} s to {time_s} s"));
@@ -96,10 +85,20 @@ fn find_remarks(table: &mut Table) -> Result<Vec<String>, Fault> {
     for index in 0..table.columns.len() {
         let control = match table.columns[index] {
             Column::Control(control) if columns::may_be_remarks(control) => control,
+            Column::Unknown(ref name) => {
+                let live = Control::named(name).filter(|it| !it.spec().renders);
+                warnings.extend(live.map(|it| {
+                    format!(
+                        "{} does nothing in a render, so that column is taken as remarks",
+                        it.spec().name
+                    )
+                }));
+                continue;
+            }
             _ => continue,
         };
         let (mut is_prose, mut cause) = (true, None);
-        table.for_each_row(|cells| {
+        table.rows.for_each(|_, cells| {
             let cell = cells.get(index).copied().unwrap_or_default();
             let mut digits = cell.split(|c: char| !c.is_ascii_digit());
             let is_pitch = control == Control::Reference && digits.any(|it| it.len() == 3);
@@ -138,7 +137,10 @@ fn read_row(
                 });
             }
             Column::Control(control) if is_number(control) => {
-                values.push((control, exact_value(control, &cell.replace(',', "."))?));
+                values.push((
+                    control,
+                    exact_value(control, &decimals.value(control, cell)?)?,
+                ));
             }
             Column::Control(control) => values.push((control, control.parse(cell)?.into())),
             Column::Notes => {}

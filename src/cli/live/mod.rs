@@ -73,7 +73,7 @@ pub(super) fn command() -> Command {
                 .value_parser(value_parser!(PathBuf))
                 .help("Loads songs and MIDI mappings, and starts at the first song"),
         )
-        .args(flags::args())
+        .args(flags::args(true))
         .mut_arg(Control::Limiter.id(), |limiter| {
             limiter.help(Control::Limiter.help()).default_value("on")
         })

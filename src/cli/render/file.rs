@@ -5,14 +5,14 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use super::contour_map;
 use super::recipe::Recipe;
+use super::{contour_map, stems};
 use crate::cli::audio::{FileType, Overs, Reader, SampleFormat, Writer};
 use crate::cli::destination::Destination;
 use crate::cli::is_standard_stream;
 use crate::cli::marks::MarkReader;
 use crate::cli::progress::Progress;
-use crate::{Key, Renderer, Scale};
+use crate::{Key, Scale};
 
 /// What there is to tell of a file that was written.
 pub(super) struct Outcome {
@@ -36,14 +36,22 @@ pub(super) fn render(
         Some(map) => Some((recipe.contour(from, contour_map::FLAG)?, map)),
         None => None,
     };
-    let mut reader = match recipe.duration_s {
-        Some(_) => Reader::open_measured(from)?,
-        None => Reader::open(from)?,
+    let mut reader = match recipe.timing.needs_length() {
+        true => Reader::open_measured(from)?,
+        false => Reader::open(from)?,
     };
     let mut renderer = recipe.renderer(&reader, key)?;
     if let Some((contour, map)) = mapping {
         renderer.map_contour(&contour, map);
     }
+    if recipe.timing.needs_preview() {
+        let mut block = Vec::new();
+        while reader.read(&mut block)? {
+            renderer.preview(&block);
+        }
+        reader = reader.again()?;
+    }
+    renderer.settle();
     let mut marks = recipe
         .uses_marks
         .then(|| MarkReader::new(&reader))
@@ -86,12 +94,10 @@ pub(super) fn render(
         }
     } else {
         let (mut block, mut output) = (Vec::new(), Vec::new());
-        let mut write = |renderer: &mut Renderer, output: &mut Vec<f32>| {
-            let stems = renderer.stems.iter_mut().map(|stem| &mut stem.samples);
-            let sounds = to.map(|_| &mut *output).into_iter().chain(stems);
-            for (writer, samples) in writers.iter_mut().zip(sounds) {
-                writer.write(samples)?;
-                samples.clear();
+        let parts = 1 + recipe.stems.as_ref().map_or(0, |stems| stems.voices.len());
+        let mut write = |output: &mut Vec<f32>| {
+            for (writer, part) in writers.iter_mut().zip(usize::from(to.is_none())..) {
+                writer.write(&stems::part(output, layout.channels, part, parts))?;
             }
             output.clear();
             anyhow::Ok(())
@@ -101,12 +107,12 @@ pub(super) fn render(
                 renderer.mark_epochs(marks.in_block(&reader)?.iter().map(|&frame| frame as i64));
             }
             renderer.push(&block, &mut output);
-            write(&mut renderer, &mut output)?;
+            write(&mut output)?;
             progress.show(&reader);
         }
         marks.map(|marks| marks.finish(&reader)).transpose()?;
-        renderer.flush(&mut output);
-        write(&mut renderer, &mut output)?;
+        renderer.finish(&mut output);
+        write(&mut output)?;
     }
     // None appears until all are whole.
     let mut overs = None;
@@ -114,10 +120,12 @@ pub(super) fn render(
         overs = overs.or(writer.finish()?);
     }
     Destination::commit(destinations)?;
+    let mut warnings = reader.warnings();
+    warnings.extend(recipe.timing.warnings(layout.rate, reader.frames));
     Ok(Outcome {
         key,
         overs,
-        warnings: reader.warnings(),
+        warnings,
     })
 }
 

@@ -7,6 +7,7 @@ mod file;
 mod key;
 mod recipe;
 mod stems;
+mod timing;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf, is_separator};
@@ -29,6 +30,7 @@ Examples:
   esola render advert.m4a advert.flac --duration 0:30
   esola render loop.wav slow.wav --tempo 120:90
   esola render take.wav bent.wav --automation curve.csv
+  esola render take.wav tight.wav --time-map beats.txt
   esola render takes/*.wav lower/ --pitch -2
   ffmpeg -i talk.mp4 -f wav - | esola render - - --stretch 0.8 | ffplay -";
 
@@ -47,10 +49,10 @@ pub(super) fn command() -> Command {
             "esola render [OPTIONS] <IN> <OUT>\n       esola render [OPTIONS] <IN>... <FOLDER>/",
         )
         .arg(files)
-        .args(flags::args())
+        .args(flags::args(false))
         .mut_arg(Control::Key.id(), key::with_auto)
         .arg(recipe::midi_arg())
-        .args(recipe::args())
+        .args(timing::args())
         .arg(recipe::real_time_arg())
         .arg(contour_map::arg())
         .arg(marks::arg())

@@ -2,45 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 
 use super::stems::Stems;
+use super::timing::Timing;
 use super::{contour, contour_map, key};
 use crate::cli::audio::metadata::Change;
 use crate::cli::audio::{FileType, Layout, Reader, SampleFormat};
 use crate::cli::destination::Existing;
-use crate::cli::{UsageError, automation, flags, marks, midi, output, time};
+use crate::cli::{UsageError, automation, flags, marks, midi, output, report};
 use crate::engine::controls::Control;
 use crate::engine::dsp::Format;
 use crate::engine::offline::automation::Automation;
 use crate::engine::offline::renderer::Foresight;
-use crate::engine::offline::time_map::TimeMap;
 use crate::{ContourMap, Harmony, Key, Renderer, Scale, Settings, Tune};
-
-pub(super) fn args() -> [Arg; 3] {
-    let stretch = Control::Stretch.id();
-    [
-        Arg::new("automation")
-            .long("automation")
-            .value_name("FILE")
-            .value_parser(value_parser!(PathBuf))
-            .help("Moves controls along the breakpoints of a CSV file, such as time,pitch,stretch"),
-        Arg::new("duration")
-            .long("duration")
-            .value_name("TIME")
-            .value_parser(time::seconds)
-            .conflicts_with_all([stretch, "tempo"])
-            .help("Stretches to this length, in seconds or m:ss"),
-        Arg::new("tempo")
-            .long("tempo")
-            .value_name("FROM:TO")
-            .value_parser(time::tempo_stretch)
-            .conflicts_with(stretch)
-            .help("Stretches from one tempo to another, such as 120:90"),
-    ]
-    .map(|arg| arg.help_heading("Timing"))
-}
 
 pub(super) fn real_time_arg() -> Arg {
     Arg::new("real-time")
@@ -81,7 +57,7 @@ pub(super) struct Recipe {
     foresight: Foresight,
     key_search: Option<key::Search>,
     pub contour_map: Option<ContourMap>,
-    pub duration_s: Option<f64>,
+    pub timing: Timing,
     pub uses_marks: bool,
     is_stereo: bool,
     pub stems: Option<Stems>,
@@ -114,13 +90,11 @@ impl Recipe {
         if let Some(path) = midi {
             automation.keys = midi::open(path)?;
         }
-        if let Some(&stretch) = args.get_one("tempo") {
-            scale(&mut automation, stretch, "--tempo")?;
-        } else if automation.curve(Control::Stretch).is_none() {
-            let typed = args.get_raw(Control::Stretch.id()).and_then(Iterator::last);
-            let text = typed.map_or(settings.stretch.to_string(), |it| it.display().to_string());
-            let stretch = automation::exact_value(Control::Stretch, &text).map_err(UsageError)?;
-            automation.scale_stretch(stretch);
+        let timing = Timing::new(args, &settings, &mut automation)?;
+        if settings.replays() {
+            report(
+                "warning: the preset's Repeat or Reverse is for a DAW or the stage, and is left out",
+            );
         }
         Ok(Self {
             contour_map: contour_map::map(args, &settings, &automation)?,
@@ -134,7 +108,7 @@ impl Recipe {
                 Foresight::Full
             },
             key_search: key::Search::new(args),
-            duration_s: args.get_one("duration").copied(),
+            timing,
             uses_marks: args.get_flag(marks::FLAG),
             sample_format: output::sample_format(args),
             dithers: !args.get_flag("no-dither"),
@@ -153,7 +127,8 @@ impl Recipe {
         };
         self.settings == neutral
             && self.automation == steady
-            && self.duration_s.is_none()
+            && !self.timing.moves_frames()
+            && self.timing.pitch_map.is_none()
             && self.contour_map.is_none()
     }
 
@@ -172,11 +147,12 @@ impl Recipe {
             .curve(Control::Stretch)
             .into_iter()
             .flatten();
-        let is_stretched = self.duration_s.is_some() || stretches.any(|it| it.value != 1.0);
+        let is_stretched = self.timing.moves_frames() || stretches.any(|it| it.value != 1.0);
         let curve = self.automation.curve(Control::Pitch);
         let pitch = curve.map_or(self.settings.pitch, |points| points[0].value as f32);
         // Tuning to a scale leaves each note near where Pitch puts it.
-        let is_uneven = ever(Control::Pitch, &|it| it.pitch != pitch)
+        let is_uneven = self.timing.pitch_map.is_some()
+            || ever(Control::Pitch, &|it| it.pitch != pitch)
             || ever(Control::Tune, &|it| {
                 it.tune.follows_midi() || it.tune == Tune::Robot
             });
@@ -208,19 +184,14 @@ impl Recipe {
         (settings.key, settings.scale) = key.unwrap_or((settings.key, settings.scale));
         let (rate, channels) = (reader.layout.rate, reader.layout.channels);
         let mut automation = self.automation.clone();
-        if let Some((duration_s, frames)) = self.duration_s.zip(reader.frames) {
-            let rate = f64::from(rate);
-            let unscaled = TimeMap::new(rate, &self.settings, &automation).output_at(frames as f64);
-            let factor = (duration_s * rate).round() / unscaled;
-            let flag = format!("--duration {duration_s} from {:.3} s", frames as f64 / rate);
-            scale(&mut automation, factor, &flag)?;
-        }
+        let points = self.timing.fit(reader, &settings, &mut automation)?;
         let format = Format::new(rate, channels).with_context(|| reader.failure.clone())?;
         let outputs = self.outputs(channels)?;
         let mut renderer =
             Renderer::automated(format, outputs, &settings, automation, self.foresight);
-        if let Some(stems) = &self.stems {
-            renderer.make_stems(&stems.voices);
+        renderer.pin(points);
+        for voice in self.stems.iter().flat_map(|stems| &stems.voices) {
+            renderer.add_stem(voice.map_or(0, |voice| voice + 1));
         }
         Ok(renderer)
     }
@@ -261,12 +232,4 @@ fn check_midi(settings: &Settings, automation: &Automation, has_file: bool) -> R
         _ => return Ok(()),
     };
     Err(UsageError(cause.to_owned()).into())
-}
-
-fn scale(automation: &mut Automation, factor: f64, flag: &str) -> Result<()> {
-    automation.scale_stretch(factor);
-    let mut curve = automation.curve(Control::Stretch).into_iter().flatten();
-    curve
-        .try_for_each(|point| time::check_stretch(point.value))
-        .map_err(|error| anyhow!("{flag} {error}"))
 }

@@ -1,5 +1,6 @@
 //! `esola render --stems`: a file for each voice.
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
@@ -82,5 +83,14 @@ impl Stems {
             self.folder.join(name)
         };
         self.voices.iter().map(path).collect()
+    }
+}
+
+/// One of the `parts` of a renderer's output, which has the mix and then each stem in every frame.
+pub(super) fn part(output: &[f32], channels: usize, part: usize, parts: usize) -> Cow<'_, [f32]> {
+    let frames = output.chunks(channels).skip(part).step_by(parts);
+    match parts {
+        1 => output.into(),
+        _ => frames.flatten().copied().collect(),
     }
 }

@@ -273,7 +273,7 @@ impl Lanes<'_> {
 }
 
 /// Maps a value to its height, so that the largest of `peaks` fills the lane.
-fn scale(lane: Rangef, peaks: impl Iterator<Item = f32>) -> impl Fn(f32) -> f32 {
+pub fn scale(lane: Rangef, peaks: impl Iterator<Item = f32>) -> impl Fn(f32) -> f32 {
     let peak = peaks.fold(QUIETEST_PEAK, f32::max);
     move |value| lane.center() - (value / peak).clamp(-1.0, 1.0) * lane.span() / 2.0
 }
@@ -285,7 +285,7 @@ fn extremes(values: impl Iterator<Item = f32>) -> (f32, f32) {
 }
 
 /// A bar that is brightest at its two ends.
-fn glowing_bar(mesh: &mut Mesh, across: Rangef, heights: [f32; 3], colour: Color32) {
+pub fn glowing_bar(mesh: &mut Mesh, across: Rangef, heights: [f32; 3], colour: Color32) {
     let first = mesh.vertices.len() as u32;
     for (y, brightness) in heights.into_iter().zip([1.0, 0.45, 1.0]) {
         for x in [across.min, across.max] {

@@ -25,6 +25,12 @@ pub struct Page {
 
 const PADDING: f32 = 10.0;
 
+const TIME_SWITCHES: Cell = Row(&[
+    (1.0, One(Control::Reverse)),
+    (0.9, One(Control::Freeze)),
+    (1.1, One(Control::ResyncNow)),
+]);
+
 pub const PAGES: &[Page] = &[
     Page {
         title: "Tune",
@@ -80,14 +86,23 @@ pub const PAGES: &[Page] = &[
         hint: hints::time,
         colour: theme::TIME,
         master: None,
-        cell: Column(&[
+        cell: Row(&[
+            (1.0, One(Control::Offset)),
             (
-                46.0,
-                Row(&[(1.0, One(Control::Resync)), (1.0, One(Control::LookAhead))]),
-            ),
-            (
-                40.0,
-                Row(&[(1.0, One(Control::ResyncNow)), (1.0, One(Control::Freeze))]),
+                4.6,
+                Column(&[
+                    (
+                        1.0,
+                        Row(&[(1.0, One(Control::Resync)), (3.3, One(Control::LookAhead))]),
+                    ),
+                    (
+                        1.0,
+                        Row(&[
+                            (1.0, One(Control::Repeat)),
+                            (3.3, Column(&[(12.0, Space), (28.0, TIME_SWITCHES)])),
+                        ]),
+                    ),
+                ]),
             ),
         ]),
     },

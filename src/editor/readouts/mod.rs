@@ -85,7 +85,12 @@ impl Readouts {
     /// What the user should do, if something is in the way of the sound.
     fn warning(&self, settings: &Settings) -> Option<&'static str> {
         let is_poly = settings.engine == Method::Poly;
+        let is_too_early = f64::from(settings.offset) / 1000.0 < settings.live_offset_s();
         Some(match (self.starved_s, settings.look_ahead) {
+            (_, LookAhead::Off) if is_too_early => {
+                "Offset cannot make the voice early without Look-ahead. Turn it on under Time."
+            }
+            _ if is_too_early => "Offset is earlier than Look-ahead reaches. Choose a longer one.",
             (Some(_), LookAhead::Off) => {
                 "Nothing to speed up: no lag is left. Turn on Look-ahead under Time, or first build lag with Stretch above 1."
             }

@@ -12,6 +12,8 @@ const RUN_UP_S: f64 = 0.06;
 /// Of an estimate each. They cover that and Studio's latency at once, and any Look-ahead within a
 /// sixtieth of its length.
 const CATCH_UP_ROUNDS: usize = 18;
+/// The analysis passes over silence in pieces of this many, so that no block has much of it to do.
+const PASSED_TICKS: i64 = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Rest {
@@ -31,10 +33,9 @@ impl Chain {
         self.input.history.sound_end() as f64 - (position - STRAY_S * self.format.rate).max(0.0)
     }
 
-    /// Follows a change of the latency, which may take the playhead back to before the last rest.
+    /// Follows a jump of the playhead, which may take it back to before the last Bypass.
     pub fn look_for_gap(&mut self, present: i64) {
-        let has_rested = self.input.history.end() > 0 && self.rest.is_some();
-        self.has_gap |= has_rested || self.run_up(present).max(0) < self.input.analysis.start();
+        self.has_gap |= self.run_up(present).max(0) < self.input.analysis.start();
     }
 
     fn run_up(&self, present: i64) -> i64 {
@@ -90,7 +91,13 @@ impl Chain {
             self.input.analyse_afresh(self.run_up(present));
             self.input.analyse(CATCH_UP_ROUNDS, &mut drop);
         } else if before.is_some() && rest.is_none() {
-            // The sound is new, and the filters need a little of the silence too.
+            if self.input.history.sound_end() < heard {
+                // Nothing is new, so the playhead has gone back, perhaps into the middle of a sound.
+                self.mixer.wet.fade_in();
+            }
+            // The filters need a little of the silence too.
+            self.input.pass_over(heard - tick);
+        } else if before.is_some() && heard - self.input.analysis.end() > PASSED_TICKS * tick {
             self.input.pass_over(heard - tick);
         }
         // A silent rest starts with its estimate made, whatever had been analysed before.

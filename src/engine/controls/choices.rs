@@ -60,6 +60,33 @@ choice! {
 }
 
 choice! {
+    /// The step of the song's grid that is looped. With no host to give a tempo, the grid is 4/4 at
+    /// 120 BPM.
+    Repeat {
+        /// None.
+        Off = "Off",
+        /// A bar.
+        Bar = "1 Bar",
+        /// A half note.
+        Half = "1/2",
+        /// A quarter note.
+        Quarter = "1/4",
+        /// A third of a half note.
+        QuarterTriplet = "1/4T",
+        /// An eighth note.
+        Eighth = "1/8",
+        /// A third of a quarter note.
+        EighthTriplet = "1/8T",
+        /// A sixteenth note.
+        Sixteenth = "1/16",
+        /// A third of an eighth note.
+        SixteenthTriplet = "1/16T",
+        /// A thirty-second note.
+        ThirtySecond = "1/32",
+    }
+}
+
+choice! {
     /// What decides the note that comes out.
     Tune {
         /// The singer.

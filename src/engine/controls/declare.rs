@@ -121,6 +121,11 @@ impl Spec {
         self
     }
 
+    /// Whether it can follow a curve over a recording.
+    pub fn moves_in_renders(&self) -> bool {
+        self.renders && self.automatable
+    }
+
     /// The least and the greatest plain value.
     pub fn range(&self) -> (f32, f32) {
         match self.kind {
@@ -210,7 +215,8 @@ macro_rules! controls {
         #[non_exhaustive]
         pub struct Settings {
             $($(#[doc = $help])+ pub $field: $type,)+
-            /// The key that is held, for Tune's MIDI modes and Follow MIDI. Middle C is 60.
+            /// The key that is held, for Tune's MIDI modes and Follow MIDI. Middle C is 60. For a chord or a
+            /// bend, see [`hold`](Self::hold).
             pub midi_note: Option<u8>,
             /// The key and the velocity, to 127, of each voice while Harmony is MIDI. A key should
             /// keep its place for as long as it is held.

@@ -17,7 +17,7 @@ mod travel;
 
 use crate::engine::dsp::Format;
 pub use choices::{
-    Harmony, Interval, Key, Latency, LookAhead, Method, Resync, Scale, Tune, VoiceRange,
+    Harmony, Interval, Key, Latency, LookAhead, Method, Repeat, Resync, Scale, Tune, VoiceRange,
 };
 use declare::controls;
 pub(crate) use declare::{Kind, Spec};
@@ -32,6 +32,8 @@ const STUDIO_LATENCY_S: f64 = 0.02;
 const LIVE_LATENCY_S: f64 = 0.005;
 /// A frame of the filterbank reaches about this far past the playhead.
 const POLY_LATENCY_S: f64 = 0.064;
+pub(crate) const LONGEST_BASE_LATENCY_S: f64 = POLY_LATENCY_S;
+const LONGEST_OFFSET_MS: f32 = 2000.0;
 /// Long enough for the limiter's gain to come down without a click.
 pub(crate) const LIMITER_LATENCY_S: f64 = 0.001;
 
@@ -275,6 +277,19 @@ controls! {
     /// Keeps the output from clipping, for 1 ms more of latency.
     Limiter => limiter: bool = false,
         Spec::switch("Limiter").sets_latency().not_in_presets();
+
+    /// How late the voice is, in milliseconds. The pitch does not change as it moves. Below 0, a DAW
+    /// needs Look-ahead.
+    Offset => offset: f32 = 0.0,
+        Spec::number("Offset", -LONGEST_OFFSET_MS, LONGEST_OFFSET_MS, "ms");
+
+    /// Loops the step of the song's grid in which it was switched on.
+    Repeat => repeat: Repeat = Repeat::Off,
+        Spec::choice("Repeat", Repeat::LABELS).live_only();
+
+    /// Plays backwards from where it was switched on.
+    Reverse => reverse: bool = false,
+        Spec::switch("Reverse").live_only();
 }
 
 impl Settings {
@@ -296,6 +311,16 @@ impl Settings {
     /// That delay.
     pub(crate) fn latency_frames(&self, format: Format) -> usize {
         self.latencies_s().map(|it| format.frames(it)).iter().sum()
+    }
+
+    /// Offset in seconds, as far as Look-ahead lets a live voice be early.
+    pub(crate) fn live_offset_s(&self) -> f64 {
+        (f64::from(self.offset) / 1000.0).max(-self.look_ahead.seconds())
+    }
+
+    /// Whether Repeat or Reverse is on.
+    pub(crate) fn replays(&self) -> bool {
+        self.repeat != Repeat::Off || self.reverse
     }
 
     /// The power that Threshold stands for, or 0 while it is off.

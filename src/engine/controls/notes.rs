@@ -5,6 +5,8 @@ use super::{Control, Key, MOST_VOICES, Scale, Settings};
 
 /// The notes of a scale in which intervals have their names.
 const DIATONIC_NOTES: u32 = 7;
+/// The widest that MIDI lets a wheel's range be.
+const MOST_BEND_SEMITONES: f32 = 128.0;
 
 /// The pitch of `hz` where A is 440 Hz.
 pub(crate) fn note_of(hz: f64) -> f64 {
@@ -83,6 +85,41 @@ impl Settings {
     /// How far Reference puts every note above its usual pitch, in semitones.
     pub(crate) fn detuning(&self) -> f64 {
         note_of(self.reference.into()) - note_of(440.0)
+    }
+
+    /// Has a keyboard hold these keys, each a note and its velocity to 127, with the newest last. All
+    /// are bent by so many semitones. A key keeps its harmony voice for as long as it is held, and of
+    /// more than eight, the oldest have none.
+    pub fn hold(&mut self, keys: &[(u8, u8)], bend: f32) {
+        let bend = if bend.is_nan() { 0.0 } else { bend };
+        let bend = bend.clamp(-MOST_BEND_SEMITONES, MOST_BEND_SEMITONES);
+        let sung = &keys[keys.len().saturating_sub(MOST_VOICES)..];
+        let still = |(note, _): (u8, u8)| sung.iter().rfind(|key| key.0 == note).copied();
+        let mut voices = self.midi_voices.map(|voice| voice.and_then(still));
+        for &key in sung {
+            if !voices.iter().flatten().any(|held| held.0 == key.0)
+                && let Some(free) = voices.iter_mut().find(|voice| voice.is_none())
+            {
+                *free = Some(key);
+            }
+        }
+        self.play(Keys {
+            newest: keys.last().map(|key| key.0),
+            chord: Notes::NONE.with(keys.iter().map(|key| key.0.into())),
+            voices,
+            bend,
+            bends: voices.map(|voice| voice.map_or(0.0, |_| bend)),
+        });
+    }
+
+    pub(crate) fn keys(&self) -> Keys {
+        Keys {
+            newest: self.midi_note,
+            chord: self.midi_chord,
+            voices: self.midi_voices,
+            bend: self.midi_bend,
+            bends: self.midi_bends,
+        }
     }
 
     pub(crate) fn play(&mut self, keys: Keys) {

@@ -23,5 +23,5 @@ pub(super) use gain::Gain;
 pub(super) use kernels::{Fade, Kernels, LANES, OnePole, Pull, Walk, padded};
 pub(super) use memo::Memo;
 pub(super) use peak::{Peak, highest, highest_around};
-pub(super) use ring::Ring;
+pub(super) use ring::{Earlier, Ring};
 pub(super) use shared::Shared;

@@ -15,6 +15,14 @@ pub(crate) struct Ring<T> {
     kept_start: i64,
 }
 
+/// What becomes of all that is known, where a stage goes on from a later place.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Earlier {
+    Forgotten,
+    /// There has been only silence since. The work is in proportion to its length.
+    Kept,
+}
+
 /// The length of the kept passage: in the history half a second, which holds all that a frozen
 /// voice draws on.
 const KEPT_WINDOWS: usize = 8;
@@ -67,6 +75,18 @@ impl<T: Copy + Default> Ring<T> {
             self.append(self.window, |slots| slots.fill(T::default()));
         }
         (self.first, self.end, self.kept_start) = (position, position, LONG_AGO);
+    }
+
+    /// Goes on from `position`, with `silence` for each value that is passed over.
+    pub fn go_on_from(&mut self, position: i64, earlier: Earlier, silence: T) {
+        if earlier == Earlier::Forgotten {
+            return self.restart(position);
+        }
+        self.end = self.end.clamp(position - self.capacity as i64, position);
+        while let left @ 1.. = position + self.window as i64 - self.end {
+            self.append(self.window.min(left as usize), |slots| slots.fill(silence));
+        }
+        self.end = position;
     }
 
     pub fn first(&self) -> i64 {

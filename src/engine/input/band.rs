@@ -4,7 +4,7 @@
 use super::align::Aligner;
 use super::analysis::{Analysis, Pulse, Voicing};
 use super::history::{History, WINDOW_S};
-use crate::engine::dsp::{Format, Kernels, MAX_TICK, Memo, Ring, interpolation, padded};
+use crate::engine::dsp::{Earlier, Format, Kernels, MAX_TICK, Memo, Ring, interpolation, padded};
 
 /// A history at the band's rate. Its frame `n` is centred on the input's `n * stride`.
 pub(super) struct Lowered {
@@ -27,10 +27,12 @@ impl Lowered {
         })
     }
 
-    /// Forgets everything, and goes on from this frame of the input.
-    pub fn restart(&mut self, frame: i64) {
+    /// Goes on from this frame of the input.
+    pub fn restart(&mut self, frame: i64, earlier: Earlier) {
         let first = frame / self.stride as i64;
-        self.rings.iter_mut().for_each(|ring| ring.restart(first));
+        self.rings
+            .iter_mut()
+            .for_each(|ring| ring.go_on_from(first, earlier, 0.0));
     }
 
     pub fn keep(&mut self, frame: i64) {

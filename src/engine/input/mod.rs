@@ -18,7 +18,7 @@ pub(super) use analysis::{
 pub(super) use band::Band;
 pub(super) use timing::{TIGHT_WINDOW_MS, Timing};
 
-use super::dsp::{Format, Memo, Ring, interpolation};
+use super::dsp::{Earlier, Format, Memo, Ring, interpolation};
 use align::Aligner;
 use analysis::Analysis;
 use band::Lowered;
@@ -56,16 +56,20 @@ impl Input {
     /// Forgets all that is known, and has the analysis go on from the tick that holds `frame`.
     pub fn analyse_afresh(&mut self, frame: i64) {
         self.analysis.forget_the_singer();
-        self.pass_over(frame);
+        self.go_on_from(frame, Earlier::Forgotten);
     }
 
-    /// Has the analysis go on from the tick that holds `frame`, as if all before were silence.
+    /// The same where all since the last analysis is silence. What was known before that stays.
     pub fn pass_over(&mut self, frame: i64) {
+        self.go_on_from(frame, Earlier::Kept);
+    }
+
+    fn go_on_from(&mut self, frame: i64, earlier: Earlier) {
         let start = frame.max(0) & -(self.format.tick() as i64);
-        self.analysis.restart(start);
+        self.analysis.restart(start, earlier);
         self.memos.iter_mut().for_each(Memo::clear);
         if let Some(lowered) = &mut self.lowered {
-            lowered.restart(start);
+            lowered.restart(start, earlier);
         }
     }
 

@@ -55,8 +55,12 @@ fn value(rng: &mut Rng, control: Control) -> f32 {
 
 fn any_control(rng: &mut Rng) -> Control {
     // Or the skips and the voices, which are many, would crowd out the rest.
-    let count = [Control::SkipC as usize, Control::ALL.len()][usize::from(rng.u8(..4) == 0)];
-    Control::ALL[rng.usize(..count)]
+    let among = match rng.u8(..8) {
+        0 | 1 => 0..Control::ALL.len(),
+        2 => Control::Offset as usize..Control::ALL.len(),
+        _ => 0..Control::SkipC as usize,
+    };
+    Control::ALL[rng.usize(among)]
 }
 
 #[derive(Debug)]

@@ -62,12 +62,24 @@ impl Wave {
     }
 }
 
+/// The bar of the song that is heard now, in the pulses of its signature.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Bar {
+    /// How many have passed, how many it has, and how long one lasts.
+    pub pulse: f32,
+    pub pulses: f32,
+    pub pulse_s: f32,
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Status {
     pub now_s: f64,
     pub latency_s: f64,
     /// How far the playhead is behind the song; negative when Look-ahead lets it run ahead.
     pub lag_s: f64,
+    /// Whether that is the lag of Repeat or Reverse.
+    pub replays: bool,
+    pub bar: Bar,
     /// Stretch asks for more speed than there is buffered audio for.
     pub starved: bool,
     /// Of the input; None where there is no voice.

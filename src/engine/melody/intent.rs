@@ -85,11 +85,14 @@ impl Listener {
     /// What is meant by the pitch `sung`.
     pub fn intent(&mut self, now: Moment, sung: Option<f64>) -> Option<Intent> {
         let (input, aim, swing) = (now.input, now.aim, now.swing);
-        let (now_s, lead_s) = (aim.position / input.rate(), LEAD_S * aim.speed.min(1.0));
+        let (now_s, lead_s) = (
+            aim.position / input.rate(),
+            LEAD_S * aim.speed.abs().min(1.0),
+        );
         self.since_step_s += now.seconds;
         if self.since_step_s >= STEP_S {
             let step_s = std::mem::take(&mut self.since_step_s);
-            self.motion = self.step(input, now_s + lead_s, step_s);
+            self.motion = self.step(input, now_s + aim.way() * lead_s, step_s);
         }
         let had_swing = std::mem::replace(&mut self.had_swing, swing.is_some());
         let sung = sung?;
@@ -107,7 +110,7 @@ impl Listener {
         let Some(motion) = motion else {
             return Some(Intent::rough(sung));
         };
-        let known_s = motion.at_s - now_s;
+        let known_s = aim.way() * (motion.at_s - now_s);
         let slide = motion.slope.abs() * known_s.clamp(0.0, LEAD_S);
         let carry_s = CARRY_S + CARRY_SHARE * (lead_s - known_s).clamp(0.0, 2.0 * LEAD_S);
         Some(Intent {

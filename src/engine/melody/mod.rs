@@ -146,7 +146,7 @@ impl Melody {
 
     /// A harmony voice sings wherever there is a contour, which is more than can be tuned.
     fn follow_lead(&mut self, now: Moment, intent: Option<Intent>) {
-        let ahead = now.aim.position + NOTE_AHEAD_S * now.input.rate();
+        let ahead = now.aim.position + now.aim.way() * NOTE_AHEAD_S * now.input.rate();
         let voice = now.input.analysis.voice_at(ahead);
         let sung = voice.and_then(|voice| swing::note(now.input, voice).map(f64::from));
         let intent = match self.settings.tune {

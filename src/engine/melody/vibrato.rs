@@ -50,7 +50,7 @@ impl Vibrato {
             ease(&mut self.trust, 0.0, STEP_S);
             return 0.0;
         };
-        self.at += seconds * input.rate();
+        self.at += aim.way() * seconds * input.rate();
         if let Some(swing) = now.swing {
             let (centre, depth, [start, end]) = (swing.centre, swing.depth, swing.cycle);
             if self.trust < FRESH_SHARE {
@@ -72,7 +72,7 @@ impl Vibrato {
         }
         ease(&mut self.step, 0.0, SMOOTHING_S);
         ease(&mut self.trust, f64::from(now.swing.is_some()), SMOOTHING_S);
-        let is_free = settings.keep_vibrato && aim.speed != 1.0;
+        let is_free = settings.keep_vibrato && aim.speed.abs() != 1.0;
         ease(&mut self.freedom, f64::from(is_free), SMOOTHING_S);
 
         // A singer who leaves the note is let go at once.

@@ -1,16 +1,11 @@
 //! Controls that move along curves over a recording's own time.
 
-// Only the command line makes curves.
-#![cfg_attr(not(feature = "cli"), allow(dead_code))]
-
 use crate::engine::controls::{Control, Keys, Kind, Settings};
+pub(crate) use crate::engine::time::map::Breakpoint;
+use crate::engine::time::map::{Points, Texture, TimeMap};
 
-/// A control's plain value at an instant of the input.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Breakpoint {
-    pub time_s: f64,
-    pub value: f64,
-}
+/// Over a hundred days, and still exact to the frame.
+pub(crate) const LONGEST_S: f64 = 1e7;
 
 /// A curve for each control that has one. Numbers move in straight lines, and switches and choices
 /// step. A curve holds its first value before its first breakpoint, and its last after its last.
@@ -22,7 +17,67 @@ pub(crate) struct Automation {
 }
 
 impl Automation {
+    /// With a curve for each control that any keyframe has otherwise than `settings`. One whose time
+    /// is NaN is left out.
+    pub(super) fn of(keyframes: &[(f64, Settings)], settings: &Settings) -> Self {
+        let timed = keyframes.iter().filter(|(time_s, _)| !time_s.is_nan());
+        let in_range =
+            |(time_s, it): &(f64, Settings)| (time_s.clamp(0.0, LONGEST_S), it.in_range());
+        let (mut keyframes, mut all): (Vec<_>, _) =
+            (timed.map(in_range).collect(), Self::default());
+        keyframes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for &control in Control::ALL
+            .iter()
+            .filter(|it| it.spec().moves_in_renders())
+        {
+            if keyframes
+                .iter()
+                .any(|(_, it)| it.get(control) != settings.get(control))
+            {
+                let point = |&(time_s, it): &(f64, Settings)| Breakpoint {
+                    time_s,
+                    value: as_typed(it.get(control)),
+                };
+                all.curves
+                    .push((control, keyframes.iter().map(point).collect()));
+            }
+        }
+        if keyframes.iter().any(|(_, it)| it.keys() != settings.keys()) {
+            all.keys = keyframes
+                .iter()
+                .map(|(time_s, it)| (*time_s, it.keys()))
+                .collect();
+        }
+        all
+    }
+
+    /// The map of Stretch alone.
+    pub fn stretch_map(&self, settings: &Settings, rate: f64) -> TimeMap {
+        let steady = steady(settings.stretch);
+        TimeMap::new(self.curve(Control::Stretch).unwrap_or(&steady), rate)
+    }
+
+    /// The same through `points`, and with Offset.
+    pub fn time_map(
+        &self,
+        settings: &Settings,
+        points: &Points,
+        texture: &Texture,
+        rate: f64,
+    ) -> TimeMap {
+        let steady = steady(settings.offset);
+        (self
+            .stretch_map(settings, rate)
+            .through(points, texture, rate))
+        .offset(
+            self.curve(Control::Offset).unwrap_or(&steady),
+            texture,
+            rate,
+        )
+    }
+
     /// Breakpoints come in order of time. Two at one instant make a jump.
+    #[cfg(feature = "cli")]
     pub fn add(&mut self, control: Control, point: Breakpoint) {
         match self.curves.iter_mut().find(|curve| curve.0 == control) {
             Some((_, points)) => points.push(point),
@@ -57,6 +112,7 @@ impl Automation {
     }
 
     /// Whether `holds` is true of `settings` with `control` at any of the values that it takes.
+    #[cfg(feature = "cli")]
     pub fn ever(
         &self,
         control: Control,
@@ -74,6 +130,7 @@ impl Automation {
     }
 
     /// Multiplies the stretch, which counts as 1 if it has no curve yet.
+    #[cfg(feature = "cli")]
     pub fn scale_stretch(&mut self, factor: f64) {
         let (control, time_s, value) = (Control::Stretch, 0.0, factor);
         match self.curves.iter_mut().find(|curve| curve.0 == control) {
@@ -106,6 +163,11 @@ impl Automation {
         }
         changed
     }
+}
+
+fn steady(value: f32) -> [Breakpoint; 1] {
+    let (time_s, value) = (0.0, as_typed(value));
+    [Breakpoint { time_s, value }]
 }
 
 /// The decimal that someone typed. An f32's 1.1 is 1.10000002, which as a stretch would make an

@@ -9,7 +9,7 @@ mod contour_map;
 mod epoch_finder;
 mod interleave;
 pub(crate) mod renderer;
-pub(crate) mod time_map;
+mod texture_finder;
 
 pub use contour_finder::ContourFinder;
 #[cfg(feature = "cli")]

@@ -3,13 +3,19 @@
 //!
 //! May use: `dsp`, `controls`.
 
+mod grid;
+pub(crate) mod map;
 mod playhead;
+mod replay;
 mod schedule;
+mod song;
 pub(crate) mod tail;
 mod transport;
 
 pub(crate) use playhead::MAX_LAG_S;
 pub(super) use playhead::{Aim, Cue, Playhead};
+pub(super) use replay::{Replay, Scope};
 pub(super) use schedule::Schedule;
-pub(super) use transport::Song;
-pub(crate) use transport::{Clock, Transport};
+pub(super) use song::{Cause, Song};
+pub(crate) use transport::Clock;
+pub use transport::Transport;

@@ -1,4 +1,6 @@
 //! Which instant of the input should sound now. The playhead knows no audio.
+//!
+//! Its *home* is the present, less Offset. Stretch takes it from there, and a resync brings it back.
 
 use std::ops::Range;
 
@@ -12,6 +14,16 @@ const RUN_UP_S: f64 = 0.02;
 /// A speed this near 1 is 1 but for rounding.
 const SAME_SPEED_RATIO: f64 = 1e-6;
 
+/// Those of Stretch, which Offset and a loop keep to as well.
+pub(super) const SPEED_RATIOS: Range<f64> = 0.25..4.0;
+/// The time in which Offset is followed. It evens out the steps in which hosts send a slope, and is
+/// about what they send it early by.
+const FOLLOW_S: f64 = 0.012;
+/// It is followed no slower than this, so that it is reached and the speed is 1 again.
+const LEAST_SLOPE_RATIO: f64 = 0.02;
+/// An offset this near to the one that is wanted is that one but for rounding.
+const SAME_OFFSET_FRAMES: f64 = 1e-4;
+
 /// Where the playhead is during one tick. Speeds are frames of input per frame of output.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Aim {
@@ -19,6 +31,31 @@ pub(crate) struct Aim {
     pub speed: f64,
     /// How fast new input arrives.
     pub input_speed: f64,
+    /// Counts the jumps that a voice has to follow at once, however short they are.
+    pub seams: u8,
+    pub pin: Option<Pin>,
+}
+
+/// A place just ahead, which has to be heard after exactly so many frames.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pin {
+    pub position: f64,
+    pub frames: f64,
+}
+
+impl Aim {
+    /// On a whole frame if the speed is 1, so that the audio passes untouched.
+    pub(super) fn settled(position: f64, speed: f64) -> (f64, f64) {
+        match (speed - 1.0).abs() < SAME_SPEED_RATIO {
+            true => ((position + 0.5f64.copysign(position)) as i64 as f64, 1.0),
+            false => (position, speed),
+        }
+    }
+
+    /// 1, or -1 while the playhead goes backwards.
+    pub fn way(&self) -> f64 {
+        if self.speed < 0.0 { -1.0 } else { 1.0 }
+    }
 }
 
 /// What the playhead goes by during one tick.
@@ -30,14 +67,20 @@ pub(crate) struct Cue {
     pub speed: f64,
     /// The pause that the playhead is in, if it may use it.
     pub pause: Option<Range<i64>>,
+    /// Whether it goes home in that pause. Otherwise only Offset uses it.
+    pub resyncs_in_pauses: bool,
     pub frames: usize,
 }
 
 pub(crate) struct Playhead {
     rate: f64,
-    /// None when it is to start from the present.
+    /// None when it is to start from home.
     position: Option<f64>,
     speed: f64,
+    /// In frames: how late its home is, how that changes in a frame, and what it should be.
+    offset: f64,
+    slope: f64,
+    wanted: f64,
 }
 
 impl Playhead {
@@ -46,6 +89,9 @@ impl Playhead {
             rate: format.rate,
             position: None,
             speed: 1.0,
+            offset: 0.0,
+            slope: 0.0,
+            wanted: 0.0,
         }
     }
 
@@ -53,39 +99,71 @@ impl Playhead {
         self.position = None;
     }
 
+    /// The same, and its home jumps to Offset if it is still on the way there.
+    pub fn restart(&mut self) {
+        (self.position, self.offset, self.slope) = (None, self.wanted, 0.0);
+    }
+
+    pub fn set_offset(&mut self, seconds: f64) {
+        self.wanted = (seconds * self.rate).round();
+    }
+
+    /// Whether its home has yet to get to Offset.
+    pub fn is_moving(&self) -> bool {
+        self.offset != self.wanted
+    }
+
+    pub fn home(&self, present: f64) -> f64 {
+        present - self.offset
+    }
+
     pub fn position(&self, present: f64) -> f64 {
-        self.position.unwrap_or(present)
+        self.position.unwrap_or(self.home(present))
     }
 
     /// Where it is after `frames` of the current plan.
     pub fn position_after(&self, frames: usize, present: f64) -> f64 {
-        (self.position).map_or(present, |position| position + self.speed * frames as f64)
-    }
-
-    /// Whether the history is about to lose the sound at the playhead.
-    pub fn is_too_late(&self, present: f64) -> bool {
-        present - self.position(present) >= MAX_LAG_S * self.rate
+        (self.position).map_or(self.home(present), |position| {
+            position + self.speed * frames as f64
+        })
     }
 
     #[inline]
     pub fn aim(&mut self, cue: &Cue) -> Aim {
-        let mut position = self.position(cue.present).min(cue.newest);
+        let (mut position, home) = (self.position(cue.present), self.home(cue.present));
+        position = position.min(cue.newest);
         let (mut speed, mut furthest) = (cue.speed, cue.newest);
-        if let Some(pause) = &cue.pause {
-            position = position.max(cue.present.min(pause.end as f64 - RUN_UP_S * self.rate));
-            (speed, furthest) = (1.0, cue.present);
+        let pause_end = (cue.pause.as_ref()).map(|pause| pause.end as f64 - RUN_UP_S * self.rate);
+        if let Some(end) = pause_end.filter(|_| cue.resyncs_in_pauses) {
+            position = position.max(home.min(end));
+            (speed, furthest) = (1.0, home);
         }
-        if speed > 0.0 && position + (speed - 1.0) * cue.frames as f64 > furthest {
-            speed = speed
-                .min(1.0 + (furthest - position) / cue.frames as f64)
-                .max(0.0);
+        speed = short_of(furthest - position, speed, cue.frames);
+        self.slope = 0.0;
+        if self.is_moving() && cue.speed > 0.0 {
+            let room = pause_end.map(|end| end.min(cue.newest) - position);
+            position += self.follow_offset(speed, room, cue.frames);
+            speed = short_of(cue.newest - position, speed - self.slope, cue.frames);
         }
-        if (speed - 1.0).abs() < SAME_SPEED_RATIO {
-            // On a whole frame, the audio passes untouched.
-            (position, speed) = ((position + 0.5f64.copysign(position)) as i64 as f64, 1.0);
-        }
-        (self.position, self.speed) = (Some(position), speed);
+        (position, self.speed) = Aim::settled(position, speed);
+        self.position = Some(position);
         self.aim_after(0)
+    }
+
+    /// Sets the slope, for a playhead that would have this `speed`. In a pause it may stand still, or
+    /// jump over the `room` that is left. Returns that jump.
+    fn follow_offset(&mut self, speed: f64, room: Option<f64>, frames: usize) -> f64 {
+        let (time, early) = (FOLLOW_S * self.rate, self.offset - self.wanted);
+        let is_too_far = early > (SPEED_RATIOS.end - speed) * time;
+        let jump = (room.filter(|_| is_too_far)).map_or(0.0, |room| early.min(room).max(0.0));
+        self.offset -= jump;
+        let left = self.wanted - self.offset;
+        let size = (left.abs() / time).max(LEAST_SLOPE_RATIO);
+        let slowest = room.map_or(SPEED_RATIOS.start.min(speed), |_| 0.0);
+        self.slope = (size.min(left.abs() / frames as f64).copysign(left))
+            .min(speed - slowest)
+            .max(speed - SPEED_RATIOS.end);
+        jump
     }
 
     /// What is left of the last aim after `frames`.
@@ -94,6 +172,7 @@ impl Playhead {
             position: self.position_after(frames, 0.0),
             speed: self.speed,
             input_speed: 1.0,
+            ..Aim::default()
         }
     }
 
@@ -101,5 +180,18 @@ impl Playhead {
         self.position = self
             .position
             .map(|position| position + self.speed * frames as f64);
+        self.offset += self.slope * frames as f64;
+        if (self.wanted - self.offset).abs() < SAME_OFFSET_FRAMES {
+            self.offset = self.wanted;
+        }
+    }
+}
+
+/// `speed`, or as much less as stays behind a place that is `room` ahead and moves with the song.
+fn short_of(room: f64, speed: f64, frames: usize) -> f64 {
+    if speed > 0.0 && (speed - 1.0) * frames as f64 > room {
+        speed.min(1.0 + room / frames as f64).max(0.0)
+    } else {
+        speed
     }
 }

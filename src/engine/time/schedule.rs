@@ -6,12 +6,41 @@ use std::collections::VecDeque;
 use crate::engine::controls::{LookAhead, Settings};
 use crate::engine::dsp::Format;
 
+/// The most that some settings ask for, of all that makes a voice late.
+#[derive(Clone, Copy)]
+pub(crate) struct Lateness {
+    pub stretch: f32,
+    pub offset_s: f64,
+    pub freezes: bool,
+    pub replays: bool,
+}
+
+impl Lateness {
+    pub fn of(settings: &Settings) -> Self {
+        Self {
+            stretch: settings.stretch,
+            offset_s: settings.live_offset_s(),
+            freezes: settings.freeze,
+            replays: settings.replays(),
+        }
+    }
+
+    fn or(self, other: Option<Self>) -> Self {
+        other.map_or(self, |other| Self {
+            stretch: self.stretch.max(other.stretch),
+            offset_s: self.offset_s.max(other.offset_s),
+            freezes: self.freezes || other.freezes,
+            replays: self.replays || other.replays,
+        })
+    }
+}
+
 pub(crate) struct Schedule {
     changes: VecDeque<(i64, Settings)>,
     /// Changes closer than this are merged, which bounds how many can be waiting.
     min_gap: i64,
-    /// The greatest Stretch, and any Freeze, since the schedule was last empty.
-    slowest: (f32, bool),
+    /// Of the changes since the schedule was last empty.
+    lateness: Option<Lateness>,
 }
 
 impl Schedule {
@@ -21,7 +50,7 @@ impl Schedule {
         Self {
             changes,
             min_gap: format.tick() as i64,
-            slowest: (0.0, false),
+            lateness: None,
         }
     }
 
@@ -30,8 +59,7 @@ impl Schedule {
     }
 
     pub fn add(&mut self, due: i64, settings: Settings) {
-        let (stretch, freeze) = self.slowest();
-        self.slowest = (stretch.max(settings.stretch), freeze || settings.freeze);
+        self.lateness = Some(self.lateness(&settings));
         let full = self.changes.len() == self.changes.capacity();
         match self.changes.back_mut() {
             Some((last_due, last)) if full || due - *last_due < self.min_gap => *last = settings,
@@ -39,13 +67,9 @@ impl Schedule {
         }
     }
 
-    /// No change that is waiting has a greater Stretch, and none has Freeze unless this says so.
-    pub fn slowest(&self) -> (f32, bool) {
-        if self.changes.is_empty() {
-            (0.0, false)
-        } else {
-            self.slowest
-        }
+    /// Of `settings`, and of every change that is waiting.
+    pub fn lateness(&self, settings: &Settings) -> Lateness {
+        Lateness::of(settings).or(self.lateness.filter(|_| !self.changes.is_empty()))
     }
 
     pub fn take_due(&mut self, now: i64) -> Option<Settings> {

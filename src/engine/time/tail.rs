@@ -16,10 +16,10 @@ const STEP_S: f64 = 0.05;
 
 /// The tail that any input could leave at these settings, without Freeze.
 pub(crate) fn longest(format: Format, settings: &Settings) -> usize {
-    let late_s = if settings.stretch > 1.0 {
+    let late_s = if settings.stretch > 1.0 || settings.replays() {
         MAX_LAG_S
     } else {
-        0.0
+        settings.live_offset_s()
     };
     of(format, settings, settings.alters_voice().then_some(late_s))
 }

@@ -87,6 +87,7 @@ impl Voice {
         let expected = self.aim.position + self.aim.speed * self.played as f64;
         self.played >= self.planned
             || aim.speed != self.aim.speed
+            || aim.pin.is_some()
             || (aim.position - expected).abs() > 0.5
     }
 
@@ -107,7 +108,7 @@ impl Voice {
     /// The place in the input that will be heard a tick after the last plan ended.
     pub fn heading(&self, aim: Aim) -> f64 {
         self.splicer.position().unwrap_or(aim.position)
-            + self.ratios.speed.value * self.format.tick() as f64
+            + aim.way() * self.ratios.speed.value * self.format.tick() as f64
     }
 
     /// Plans the next `frames`, to the end of a tick, from the input so far. The plan may be good

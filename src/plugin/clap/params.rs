@@ -22,7 +22,7 @@ use crate::plugin::edits::Edit;
 use crate::plugin::{Instance, NAME, parameters};
 
 /// What a controller's eight knobs get.
-const PAGES: [(&str, &[Control]); 10] = [
+const PAGES: [(&str, &[Control]); 11] = [
     (
         "Perform",
         &[
@@ -110,6 +110,18 @@ const PAGES: [(&str, &[Control]); 10] = [
         ],
     ),
     ("Setup", &[Control::Threshold, Control::Range]),
+    (
+        "Time",
+        &[
+            Control::Offset,
+            Control::Repeat,
+            Control::Reverse,
+            Control::Stretch,
+            Control::Freeze,
+            Control::Resync,
+            Control::ResyncNow,
+        ],
+    ),
 ];
 
 fn id(control: Control) -> ClapId {

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::guide::Guide;
 use super::pitch::{self, CANDIDATES, Candidates, Estimate, HOPS};
 use super::{FAINT_VOICE, Voicing, is_same_note};
-use crate::engine::dsp::{Ring, ramp, rough};
+use crate::engine::dsp::{Earlier, Ring, ramp, rough};
 
 /// Each candidate, and then no voice.
 const STATES: usize = CANDIDATES + 1;
@@ -90,10 +90,10 @@ impl Contour {
         }
     }
 
-    /// Forgets everything, and goes on from where the guide ends.
-    pub(super) fn restart(&mut self, guide: &Guide) {
-        self.line
-            .restart(guide.samples.end() / pitch::hop(guide) as i64);
+    /// Goes on from where the guide ends.
+    pub(super) fn restart(&mut self, guide: &Guide, earlier: Earlier) {
+        let hop = guide.samples.end() / pitch::hop(guide) as i64;
+        self.line.go_on_from(hop, earlier, Voicing::default());
         (self.open, self.octaves, self.recent) = Default::default();
         self.scores = VOICELESS_SCORES;
     }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::hum::HUM_CLARITY;
 use super::pitch::{Estimate, Heard};
 use super::{CLEAR_VOICE, MOST_TICKS, SURE_VOICE};
-use crate::engine::dsp::{Format, Ring};
+use crate::engine::dsp::{Earlier, Format, Ring};
 
 /// A consonant is often under the threshold, so this much before a word counts as part of it, as
 /// far as there is the foresight.
@@ -70,13 +70,13 @@ impl Gate {
         let was_on = self.is_on();
         (self.least_power, self.periods) = (least_power, periods);
         if self.is_on() && !was_on {
-            self.restart(tick);
+            self.restart(tick, Earlier::Forgotten);
         }
     }
 
-    pub(super) fn restart(&mut self, tick: i64) {
+    pub(super) fn restart(&mut self, tick: i64, earlier: Earlier) {
         (self.period, self.absent_s) = (None, f32::INFINITY);
-        self.spills.restart(tick);
+        self.spills.go_on_from(tick, earlier, false);
     }
 
     /// Whether the sound at `frame`, or the newest, is anything but the singer's.

@@ -3,7 +3,7 @@
 
 use std::f64::consts::PI;
 
-use crate::engine::dsp::{Format, Kernels, MOST_PLAN_TICKS, Ring, padded};
+use crate::engine::dsp::{Earlier, Format, Kernels, MOST_PLAN_TICKS, Ring, padded};
 use crate::engine::input::history::WINDOW_S;
 
 /// The lowest rate that the engine takes, and still four samples to the highest voice's period.
@@ -54,8 +54,8 @@ impl Guide {
     }
 
     /// Forgets everything, and goes on from this frame.
-    pub fn restart(&mut self, frame: i64) {
-        self.samples.restart((frame / self.stride as i64) & !1);
+    pub fn restart(&mut self, frame: i64, earlier: Earlier) {
+        (self.samples).go_on_from((frame / self.stride as i64) & !1, earlier, 0.0);
         self.offset = 0.0;
     }
 

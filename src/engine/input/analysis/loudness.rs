@@ -116,7 +116,7 @@ impl Loudness {
     }
 
     /// The most that the room's own noise comes to.
-    pub(super) fn room(&self) -> f32 {
+    pub fn room(&self) -> f32 {
         (self.floor * OVER_ROOM_POWER_RATIO).max(INAUDIBLE_POWER)
     }
 

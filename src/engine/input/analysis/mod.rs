@@ -29,7 +29,7 @@ use std::ops::Range;
 
 use realfft::num_traits::Float;
 
-use crate::engine::dsp::{Format, Ring};
+use crate::engine::dsp::{Earlier, Format, Ring};
 use contour::Contour;
 use gate::Gate;
 use hum::Hum;
@@ -131,7 +131,7 @@ impl Analysis {
             format,
             estimated: 0,
         };
-        analysis.restart(0);
+        analysis.restart(0, Earlier::Forgotten);
         analysis
     }
 
@@ -151,18 +151,19 @@ impl Analysis {
     }
 
     /// Goes on from the tick that starts at `frame`, with silence before it.
-    pub fn restart(&mut self, frame: i64) {
+    pub fn restart(&mut self, frame: i64, earlier: Earlier) {
         let silence_s = (frame - self.end()).max(0) as f64 / self.format.rate;
         self.loudness.pass_over(silence_s as f32);
         self.hum = Hum::default();
-        self.guide.restart(frame);
+        self.guide.restart(frame, earlier);
         self.pitch.restart(self.guide.samples.end());
-        self.contour.restart(&self.guide);
-        self.row.restart(frame);
+        self.contour.restart(&self.guide, earlier);
+        self.row.restart(frame, earlier);
         let tick = self.format.tick_of(frame as f64);
-        self.powers.restart(tick);
-        self.onsets.latest.restart(tick);
-        self.gate.restart(tick);
+        self.powers.go_on_from(tick, earlier, 0.0);
+        let onset = self.onsets.as_of(tick);
+        self.onsets.latest.go_on_from(tick, earlier, onset);
+        self.gate.restart(tick, earlier);
         self.schedule();
     }
 

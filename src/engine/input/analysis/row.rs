@@ -9,7 +9,7 @@ use super::finding::{Epoch, Finding, Report};
 use super::guide::Guide;
 use super::tracker::Tracker;
 use super::{CLEAR_VOICE, MOST_TICKS, Voicing, is_same_note};
-use crate::engine::dsp::{Format, Ring};
+use crate::engine::dsp::{Earlier, Format, Ring};
 
 /// An epoch interval further than this from the contour, half a semitone, is in doubt.
 const AGREEING_SHARE: f64 = 0.03;
@@ -64,12 +64,12 @@ impl Row {
         }
     }
 
-    /// Forgets everything, and goes on from the tick that starts at `frame`.
-    pub(super) fn restart(&mut self, frame: i64) {
+    /// Goes on from the tick that starts at `frame`.
+    pub(super) fn restart(&mut self, frame: i64, earlier: Earlier) {
         (self.early, self.predicted, self.usual) = Default::default();
         self.early.at = (frame - 1) as f64;
         self.confirmed = self.early;
-        self.pulses.restart(self.format.tick_of(frame as f64));
+        (self.pulses).go_on_from(self.format.tick_of(frame as f64), earlier, Pulse::default());
     }
 
     /// Keeps the pulses around `frame` for ever.

@@ -11,7 +11,7 @@ use super::monitor::{Event, Monitor, Status};
 use crate::engine::chain::Chain;
 use crate::engine::controls::{LookAhead, MOST_VOICES, Settings};
 use crate::engine::dsp::{Channels, Format, FormatError, MAX_TICK};
-use crate::engine::time::{Clock, MAX_LAG_S, Playhead, Schedule, Song, Transport};
+use crate::engine::time::{Clock, MAX_LAG_S, Playhead, Replay, Schedule, Song, Transport};
 
 /// The longest Look-ahead, and more than Poly's latency.
 const MAX_LATENCY_S: f64 = LookAhead::Long.seconds() + 0.1;
@@ -53,18 +53,21 @@ pub struct Engine {
     schedule: Schedule,
     song: Song,
     playhead: Playhead,
+    replay: Replay,
     chain: Chain,
     dry: Dry,
     /// The frames of the playhead's plan that have been played; None when a new plan is due.
     played: Option<usize>,
     /// Whether the chain needs a new plan all the same.
     is_cut: bool,
-    /// Whether the playhead will stay at the present until a control or the song moves.
+    /// Whether the playhead will stay at home until a control or the song moves.
     is_steady: bool,
     /// The frame up to which a monitor, if there is one, has had the waveform.
     shown: i64,
     /// Whether the sound at the playhead has been put out of the history's reach.
     kept: bool,
+    /// Whether a seek held the playhead during the last plan.
+    is_seeking: bool,
     /// Whether any setting has altered the voice since the last reset.
     altered: bool,
     /// What has been gathered of this tick for a monitor.
@@ -77,7 +80,13 @@ impl Engine {
         Self::with_outputs(sample_rate, channels, channels)
     }
 
-    /// The same, where one channel may have two `outputs`. The input is then the first slice.
+    /// Makes one with a mono input and a stereo output, so that harmony voices can be panned. It
+    /// takes two slices, of which the first has the input.
+    pub fn mono_to_stereo(sample_rate: u32) -> Result<Self, FormatError> {
+        Self::with_outputs(sample_rate, 1, 2)
+    }
+
+    /// One channel may have two `outputs`. The input is then the first slice.
     pub(crate) fn with_outputs(
         sample_rate: u32,
         channels: usize,
@@ -95,6 +104,7 @@ impl Engine {
             schedule: Schedule::new(format),
             song: Song::new(format, MAX_LATENCY_S),
             playhead: Playhead::new(format),
+            replay: Replay::new(format),
             chain: Chain::new(
                 format,
                 outputs,
@@ -107,6 +117,7 @@ impl Engine {
             is_steady: false,
             shown: 0,
             kept: false,
+            is_seeking: false,
             altered: false,
             status: Status::default(),
         };
@@ -140,28 +151,47 @@ impl Engine {
         }
         if self.delay() != delay {
             self.end_plan();
-            self.playhead.resync();
-            self.chain.look_for_gap(self.present());
+            self.restart();
+            self.chain.look_for_gap(self.home());
         }
     }
 
     fn apply(&mut self, mut settings: Settings) {
         (settings.bypass, settings.limiter) = (self.requested.bypass, self.requested.limiter);
         let before = std::mem::replace(&mut self.settings, settings);
-        let timing = |it: Settings| (it.stretch, it.freeze, it.resync, it.resync_now, it.bypass);
+        let timing = |it: Settings| {
+            let switches = [it.freeze, it.resync_now, it.bypass, it.reverse];
+            (it.stretch, it.offset, it.resync, it.repeat, switches)
+        };
         if timing(settings) != timing(before) {
             self.end_plan();
         }
-        if settings.resync_now && !before.resync_now {
-            self.playhead.resync();
+        self.playhead.set_offset(settings.live_offset_s());
+        // Other controls act as soon as they come, but these two are timed against the beat.
+        let frame = match self.clock {
+            Clock::Input => self.now() - self.look_ahead as i64,
+            Clock::Output => self.present(),
+        };
+        self.replay.set(&settings, frame.max(0));
+        if self.now() == 0 {
+            self.playhead.restart();
+        } else if settings.resync_now && !before.resync_now {
+            self.restart();
+            self.chain.look_for_gap(self.home());
         }
         self.chain.set(&settings);
         self.is_cut = true;
     }
 
-    /// Takes the host's song position for the next frame.
-    #[cfg_attr(not(feature = "plugin"), allow(dead_code))]
-    pub(crate) fn follow(&mut self, transport: &Transport) {
+    /// Brings all that is heard back home.
+    fn restart(&mut self) {
+        self.playhead.restart();
+        self.replay.resync(self.present());
+    }
+
+    /// Takes the song's position at the next frame, which gives Resync and Repeat their grid. Call it
+    /// before each block, or whenever the song starts, stops, jumps or changes its tempo.
+    pub fn follow(&mut self, transport: &Transport) {
         if transport.playing && self.song.breaks(self.now(), transport) && self.is_empty() {
             // Nobody can hear this, and it makes each play from one position the same to the bit.
             self.reset();
@@ -179,10 +209,10 @@ impl Engine {
         self.schedule.clear();
         self.end_plan();
         self.chain.clear();
+        self.replay.clear();
         self.apply(self.requested);
         (self.altered, self.shown) = (self.requested.alters_voice(), 0);
         self.song.clear();
-        self.playhead.resync();
     }
 
     /// The delay from input to output, in frames.
@@ -294,5 +324,15 @@ impl Engine {
     /// The frame of input that is due at the limiter.
     fn present(&self) -> i64 {
         self.now() - self.delay() as i64
+    }
+
+    /// The same with Offset.
+    fn home(&self) -> i64 {
+        self.playhead.home(self.present() as f64) as i64
+    }
+
+    /// The earliest place in the input that may be heard next.
+    fn earliest(&self) -> f64 {
+        (self.playhead.position(self.present() as f64)).min(self.replay.earliest())
     }
 }

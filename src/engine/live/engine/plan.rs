@@ -3,7 +3,7 @@
 use super::Engine;
 use crate::engine::controls::{Resync, Settings};
 use crate::engine::live::monitor::{Event, Monitor, Wave};
-use crate::engine::time::{Aim, Cue};
+use crate::engine::time::{Aim, Cause, Cue, MAX_LAG_S, Scope};
 
 impl Engine {
     /// Plans up to the end of the tick.
@@ -13,6 +13,7 @@ impl Engine {
             Some(frames) => self.playhead.aim_after(frames),
             None => self.aim(monitor),
         };
+        let aim = self.replay.heard_after(self.played.unwrap_or(0), aim);
         self.is_cut = false;
         if let Some(reading) = self.chain.plan(aim, 0.0, self.chain.input.left_in_tick())
             && let Some((monitor, (from, placing))) = monitor.zip(reading.spliced)
@@ -32,10 +33,10 @@ impl Engine {
             self.dry.jump_to(self.delay());
         }
         self.dry.move_to(self.delay());
-        let (present, end) = (self.present(), self.now() & -(self.format.tick() as i64));
-        let position = self.playhead.position(present as f64);
+        let end = self.now() & -(self.format.tick() as i64);
         let mut watcher = monitor.map(|tell| |finding| tell(Event::Found(finding)));
-        (self.chain).listen(position, present, watcher.as_mut().map(|it| it as _));
+        let (earliest, home) = (self.earliest(), self.home());
+        (self.chain).listen(earliest, home, watcher.as_mut().map(|it| it as _));
         let ticks = (std::mem::replace(&mut self.shown, end)..end).step_by(self.format.tick());
         if let Some(monitor) = monitor {
             ticks.for_each(|start| monitor(Event::Wave(Wave::of_tick(&self.chain.input, start))));
@@ -44,9 +45,24 @@ impl Engine {
         let aim = self.playhead.aim(&cue);
         let is_plain = self.settings.stretch == 1.0 && !self.settings.freeze;
         self.is_steady = is_plain
-            && aim.position == cue.present
+            && aim.position == self.playhead.home(cue.present)
+            && !self.playhead.is_moving()
+            && self.replay.is_idle()
             && self.song.is_uneventful(self.settings.resync);
-        self.status.starved = cue.pause.is_none() && cue.speed > 1.0 && aim.speed <= 1.0;
+        let is_resting = cue.resyncs_in_pauses && cue.pause.is_some();
+        let is_starved = cue.speed > 1.0 && aim.speed <= 1.0 && !self.playhead.is_moving();
+        self.status.starved = is_starved && !is_resting;
+        if !self.replay.is_idle() {
+            let scope = Scope {
+                settings: &self.settings,
+                grids: &self.song.grids,
+                present: self.present(),
+                oldest: self.chain.input.analysis.start() as f64,
+                newest: cue.newest,
+                is_starved,
+            };
+            self.replay.plan(aim, &scope);
+        }
         aim
     }
 
@@ -55,26 +71,13 @@ impl Engine {
         let Settings {
             resync,
             freeze,
-            bypass,
             stretch,
             ..
         } = self.settings;
         let present = self.present() as f64;
-        let too_late = self.playhead.is_too_late(present);
-        if too_late && freeze && !self.kept {
-            (self.chain.input).keep(self.playhead.position(present) as i64);
-        }
-        self.kept = too_late && freeze;
-        // A grid that is told for the output may change its tempo within the look-ahead.
-        let known = self.now() - self.foresight_taken();
-        // Bypass holds the playhead at the present, so that no old audio follows it. So does the
-        // latency's silence before the first frame, which is no part of the song to stretch.
-        let held =
-            self.song.resyncs(known, self.present(), resync, freeze) || bypass || present < 0.0;
-        if held || too_late && !freeze {
-            self.playhead.resync();
-        }
-        let uses_pauses = resync == Resync::Phrase && !freeze;
+        let held = self.resync_if_due();
+        let resyncs_in_pauses = resync == Resync::Phrase;
+        let uses_pauses = !freeze && (resyncs_in_pauses || self.playhead.is_moving());
         let position = self.playhead.position(present) as i64;
         Cue {
             present,
@@ -89,14 +92,53 @@ impl Engine {
             pause: uses_pauses
                 .then(|| self.chain.input.analysis.pauses.containing(position))
                 .flatten(),
+            resyncs_in_pauses,
             frames: self.chain.input.left_in_tick(),
         }
+    }
+
+    /// Returns whether the playhead is held at home during this tick.
+    #[inline(always)]
+    fn resync_if_due(&mut self) -> bool {
+        let Settings {
+            resync,
+            freeze,
+            bypass,
+            ..
+        } = self.settings;
+        let (present, home) = (self.present(), self.home());
+        let position = self.playhead.position(present as f64);
+        // The history is about to lose what is so far behind.
+        let is_too_late = |at: f64| present as f64 - at >= MAX_LAG_S * self.format.rate;
+        let heard = self.replay.position_after(0).unwrap_or(position);
+        let (keeps, is_lost) = (freeze && is_too_late(heard), is_too_late(position));
+        if keeps && !self.kept {
+            self.chain.input.keep(heard as i64);
+        }
+        self.kept = keeps;
+        // A grid that is told for the output may change its tempo within the look-ahead.
+        let known = (self.now() - self.foresight_taken()).max(home + self.base_latency as i64);
+        let cause = self.song.resyncs(known, home, resync, freeze);
+        let was_seeking = std::mem::replace(&mut self.is_seeking, cause == Some(Cause::Seek));
+        if bypass {
+            self.restart();
+        } else if self.is_seeking && !was_seeking {
+            self.replay.resync(present);
+        }
+        // Bypass holds it so that no old audio follows. So does the latency's silence before the
+        // first frame, which is no part of the song to stretch.
+        let held = cause.is_some() || bypass || home < 0;
+        if held || is_lost && !freeze {
+            self.playhead.resync();
+        }
+        held
     }
 
     #[inline(always)]
     pub(super) fn end_plan(&mut self) {
         if let Some(frames) = self.played.take() {
             self.playhead.advance(frames);
+            self.replay.advance(frames);
         }
     }
 }

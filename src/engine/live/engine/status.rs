@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Engine;
 use crate::engine::dsp::{Channels, highest};
-use crate::engine::live::monitor::Status;
+use crate::engine::live::monitor::{Bar, Status};
 
 impl Engine {
     /// Of the `frames` that have just been played.
@@ -25,9 +25,10 @@ impl Engine {
 
     pub(super) fn take_status(&mut self) -> Status {
         let (rate, now, present) = (self.format.rate, self.now() as f64, self.present() as f64);
-        let position = self
-            .playhead
-            .position_after(self.played.unwrap_or(0), present);
+        let played = self.played.unwrap_or(0);
+        let away = self.replay.position_after(played);
+        let position = away.unwrap_or(self.playhead.position_after(played, present));
+        let grid = self.song.grids.at(self.present());
         let hz_at = |frame| {
             let voice = self.chain.input.analysis.voice_at(frame)?;
             voice.is_clear().then_some((rate / voice.period) as f32)
@@ -41,6 +42,12 @@ impl Engine {
             now_s: now / rate,
             latency_s: (now - present) / rate,
             lag_s: (present - position) / rate,
+            replays: away.is_some(),
+            bar: Bar {
+                pulse: (grid.beats_at(self.present()).rem_euclid(grid.bar) / grid.pulse) as f32,
+                pulses: (grid.bar / grid.pulse) as f32,
+                pulse_s: (grid.pulse / grid.beats_per_frame / rate) as f32,
+            },
             pitch_hz: hz_at(now),
             heard_hz,
             voices_hz: std::array::from_fn(|_| Some(voices.as_mut()?.next()?? as f32)),

@@ -5,7 +5,7 @@ use super::vocoder::Vocoder;
 use super::{CONTOUR_HZ, ContourMap, between};
 use crate::engine::controls::Settings;
 use crate::engine::offline::automation::Automation;
-use crate::engine::offline::time_map::TimeMap;
+use crate::engine::time::map::TimeMap;
 
 /// The shift fades over this at each end of a note, so that it leaves no step in the pitch. It is a
 /// quarter of the slowest vibrato's cycle.
@@ -68,7 +68,7 @@ impl ContourMap {
             stretch,
             ..Settings::default()
         };
-        let times = TimeMap::new(CONTOUR_HZ, &settings.in_range(), &Automation::default());
+        let times = Automation::default().stretch_map(&settings.in_range(), CONTOUR_HZ);
         let detune = Detune::new(contour, self, &times, CONTOUR_HZ);
         let voiced = |n: usize| contour.get(n).copied()?.filter(|note| note.is_finite());
         (0..times.output_at(contour.len() as f64).round() as usize)

@@ -3,7 +3,7 @@
 //!
 //! A contour has 100 values a second, each a MIDI note number, or none where there is no voice.
 //!
-//! May use: `controls`, `automation`, `time_map`.
+//! May use: `controls`, `time`, `automation`.
 
 mod detune;
 mod frequency_warp;

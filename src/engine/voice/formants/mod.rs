@@ -91,7 +91,8 @@ impl Reshaper {
             return if self.goes_on { spare } else { 0 };
         }
         let (wait, analysis) = (UNVOICED_WAIT_MS * scene.ms, &scene.input.analysis);
-        match analysis.voice_at(scene.aim.position + AHEAD_MS * scene.ms + wait * scene.aim.speed) {
+        let ahead = scene.aim.way() * AHEAD_MS * scene.ms + wait * scene.aim.speed;
+        match analysis.voice_at(scene.aim.position + ahead) {
             Some(_) => 0,
             None => scene.spare_ticks(wait),
         }
@@ -151,8 +152,9 @@ impl Reshaper {
 
 /// The voice at `at`, if it is clear enough to be made anew.
 pub(super) fn voice_at(scene: &Scene, at: f64, is_open: bool) -> Option<Voicing> {
-    let analysis = &scene.input.analysis;
-    let voice = (analysis.voice_at(at + AHEAD_MS * scene.ms)).filter(|voice| voice.is_sure)?;
+    let (analysis, way) = (&scene.input.analysis, scene.aim.way());
+    let voice =
+        (analysis.voice_at(at + way * AHEAD_MS * scene.ms)).filter(|voice| voice.is_sure)?;
     let Range { start, end } = if is_open {
         CLARITY_TO_GO_ON
     } else {
@@ -162,7 +164,7 @@ pub(super) fn voice_at(scene: &Scene, at: f64, is_open: bool) -> Option<Voicing>
         let power = analysis.mean_power(at - GATE_MS * scene.ms, at + 2.0 * GATE_MS * scene.ms);
         voice.strength > start + (end - start) * analysis.loudness.faintness(power)
     };
-    let ahead = at + HISS_AHEAD_MS * scene.ms;
+    let ahead = at + way * HISS_AHEAD_MS * scene.ms;
     (is_clear && !hisses(scene, ahead, voice.period)).then_some(voice)
 }
 

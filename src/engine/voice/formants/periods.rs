@@ -240,7 +240,7 @@ impl Periods {
     fn choose(&mut self, cue: &Cue, grains: &mut Grains) {
         let (Grains { period, len, .. }, Chain { made_to, .. }) = (*grains, self.chain);
         let ([from, to], scene) = ([made_to, made_to + len].map(|it| cue.target(it)), cue.scene);
-        let reach = (BLEND_STEPS * (to - from)).max(BLEND_PERIODS * period);
+        let reach = (BLEND_STEPS * (to - from).abs()).max(BLEND_PERIODS * period);
         // The input that comes while one frame is made.
         let (pace, half) = (scene.aim.input_speed / cue.shape.envelope, len.min(period));
         let room = if grains.is_scaled {
@@ -264,7 +264,7 @@ impl Periods {
         let (Cue { scene, shape, .. }, chain) = (cue, &self.chain);
         let scale = shape.rough_scale(scene, chain.period);
         let [from, to] = [0.0, chain.period * scale].map(|time| cue.target(chain.made_to + time));
-        let (middle, reach) = ((from + to) / 2.0, SMOOTHING_STEPS * (to - from));
+        let (middle, reach) = ((from + to) / 2.0, SMOOTHING_STEPS * (to - from).abs());
         let period = (chain.cursor.period_at(scene.input, middle, reach)).min(self.longest_period);
         let scale = shape.scale(scene, period);
         // Where grains would no longer overlap well, they are lengthened to close the gap.
@@ -317,7 +317,7 @@ impl Periods {
         let clarity = voice.map_or(0.0, |voice| voice.strength * f32::from(voice.is_sure));
         let ahead = f64::from(!reshapes) * FIT_AHEAD_MS * scene.ms;
         let fit = Fit {
-            centre: centre + ahead * scene.aim.speed.min(1.0),
+            centre: centre + ahead * scene.aim.speed.clamp(-1.0, 1.0),
             period: grains.period,
             dc: scene.input.followed_offset(),
             elapsed: since_fit,

@@ -83,8 +83,19 @@ impl Bank {
         self.bands[1..].partition_point(|band| band.bins.start + SHARED_BINS <= bin)
     }
 
-    /// The spectrum of the frame of `audio` from `start`.
-    pub fn analyse(&mut self, audio: &Ring<f32>, start: i64, spectrum: &mut [Complex32]) {
+    /// The spectrum of the frame of `audio` from `start`. In a mirror, frame `n` is the input's `-n`.
+    pub fn analyse(
+        &mut self,
+        audio: &Ring<f32>,
+        start: i64,
+        is_mirrored: bool,
+        spectrum: &mut [Complex32],
+    ) {
+        let start = if is_mirrored {
+            1 - start - self.len as i64
+        } else {
+            start
+        };
         // A ring gives no more than its window at a time.
         let half = self.len / 2;
         for (part, start) in self
@@ -105,6 +116,9 @@ impl Bank {
             .rev()
             .zip(&self.taper)
             .for_each(|(x, gain)| *x *= gain);
+        if is_mirrored {
+            self.samples.reverse();
+        }
         self.transform(spectrum);
     }
 
@@ -208,7 +222,7 @@ mod tests {
             );
             (0..bank.len).for_each(|_| audio.push(random.f32() - 0.5));
             let (mut spectrum, quarter) = (bank.spectrum(), bank.len / 4);
-            bank.analyse(&audio, 0, &mut spectrum);
+            bank.analyse(&audio, 0, false, &mut spectrum);
             for offset in [0, -37] {
                 bank.place(std::iter::repeat((offset as f64, 1.0)));
                 let pairs = bank.synthesise(&spectrum)[quarter..]

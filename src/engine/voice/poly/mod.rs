@@ -83,7 +83,7 @@ impl Poly {
     /// that no block has to wait for all of them.
     fn work(&mut self, scene: &Scene, band: &BandScene, read: Range<f64>) {
         let (vsola, made) = (&mut self.vsola, &mut self.layer.made);
-        let speed = scene.aim.speed / scene.ratio;
+        let speed = scene.aim.speed.abs() / scene.ratio;
         let per_tick = scene.ratio * scene.input.tick() / band.input.stride;
         let steps_per_tick = STEPS.div_ceil(((vsola.hop as f64 / per_tick) as usize).max(1));
         loop {
@@ -98,7 +98,7 @@ impl Poly {
             }
             // It is the middle of the hop that should be on time.
             let lead = 0.5 * (speed - 1.0).clamp(-1.0, 1.0) * HOP_MS * band.ms;
-            let target = band.aim.position + speed * (end - read.start) + lead;
+            let target = band.aim.way() * band.aim.position + speed * (end - read.start) + lead;
             if ticks_left > 0 && !vsola.has_input(band, target) {
                 return;
             }

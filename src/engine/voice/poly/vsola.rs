@@ -5,7 +5,8 @@
 //! splicing whenever the playhead has slipped by Lstat - SR, which is how it is done here, since it
 //! holds while the factor moves, and at a factor of 1 simply never splices.
 //!
-//! The bands carry whatever `partials` does not take from them.
+//! The bands carry whatever `partials` does not take from them. A playhead that goes backwards goes
+//! forwards in a mirror, where each place is the negative of the input's.
 
 use realfft::num_complex::Complex32;
 
@@ -95,9 +96,19 @@ pub(super) struct Vsola {
     powers: Box<[f32]>,
     /// The last onset that the bands were brought into step for.
     onset: f64,
+    /// Those of the playhead as of then. After another, the same onset may come again.
+    seams: u8,
     /// Where in the input the newest hop belongs.
     target: f64,
     step: Step,
+}
+
+/// Played backwards, a sound has no attack to keep.
+fn last_onset(scene: &BandScene, at: f64) -> f64 {
+    match scene.aim.speed < 0.0 {
+        true => f64::MIN,
+        false => scene.input.last_onset(at),
+    }
 }
 
 impl Vsola {
@@ -140,6 +151,7 @@ impl Vsola {
             cross: bank.spectrum(),
             powers: vec![0.0; bank.len / 2 + 1].into(),
             onset: 0.0,
+            seams: 0,
             target: 0.0,
             step: Step::Analyse,
             bank,
@@ -170,7 +182,11 @@ impl Vsola {
 
     /// Whether the input has come for a hop at `target`, but for what lies under the frame's taper.
     pub fn has_input(&self, scene: &BandScene, target: f64) -> bool {
-        target + (self.bank.len - self.before) as f64 - TAPER_MS * scene.ms < scene.limit
+        let end = match scene.aim.speed < 0.0 {
+            true => self.before as f64 - target,
+            false => target + (self.bank.len - self.before) as f64,
+        };
+        end - TAPER_MS * scene.ms < scene.limit
     }
 
     /// Takes the first step of a hop whose start belongs at `target` in the input. `speed` is the
@@ -178,8 +194,13 @@ impl Vsola {
     pub fn begin(&mut self, scene: &BandScene, target: f64, speed: f64) {
         let start = target.floor();
         for (spectrum, audio) in self.spectra.iter_mut().zip(scene.input.channels) {
-            self.bank
-                .analyse(audio, start as i64 - self.before as i64, spectrum);
+            let first = start as i64 - self.before as i64;
+            (self.bank).analyse(audio, first, scene.aim.speed < 0.0, spectrum);
+        }
+        if std::mem::replace(&mut self.seams, scene.aim.seams) != self.seams
+            || scene.aim.speed < 0.0
+        {
+            self.onset = last_onset(scene, start);
         }
         self.follow_partials(scene, start);
         self.move_readers(scene, start, speed);
@@ -236,7 +257,7 @@ impl Vsola {
     /// Comes before the readers move, since it asks where they were in the last frame.
     fn follow_partials(&mut self, scene: &BandScene, target: f64) {
         let frame_end = target + (self.bank.len - self.before) as f64;
-        let is_before_attack = scene.input.last_onset(frame_end) > target;
+        let is_before_attack = last_onset(scene, frame_end) > target;
         let last_offset = |bin: usize| {
             (self.readers[self.bank.band_of(bin)].position - self.hop as f64 - self.target) as f32
         };
@@ -250,7 +271,7 @@ impl Vsola {
         let slip = (hop - (target - std::mem::replace(&mut self.target, target))).abs();
         // A transient would be smeared by bands that are out of step, and doubled or lost by a
         // splice. So they all meet a hop before it, at a place that brings it on time.
-        let onset = scene.input.last_onset(target + 2.0 * hop + reach / 2.0);
+        let onset = last_onset(scene, target + 2.0 * hop + reach / 2.0);
         if onset != self.onset && onset > target {
             let to_go = ((onset - target) / speed.max(SLOWEST_SPEED_RATIO)).max(hop);
             let meeting = (onset - to_go).clamp(target - reach, target + reach);

@@ -52,9 +52,18 @@ impl Detour {
         earliest: f64,
         random: &mut fastrand::Rng,
     ) -> (Splice, Self) {
-        let mut splice = turn(scene, reader, reader.position, GRAIN_MS / 2.0);
         let clarity = voice.map_or(0.0, |voice| voice.strength);
         let detune = DETUNE_SHARE * f64::from(1.0 - ramp(clarity, TUNEFUL_CLARITY));
+        if scene.is_backwards() {
+            let detour = Self {
+                resume: reader.position,
+                until: reader.position,
+                earliest: f64::MIN,
+                detune,
+            };
+            return detour.grain(scene, reader, random);
+        }
+        let mut splice = turn(scene, reader, reader.position, GRAIN_MS / 2.0);
         splice.to.pace = pace(detune, random);
         let earliest = earliest.min(reader.position - FADE_MS * scene.ms);
         let detour = Self {
@@ -84,23 +93,35 @@ impl Detour {
             return Err(Wait(time.min(scene.time_to_press(reader, fade))));
         }
         let latest = scene.latest_start(2.0 * (fade + scene.tick));
-        if self.resume - scene.aim.position < RESUME_MS * scene.ms && self.resume < latest {
+        let ahead = scene.aim.way() * (self.resume - scene.aim.position);
+        if ahead < RESUME_MS * scene.ms && self.resume < latest {
             // What the first fade played is not played again.
-            let splice = if reader.backwards {
+            let splice = if reader.backwards && !scene.is_backwards() {
                 turn(scene, reader, self.resume, FADE_MS)
             } else {
-                Splice::unaligned(self.resume, fade)
+                Splice::unaligned(scene, self.resume, fade)
             };
             return Ok((splice, None));
         }
-        // The playhead is too slow for one grain to fill the time, so more are drawn from before it.
-        let len = length(scene, random);
+        // The playhead is too slow for one grain to fill the time.
+        let (splice, detour) = self.grain(scene, reader, random);
+        Ok((splice, Some(detour)))
+    }
+
+    /// A grain of what the playhead has passed, which goes the other way than `reader`.
+    fn grain(self, scene: &Scene, reader: Reader, random: &mut fastrand::Rng) -> (Splice, Self) {
+        let (fade, len) = (fade(scene), length(scene, random));
+        let latest = scene.latest_start(2.0 * (fade + scene.tick));
         let spread = if scene.aim.speed == 0.0 {
             scene.steady_span(None) - len
         } else {
             0.0
         };
-        let end = self.resume.min(latest) - spread.max(GRAIN_MS * scene.ms) * random.f64();
+        let back = spread.max(GRAIN_MS * scene.ms) * random.f64();
+        let end = match scene.is_backwards() {
+            true => (self.resume + back + len).min(latest),
+            false => self.resume.min(latest) - back,
+        };
         let end = end.max((self.earliest + len).min(self.resume).min(latest));
         let len = len.min(end - self.earliest).max(FADE_MS * scene.ms);
         let backwards = !reader.backwards;
@@ -115,9 +136,9 @@ impl Detour {
                 backwards,
                 pace: pace(self.detune, random),
             },
-            ..Splice::unaligned(position, fade)
+            ..Splice::unaligned(scene, position, fade)
         };
-        Ok((splice, Some(Self { until, ..self })))
+        (splice, Self { until, ..self })
     }
 }
 

@@ -39,7 +39,7 @@ pub(super) fn by_periods(
     room: f64,
 ) -> (Splice, Match) {
     let (size, period, aligner) = (jump.abs(), voice.period, scene.input.aligner());
-    let middle = reader.position + scene.fade_for(size) * scene.ratio / 2.0;
+    let middle = reader.position + scene.aim.way() * scene.fade_for(size) * scene.ratio / 2.0;
     let (window, is_stale) = window(
         scene,
         Guess {

@@ -6,6 +6,8 @@
 mod detour;
 mod hold;
 mod jump;
+mod leap;
+mod pin;
 mod plan;
 mod reader;
 mod timing;
@@ -64,6 +66,8 @@ pub(crate) struct Splicer {
     reader: Option<Reader>,
     path: Path,
     leaving: Option<Leaving>,
+    /// The playhead's seams, and whether it went backwards, as far as the reader has followed.
+    course: (u8, bool),
     scratch: Box<[Block]>,
 }
 
@@ -75,6 +79,7 @@ impl Splicer {
             reader: None,
             path: Path::default(),
             leaving: None,
+            course: (0, false),
             scratch: format.blocks(),
         }
     }
@@ -122,7 +127,12 @@ impl Splicer {
 
     /// Plans the next `scene.tick` frames.
     pub fn plan(&mut self, scene: &Scene) -> Reading {
-        let start = || Reader::forwards(scene.with_room(scene.aim.position));
+        let course = (scene.aim.seams, scene.is_backwards());
+        let is_seam = self.reader.is_some() && course != self.course;
+        if self.leaving.is_none() {
+            self.course = course;
+        }
+        let start = || Reader::along(scene, scene.with_room(scene.aim.position));
         let mut reader = self.reader.unwrap_or_else(start);
         let (mut bend, mut spliced, mut wait) = (0.0, None, 0.0);
         if let Some(Leaving {
@@ -130,17 +140,22 @@ impl Splicer {
         }) = &mut self.leaving
         {
             // The pitch may have risen since the fade was planned.
-            let time_left = scene.time_to_fade(*old, reader);
+            let is_urgent = is_seam || pin::ahead(scene).is_some();
+            let time_left = if is_urgent {
+                0.0
+            } else {
+                scene.time_to_fade(*old, reader)
+            };
             let time_left = time_left.max(hurried(fade, scene.ms));
             if fade.frames_left() > time_left {
                 fade.speed = (1.0 - fade.progress) / time_left as f32;
             }
         } else if self.is_silent(scene, reader) {
             // Nothing is heard of this jump, and the next onset is on time.
-            reader = Reader::forwards(self.centre(scene));
+            reader = Reader::along(scene, self.centre(scene));
             self.planner.forget();
         } else {
-            match self.planner.plan(scene, reader) {
+            match self.planner.plan(scene, reader, is_seam) {
                 Ok(splice) => {
                     spliced = Some((reader.position, splice.placing));
                     reader = self.leave(scene, reader, splice);

@@ -3,15 +3,15 @@
 use super::detour::Detour;
 use super::hold::sustain;
 use super::jump::{POOR_LIKENESS, SKIP_SLACK_PERIODS, by_periods};
-use super::reader::{Placing, Reader, Splice, Wait};
-use crate::engine::input::Voicing;
+use super::leap::{clear_period, leap};
+use super::pin;
+use super::reader::{Reader, Splice, Wait};
+use crate::engine::input::{Match, Voicing};
 use crate::engine::voice::scene::{HOLD_MS, Scene};
 
 /// A reader further than this from the playhead goes straight to it. It is over two of the longest
 /// periods, which is further than keeping up ever leaves one.
 const LEAP_MS: f64 = 60.0;
-/// A leap joins unrelated sounds, so it fades for as long as an editor's cut would.
-const LEAP_FADE_MS: f64 = 10.0;
 /// High voices jump several periods at once, since each splice blurs the sound a little. A repeat
 /// is kept short even so, because a long one is heard as a note an octave down.
 const SHORTEST_REPEAT_MS: f64 = 4.5;
@@ -34,8 +34,6 @@ const GRAIN_ROOM_MS: f64 = 4.0;
 const WEAK_VOICE_LIKENESS: f32 = 0.7;
 /// That in a weak voice's treble, which tells a breathy note from noise over a hum.
 const WEAK_TREBLE_LIKENESS: f32 = 0.6;
-/// A little over a period, so that it holds one good match wherever it falls.
-const LEAP_SEARCH_PERIODS: f64 = 1.1;
 
 pub(super) struct Planner {
     random: fastrand::Rng,
@@ -59,14 +57,17 @@ impl Planner {
     }
 
     /// The next splice, or how long to wait while the reader is close enough to the playhead.
-    pub fn plan(&mut self, scene: &Scene, reader: Reader) -> Result<Splice, Wait> {
-        let drift =
-            self.detour.map_or(reader.position, |detour| detour.resume) - scene.aim.position;
+    pub fn plan(&mut self, scene: &Scene, reader: Reader, is_seam: bool) -> Result<Splice, Wait> {
+        let position = self.detour.map_or(reader.position, |detour| detour.resume);
+        let drift = scene.aim.way() * (position - scene.aim.position);
         let standing = scene.aim.speed == 0.0;
         let earliest = -LEAP_MS - if standing { HOLD_MS } else { 0.0 };
-        let splice = if !(earliest * scene.ms..LEAP_MS * scene.ms).contains(&drift) {
+        let splice = if is_seam || !(earliest * scene.ms..LEAP_MS * scene.ms).contains(&drift) {
             self.detour = None;
             leap(scene, reader)
+        } else if let Some(meeting) = pin::meet(scene, reader, self.is_on_detour()) {
+            self.detour = self.detour.filter(|_| meeting.is_err());
+            meeting?
         } else if let Some(detour) = self.detour {
             let splice;
             (splice, self.detour) = detour.next(scene, reader, &mut self.random)?;
@@ -120,12 +121,49 @@ impl Planner {
         } else if !due {
             let to_go = (jump / 2.0 - drift_then * slip.signum()) / slip.abs();
             return Err(Wait(to_go.min(scene.time_to_press(reader, fade))));
+        } else if scene.is_backwards() {
+            Some(self.rewind(scene, reader, voice, jump.copysign(drift_then)))
         } else if drift_then > 0.0 {
             self.repeat(scene, reader, voice, jump, drift < patience)
         } else {
             skip(scene, reader, voice, jump, -drift < patience)
         };
         splice.ok_or(Wait::BRIEFLY)
+    }
+
+    /// Moves a reader that follows the playhead backwards by about `jump`, so above 0 it is a repeat.
+    fn rewind(
+        &mut self,
+        scene: &Scene,
+        reader: Reader,
+        voice: Option<Voicing>,
+        jump: f64,
+    ) -> Splice {
+        let room = scene.latest_landing() - reader.position;
+        let fits = |voice: &Voicing| jump + SKIP_SLACK_PERIODS * voice.period < room;
+        let periods = (voice.filter(fits)).map(|voice| {
+            let (splice, found) = by_periods(scene, reader, voice, jump, room);
+            (splice, jump < 0.0 || is_pitched(scene, voice, &found))
+        });
+        match periods {
+            Some((splice, true)) => splice,
+            _ if jump < 0.0 => {
+                Splice::unaligned(scene, reader.position + jump, scene.fade_for(-jump))
+            }
+            _ => self.start_detour(scene, reader, voice, f64::MIN),
+        }
+    }
+
+    fn start_detour(
+        &mut self,
+        scene: &Scene,
+        reader: Reader,
+        voice: Option<Voicing>,
+        earliest: f64,
+    ) -> Splice {
+        let (splice, detour) = Detour::start(scene, reader, voice, earliest, &mut self.random);
+        self.detour = Some(detour);
+        splice
     }
 
     /// Goes back by about `jump`. If it can, it waits for an onset to pass.
@@ -146,14 +184,7 @@ impl Planner {
                 return None;
             }
             let (splice, found) = by_periods(scene, reader, voice, -jump, f64::INFINITY);
-            // A weak voice may be noise over a hum, and noise must not be heard twice.
-            let pitched = if voice.is_sure {
-                found.likeness > POOR_LIKENESS
-            } else {
-                found.likeness > WEAK_VOICE_LIKENESS
-                    && scene.input.aligner().treble_likeness(&found) > WEAK_TREBLE_LIKENESS
-            };
-            if pitched {
+            if is_pitched(scene, voice, &found) {
                 return Some(splice);
             }
         }
@@ -169,9 +200,17 @@ impl Planner {
         } else {
             f64::MIN
         };
-        let (splice, detour) = Detour::start(scene, reader, voice, earliest, &mut self.random);
-        self.detour = Some(detour);
-        Some(splice)
+        Some(self.start_detour(scene, reader, voice, earliest))
+    }
+}
+
+/// A weak voice may be noise over a hum, and noise must not be heard twice.
+fn is_pitched(scene: &Scene, voice: Voicing, found: &Match) -> bool {
+    if voice.is_sure {
+        found.likeness > POOR_LIKENESS
+    } else {
+        found.likeness > WEAK_VOICE_LIKENESS
+            && scene.input.aligner().treble_likeness(found) > WEAK_TREBLE_LIKENESS
     }
 }
 
@@ -195,32 +234,11 @@ fn skip(
         let fade = scene.shortest_fade();
         let jump = (to_onset - fade * scene.ratio).min(jump).min(room);
         return (jump > scene.ms && !voice.is_some_and(|voice| voice.is_sure))
-            .then(|| Splice::unaligned(reader.position + jump, fade));
+            .then(|| Splice::unaligned(scene, reader.position + jump, fade));
     }
     match voice {
         Some(voice) => (jump + SKIP_SLACK_PERIODS * voice.period < room)
             .then(|| by_periods(scene, reader, voice, jump, room).0),
-        None => (jump < room).then(|| Splice::unaligned(reader.position + jump, fade)),
+        None => (jump < room).then(|| Splice::unaligned(scene, reader.position + jump, fade)),
     }
-}
-
-/// Follows a playhead that has jumped. It lands at or before it, so as to cut off no onset.
-fn leap(scene: &Scene, reader: Reader) -> Splice {
-    let fade = (LEAP_FADE_MS * scene.ms).min(scene.time_left(reader));
-    let target = scene.aim.position.min(scene.latest_start(2.0 * fade));
-    let Some(period) = clear_period(scene, target).filter(|_| !reader.backwards) else {
-        return Splice::unaligned(target, fade);
-    };
-    let jump = target - reader.position;
-    let window = reader.position..reader.position + period.max(LEAP_FADE_MS * scene.ms);
-    let found = scene
-        .input
-        .aligner()
-        .best(window, jump - LEAP_SEARCH_PERIODS * period..jump);
-    Splice::aligned(reader, &found, fade, Placing::Search)
-}
-
-fn clear_period(scene: &Scene, at: f64) -> Option<f64> {
-    let voice = scene.input.analysis.voice_at(at)?;
-    voice.is_clear().then_some(voice.period)
 }

@@ -21,6 +21,14 @@ impl Reader {
         }
     }
 
+    /// One that goes the way that the playhead does.
+    pub fn along(scene: &Scene, position: f64) -> Self {
+        Self {
+            backwards: scene.is_backwards(),
+            ..Self::forwards(position)
+        }
+    }
+
     /// Its way through this tick, with `bend` added to its speed. It is heard for `time`.
     pub fn path(self, scene: &Scene, bend: f64, time: f64) -> Path {
         if self.backwards {
@@ -85,9 +93,9 @@ pub(super) struct Splice {
 }
 
 impl Splice {
-    pub fn unaligned(position: f64, fade: f64) -> Self {
+    pub fn unaligned(scene: &Scene, position: f64, fade: f64) -> Self {
         Self {
-            to: Reader::forwards(position),
+            to: Reader::along(scene, position),
             fade,
             likeness: 0.0,
             placing: Placing::Voiceless,
@@ -97,7 +105,10 @@ impl Splice {
 
     pub fn aligned(from: Reader, found: &Match, fade: f64, placing: Placing) -> Self {
         Self {
-            to: Reader::forwards(from.position + found.jump),
+            to: Reader {
+                backwards: from.backwards,
+                ..Reader::forwards(from.position + found.jump)
+            },
             fade,
             likeness: found.likeness,
             placing,

@@ -13,7 +13,7 @@ const REPEAT_FADE_SHARE: f64 = 0.9;
 impl Scene<'_> {
     /// How fast a reader pulls ahead of the playhead.
     pub(super) fn slip(&self) -> f64 {
-        self.ratio - self.aim.speed
+        self.ratio - self.aim.speed.abs()
     }
 
     /// The time until `reader` runs out of input.

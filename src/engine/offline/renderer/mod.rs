@@ -1,15 +1,19 @@
 //! Takes a recording through the chain, by the clock of an output that may be longer or shorter.
+//!
+//! May use: `dsp`, `controls`, `time`, `melody`, `voice`, `chain`, `automation`, `contour_map`, `interleave`, `texture_finder`.
+
+mod setup;
 
 use super::automation::Automation;
-use super::contour_map::{ContourMap, Detune};
+use super::contour_map::Detune;
 use super::interleave::{self, Intake};
-use super::time_map::TimeMap;
 use crate::engine::chain::Chain;
 use crate::engine::controls::{Control, Harmony, MOST_VOICES, Settings};
 use crate::engine::dsp::{Block, Format, FormatError, MAX_TICK};
 use crate::engine::melody::FORESIGHT_S;
-use crate::engine::time::Aim;
+use crate::engine::time::map::TimeMap;
 use crate::engine::voice::Voice;
+use setup::Draft;
 
 /// The playhead never falls behind here, so this has only to cover the splices and the vibrato.
 const HISTORY_S: f64 = 1.0;
@@ -23,27 +27,23 @@ pub(crate) enum Foresight {
     RealTime,
 }
 
-/// One voice's part of the output. The lead's has the dry voice too, so that all add up to it.
-pub(crate) struct Stem {
-    /// Which harmony voice, or None for the lead.
-    pub voice: Option<usize>,
-    /// Interleaved. It is appended to, as the output is.
-    pub samples: Vec<f32>,
-}
-
 /// Shifts and stretches a recording, in pieces of any size and in constant memory.
 ///
-/// The output has no latency and is exactly round(frames × stretch) frames long. Below a Mix of
-/// 100 %, the dry voice is stretched too, so that the two stay together. Bypass, Freeze,
-/// Look-ahead and Resync belong to live use, and are ignored.
+/// The output has no latency and is exactly round(frames × stretch) frames long, plus Offset. Below a
+/// Mix of 100 %, the dry voice is moved too, so that the two stay together. Bypass, Freeze, Look-ahead,
+/// Resync, Repeat and Reverse belong to live use, and are ignored.
 pub struct Renderer {
     format: Format,
+    /// The input's channels, or two for one.
+    outputs: usize,
+    foresight: Foresight,
     settings: Settings,
     automation: Automation,
-    /// [`Automation::moves`]
+    /// Whether a control or the stretch ever changes.
     moves: bool,
     time_map: TimeMap,
     detune: Option<Detune>,
+    draft: Option<Draft>,
     latency: i64,
     /// The frames that the chain makes before the recording's first. A plugin's host drops as many.
     run_in: i64,
@@ -51,8 +51,8 @@ pub struct Renderer {
     chain: Chain,
     /// A block for each output, and as many again for each stem.
     mixed: Box<[Block]>,
-    /// Each is made beside the output, and is as long.
-    pub(crate) stems: Vec<Stem>,
+    /// Each stem's harmony voice, or None for the lead.
+    stems: Vec<Option<usize>>,
     /// Interleaved input that the history has not taken yet.
     waiting: Vec<f32>,
     /// The frame of output that comes next. It is negative during the run-in.
@@ -119,9 +119,13 @@ impl Renderer {
             Foresight::Full => (format.frames(FORESIGHT_S) as i64, 0),
             Foresight::RealTime => [format.frames(settings.base_latency_s()) as i64; 2].into(),
         };
+        let (points, texture) = Default::default();
+        let time_map = automation.time_map(&settings, &points, &texture, format.rate);
         Self {
             format,
-            time_map: TimeMap::new(format.rate, &settings, &automation),
+            outputs,
+            foresight,
+            draft: None,
             detune: None,
             latency,
             run_in,
@@ -130,7 +134,8 @@ impl Renderer {
             mixed: vec![[0.0; MAX_TICK]; outputs].into(),
             stems: Vec::new(),
             settings,
-            moves: automation.moves(),
+            moves: automation.moves() || time_map.bends(),
+            time_map,
             automation,
             waiting: Vec::new(),
             frame_out: -run_in,
@@ -138,52 +143,19 @@ impl Renderer {
         }
     }
 
-    /// Makes the pitch move at the rates that `map` gives, whatever the stretch. Call it before the
-    /// first [`push`](Self::push), with the recording's contour from a
-    /// [`ContourFinder`](super::ContourFinder). Keep Vibrato, Vibrato Depth and Tune do not see the
-    /// change, so leave them at their defaults.
-    pub fn map_contour(&mut self, contour: &[Option<f32>], map: &ContourMap) {
-        self.detune = Some(Detune::new(contour, map, &self.time_map, self.format.rate));
-    }
-
-    /// Skips the tracker from now on, and takes these frames as epochs. They come in order, and
-    /// before their audio is pushed.
-    #[cfg(feature = "cli")]
-    pub(crate) fn mark_epochs(&mut self, frames: impl Iterator<Item = i64>) {
-        let marks = &mut self.chain.input.analysis.row.tracker.marks;
-        marks.get_or_insert_default().extend(frames);
-    }
-
-    /// Makes a stem for each of these voices. Call it before the first push. They go through the
-    /// limiter with the output, so that they still add up to it.
-    #[cfg(feature = "cli")]
-    pub(crate) fn make_stems(&mut self, voices: &[Option<usize>]) {
-        let blocks = self.outputs() * (1 + voices.len());
-        let stem = |&voice| Stem {
-            voice,
-            samples: Vec::new(),
-        };
-        self.stems = voices.iter().map(stem).collect();
-        self.mixed = vec![[0.0; MAX_TICK]; blocks].into();
-        self.chain.limiter.make_room(blocks);
-    }
-
-    fn outputs(&self) -> usize {
-        self.mixed.len() / (1 + self.stems.len())
-    }
-
     /// The frame of output that comes out of the limiter next.
     fn frame_heard(&self) -> i64 {
         self.frame_out - self.chain.limiter.latency() as i64
     }
 
-    /// The frames of output that a recording of `frames_in` comes to.
+    /// The frames of output that a recording of `frames_in` comes to, once it is settled.
     pub(crate) fn length(&self, frames_in: u64) -> u64 {
         self.time_map.output_at(frames_in as f64).round() as u64
     }
 
     /// Takes interleaved samples, and appends the interleaved output that they complete.
     pub fn push(&mut self, input: &[f32], output: &mut Vec<f32>) {
+        self.settle();
         let (mut waiting, channels) = (std::mem::take(&mut self.waiting), self.format.channels);
         let received =
             self.chain.input.history.end() as usize * channels + waiting.len() + input.len();
@@ -204,24 +176,17 @@ impl Renderer {
 
     /// Appends the rest of the output.
     pub fn finish(mut self, output: &mut Vec<f32>) {
-        self.flush(output);
-    }
-
-    /// The same, and the rest of the stems too. Nothing may be pushed after it.
-    pub(crate) fn flush(&mut self, output: &mut Vec<f32>) {
+        self.settle();
         let channels = self.format.channels;
         self.waiting
             .truncate(self.waiting.len() / channels * channels);
         let frames_in = self.chain.input.history.end() as usize + self.waiting.len() / channels;
         let frames_out = self.length(frames_in as u64);
         let missing = frames_out.saturating_sub(self.frame_heard().max(0) as u64) as usize;
-        let len = output.len() + missing * self.outputs();
+        let len = output.len() + missing * self.mixed.len();
         let silence = vec![0.0; MAX_TICK * channels];
         while output.len() < len {
             self.push(&silence, output);
-        }
-        for Stem { samples, .. } in &mut self.stems {
-            samples.truncate(samples.len() + len - output.len());
         }
         output.truncate(len);
     }
@@ -276,7 +241,7 @@ impl Renderer {
             self.plan();
         }
         self.feed(needed, pieces);
-        let (len, outputs) = ((end - self.frame_out) as usize, self.outputs());
+        let (len, outputs) = ((end - self.frame_out) as usize, self.outputs);
         let dropped = ((-self.frame_heard()).max(0) as usize).min(len);
         let chain = &mut self.chain;
         chain.render(len);
@@ -289,16 +254,12 @@ impl Renderer {
         };
         let (whole, parts) = self.mixed.split_at_mut(outputs);
         mix(chain, true, whole);
-        for (stem, part) in self.stems.iter().zip(parts.chunks_mut(outputs)) {
-            chain.choir.solo(&chain.lead, stem.voice, len);
-            mix(chain, stem.voice.is_none(), part);
+        for (&voice, part) in self.stems.iter().zip(parts.chunks_mut(outputs)) {
+            chain.choir.solo(&chain.lead, voice, len);
+            mix(chain, voice.is_none(), part);
         }
         chain.limiter.process(&mut &mut self.mixed[..], 0, len);
-        let (whole, parts) = self.mixed.split_at(outputs);
-        interleave::join(whole, dropped..len, output);
-        for (stem, part) in self.stems.iter_mut().zip(parts.chunks(outputs)) {
-            interleave::join(part, dropped..len, &mut stem.samples);
-        }
+        interleave::join(&self.mixed, dropped..len, output);
         self.frame_out = end;
     }
 
@@ -312,17 +273,12 @@ impl Renderer {
             (self.automation).apply((end + 0.5) / self.format.rate, &mut newest);
             self.chain.listen_for(&newest);
         }
-        let (position, stretch) = self.time_map.input_at(self.frame_out as f64);
-        let (speed, frames) = (1.0 / stretch, self.left_in_tick());
-        self.chain.listen(position, position as i64, None);
+        let aim = self.time_map.aim(self.frame_out as f64, self.format.rate);
+        let frames = self.left_in_tick();
+        self.chain.listen(aim.position, aim.position as i64, None);
         // A plan says where the pitch is to be at the end of the tick.
         let end = (self.frame_out + frames).max(0) as f64;
         let detune = self.detune.as_ref().map_or(0.0, |detune| detune.at(end));
-        let aim = Aim {
-            position,
-            speed,
-            input_speed: speed,
-        };
         self.chain.plan(aim, detune, frames as usize);
     }
 }

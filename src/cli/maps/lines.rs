@@ -1,0 +1,113 @@
+//! Finds the two cells of each line of a map, however it was typed or saved.
+
+use crate::cli::rows::{self, Fault, Rows};
+
+/// These may stand apart from their number.
+const UNITS: [&str; 3] = ["s", "ms", "st"];
+/// In a heading, these say that its bare numbers are not frames.
+const TIME_UNITS: [&str; 6] = ["(s)", "[s]", "_s ", "ms ", "ms)", "sec"];
+
+/// Each line's number, and its cells. `names` are those of the format and of its second column.
+pub(super) fn pairs(text: &str, names: [&str; 2]) -> Result<Vec<(usize, [String; 2])>, Fault> {
+    let (mut body, mut heading, mut delimiter) = (String::new(), None, None);
+    for (row, line) in text.lines().zip(1..) {
+        rows::check_version(row, names[0]).map_err(|message| Fault { line, message })?;
+        let row = without_comment(row).replace(char::is_whitespace, " ");
+        if delimiter.is_none() && !is_point(&row) {
+            heading = row
+                .contains(char::is_alphabetic)
+                .then_some((line, row))
+                .or(heading);
+        } else {
+            delimiter = delimiter.or_else(|| Some(delimiter_of(&row)));
+            body += &row;
+        }
+        body.push('\n');
+    }
+    let shape = format!(
+        "each line of a {} has a source and its {}",
+        names[0], names[1]
+    );
+    let Some(delimiter) = delimiter else {
+        let (line, message) = (1, format!("there are no points; {shape}"));
+        return Err(Fault { line, message });
+    };
+    let mut pairs = Vec::new();
+    Rows::new(&body, delimiter, 1).for_each(|line, cells| {
+        match &joined(cells.iter().copied())[..] {
+            [source, value, rest @ ..] if rest.first().is_none_or(|it| is_word(it)) => {
+                pairs.push((line, [source.clone(), value.clone()]));
+                Ok(())
+            }
+            _ => Err(format!("{shape}, such as \"48000 {}\"", example(names))),
+        }
+    })?;
+    let is_bare =
+        |(_, [source, _]): &(usize, [String; 2])| source.parse().is_ok_and(|it: u64| it > 0);
+    if let Some((line, heading)) = heading {
+        check_heading(&heading, names[1], pairs.iter().any(is_bare))
+            .map_err(|message| Fault { line, message })?;
+    }
+    Ok(pairs)
+}
+
+fn example(names: [&str; 2]) -> &'static str {
+    if names[1] == "target" { "52000" } else { "-2" }
+}
+
+fn without_comment(row: &str) -> &str {
+    let first_word = |at: usize| row[at..].split([' ', '\t', ',', ';', '"']).next();
+    let mut marks = row.match_indices('#').map(|(at, _)| at);
+    let start = marks.find(|&at| first_word(at).is_some_and(rows::is_comment));
+    &row[..start.unwrap_or(row.len())]
+}
+
+fn is_word(cell: &str) -> bool {
+    cell.starts_with(char::is_alphabetic)
+}
+
+/// Whether it is no title or heading. A point with a slip in its first cell is not taken for one.
+fn is_point(row: &str) -> bool {
+    let cells = row.split([' ', ',', ';', '|']).map(rows::unpadded);
+    match cells.filter(|cell| !cell.is_empty()).collect::<Vec<_>>()[..] {
+        [_, second] if second.parse::<f64>().is_ok() => true,
+        [first, ..] => !is_word(first) && first.contains(char::is_numeric),
+        [] => false,
+    }
+}
+
+/// A comma may also be a decimal one, between spaces or semicolons.
+fn delimiter_of(row: &str) -> u8 {
+    let is_spaced = match &joined(row.split(' '))[..] {
+        [source, value, ..] => !source.ends_with(',') && !value.starts_with(',') && !is_word(value),
+        _ => false,
+    };
+    let is_used = |&mark: &u8| row.contains(char::from(mark)) && !(mark == b',' && is_spaced);
+    (*b";|,").into_iter().find(is_used).unwrap_or(b' ')
+}
+
+/// The cells that are not empty, each with its unit.
+fn joined<'a>(cells: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let mut all: Vec<String> = Vec::new();
+    for cell in cells.filter(|cell| !cell.is_empty()) {
+        match all.last_mut().filter(|_| UNITS.contains(&cell)) {
+            Some(number) => *number += cell,
+            None => all.push(cell.to_owned()),
+        }
+    }
+    all
+}
+
+/// A heading is passed over, so it must not say that the columns are anything else.
+fn check_heading(heading: &str, second: &str, has_frames: bool) -> Result<(), String> {
+    let heading = heading.to_lowercase().replace([',', ';', '|', '"'], " ") + " ";
+    if heading.trim_start().starts_with(second) {
+        Err(format!(
+            "the source has to come first, and the {second} second"
+        ))
+    } else if has_frames && TIME_UNITS.iter().any(|unit| heading.contains(unit)) {
+        Err("a bare number is a frame, so give each time its own unit, such as 2s".to_owned())
+    } else {
+        Ok(())
+    }
+}

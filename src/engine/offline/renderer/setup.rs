@@ -1,0 +1,152 @@
+//! All that a renderer can be told before its first frame.
+
+use super::Renderer;
+use crate::engine::controls::{MOST_VOICES, Method, Settings};
+use crate::engine::dsp::MAX_TICK;
+use crate::engine::offline::automation::Automation;
+use crate::engine::offline::contour_map::{ContourMap, Detune};
+use crate::engine::offline::texture_finder::TextureFinder;
+use crate::engine::time::map::{Points, Texture, TimeMapError};
+
+/// What is worked into the maps at the first push, so that it may be told in any order.
+#[derive(Default)]
+pub(super) struct Draft {
+    points: Option<Points>,
+    finder: Option<TextureFinder>,
+    contour: Option<(Vec<Option<f32>>, ContourMap)>,
+}
+
+impl Renderer {
+    /// Moves the controls and the keys. Each keyframe is an instant of the input, in seconds, and the
+    /// settings there. Numbers go in straight lines from one to the next, and all else steps. Engine,
+    /// Latency and Limiter stay as they are.
+    ///
+    /// # Panics
+    ///
+    /// After the first [`push`](Self::push).
+    pub fn automate(&mut self, keyframes: &[(f64, Settings)]) {
+        self.remake(self.outputs, Automation::of(keyframes, &self.settings));
+    }
+
+    /// Gives a mono recording a stereo output, so that harmony voices can be panned. Any other stays
+    /// as it is.
+    ///
+    /// # Panics
+    ///
+    /// After the first [`push`](Self::push).
+    pub fn make_stereo(&mut self) {
+        self.remake(self.outputs.max(2), self.automation.clone());
+    }
+
+    /// Adds one voice's part of the mix to each frame of the output, after the channels that it has.
+    /// Voice 0 is the lead with the dry voice, and 1 to 8 are the harmony's. All add up to the mix.
+    ///
+    /// # Panics
+    ///
+    /// After the first [`push`](Self::push), or if there is no such voice.
+    pub fn add_stem(&mut self, voice: usize) {
+        assert!(voice <= MOST_VOICES, "there is no voice {voice}");
+        self.expect_no_input();
+        self.stems.push(voice.checked_sub(1));
+        self.make_room();
+    }
+
+    /// Puts frames of the input on frames of the output: each point is a source and its target. The
+    /// first is reached from the start, and after the last, Stretch applies. Between two the stretch
+    /// is even, unless there is a [`preview`](Self::preview).
+    ///
+    /// # Errors
+    ///
+    /// If a point goes backwards, or needs a stretch outside the range of [`Settings::stretch`].
+    ///
+    /// # Panics
+    ///
+    /// After the first [`push`](Self::push).
+    pub fn map_time(&mut self, points: &[(u64, u64)]) -> Result<(), TimeMapError> {
+        Points::new(points).map(|points| self.pin(points))
+    }
+
+    pub(crate) fn pin(&mut self, points: Points) {
+        self.expect_no_input();
+        self.draft.get_or_insert_default().points = Some(points);
+    }
+
+    /// Takes the recording once beforehand, interleaved and in pieces of any size. A time map then
+    /// stretches its vowels and pauses before its consonants, and Offset can jump in its pauses.
+    ///
+    /// # Panics
+    ///
+    /// After the first [`push`](Self::push).
+    pub fn preview(&mut self, input: &[f32]) {
+        self.expect_no_input();
+        let finder = &mut self.draft.get_or_insert_default().finder;
+        let finder = finder.get_or_insert_with(|| {
+            let mut finder = TextureFinder::new(self.format);
+            let (power, range) = (self.settings.least_power(), self.settings.in_effect().range);
+            finder.input.analysis.listen_for(power, range.hz());
+            finder
+        });
+        finder.push(input);
+    }
+
+    /// Makes the pitch move at the rates that `map` gives, whatever the stretch. Call it before the
+    /// first [`push`](Self::push), with the recording's contour from a
+    /// [`ContourFinder`](crate::ContourFinder). Keep Vibrato, Vibrato Depth and Tune do not see the
+    /// change, so leave them at their defaults.
+    pub fn map_contour(&mut self, contour: &[Option<f32>], map: &ContourMap) {
+        self.draft.get_or_insert_default().contour = Some((contour.to_vec(), map.clone()));
+    }
+
+    /// Skips the tracker from now on, and takes these frames as epochs. They come in order, and
+    /// before their audio is pushed.
+    #[cfg(feature = "cli")]
+    pub(crate) fn mark_epochs(&mut self, frames: impl Iterator<Item = i64>) {
+        let marks = &mut self.chain.input.analysis.row.tracker.marks;
+        marks.get_or_insert_default().extend(frames);
+    }
+
+    /// Makes the maps. The first push does so too.
+    pub(crate) fn settle(&mut self) {
+        let (Some(draft), rate) = (self.draft.take(), self.format.rate) else {
+            return;
+        };
+        if draft.points.is_some() || draft.finder.is_some() {
+            let mut texture = draft.finder.map_or(Texture::default(), |it| it.finish());
+            if self.settings.engine == Method::Poly {
+                texture.even_out();
+            }
+            let points = draft.points.unwrap_or_default();
+            self.time_map = (self.automation).time_map(&self.settings, &points, &texture, rate);
+            self.moves |= self.time_map.bends();
+        }
+        if let Some((contour, map)) = draft.contour {
+            self.detune = Some(Detune::new(&contour, &map, &self.time_map, rate));
+        }
+    }
+
+    fn expect_no_input(&self) {
+        let is_fresh = self.frame_out == -self.run_in && self.waiting.is_empty();
+        assert!(is_fresh, "a renderer is set up before its first push");
+    }
+
+    fn remake(&mut self, outputs: usize, automation: Automation) {
+        self.expect_no_input();
+        let (draft, stems) = (self.draft.take(), std::mem::take(&mut self.stems));
+        *self = Self::automated(
+            self.format,
+            outputs,
+            &self.settings,
+            automation,
+            self.foresight,
+        );
+        (self.draft, self.stems) = (draft, stems);
+        self.make_room();
+    }
+
+    /// The stems go through the limiter with the mix, so that they still add up to it.
+    fn make_room(&mut self) {
+        let blocks = self.outputs * (1 + self.stems.len());
+        self.mixed = vec![[0.0; MAX_TICK]; blocks].into();
+        self.chain.limiter.make_room(blocks);
+    }
+}
