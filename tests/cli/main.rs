@@ -12,6 +12,7 @@ mod failures;
 mod formats;
 mod harmony;
 mod help;
+mod maps;
 mod markers;
 mod paths;
 mod presets;

@@ -1,6 +1,6 @@
-//! Offset, on a live signal.
+//! Offset. Most of what a render does with it is in `time_maps`.
 
-use esola::{Harmony, Latency, LookAhead, Method, Resync, Settings};
+use esola::{Harmony, Latency, LookAhead, Method, Renderer, Resync, Settings};
 use xtask::probe::{cents_off, click_db, level_db, sounding_spans_s};
 use xtask::singer::{Singer, Vowel, faded_out, steady_vowel};
 
@@ -107,17 +107,29 @@ fn no_onset_is_doubled_or_lost_however_offset_jumps() {
             .finish()
             .samples,
     );
-    for seed in 0..6 {
+    for seed in 0..8 {
         let mut random = fastrand::Rng::with_seed(seed);
         let step = |n: u8| (0.1 + 0.23 * f64::from(n), random.f32() * 400.0 - 100.0);
         let steps: Vec<_> = (0..12).map(step).collect();
         let settings = with(|s| (s.look_ahead, s.resync) = (LookAhead::Short, Resync::Beat));
-        let output = heard(&input, settings, &steps);
-        let loud: Vec<bool> = output.chunks(96).map(|part| peak(part) > 0.2).collect();
-        let onsets = loud
-            .windows(6)
-            .filter(|it| it[5] && !it[..5].contains(&true));
-        assert_eq!(onsets.count(), 15, "seed {seed}");
+        let (mut renderer, mut rendered) = (Renderer::new(RATE, 1, &settings).unwrap(), vec![]);
+        let keyframes = steps
+            .windows(2)
+            .flat_map(|pair| [0, 1].map(|n| (pair[1].0, with(|s| s.offset = pair[n].1))));
+        renderer.automate(&keyframes.collect::<Vec<_>>());
+        renderer.preview(&input);
+        renderer.push(&input, &mut rendered);
+        renderer.finish(&mut rendered);
+        for (name, output) in [
+            ("live", heard(&input, settings, &steps)),
+            ("rendered", rendered),
+        ] {
+            let loud: Vec<bool> = output.chunks(96).map(|part| peak(part) > 0.2).collect();
+            let onsets = loud
+                .windows(6)
+                .filter(|it| it[5] && !it[..5].contains(&true));
+            assert_eq!(onsets.count(), 15, "{name}, seed {seed}");
+        }
     }
 }
 
@@ -155,7 +167,12 @@ fn harmony_is_late_too_and_the_dry_voice_is_not() {
     let third = heard(&input, voice_alone(|s| s.offset = 600.0), &[]);
     assert_near(&starts_s(&third), &[sung + 0.6], 0.01, Harmony::Intervals);
     let mixed = heard(&input, with(|s| (s.offset, s.mix) = (600.0, 50.0)), &[]);
-    assert_near(&starts_s(&mixed), &[sung, sung + 0.6], 0.001, "Mix");
+    assert_near(
+        &starts_s(&scaled(&mixed, 2.0)),
+        &[sung, sung + 0.6],
+        0.001,
+        "Mix",
+    );
 }
 
 #[test]

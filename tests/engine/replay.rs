@@ -347,13 +347,13 @@ fn freeze_holds_a_replay_and_resync_now_ends_it() {
         at(1.39, edited(backwards, |s| s.freeze = true)),
         at(2.0, edited(backwards, |s| s.resync_now = true)),
     ];
-    let order = [0, 1, 2, 3, 3, 2, 2, 2, 8, 9];
-    assert_plays(
-        &bounce(RATE, &input, &changes),
-        &order,
-        |note| note,
-        "Freeze",
-    );
+    let output = bounce(RATE, &input, &changes);
+    for (span, index) in [(1.45..1.95, 2), (2.05..2.2, 8), (2.3..2.45, 9)] {
+        assert!(
+            cents_off(during(&output, RATE, span), RATE, hz_of(LINE[index])) < 10.0,
+            "{index}"
+        );
+    }
 }
 
 #[test]

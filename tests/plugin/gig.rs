@@ -4,7 +4,8 @@ use anyhow::Result;
 use vst3::Steinberg::Vst::ParameterInfo_::ParameterFlags_::{kIsProgramChange, kIsReadOnly};
 use vst3::Steinberg::Vst::{IUnitInfo, IUnitInfoTrait, ProgramListInfo, UnitInfo};
 use xtask::host::{Action, Change, Edit, Insert};
-use xtask::probe::{click_db, level_db};
+use xtask::probe::{cents_off, click_db, level_db};
+use xtask::singer::{hz_of, melody};
 
 use crate::rig::{RATE, both, frames, open, open_vst3, vowel};
 
@@ -69,6 +70,31 @@ fn pedals_move_their_controls_and_step_through_the_songs() -> Result<()> {
         ] {
             let shown = after(&mut *track, messages, control)?;
             assert_eq!(shown, want, "{}: {messages:?}", track.format());
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn pedals_play_repeat_and_reverse_for_as_long_as_they_are_down() -> Result<()> {
+    let mappings = r#"mapping = [{ control = \"Repeat\", controller = 80 }, { control = \"Reverse\", controller = 81 }]"#;
+    let project = format!(r#"{{"params":{{}},"fields":{{"format":"1","set_list":"{mappings}"}}}}"#);
+    let line = [55.0, 60.0, 64.0, 57.0, 62.0, 53.0, 59.0, 65.0];
+    for (controller, played) in [(80, [3, 3, 3, 6]), (81, [2, 1, 0, 6])] {
+        for mut track in both(&[])? {
+            restore(&mut *track, &project)?;
+            let pedal = [(0.75, 127), (1.5, 0)]
+                .map(|(at_s, value)| Action::Midi([0xb0, controller, value]).at(frames(at_s)));
+            let output = track
+                .process(&[melody(RATE, &line, 0.25)], 256, &pedal)?
+                .remove(0);
+            for (eighth, index) in (3..).zip(played) {
+                let heard = &output[frames(0.25 * f64::from(eighth) + 0.07)..][..frames(0.15)];
+                assert!(
+                    cents_off(heard, RATE, hz_of(line[index])) < 10.0,
+                    "{controller}: {eighth}"
+                );
+            }
         }
     }
     Ok(())

@@ -27,6 +27,7 @@ fn remarks_stay_remarks_when_a_later_control_takes_their_name_or_their_words() {
         "time,pitch,tuning\n0,1,442 Hz\n2,3,",
         "time,pitch,Harmony,Voice 1\n0,1,thirds,unison\n2,3,none,the alto",
         "time,pitch,Range,Threshold,Limiter\n0,1,chest,low,the desk's\n2,3,head,,",
+        "time,pitch,Offset,Repeat,Reverse\n0,1,a little late,twice,\n2,3,,,maybe",
         "time,pitch,Harmony (who)\n0,1,the alto\n2,3,",
     ] {
         assert_eq!(parse(text.as_bytes()), plain, "{text}");
@@ -55,6 +56,11 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
         ("time,pitch (Hz)\n0,1", 1, "wrong unit"),
         ("time,pitch\n\n\n0,1\n\n0,5,1", 6, "decimal commas"),
         ("time,pitch\n2,1\n1,1", 3, "goes back"),
+        (
+            "time;offset\n0;0,5\n1;-1.500",
+            3,
+            "the offset \"-1.500\" is ambiguous",
+        ),
         ("time,pitch\n,1", 2, "no time"),
         ("time,pitch\n1:5,1", 2, "m:ss"),
         ("time,pitch\n0,1\n#REF!,1", 3, "#REF!"),

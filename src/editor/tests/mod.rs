@@ -8,6 +8,7 @@ mod host;
 mod pages;
 mod presets;
 mod spill;
+mod timing;
 mod tuning;
 
 use std::sync::Arc;

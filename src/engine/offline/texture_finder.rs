@@ -9,10 +9,8 @@ use crate::engine::time::map::{Give, Texture};
 const CELL_S: f64 = 0.01;
 /// A cell is judged this long after it came, by when a pause has both its ends.
 const HINDSIGHT_S: f64 = 0.35;
-/// An onset is stiff from so many cells before it to so many after.
-const ONSET_CELLS: [f64; 2] = [1.0, 2.0];
 /// A pause is taken to end this many cells early, so that a reader is back on course by then.
-const RUN_UP_CELLS: f64 = 2.0;
+const RUN_UP_CELLS: f64 = 3.0;
 /// A voice with less of its power than this in the bass is a "z" or a "j".
 const VOWEL_BASS_SHARE: f32 = 0.2;
 
@@ -55,19 +53,19 @@ impl TextureFinder {
 }
 
 fn give(Input { analysis, .. }: &Input, start: f64, cell: f64) -> Give {
-    let (end, [before, after]) = (start + cell, ONSET_CELLS.map(|cells| cells * cell));
-    let pause = analysis.pauses.containing(start as i64);
+    let end = start + cell;
+    let reach = (1.0 + RUN_UP_CELLS) * cell;
     let is_vowel = (analysis.voice_at(start.midpoint(end))).is_some_and(|voice| {
         let len = voice.period.max(cell);
         voice.is_sure && analysis.bass_share(end, len) > VOWEL_BASS_SHARE
     });
-    if analysis.last_onset(end + before) >= start - after {
-        Give::Stiff
-    } else if pause.is_some_and(|pause| pause.end as f64 >= end + RUN_UP_CELLS * cell) {
+    if analysis.is_at_onset(start) || analysis.is_at_onset(end) {
+        Give::Onset
+    } else if (analysis.gap_end(start, reach)).is_some_and(|end| end >= start + reach) {
         Give::Pause
     } else if is_vowel || analysis.mean_power(start, end) <= analysis.loudness.room() {
-        Give::Supple
+        Give::Vowel
     } else {
-        Give::Stiff
+        Give::Consonant
     }
 }

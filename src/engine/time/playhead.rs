@@ -16,6 +16,8 @@ const SAME_SPEED_RATIO: f64 = 1e-6;
 
 /// Those of Stretch, which Offset and a loop keep to as well.
 pub(super) const SPEED_RATIOS: Range<f64> = 0.25..4.0;
+/// Offset adds no more than this to the speed at an onset, so that it is heard once, and whole.
+pub(super) const ONSET_SLOPE_RATIO: f64 = 0.5;
 /// The time in which Offset is followed. It evens out the steps in which hosts send a slope, and is
 /// about what they send it early by.
 const FOLLOW_S: f64 = 0.012;
@@ -52,6 +54,11 @@ impl Aim {
         }
     }
 
+    /// It changes with each seam, and whenever the playhead turns round.
+    pub fn course(&self) -> (u8, bool) {
+        (self.seams, self.speed < 0.0)
+    }
+
     /// 1, or -1 while the playhead goes backwards.
     pub fn way(&self) -> f64 {
         if self.speed < 0.0 { -1.0 } else { 1.0 }
@@ -67,8 +74,10 @@ pub(crate) struct Cue {
     pub speed: f64,
     /// The pause that the playhead is in, if it may use it.
     pub pause: Option<Range<i64>>,
-    /// Whether it goes home in that pause. Otherwise only Offset uses it.
-    pub resyncs_in_pauses: bool,
+    /// The end of the gap that it is in, in which Offset may wait or jump.
+    pub gap_end: Option<f64>,
+    /// Whether it is at an onset. Like the gap, that is known only while Offset moves.
+    pub is_at_onset: bool,
     pub frames: usize,
 }
 
@@ -81,6 +90,8 @@ pub(crate) struct Playhead {
     offset: f64,
     slope: f64,
     wanted: f64,
+    /// Counts its jumps towards that.
+    seams: u8,
 }
 
 impl Playhead {
@@ -92,6 +103,7 @@ impl Playhead {
             offset: 0.0,
             slope: 0.0,
             wanted: 0.0,
+            seams: 0,
         }
     }
 
@@ -106,6 +118,12 @@ impl Playhead {
 
     pub fn set_offset(&mut self, seconds: f64) {
         self.wanted = (seconds * self.rate).round();
+    }
+
+    /// How far ahead it needs to know of the gap that it is in. None unless it needs that gap.
+    pub fn gap_needed(&self) -> Option<f64> {
+        let way = (self.offset - self.wanted).max(0.0);
+        self.is_moving().then_some(way + 2.0 * RUN_UP_S * self.rate)
     }
 
     /// Whether its home has yet to get to Offset.
@@ -133,16 +151,19 @@ impl Playhead {
         let (mut position, home) = (self.position(cue.present), self.home(cue.present));
         position = position.min(cue.newest);
         let (mut speed, mut furthest) = (cue.speed, cue.newest);
-        let pause_end = (cue.pause.as_ref()).map(|pause| pause.end as f64 - RUN_UP_S * self.rate);
-        if let Some(end) = pause_end.filter(|_| cue.resyncs_in_pauses) {
-            position = position.max(home.min(end));
+        let run_up = RUN_UP_S * self.rate;
+        if let Some(pause) = &cue.pause {
+            position = position.max(home.min(pause.end as f64 - run_up));
             (speed, furthest) = (1.0, home);
         }
         speed = short_of(furthest - position, speed, cue.frames);
         self.slope = 0.0;
         if self.is_moving() && cue.speed > 0.0 {
-            let room = pause_end.map(|end| end.min(cue.newest) - position);
-            position += self.follow_offset(speed, room, cue.frames);
+            let room = cue
+                .gap_end
+                .map(|end| (end - run_up).min(cue.newest) - position);
+            let room = room.filter(|&room| room >= 0.0);
+            position += self.follow_offset(speed, room, cue);
             speed = short_of(cue.newest - position, speed - self.slope, cue.frames);
         }
         (position, self.speed) = Aim::settled(position, speed);
@@ -152,15 +173,23 @@ impl Playhead {
 
     /// Sets the slope, for a playhead that would have this `speed`. In a pause it may stand still, or
     /// jump over the `room` that is left. Returns that jump.
-    fn follow_offset(&mut self, speed: f64, room: Option<f64>, frames: usize) -> f64 {
+    fn follow_offset(&mut self, speed: f64, room: Option<f64>, cue: &Cue) -> f64 {
         let (time, early) = (FOLLOW_S * self.rate, self.offset - self.wanted);
         let is_too_far = early > (SPEED_RATIOS.end - speed) * time;
-        let jump = (room.filter(|_| is_too_far)).map_or(0.0, |room| early.min(room).max(0.0));
-        self.offset -= jump;
+        let jump = (room.filter(|_| is_too_far)).map_or(0.0, |room| early.min(room));
+        (self.offset, self.seams) = (
+            self.offset - jump,
+            self.seams.wrapping_add((jump > 0.0).into()),
+        );
         let left = self.wanted - self.offset;
-        let size = (left.abs() / time).max(LEAST_SLOPE_RATIO);
+        let most = if cue.is_at_onset {
+            ONSET_SLOPE_RATIO
+        } else {
+            f64::MAX
+        };
+        let size = (left.abs() / time).clamp(LEAST_SLOPE_RATIO, most);
         let slowest = room.map_or(SPEED_RATIOS.start.min(speed), |_| 0.0);
-        self.slope = (size.min(left.abs() / frames as f64).copysign(left))
+        self.slope = (size.min(left.abs() / cue.frames as f64).copysign(left))
             .min(speed - slowest)
             .max(speed - SPEED_RATIOS.end);
         jump
@@ -172,7 +201,8 @@ impl Playhead {
             position: self.position_after(frames, 0.0),
             speed: self.speed,
             input_speed: 1.0,
-            ..Aim::default()
+            seams: self.seams,
+            pin: None,
         }
     }
 

@@ -201,7 +201,7 @@ impl Replay {
         Aim {
             position: self.position_after(frames).unwrap_or(aim.position),
             speed: self.away.map_or(aim.speed, |(_, speed)| speed),
-            seams: self.seams,
+            seams: self.seams.wrapping_add(aim.seams),
             ..aim
         }
     }

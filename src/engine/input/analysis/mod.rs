@@ -52,6 +52,11 @@ const CLEAR_VOICE: f32 = 0.75;
 /// One that the noise of a room does not reach by chance.
 const SURE_VOICE: f32 = 0.9;
 
+/// Before and after: about as far as a reader strays, and the length of a burst on top.
+const AT_ONSET_S: [f64; 2] = [0.02, 0.025];
+/// A click has died away by then, and is out of a waiting reader's reach.
+const AFTER_ONSET_S: f64 = 0.05;
+
 /// The longest run of ticks that is read at once: over 0.2 s, which is more than any stage asks
 /// for.
 const MOST_TICKS: usize = 256;
@@ -218,6 +223,23 @@ impl Analysis {
     /// The frame of the last onset at or before `frame`, as far as that is known.
     pub fn last_onset(&self, frame: f64) -> f64 {
         self.onsets.as_of(self.format.tick_of(frame)) as f64 * self.format.tick() as f64
+    }
+
+    /// Whether `frame` is so near an onset that a fast or slow playhead would lose or double that.
+    pub fn is_at_onset(&self, frame: f64) -> bool {
+        let [before, after] = AT_ONSET_S.map(|seconds| seconds * self.format.rate);
+        self.last_onset(frame + before) > frame - after
+    }
+
+    /// Where a pause at `frame` ends, or has its next onset within `reach`. None unless there is one
+    /// with no onset near, so that waiting in it or jumping through it doubles and loses none.
+    pub fn gap_end(&self, frame: f64, reach: f64) -> Option<f64> {
+        let mut end = self.pauses.containing(frame as i64)?.end as f64;
+        let mut onset = self.last_onset(end.min(frame + reach));
+        while onset > frame {
+            (end, onset) = (onset, self.last_onset(onset - 1.0));
+        }
+        (frame - onset > AFTER_ONSET_S * self.format.rate).then_some(end)
     }
 
     /// The voice at `frame`, with as much hindsight as there is. See [`Voicing::is_sure`].

@@ -49,9 +49,8 @@ impl Engine {
             && !self.playhead.is_moving()
             && self.replay.is_idle()
             && self.song.is_uneventful(self.settings.resync);
-        let is_resting = cue.resyncs_in_pauses && cue.pause.is_some();
         let is_starved = cue.speed > 1.0 && aim.speed <= 1.0 && !self.playhead.is_moving();
-        self.status.starved = is_starved && !is_resting;
+        self.status.starved = is_starved && cue.pause.is_none();
         if !self.replay.is_idle() {
             let scope = Scope {
                 settings: &self.settings,
@@ -76,9 +75,8 @@ impl Engine {
         } = self.settings;
         let present = self.present() as f64;
         let held = self.resync_if_due();
-        let resyncs_in_pauses = resync == Resync::Phrase;
-        let uses_pauses = !freeze && (resyncs_in_pauses || self.playhead.is_moving());
-        let position = self.playhead.position(present) as i64;
+        let uses_pauses = resync == Resync::Phrase && !freeze;
+        let (position, analysis) = (self.playhead.position(present), &self.chain.input.analysis);
         Cue {
             present,
             newest: (self.now() - self.base_latency as i64) as f64,
@@ -90,9 +88,11 @@ impl Engine {
                 1.0 / f64::from(stretch)
             },
             pause: uses_pauses
-                .then(|| self.chain.input.analysis.pauses.containing(position))
+                .then(|| analysis.pauses.containing(position as i64))
                 .flatten(),
-            resyncs_in_pauses,
+            gap_end: (self.playhead.gap_needed())
+                .and_then(|reach| analysis.gap_end(position, reach)),
+            is_at_onset: self.playhead.is_moving() && analysis.is_at_onset(position),
             frames: self.chain.input.left_in_tick(),
         }
     }

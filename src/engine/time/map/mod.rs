@@ -15,8 +15,9 @@ pub use points::TimeMapError;
 pub(crate) use texture::{Give, Texture};
 
 const STRETCHES: Range<f64> = 1.0 / SPEED_RATIOS.end..1.0 / SPEED_RATIOS.start;
-/// A voice is told of a pin this long before it is due.
-const PIN_NOTICE_S: f64 = 0.015;
+/// A voice is told of a pin this long before it is due, which at the greatest Stretch is when Poly
+/// first sees an onset.
+const PIN_NOTICE_S: f64 = 0.17;
 /// Anything shorter is a jump, and its slope could overflow.
 const SHORTEST_SPAN_FRAMES: f64 = 1e-6;
 
@@ -127,11 +128,13 @@ impl TimeMap {
             position,
             frames: self.output_at(position) - frame_out,
         });
+        // No reader can keep up with a skip through a pause, so it is a seam in each tick.
+        let skips = stretch < STRETCHES.start / 2.0;
         Aim {
             position,
-            speed: 1.0 / stretch,
+            speed: if skips { 1.0 } else { 1.0 / stretch },
             input_speed: 1.0 / stretch,
-            seams: 0,
+            seams: u8::from(skips) * (1 + (frame_out as u64 % 255) as u8),
             pin: pin.filter(|pin| pin.frames < PIN_NOTICE_S * rate),
         }
     }

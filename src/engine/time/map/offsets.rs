@@ -3,6 +3,7 @@
 
 use super::texture::{Give, Texture};
 use super::{Breakpoint, SHORTEST_SPAN_FRAMES, STRETCHES, Span, TimeMap};
+use crate::engine::time::playhead::{ONSET_SLOPE_RATIO, SPEED_RATIOS};
 
 /// A pause is gone through this fast, which the analysis can keep up with.
 const SKIP_STRETCH_RATIO: f64 = 1.0 / 32.0;
@@ -44,7 +45,7 @@ impl TimeMap {
                     stretch: own.stretch + slope,
                     ..own
                 };
-                course.follow(wanted, to);
+                course.follow(own, wanted, to);
             }
         }
         course.spans.push(Span {
@@ -67,6 +68,19 @@ fn line_at(curve: &[[f64; 2]], frame: f64) -> (f64, f64) {
     (from[1] + slope * (frame - from[0]), slope)
 }
 
+/// The least and the greatest stretch that Offset may make of its `own`.
+fn reach(give: Give, own: f64) -> [f64; 2] {
+    let [least, most] = match give {
+        Give::Onset => [1.0, -1.0].map(|way| {
+            let speed = own.recip() + way * ONSET_SLOPE_RATIO;
+            speed.clamp(SPEED_RATIOS.start, SPEED_RATIOS.end).recip()
+        }),
+        Give::Consonant | Give::Vowel => [STRETCHES.start, STRETCHES.end],
+        Give::Pause => [SKIP_STRETCH_RATIO, STRETCHES.end],
+    };
+    [least.min(own), most.max(own)]
+}
+
 /// The spans so far, and where in the output they end.
 struct Course<'a> {
     spans: Vec<Span>,
@@ -76,14 +90,17 @@ struct Course<'a> {
 }
 
 impl Course<'_> {
-    /// Keeps as near to `wanted` as it may, up to frame `to` of the input.
-    fn follow(&mut self, wanted: Span, to: f64) {
-        let is_allowed = |span: Span| (STRETCHES.start..=STRETCHES.end).contains(&span.stretch);
+    /// Keeps as near to `wanted` as it may, up to frame `to` of the input. `own` is without Offset.
+    fn follow(&mut self, own: Span, wanted: Span, to: f64) {
+        let is_allowed = |at: f64| {
+            let [least, most] = reach(Give::Onset, own.from(at).stretch);
+            (least..=most).contains(&wanted.from(at).stretch)
+        };
         let mut at = wanted.frame_in;
         while at < to {
             let here = wanted.from(at);
             let early = here.frame_out - self.frame_out;
-            if early.abs() < ON_COURSE_FRAMES && is_allowed(here) && is_allowed(wanted.from(to)) {
+            if early.abs() < ON_COURSE_FRAMES && is_allowed(at) && is_allowed(to) {
                 self.spans.push(here);
                 self.frame_out = wanted.from(to).frame_out;
                 return;
@@ -95,12 +112,9 @@ impl Course<'_> {
                 (self.spans).push(Span::straight(at, self.frame_out, f64::INFINITY));
                 self.frame_out = here.frame_out;
             }
-            let least = match give {
-                Give::Pause => SKIP_STRETCH_RATIO,
-                Give::Stiff | Give::Supple => STRETCHES.start,
-            };
+            let [least, most] = reach(give, own.from(at).stretch);
             let needed = (wanted.from(end).frame_out - self.frame_out) / (end - at);
-            let stretch = needed.clamp(least, STRETCHES.end);
+            let stretch = needed.clamp(least, most);
             self.spans.push(Span::straight(at, self.frame_out, stretch));
             (at, self.frame_out) = (end, self.frame_out + stretch * (end - at));
         }

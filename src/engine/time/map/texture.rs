@@ -2,15 +2,15 @@
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Give {
-    /// A consonant, or the start of a note.
-    Stiff,
-    /// A vowel, or a short gap.
-    Supple,
+    Onset,
+    Consonant,
+    /// Or a short gap.
+    Vowel,
     /// It can also be jumped over, or waited in.
     Pause,
 }
 
-/// Whatever it does not reach is supple.
+/// Onsets and consonants are *stiff*, and the rest is *supple*. What it does not reach is a vowel.
 #[derive(Clone, Default)]
 pub(crate) struct Texture {
     /// One for each cell of so many frames.
@@ -21,8 +21,8 @@ pub(crate) struct Texture {
 impl Texture {
     /// Leaves only the pauses apart. A mix has no vowels to go by, and its rhythm has to stay even.
     pub fn even_out(&mut self) {
-        let stiff = self.gives.iter_mut().filter(|give| **give == Give::Stiff);
-        stiff.for_each(|give| *give = Give::Supple);
+        let stiff = self.gives.iter_mut().filter(|give| **give != Give::Pause);
+        stiff.for_each(|give| *give = Give::Vowel);
     }
 
     /// The give at `frame`, and the frame at which its cell ends.
@@ -30,7 +30,7 @@ impl Texture {
         let index = (frame as usize).checked_div(self.cell).unwrap_or(0);
         match self.gives.get(index) {
             Some(&give) => (give, Some(((index + 1) * self.cell) as f64)),
-            None => (Give::Supple, None),
+            None => (Give::Vowel, None),
         }
     }
 
@@ -39,7 +39,10 @@ impl Texture {
         let mut runs: Vec<(f64, bool)> = Vec::new();
         while from < to {
             let (give, end) = self.at(from);
-            let (end, is_stiff) = (end.map_or(to, |end| end.min(to)), give == Give::Stiff);
+            let (end, is_stiff) = (
+                end.map_or(to, |end| end.min(to)),
+                matches!(give, Give::Onset | Give::Consonant),
+            );
             match runs.last_mut().filter(|run| run.1 == is_stiff) {
                 Some(run) => run.0 += end - from,
                 None => runs.push((end - from, is_stiff)),

@@ -96,8 +96,9 @@ impl Poly {
                 vsola.go_on(made);
                 continue;
             }
-            // It is the middle of the hop that should be on time.
+            // It is the middle of the hop that should be on time, unless a pin has to be.
             let lead = 0.5 * (speed - 1.0).clamp(-1.0, 1.0) * HOP_MS * band.ms;
+            let lead = if band.aim.pin.is_some() { 0.0 } else { lead };
             let target = band.aim.way() * band.aim.position + speed * (end - read.start) + lead;
             if ticks_left > 0 && !vsola.has_input(band, target) {
                 return;

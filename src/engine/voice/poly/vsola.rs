@@ -96,8 +96,8 @@ pub(super) struct Vsola {
     powers: Box<[f32]>,
     /// The last onset that the bands were brought into step for.
     onset: f64,
-    /// Those of the playhead as of then. After another, the same onset may come again.
-    seams: u8,
+    /// The playhead's, as of the newest hop.
+    course: (u8, bool),
     /// Where in the input the newest hop belongs.
     target: f64,
     step: Step,
@@ -151,7 +151,7 @@ impl Vsola {
             cross: bank.spectrum(),
             powers: vec![0.0; bank.len / 2 + 1].into(),
             onset: 0.0,
-            seams: 0,
+            course: (0, false),
             target: 0.0,
             step: Step::Analyse,
             bank,
@@ -167,12 +167,18 @@ impl Vsola {
             tail.copy_from_slice(audio.slice(first - half as i64, 2 * self.hop));
             made.append(half, |slots| slots.copy_from_slice(&tail[..half]));
         }
-        self.gather(first as f64);
-        self.partials.clear();
-        self.step = Step::Analyse;
-        self.onset = scene.input.last_onset(position);
-        self.target = first as f64 - self.hop as f64;
+        self.start_over(scene, first as f64);
+        // That sound goes forwards, whatever the playhead does.
+        (self.step, self.course) = (Step::Analyse, (scene.aim.seams, false));
         made[0].end() as f64 + position - first as f64
+    }
+
+    /// Has the next hop start at `position` in every band.
+    fn start_over(&mut self, scene: &BandScene, position: f64) {
+        self.gather(position);
+        self.partials.clear();
+        self.onset = last_onset(scene, position);
+        self.target = position - self.hop as f64;
     }
 
     /// Until the next hop is made.
@@ -197,10 +203,9 @@ impl Vsola {
             let first = start as i64 - self.before as i64;
             (self.bank).analyse(audio, first, scene.aim.speed < 0.0, spectrum);
         }
-        if std::mem::replace(&mut self.seams, scene.aim.seams) != self.seams
-            || scene.aim.speed < 0.0
-        {
-            self.onset = last_onset(scene, start);
+        if std::mem::replace(&mut self.course, scene.aim.course()) != self.course {
+            // Bands that each found their own way across a seam would stay out of step.
+            self.start_over(scene, start);
         }
         self.follow_partials(scene, start);
         self.move_readers(scene, start, speed);
@@ -276,7 +281,10 @@ impl Vsola {
             let to_go = ((onset - target) / speed.max(SLOWEST_SPEED_RATIO)).max(hop);
             let meeting = (onset - to_go).clamp(target - reach, target + reach);
             self.gather(meeting.floor());
-            self.onset = onset;
+            // A point of a time map is worth meeting again, until it can be reached on time.
+            if scene.aim.pin.is_none() || meeting <= onset - to_go {
+                self.onset = onset;
+            }
             return;
         }
         let past_attack = self.onset + ATTACK_MS * scene.ms - target;

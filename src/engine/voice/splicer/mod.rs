@@ -66,7 +66,7 @@ pub(crate) struct Splicer {
     reader: Option<Reader>,
     path: Path,
     leaving: Option<Leaving>,
-    /// The playhead's seams, and whether it went backwards, as far as the reader has followed.
+    /// The playhead's, as far as the reader has followed it.
     course: (u8, bool),
     scratch: Box<[Block]>,
 }
@@ -127,7 +127,7 @@ impl Splicer {
 
     /// Plans the next `scene.tick` frames.
     pub fn plan(&mut self, scene: &Scene) -> Reading {
-        let course = (scene.aim.seams, scene.is_backwards());
+        let course = scene.aim.course();
         let is_seam = self.reader.is_some() && course != self.course;
         if self.leaving.is_none() {
             self.course = course;
