@@ -30,6 +30,9 @@ PITCH_KNOB, ZOOM_IN = (82, 161), (865, 69)
 PAGES = ["tune", "harmony", "time", "voice", "setup", "gig"]
 # A trio in G major, as shares of the controls' ranges.
 TRIO = {"harmony": 1 / 2, "voice_2": 5 / 15, "key": 7 / 11, "scale": 1 / 8, "keep_formants": 1.0}
+# Moves for the Time page to draw, each with the seconds until the next.
+TIMING = [("repeat", 3 / 9, 1.4), ("repeat", 0, 0.8), ("reverse", 1, 0.5), ("reverse", 0, 1.0)]
+TIMING += [("offset", 0.56, 0.0)]
 OPEN_SET_LIST, FIRST_FILE, SECOND_SONG, STAGE_VIEW = (446, 302), (440, 382), (480, 361), (616, 302)
 # For the manual's pictures.
 SET_LIST = """
@@ -214,6 +217,11 @@ def screenshot(session: Session, path: Path) -> None:
         for page in ("tune", "setup"):
             window.open_page(page)
             photograph(window, page)
+        window.open_page("time")
+        for name, share, seconds in TIMING:
+            session.parameter(name).raw_value = share
+            time.sleep(seconds)
+        photograph(window, "time")
         window.open_page("gig")
         window.click(STAGE_VIEW)
         photograph(window, "stage")

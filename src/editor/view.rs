@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use egui::{Align2, Rect, Ui, pos2, vec2};
 
-use super::activity::Activity;
+use super::activity::{Activity, Course};
 use super::gate::Gate;
 use super::gig_page::GigPage;
 use super::input_meter::InputMeter;
@@ -26,6 +26,7 @@ pub struct View {
     pub presets: PresetBar,
     gate: Gate,
     activity: Activity,
+    course: Course,
     readouts: Readouts,
     performance: Performance,
     meter: InputMeter,
@@ -54,6 +55,7 @@ impl View {
             presets: PresetBar::new(library),
             gate: Gate::default(),
             activity: Activity::default(),
+            course: Course::default(),
             readouts: Readouts::default(),
             performance: Performance::default(),
             page: None,
@@ -67,7 +69,7 @@ impl View {
         self.learn.close(&self.board);
         self.activity.clear();
         // Their times are those of the old window's clock.
-        (self.readouts, self.meter) = Default::default();
+        (self.readouts, self.meter, self.course) = Default::default();
     }
 
     /// Gives a size that the corner wants, and that the window has failed to take.
@@ -105,6 +107,7 @@ impl View {
             .filter_map(|event| self.gate.pass(event, settings.output_gain))
         {
             self.activity.take(event);
+            self.course.take(event);
             self.readouts.take(event, now_s);
             self.meter.take(event, now_s);
             self.performance.take(event);
@@ -137,17 +140,15 @@ impl View {
             playing: &playing,
             snaps: snapped,
             meter: &mut self.meter,
+            course: &self.course,
             gig_page: &mut self.gig_page,
             board: &self.board,
             preset: &self.presets.name(&settings, memory),
         };
         Self::header(&mut desk, frame.header, &mut self.presets, memory);
         layout::knobs(&mut desk, frame.knobs, &self.readouts);
-        if page.is_some_and(|page| page.has(Control::Offset)) {
-            self.activity.show_course(desk.ui, frame.display);
-        } else {
-            (self.activity).show(desk.ui, frame.display, &self.readouts, &playing);
-        }
+        self.activity
+            .show(desk.ui, frame.display, &self.readouts, &playing);
         layout::tabs(desk.ui, frame.tabs, &playing, &mut self.page);
         if let Some(page) = page {
             page.show(&mut desk, frame.page);

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use xtask::host::{Action, Change, ParamInfoFlags, Song};
 use xtask::probe::{cents_off, click_db};
+use xtask::singer::faded_out;
 use xtask::singer::steady_vowel;
 
 use crate::rig::{RATE, frames, open, vowel};
@@ -54,7 +55,12 @@ fn modulation_sounds_like_automation_and_is_not_saved() -> Result<()> {
 
 /// Moves every parameter that has `flags` at random, and gives the seeds that clicked.
 fn clicks(flags: ParamInfoFlags, lead_in_s: f64) -> Result<Vec<(u64, f64)>> {
-    let voice = [vowel(lead_in_s + 8.0)];
+    // Offset, Repeat and Reverse bring its start back, so that must be no click itself.
+    let mut voice = [faded_out(
+        RATE,
+        vowel(lead_in_s + 8.0).into_iter().rev().collect(),
+    )];
+    voice[0].reverse();
     let mut clicks = Vec::new();
     for seed in 0..8 {
         let mut random = fastrand::Rng::with_seed(seed);
@@ -97,7 +103,7 @@ fn random_automation_does_not_click() -> Result<()> {
 
 #[test]
 fn random_moves_of_every_control_do_not_click() -> Result<()> {
-    // The vowel starts with a step, which has to be past the longest Look-ahead.
+    // The vowel has to be past the longest Look-ahead.
     assert_eq!(clicks(ParamInfoFlags::empty(), 8.5)?, []);
     Ok(())
 }

@@ -88,7 +88,10 @@ fn controls_are_grouped_by_the_editor_s_pages_and_choices_are_lists() -> Result<
     };
     for (module, want) in [
         ("", "Pitch, Stretch, Mix, Bypass, Keep Formants, Formant"),
-        ("Time", "Look-ahead, Resync, Resync Now, Freeze"),
+        (
+            "Time",
+            "Look-ahead, Resync, Resync Now, Freeze, Offset, Repeat, Reverse",
+        ),
         (
             "Setup",
             "Output, Latency, Engine, Threshold, Range, Limiter",
@@ -102,7 +105,7 @@ fn controls_are_grouped_by_the_editor_s_pages_and_choices_are_lists() -> Result<
     assert_eq!(
         those(&is_choice),
         "Latency, Look-ahead, Resync, Tune, Key, Scale, Engine, Harmony, \
-         Voice 1, Voice 2, Voice 3, Voice 4, Range"
+         Voice 1, Voice 2, Voice 3, Voice 4, Range, Repeat"
     );
     for (parameter, info) in clap.parameters().iter().zip(vst3.desk.parameters()?) {
         assert_eq!(units[&info.unitId].replace("Root", ""), parameter.module);

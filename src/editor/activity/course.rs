@@ -4,12 +4,12 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use egui::{Align2, Color32, Mesh, Painter, Pos2, Rangef, Rect, Ui, pos2};
+use egui::{Align2, Color32, Mesh, Painter, Rangef, Rect, Ui, pos2, vec2};
 
 use super::lanes::{self, duration};
 use crate::editor::readouts::describe;
 use crate::editor::theme;
-use crate::engine::live::monitor::{Bar, Status};
+use crate::engine::live::monitor::{Bar, Event};
 
 const BARS: f64 = 4.0;
 /// Four bars at 60 BPM.
@@ -20,7 +20,7 @@ const KEPT_S: f64 = LONGEST_SPAN_S + 8.5;
 const STEP_S: f64 = 0.012;
 /// Marks that are further apart than this have a silence between them, of which nothing was sent.
 const GAP_S: f64 = 0.1;
-/// The scale's lines, of which it takes the first that leaves no more than four.
+/// The scale's lines, of which it takes the first that leaves no more than three steps.
 const LINES_S: [f64; 9] = [0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0];
 /// A little over the fastest that the playhead goes.
 const JUMP_SPEED_RATIO: f64 = 4.2;
@@ -44,7 +44,8 @@ pub struct Course {
 }
 
 impl Course {
-    pub fn take(&mut self, status: &Status) {
+    pub fn take(&mut self, event: Event) {
+        let Event::Status(status) = event else { return };
         let mark = Mark {
             times_s: [status.now_s, status.now_s - status.latency_s],
             peaks: [status.input_peak, status.output_peak],
@@ -64,7 +65,9 @@ impl Course {
         while self.marks.pop_front_if(is_stale).is_some() {}
     }
 
-    pub fn show(&self, ui: &Ui, bar: Rect, body: Rect) {
+    pub fn show(&self, ui: &Ui, rect: Rect) {
+        theme::panel(ui.painter(), rect, theme::WELL);
+        let body = rect.shrink2(vec2(8.0, 4.0));
         let (painter, last) = (ui.painter(), self.marks.back());
         let bar_s = last.map_or(2.0, |it| f64::from(it.bar.pulses * it.bar.pulse_s));
         let end_s = last.map_or(0.0, |it| it.times_s[1]);
@@ -76,12 +79,7 @@ impl Course {
             marks: shown.copied().collect(),
             span,
         };
-        legend(
-            painter,
-            bar,
-            &format!("Last {}", duration(end_s - plot.span.start)),
-        );
-        let [input, lag, heard] = [(0.0, 0.18), (0.24, 0.76), (0.82, 1.0)]
+        let [input, lag, heard] = [(0.0, 0.17), (0.25, 0.75), (0.83, 1.0)]
             .map(|(top, bottom)| [top, bottom].map(|share| body.top() + share * body.height()))
             .map(|[top, bottom]| Rangef::new(top, bottom));
         plot.grid();
@@ -118,18 +116,6 @@ impl Course {
 fn is_jump(from: &Mark, to: &Mark) -> bool {
     let speed = 1.0 - (to.lag_s - from.lag_s) / (to.times_s[1] - from.times_s[1]);
     speed.abs() > JUMP_SPEED_RATIO
-}
-
-fn legend(painter: &Painter, bar: Rect, span: &str) {
-    let label = |at: Pos2, align, text: &str| {
-        painter.text(at, align, text, theme::font(11.5), theme::MUTED)
-    };
-    let mut x = theme::caption(painter, bar.left_center(), "Playhead", theme::TEXT).right() + 24.0;
-    for (name, replays) in [("Lag", false), ("Repeat or Reverse", true)] {
-        painter.hline(x..=x + 12.0, bar.center().y, (2.0, ink(replays)));
-        x = label(pos2(x + 18.0, bar.center().y), Align2::LEFT_CENTER, name).right() + 16.0;
-    }
-    label(bar.right_center(), Align2::RIGHT_CENTER, span);
 }
 
 fn ink(replays: bool) -> Color32 {
@@ -201,7 +187,7 @@ impl Plot<'_> {
         let lags = lags.fold(0.0..0.0, |all, lag_s| {
             lag_s.min(all.start)..lag_s.max(all.end)
         });
-        let fits = |step_s: &f64| lags.end - lags.start <= 3.0 * step_s;
+        let fits = |step_s: &f64| lags.end - lags.start <= 2.1 * step_s;
         let step_s = LINES_S.into_iter().find(fits).unwrap_or(20.0);
         // A little lag would add a line to the scale.
         let first = (lags.start / step_s + 0.05).floor() as i32;

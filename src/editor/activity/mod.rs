@@ -1,5 +1,4 @@
-//! The epoch activity display: what the engine hears, and where it cuts. The Time page has the
-//! playhead's course there instead.
+//! The epoch activity display: what the engine hears, and where it cuts.
 
 mod course;
 mod lanes;
@@ -14,7 +13,7 @@ use super::readouts::{Readouts, describe};
 use super::theme::{self, GAP};
 use super::widgets::{Button, Face, wheel_notches};
 use crate::engine::live::monitor::Event;
-use course::Course;
+pub use course::Course;
 use trace::Trace;
 
 /// Two periods of a man's voice.
@@ -29,7 +28,6 @@ const LEGEND_WIDTH: f32 = 430.0;
 
 pub struct Activity {
     live: Trace,
-    course: Course,
     held: Option<Held>,
     span_s: f64,
 }
@@ -44,7 +42,6 @@ impl Default for Activity {
     fn default() -> Self {
         Self {
             live: Trace::default(),
-            course: Course::default(),
             held: None,
             span_s: 2.0,
         }
@@ -60,19 +57,10 @@ fn bar_and_body(panel: Rect) -> (Rect, Rect) {
 impl Activity {
     pub fn take(&mut self, event: Event) {
         self.live.take(event);
-        if let Event::Status(status) = &event {
-            self.course.take(status);
-        }
     }
 
     pub fn clear(&mut self) {
-        (self.live, self.course, self.held) = Default::default();
-    }
-
-    pub fn show_course(&self, ui: &Ui, rect: Rect) {
-        theme::panel(ui.painter(), rect, theme::WELL);
-        let (bar, body) = bar_and_body(rect);
-        self.course.show(ui, bar, body);
+        (self.live, self.held) = (Trace::default(), None);
     }
 
     pub fn show(&mut self, ui: &Ui, rect: Rect, readouts: &Readouts, playing: &Playing) {

@@ -25,6 +25,8 @@ pub(super) enum Cell {
     Voices,
     /// The input's meter, with Threshold on it.
     Threshold,
+    /// The picture of the playhead.
+    Course,
     /// The set list and the mappings.
     Gig,
 }
@@ -38,7 +40,7 @@ impl Cell {
             Self::Threshold => holds(Control::Threshold),
             Self::Keys => Control::SKIPS.iter().any(|&it| holds(it)),
             Self::Voices => (Control::ALL.iter()).any(|&it| it.spec().needs_harmony && holds(it)),
-            Self::Space | Self::Suggestion | Self::Gig => false,
+            Self::Space | Self::Suggestion | Self::Course | Self::Gig => false,
         }
     }
 
@@ -60,6 +62,7 @@ impl Cell {
             Self::Suggestion => widgets::suggestion(desk.ui, rect, desk.playing, desk.gestures),
             Self::Voices => voices::show(desk, rect),
             Self::Threshold => desk.meter.show(desk.ui, rect, desk.gestures),
+            Self::Course => desk.course.show(desk.ui, rect),
             Self::Gig => {
                 (desk.gig_page).show(desk.ui, rect, desk.board, desk.preset, desk.gestures)
             }

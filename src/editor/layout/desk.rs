@@ -3,6 +3,7 @@
 use egui::{Color32, Rect, Ui};
 
 use crate::editor::Gestures;
+use crate::editor::activity::Course;
 use crate::editor::gig_page::GigPage;
 use crate::editor::input_meter::InputMeter;
 use crate::editor::performance::Playing;
@@ -16,6 +17,7 @@ pub struct Desk<'a> {
     pub playing: &'a Playing<'a>,
     /// Whether knobs in semitones stop only on whole ones.
     pub snaps: bool,
+    pub course: &'a Course,
     pub meter: &'a mut InputMeter,
     pub gig_page: &'a mut GigPage,
     pub board: &'a Board,

@@ -2,7 +2,9 @@
 
 use egui::{Color32, Rect, Ui, vec2};
 
-use super::cell::Cell::{self, Column, Gig, Keys, One, Row, Space, Suggestion, Threshold, Voices};
+use super::cell::Cell::{
+    self, Column, Course, Gig, Keys, One, Row, Space, Suggestion, Threshold, Voices,
+};
 use super::desk::Desk;
 use super::hints;
 use crate::editor::columns::columns;
@@ -24,6 +26,26 @@ pub struct Page {
 }
 
 const PADDING: f32 = 10.0;
+
+const TIME_CONTROLS: Cell = Row(&[
+    (1.0, One(Control::Offset)),
+    (
+        4.6,
+        Column(&[
+            (
+                1.0,
+                Row(&[(1.0, One(Control::Resync)), (3.3, One(Control::LookAhead))]),
+            ),
+            (
+                1.0,
+                Row(&[
+                    (1.0, One(Control::Repeat)),
+                    (3.3, Column(&[(12.0, Space), (28.0, TIME_SWITCHES)])),
+                ]),
+            ),
+        ]),
+    ),
+]);
 
 const TIME_SWITCHES: Cell = Row(&[
     (1.0, One(Control::Reverse)),
@@ -82,29 +104,11 @@ pub const PAGES: &[Page] = &[
     },
     Page {
         title: "Time",
-        height: 118.0,
+        height: 244.0,
         hint: hints::time,
         colour: theme::TIME,
         master: None,
-        cell: Row(&[
-            (1.0, One(Control::Offset)),
-            (
-                4.6,
-                Column(&[
-                    (
-                        1.0,
-                        Row(&[(1.0, One(Control::Resync)), (3.3, One(Control::LookAhead))]),
-                    ),
-                    (
-                        1.0,
-                        Row(&[
-                            (1.0, One(Control::Repeat)),
-                            (3.3, Column(&[(12.0, Space), (28.0, TIME_SWITCHES)])),
-                        ]),
-                    ),
-                ]),
-            ),
-        ]),
+        cell: Column(&[(120.0, Course), (98.0, TIME_CONTROLS)]),
     },
     Page {
         title: "Voice",

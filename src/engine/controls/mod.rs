@@ -33,6 +33,7 @@ const LIVE_LATENCY_S: f64 = 0.005;
 /// A frame of the filterbank reaches about this far past the playhead.
 const POLY_LATENCY_S: f64 = 0.064;
 pub(crate) const LONGEST_BASE_LATENCY_S: f64 = POLY_LATENCY_S;
+/// A bar at 120 BPM.
 const LONGEST_OFFSET_MS: f32 = 2000.0;
 /// Long enough for the limiter's gain to come down without a click.
 pub(crate) const LIMITER_LATENCY_S: f64 = 0.001;

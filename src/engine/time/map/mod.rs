@@ -14,6 +14,7 @@ pub(crate) use points::Points;
 pub use points::TimeMapError;
 pub(crate) use texture::{Give, Texture};
 
+/// The range of Stretch.
 const STRETCHES: Range<f64> = 1.0 / SPEED_RATIOS.end..1.0 / SPEED_RATIOS.start;
 /// A voice is told of a pin this long before it is due, which at the greatest Stretch is when Poly
 /// first sees an onset.
