@@ -5,7 +5,7 @@ use crate::cli::rows::{self, Fault, Rows};
 /// These may stand apart from their number.
 const UNITS: [&str; 3] = ["s", "ms", "st"];
 /// In a heading, these say that its bare numbers are not frames.
-const TIME_UNITS: [&str; 6] = ["(s)", "[s]", "_s ", "ms ", "ms)", "sec"];
+const TIME_UNITS: [&str; 6] = ["(s)", "[s]", "_s ", "_ms ", "(ms)", "seconds"];
 
 /// Each line's number, and its cells. `names` are those of the format and of its second column.
 pub(super) fn pairs(text: &str, names: [&str; 2]) -> Result<Vec<(usize, [String; 2])>, Fault> {
@@ -42,11 +42,19 @@ pub(super) fn pairs(text: &str, names: [&str; 2]) -> Result<Vec<(usize, [String;
             _ => Err(format!("{shape}, such as \"48000 {}\"", example(names))),
         }
     })?;
-    let is_bare =
-        |(_, [source, _]): &(usize, [String; 2])| source.parse().is_ok_and(|it: u64| it > 0);
     if let Some((line, heading)) = heading {
-        check_heading(&heading, names[1], pairs.iter().any(is_bare))
-            .map_err(|message| Fault { line, message })?;
+        let heading = heading.to_lowercase().replace([',', ';', '|', '"'], " ") + " ";
+        let mut words = heading.split_whitespace();
+        if words.next() == Some(names[1]) && words.count() == 1 {
+            pairs.iter_mut().for_each(|(_, cells)| cells.reverse());
+        }
+        let has_frames =
+            (pairs.iter()).any(|(_, [source, _])| source.parse().is_ok_and(|it: u64| it > 0));
+        if has_frames && TIME_UNITS.iter().any(|unit| heading.contains(unit)) {
+            let message =
+                "a bare number is a frame, so give each time its own unit, such as 2s".to_owned();
+            return Err(Fault { line, message });
+        }
     }
     Ok(pairs)
 }
@@ -69,11 +77,10 @@ fn is_word(cell: &str) -> bool {
 /// Whether it is no title or heading. A point with a slip in its first cell is not taken for one.
 fn is_point(row: &str) -> bool {
     let cells = row.split([' ', ',', ';', '|']).map(rows::unpadded);
-    match cells.filter(|cell| !cell.is_empty()).collect::<Vec<_>>()[..] {
-        [_, second] if second.parse::<f64>().is_ok() => true,
-        [first, ..] => !is_word(first) && first.contains(char::is_numeric),
-        [] => false,
-    }
+    let cells: Vec<_> = cells.filter(|cell| !cell.is_empty()).collect();
+    let numbers = cells.iter().filter(|cell| cell.parse::<f64>().is_ok());
+    let is_first_one = |first: &&str| !is_word(first) && first.contains(char::is_numeric);
+    numbers.count() > usize::from(cells.len() != 2) || cells.first().is_some_and(is_first_one)
 }
 
 /// A comma may also be a decimal one, between spaces or semicolons.
@@ -96,18 +103,4 @@ fn joined<'a>(cells: impl Iterator<Item = &'a str>) -> Vec<String> {
         }
     }
     all
-}
-
-/// A heading is passed over, so it must not say that the columns are anything else.
-fn check_heading(heading: &str, second: &str, has_frames: bool) -> Result<(), String> {
-    let heading = heading.to_lowercase().replace([',', ';', '|', '"'], " ") + " ";
-    if heading.trim_start().starts_with(second) {
-        Err(format!(
-            "the source has to come first, and the {second} second"
-        ))
-    } else if has_frames && TIME_UNITS.iter().any(|unit| heading.contains(unit)) {
-        Err("a bare number is a frame, so give each time its own unit, such as 2s".to_owned())
-    } else {
-        Ok(())
-    }
 }

@@ -18,6 +18,8 @@ fn every_spelling_of_a_time_map_agrees() {
         "Verse two\nsource,target\n24000,33600\n\"72000\", \"67200\",",
         "source (s);target (s)\n0,5s;0,7s\n1,5s;1,4s",
         "0,5 s 700 ms\n0:01.5 0:00:01.4 second word",
+        "Target,Source\n33600,24000\n67200,72000",
+        "Target times of the second take\n24000 33600\n72000 67200",
         "0.5 s, 0.7 s\n1.5 s, 67200",
         "| source | target |\n|---|---|\n| 24000 | 33600 |\n| 72000 | 67200 |",
     ] {
@@ -53,7 +55,11 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_line() {
         ("1s 1s\n#REF! 2s", 2, "#REF!"),
         ("-1 0", 1, "a frame must be from 0"),
         ("1s NaN\n", 1, "a frame must be from 0"),
-        ("target source\n1s 2s", 1, "the source has to come first"),
+        (
+            "source,target\nabout 24000,33600\n1s 1s",
+            2,
+            "neither a frame",
+        ),
         ("source_ms,target_ms\n500,700", 1, "its own unit"),
     ] {
         let fault = points(text).unwrap_err();

@@ -207,8 +207,16 @@ impl Vsola {
             // Bands that each found their own way across a seam would stay out of step.
             self.start_over(scene, start);
         }
-        self.follow_partials(scene, start);
-        self.move_readers(scene, start, speed);
+        let pin = scene.aim.pin.map(|pin| pin.position / scene.input.stride);
+        let notice =
+            (2.0 * self.hop as f64 + REACH_MS * scene.ms).max(1.5 * speed * self.hop as f64);
+        let pin = pin.filter(|&pin| (start..start + notice).contains(&pin));
+        match pin {
+            // They would be heard where the frame is, and not where the bands meet.
+            Some(_) => self.partials.clear(),
+            None => self.follow_partials(scene, start),
+        }
+        self.move_readers(scene, start, speed, pin);
         self.step = Step::Compare;
     }
 
@@ -271,18 +279,20 @@ impl Vsola {
             .follow(&self.spectra, step, is_before_attack, last_offset);
     }
 
-    fn move_readers(&mut self, scene: &BandScene, target: f64, speed: f64) {
+    fn move_readers(&mut self, scene: &BandScene, target: f64, speed: f64, pin: Option<f64>) {
         let (hop, reach) = (self.hop as f64, REACH_MS * scene.ms);
         let slip = (hop - (target - std::mem::replace(&mut self.target, target))).abs();
         // A transient would be smeared by bands that are out of step, and doubled or lost by a
         // splice. So they all meet a hop before it, at a place that brings it on time.
-        let onset = last_onset(scene, target + 2.0 * hop + reach / 2.0);
+        let horizon = target + 2.0 * hop + reach / 2.0;
+        let onset = pin.unwrap_or_else(|| last_onset(scene, horizon));
         if onset != self.onset && onset > target {
-            let to_go = ((onset - target) / speed.max(SLOWEST_SPEED_RATIO)).max(hop);
-            let meeting = (onset - to_go).clamp(target - reach, target + reach);
+            let to_go = (onset - target) / speed.max(SLOWEST_SPEED_RATIO);
+            let wanted = onset - to_go.max(if pin.is_some() { 0.0 } else { hop });
+            let meeting = wanted.clamp(target - reach, target + reach);
             self.gather(meeting.floor());
-            // A point of a time map is worth meeting again, until it can be reached on time.
-            if scene.aim.pin.is_none() || meeting <= onset - to_go {
+            // A pin is met again and again, until it can be reached on time.
+            if pin.is_none() || meeting == wanted {
                 self.onset = onset;
             }
             return;
