@@ -1,6 +1,7 @@
 //! Time maps and Offset in a render.
 
 use esola::{Method, Renderer, Settings};
+use xtask::corpus;
 use xtask::probe::{cents_off, sounding_spans_s};
 use xtask::singer::{Singer, Vowel, steady_vowel};
 
@@ -88,6 +89,61 @@ fn each_point_is_met_within_3_ms() {
             );
         }
     }
+}
+
+/// For each frame, the power of the next 2.5 ms over that of the 25 ms before, or of a `floor`.
+fn rises(sound: &[f32], rate: u32, floor: f64) -> Vec<f64> {
+    let (short, long) = (frames(rate, 0.0025), frames(rate, 0.025));
+    let mut sums = vec![0.0; long + 1];
+    for &x in sound {
+        sums.push(sums[sums.len() - 1] + f64::from(x * x));
+    }
+    let rise = |it: &[f64]| {
+        (it[long + short] - it[long]) / short as f64 / ((it[long] - it[0]) / long as f64 + floor)
+    };
+    sums.windows(long + short + 1).map(rise).collect()
+}
+
+#[test]
+fn real_onsets_land_on_their_points() -> anyhow::Result<()> {
+    let takes = corpus::recordings(&["speech"])?;
+    for (name, settings) in [
+        ("neutral", with(|_| ())),
+        ("Pitch -4", settings(-4.0, 1.0)),
+        ("Pitch +4, formants kept", kept(4.0, 0.0)),
+        ("Poly", with(|s| s.engine = Method::Poly)),
+    ] {
+        let (mut random, mut errors_ms) = (fastrand::Rng::with_seed(0), Vec::new());
+        for (_, take) in &takes {
+            let (rate, input) = (take.rate, &take.channels[0]);
+            let (floor, near) = (1e-6 * f64::from(peak(input)).powi(2), frames(rate, 0.02));
+            let highest = |rises: &[f64], at: usize| {
+                let around = at.saturating_sub(near)..rises.len().min(at + near);
+                around.max_by(|&a, &b| rises[a].total_cmp(&rises[b])).unwrap()
+            };
+            let (sung, mut points) = (rises(input, rate, floor), vec![(0, 0)]);
+            for at in (0..sung.len()).filter(|&at| sung[at] > 60.0 && highest(&sung, at) == at) {
+                let (source, target) = points[points.len() - 1];
+                let (way, stretch) = (at as u64 - source, (1.4 * random.f64() - 0.7).exp2());
+                if way > u64::from(rate / 5) {
+                    points.push((at as u64, target + (way as f64 * stretch) as u64));
+                }
+            }
+            let (mut renderer, mut output) = (Renderer::new(rate, 1, &settings)?, Vec::new());
+            renderer.map_time(&points)?;
+            renderer.preview(input);
+            renderer.push(input, &mut output);
+            renderer.finish(&mut output);
+            let heard = rises(&output, rate, floor);
+            let error = |at: usize| highest(&heard, at).abs_diff(at) as f64 * 1000.0 / f64::from(rate);
+            errors_ms.extend(points[1..].iter().map(|point| error(point.1 as usize)));
+        }
+        errors_ms.sort_by(f64::total_cmp);
+        let (met, all) = (errors_ms.partition_point(|&ms| ms <= 3.0), errors_ms.len());
+        println!("{name}: {met} of {all} within 3 ms, the worst {:.1?}", errors_ms.last());
+        assert!(met as f64 >= 0.9 * all as f64 && (all > 20 || takes.is_empty()));
+    }
+    Ok(())
 }
 
 #[test]
