@@ -127,6 +127,21 @@ fn stems_follow_the_mix_in_each_frame_and_add_up_to_it() {
 }
 
 #[test]
+fn a_voice_s_stem_is_silent_while_harmony_is_off() {
+    let input = steady_vowel(RATE, hz_of(55.0), 1.0);
+    let output = rendered(&input, with(|_| ()), |renderer| {
+        renderer.automate(&[
+            (0.0, with(|_| ())),
+            (0.5, with(|s| s.harmony = Harmony::Intervals)),
+        ]);
+        renderer.add_stem(1);
+    });
+    let stem: Vec<f32> = output.iter().skip(1).step_by(2).copied().collect();
+    assert_eq!(peak(during(&stem, RATE, 0.0..0.49)), 0.0);
+    assert!(peak(during(&stem, RATE, 0.6..0.9)) > 0.1);
+}
+
+#[test]
 #[should_panic(expected = "a renderer is set up before its first push")]
 fn a_render_that_has_begun_cannot_be_set_up() {
     let mut renderer = Renderer::new(RATE, 1, &Settings::default()).unwrap();

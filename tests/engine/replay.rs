@@ -357,6 +357,24 @@ fn freeze_holds_a_replay_and_resync_now_ends_it() {
 }
 
 #[test]
+fn after_a_resync_under_freeze_repeat_takes_the_step_that_is_heard_next() {
+    let looped = with(|s| s.repeat = Repeat::Eighth);
+    let frozen = edited(looped, |s| s.freeze = true);
+    let at = |at_s, settings| (frames(RATE, at_s), settings);
+    let changes = [
+        at(0.0, with(|_| ())),
+        at(0.5, looped),
+        at(1.1, frozen),
+        at(1.62, edited(frozen, |s| s.resync_now = true)),
+        at(2.12, looped),
+    ];
+    let output = bounce(RATE, &melody(RATE, &LINE, 0.25), &changes);
+    for span in [2.3..2.45, 3.05..3.2] {
+        assert!(cents_off(during(&output, RATE, span), RATE, hz_of(LINE[6])) < 10.0);
+    }
+}
+
+#[test]
 fn output_does_not_depend_on_block_size() {
     let base = with(|s| (s.pitch, s.harmony) = (3.0, Harmony::Intervals));
     let states = [

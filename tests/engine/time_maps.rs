@@ -119,7 +119,9 @@ fn real_onsets_land_on_their_points() -> anyhow::Result<()> {
             let (floor, near) = (1e-6 * f64::from(peak(input)).powi(2), frames(rate, 0.02));
             let highest = |rises: &[f64], at: usize| {
                 let around = at.saturating_sub(near)..rises.len().min(at + near);
-                around.max_by(|&a, &b| rises[a].total_cmp(&rises[b])).unwrap()
+                around
+                    .max_by(|&a, &b| rises[a].total_cmp(&rises[b]))
+                    .unwrap()
             };
             let (sung, mut points) = (rises(input, rate, floor), vec![(0, 0)]);
             for at in (0..sung.len()).filter(|&at| sung[at] > 60.0 && highest(&sung, at) == at) {
@@ -135,12 +137,16 @@ fn real_onsets_land_on_their_points() -> anyhow::Result<()> {
             renderer.push(input, &mut output);
             renderer.finish(&mut output);
             let heard = rises(&output, rate, floor);
-            let error = |at: usize| highest(&heard, at).abs_diff(at) as f64 * 1000.0 / f64::from(rate);
+            let error =
+                |at: usize| highest(&heard, at).abs_diff(at) as f64 * 1000.0 / f64::from(rate);
             errors_ms.extend(points[1..].iter().map(|point| error(point.1 as usize)));
         }
         errors_ms.sort_by(f64::total_cmp);
         let (met, all) = (errors_ms.partition_point(|&ms| ms <= 3.0), errors_ms.len());
-        println!("{name}: {met} of {all} within 3 ms, the worst {:.1?}", errors_ms.last());
+        println!(
+            "{name}: {met} of {all} within 3 ms, the worst {:.1?}",
+            errors_ms.last()
+        );
         assert!(met as f64 >= 0.9 * all as f64 && (all > 20 || takes.is_empty()));
     }
     Ok(())

@@ -56,7 +56,7 @@ struct Step {
     speed: f64,
     /// The places in the input that were heard at its two lines.
     ends: [f64; 2],
-    /// Its own tempo, in beats per frame.
+    /// Its own tempo, in beats per frame, or 0 until it has been measured.
     tempo: f64,
     /// The step that it is being played in. None if it has to find its place again.
     pass: Option<[i64; 2]>,
@@ -259,6 +259,10 @@ impl Replay {
         let (step, soon) = (self.step.as_mut()?, scope.present + early);
         let grid = scope.grids.at(soon);
         let beats = self.switches.repeat?.min(grid.bar);
+        if step.tempo == 0.0 {
+            // It may have been waiting under Freeze.
+            step.frame = step.frame.max(scope.present);
+        }
         if !step.is_looping && scope.present <= step.frame {
             step.speed = if scope.is_starved {
                 speed.min(1.0)

@@ -257,6 +257,10 @@ impl Renderer {
         for (&voice, part) in self.stems.iter().zip(parts.chunks_mut(outputs)) {
             chain.choir.solo(&chain.lead, voice, len);
             mix(chain, voice.is_none(), part);
+            if voice.is_some() && !chain.choir.is_heard() {
+                // The choir then passes the lead on, whichever voice is asked for.
+                part.fill([0.0; MAX_TICK]);
+            }
         }
         chain.limiter.process(&mut &mut self.mixed[..], 0, len);
         interleave::join(&self.mixed, dropped..len, output);
