@@ -13,25 +13,23 @@ const LINE: [f64; 16] = [
     55., 60., 64., 57., 62., 53., 59., 65., 52., 57., 62., 55., 60., 53., 64., 59.,
 ];
 
+type Edit = fn(&mut Settings);
+type Shift = fn(f64) -> f64;
+
 fn edited(mut settings: Settings, edit: impl FnOnce(&mut Settings)) -> Settings {
     edit(&mut settings);
     settings
 }
 
 /// `settings`, with `edit` during a span of seconds.
-fn switched(
-    rate: u32,
-    settings: Settings,
-    span: Range<f64>,
-    edit: fn(&mut Settings),
-) -> [Change; 3] {
+fn switched(rate: u32, settings: Settings, span: Range<f64>, edit: Edit) -> [Change; 3] {
     let [on, off] = [span.start, span.end].map(|at_s| frames(rate, at_s));
     [(0, settings), (on, edited(settings, edit)), (off, settings)]
 }
 
 /// Asserts that each eighth of `output` has this one of the line, `shifted`.
 #[track_caller]
-fn assert_plays(output: &[f32], order: &[usize], shifted: fn(f64) -> f64, case: &str) {
+fn assert_plays(output: &[f32], order: &[usize], shifted: Shift, case: &str) {
     for (place, &index) in order.iter().enumerate() {
         let start_s = 0.25 * place as f64;
         let middle = during(output, RATE, start_s + 0.05..start_s + 0.21);
@@ -84,7 +82,7 @@ fn in_song(input: &[f32], changes: &[Change], eighths: i32, bpm: fn(f64) -> f64)
 #[test]
 fn both_work_with_pitch_tune_and_harmony_and_come_back() {
     let input = melody(RATE, &LINE, 0.25);
-    let sounds: [(&str, Settings, fn(f64) -> f64); 9] = [
+    let sounds: [(&str, Settings, Shift); 9] = [
         ("neutral", with(|_| ()), |note| note),
         ("up", with(|s| s.pitch = 7.0), |note| note + 7.0),
         (
@@ -115,7 +113,7 @@ fn both_work_with_pitch_tune_and_harmony_and_come_back() {
             |note| note + 2.0,
         ),
     ];
-    let effects: [(fn(&mut Settings), [usize; 4]); 3] = [
+    let effects: [(Edit, [usize; 4]); 3] = [
         (|s| s.repeat = Repeat::Quarter, [6, 7, 6, 7]),
         (|s| s.reverse = true, [5, 4, 3, 2]),
         (
@@ -184,7 +182,7 @@ fn steps_are_counted_from_each_bar_line() {
     let lines: Vec<f64> = (0..14).map(|n| 0.25 * f64::from(n)).collect();
     for (effect, want) in [
         (
-            (|s| s.repeat = Repeat::Quarter) as fn(&mut Settings),
+            (|s| s.repeat = Repeat::Quarter) as Edit,
             [0, 1, 2, 3, 2, 2, 3, 2, 3, 2, 2, 3, 12, 13],
         ),
         (
@@ -262,10 +260,7 @@ fn both_return_to_where_stretch_has_got_to() {
         with(|s| (s.stretch, s.resync) = (2.0, Resync::Manual)),
     );
     for (effect, played) in [
-        (
-            (|s| s.repeat = Repeat::Half) as fn(&mut Settings),
-            [2, 2, 3, 3, 2, 2],
-        ),
+        ((|s| s.repeat = Repeat::Half) as Edit, [2, 2, 3, 3, 2, 2]),
         (|s| s.reverse = true, [1, 1, 0, 0, 4, 4]),
     ] {
         let output = bounce(RATE, &input, &switched(RATE, slow, 1.0..2.5, effect));
@@ -296,7 +291,7 @@ fn a_phrase_before_digital_silence_is_still_shifted_in_tune() {
             .finish()
             .samples;
         for (effect, span) in [
-            ((|s| s.repeat = Repeat::Bar) as fn(&mut Settings), 2.1..2.5),
+            ((|s| s.repeat = Repeat::Bar) as Edit, 2.1..2.5),
             (|s| s.reverse = true, 3.0..3.35),
         ] {
             let output = bounce(rate, &input, &switched(rate, settings, 1.75..3.6, effect));
@@ -319,7 +314,7 @@ fn neither_goes_past_the_history() {
     ]
     .concat();
     for (effect, end_s) in [
-        ((|s| s.repeat = Repeat::Quarter) as fn(&mut Settings), 49.0),
+        ((|s| s.repeat = Repeat::Quarter) as Edit, 49.0),
         (|s| s.reverse = true, 34.0),
     ] {
         let output = bounce(
