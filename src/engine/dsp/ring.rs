@@ -83,10 +83,9 @@ impl<T: Copy + Default> Ring<T> {
             return self.restart(position);
         }
         self.end = self.end.clamp(position - self.capacity as i64, position);
-        while let left @ 1.. = position + self.window as i64 - self.end {
+        while let left @ 1.. = position - self.end {
             self.append(self.window.min(left as usize), |slots| slots.fill(silence));
         }
-        self.end = position;
     }
 
     pub fn first(&self) -> i64 {

@@ -173,6 +173,7 @@ impl Playhead {
 
     /// Sets the slope, for a playhead that would have this `speed`. In a pause it may stand still, or
     /// jump over the `room` that is left. Returns that jump.
+    #[inline(never)]
     fn follow_offset(&mut self, speed: f64, room: Option<f64>, cue: &Cue) -> f64 {
         let (time, early) = (FOLLOW_S * self.rate, self.offset - self.wanted);
         let is_too_far = early > (SPEED_RATIOS.end - speed) * time;

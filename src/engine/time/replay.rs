@@ -144,7 +144,7 @@ impl Replay {
 
     /// Whether it leaves the playhead alone until the settings change.
     pub fn is_idle(&self) -> bool {
-        self.changes.is_empty() && self.switches == Switches::default()
+        self.changes.is_empty() && self.switches.repeat.is_none() && !self.switches.reverse
     }
 
     /// Ends Reverse, and has Repeat take the step that is sung at `present`.
@@ -166,6 +166,7 @@ impl Replay {
     }
 
     /// Plans a tick, in which the playhead has this `aim`.
+    #[inline(never)]
     pub fn plan(&mut self, aim: Aim, scope: &Scope) {
         if scope.settings.freeze {
             self.away = self.away.map(|(position, _)| (position, 0.0));

@@ -333,6 +333,10 @@ impl Engine {
 
     /// The earliest place in the input that may be heard next.
     fn earliest(&self) -> f64 {
-        (self.playhead.position(self.present() as f64)).min(self.replay.earliest())
+        let position = self.playhead.position(self.present() as f64);
+        match self.replay.is_idle() {
+            true => position,
+            false => position.min(self.replay.earliest()),
+        }
     }
 }
