@@ -5,16 +5,12 @@ use std::fs;
 use xtask::probe::{cents_off, level_db};
 use xtask::singer::steady_vowel;
 
-use crate::rig::{Folder, RATE, float};
+use crate::rig::{Folder, RATE, float, frame};
 
 fn with_voice(seconds: f64) -> Folder {
     let folder = Folder::new();
     folder.write("in.wav", float(1), &steady_vowel(RATE, 200.0, seconds));
     folder
-}
-
-fn frame(seconds: f64) -> usize {
-    (seconds * f64::from(RATE)).round() as usize
 }
 
 #[test]

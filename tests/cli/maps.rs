@@ -6,11 +6,7 @@ use xtask::probe::{cents_off, sounding_spans_s};
 use xtask::singer::{Singer, Vowel, steady_vowel};
 
 use crate::containers::{chunk, fields, find, le};
-use crate::rig::{Folder, RATE, float};
-
-fn frame(seconds: f64) -> usize {
-    (seconds * f64::from(RATE)).round() as usize
-}
+use crate::rig::{Folder, RATE, float, frame};
 
 /// Three seconds, with notes from 0.5, 1.5 and 2 s.
 fn with_notes() -> Folder {

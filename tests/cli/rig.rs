@@ -137,6 +137,10 @@ pub fn fixture(name: &str) -> Vec<u8> {
     .unwrap()
 }
 
+pub fn frame(seconds: f64) -> usize {
+    (seconds * f64::from(RATE)).round() as usize
+}
+
 pub fn pcm(bits_per_sample: u16, channels: u16) -> WavSpec {
     WavSpec {
         channels,

@@ -1,6 +1,6 @@
 //! Offset. Most of what a render does with it is in `time_maps`.
 
-use esola::{Harmony, Latency, LookAhead, Method, Renderer, Resync, Settings};
+use esola::{Harmony, Latency, LookAhead, Method, Resync, Settings};
 use xtask::probe::{cents_off, click_db, level_db, sounding_spans_s};
 use xtask::singer::{Singer, Vowel, faded_out, steady_vowel};
 
@@ -112,14 +112,11 @@ fn no_onset_is_doubled_or_lost_however_offset_jumps() {
         let step = |n: u8| (0.1 + 0.23 * f64::from(n), random.f32() * 400.0 - 100.0);
         let steps: Vec<_> = (0..12).map(step).collect();
         let settings = with(|s| (s.look_ahead, s.resync) = (LookAhead::Short, Resync::Beat));
-        let (mut renderer, mut rendered) = (Renderer::new(RATE, 1, &settings).unwrap(), vec![]);
         let keyframes = steps
             .windows(2)
             .flat_map(|pair| [0, 1].map(|n| (pair[1].0, with(|s| s.offset = pair[n].1))));
-        renderer.automate(&keyframes.collect::<Vec<_>>());
-        renderer.preview(&input);
-        renderer.push(&input, &mut rendered);
-        renderer.finish(&mut rendered);
+        let keyframes: Vec<_> = keyframes.collect();
+        let rendered = previewed(&input, settings, usize::MAX, |it| it.automate(&keyframes));
         for (name, output) in [
             ("live", heard(&input, settings, &steps)),
             ("rendered", rendered),

@@ -138,6 +138,23 @@ pub fn render_in_pieces(
     output
 }
 
+/// A mono render that has had `input` beforehand, and is `set_up` after that.
+pub fn previewed(
+    input: &[f32],
+    settings: Settings,
+    push: usize,
+    set_up: impl FnOnce(&mut Renderer),
+) -> Vec<f32> {
+    let (mut renderer, mut output) = (Renderer::new(RATE, 1, &settings).unwrap(), Vec::new());
+    input.chunks(push).for_each(|piece| renderer.preview(piece));
+    set_up(&mut renderer);
+    input
+        .chunks(push)
+        .for_each(|piece| renderer.push(piece, &mut output));
+    renderer.finish(&mut output);
+    output
+}
+
 pub fn render(rate: u32, input: &[f32], settings: Settings) -> Vec<f32> {
     render_in_pieces(rate, 1, input, settings, 4_096)
 }

@@ -15,22 +15,6 @@ fn points(times_s: &[(f64, f64)]) -> Vec<(u64, u64)> {
         .collect()
 }
 
-fn previewed(
-    input: &[f32],
-    settings: Settings,
-    push: usize,
-    set_up: impl FnOnce(&mut Renderer),
-) -> Vec<f32> {
-    let (mut renderer, mut output) = (Renderer::new(RATE, 1, &settings).unwrap(), Vec::new());
-    input.chunks(push).for_each(|piece| renderer.preview(piece));
-    set_up(&mut renderer);
-    input
-        .chunks(push)
-        .for_each(|piece| renderer.push(piece, &mut output));
-    renderer.finish(&mut output);
-    output
-}
-
 fn mapped(input: &[f32], settings: Settings, times_s: &[(f64, f64)]) -> Vec<f32> {
     previewed(input, settings, 4_096, |it| {
         it.map_time(&points(times_s)).unwrap()

@@ -7,11 +7,23 @@ const UNITS: [&str; 3] = ["s", "ms", "st"];
 /// In a heading, these say that its bare numbers are not frames.
 const TIME_UNITS: [&str; 6] = ["(s)", "[s]", "_s ", "_ms ", "(ms)", "seconds"];
 
-/// Each line's number, and its cells. `names` are those of the format and of its second column.
-pub(super) fn pairs(text: &str, names: [&str; 2]) -> Result<Vec<(usize, [String; 2])>, Fault> {
+/// What a format and its second column are called, and a cell that could stand there.
+pub(crate) struct Words {
+    pub format: &'static str,
+    pub value: &'static str,
+    pub example: &'static str,
+}
+
+/// Each line's number, and its cells.
+pub(super) fn pairs(text: &str, words: Words) -> Result<Vec<(usize, [String; 2])>, Fault> {
+    let Words {
+        format,
+        value,
+        example,
+    } = words;
     let (mut body, mut heading, mut delimiter) = (String::new(), None, None);
     for (row, line) in text.lines().zip(1..) {
-        rows::check_version(row, names[0]).map_err(|message| Fault { line, message })?;
+        rows::check_version(row, format).map_err(|message| Fault { line, message })?;
         let row = without_comment(row).replace(char::is_whitespace, " ");
         if delimiter.is_none() && !is_point(&row) {
             heading = row
@@ -24,10 +36,7 @@ pub(super) fn pairs(text: &str, names: [&str; 2]) -> Result<Vec<(usize, [String;
         }
         body.push('\n');
     }
-    let shape = format!(
-        "each line of a {} has a source and its {}",
-        names[0], names[1]
-    );
+    let shape = format!("each line of a {format} has a source and its {value}");
     let Some(delimiter) = delimiter else {
         let (line, message) = (1, format!("there are no points; {shape}"));
         return Err(Fault { line, message });
@@ -39,13 +48,13 @@ pub(super) fn pairs(text: &str, names: [&str; 2]) -> Result<Vec<(usize, [String;
                 pairs.push((line, [source.clone(), value.clone()]));
                 Ok(())
             }
-            _ => Err(format!("{shape}, such as \"48000 {}\"", example(names))),
+            _ => Err(format!("{shape}, such as \"48000 {example}\"")),
         }
     })?;
     if let Some((line, heading)) = heading {
         let heading = heading.to_lowercase().replace([',', ';', '|', '"'], " ") + " ";
         let mut words = heading.split_whitespace();
-        if words.next() == Some(names[1]) && words.count() == 1 {
+        if words.next() == Some(value) && words.count() == 1 {
             pairs.iter_mut().for_each(|(_, cells)| cells.reverse());
         }
         let has_frames =
@@ -57,10 +66,6 @@ pub(super) fn pairs(text: &str, names: [&str; 2]) -> Result<Vec<(usize, [String;
         }
     }
     Ok(pairs)
-}
-
-fn example(names: [&str; 2]) -> &'static str {
-    if names[1] == "target" { "52000" } else { "-2" }
 }
 
 fn without_comment(row: &str) -> &str {

@@ -15,6 +15,7 @@ use crate::engine::controls::Control;
 use crate::engine::offline::automation::{Breakpoint, LONGEST_S, as_typed};
 use crate::engine::time::map::Points;
 use crate::text_file;
+use lines::Words;
 
 /// A bare number with decimals may be meant as seconds, unless the map has one of at least this
 /// size, which would be over two hours.
@@ -32,7 +33,35 @@ pub(crate) enum Place {
 }
 
 impl Place {
+    fn frame(self, rate: u32) -> u64 {
+        match self {
+            Self::Frame(frame) => frame,
+            Self::Seconds(seconds) => (seconds * f64::from(rate)).round() as u64,
+        }
+    }
+}
+
+/// Each row has its line, counted from 1.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Map<T> {
+    name: String,
+    rows: Vec<(usize, Place, T)>,
+}
+
+/// What follows the place on a line.
+pub(crate) trait Value: Sized {
+    const WORDS: Words;
     /// `are_frames` if no bare number of the file can be anything else.
+    fn parse(cell: &str, are_frames: bool) -> Result<Self, String>;
+}
+
+impl Value for Place {
+    const WORDS: Words = Words {
+        format: "time map",
+        value: "target",
+        example: "52000",
+    };
+
     fn parse(cell: &str, are_frames: bool) -> Result<Self, String> {
         let text = cell.replace(',', ".");
         let Ok(number) = text.parse::<f64>() else {
@@ -57,42 +86,17 @@ impl Place {
             Ok(Self::Frame(number.round() as u64))
         }
     }
-
-    fn frame(self, rate: u32) -> u64 {
-        match self {
-            Self::Frame(frame) => frame,
-            Self::Seconds(seconds) => (seconds * f64::from(rate)).round() as u64,
-        }
-    }
-}
-
-/// Each row has its line, counted from 1.
-#[derive(Debug, PartialEq)]
-pub(crate) struct Map<T> {
-    name: String,
-    rows: Vec<(usize, Place, T)>,
-}
-
-/// What follows the place on a line.
-pub(crate) trait Value: Sized {
-    /// The format's name, and that of the second column.
-    const NAMES: [&str; 2];
-    fn parse(cell: &str, are_frames: bool) -> Result<Self, String>;
-}
-
-impl Value for Place {
-    const NAMES: [&str; 2] = ["time map", "target"];
-
-    fn parse(cell: &str, are_frames: bool) -> Result<Self, String> {
-        Self::parse(cell, are_frames)
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Semitones(f64);
 
 impl Value for Semitones {
-    const NAMES: [&str; 2] = ["pitch map", "semitones"];
+    const WORDS: Words = Words {
+        format: "pitch map",
+        value: "semitones",
+        example: "-2",
+    };
 
     fn parse(cell: &str, _: bool) -> Result<Self, String> {
         let text = cell.replace(',', ".").replace('\u{2212}', "-");
@@ -117,7 +121,7 @@ impl<T: Value> Map<T> {
     }
 
     fn read(text: &str) -> Result<Self, Fault> {
-        let pairs = lines::pairs(text, T::NAMES)?;
+        let pairs = lines::pairs(text, T::WORDS)?;
         let mut numbers = pairs.iter().flat_map(|(_, cells)| cells);
         let is_large = |it: f64| it >= SURELY_FRAMES;
         let are_frames = numbers.any(|cell| cell.replace(',', ".").parse().is_ok_and(is_large));

@@ -189,7 +189,9 @@ impl Recipe {
         let outputs = self.outputs(channels)?;
         let mut renderer =
             Renderer::automated(format, outputs, &settings, automation, self.foresight);
-        renderer.pin(points);
+        if let Some(points) = points {
+            renderer.pin(points);
+        }
         for voice in self.stems.iter().flat_map(|stems| &stems.voices) {
             renderer.add_stem(voice.map_or(0, |voice| voice + 1));
         }

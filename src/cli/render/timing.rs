@@ -98,23 +98,24 @@ impl Timing {
         self.duration_s.is_some() || self.needs_preview()
     }
 
-    /// Brings `automation` into line with one recording, and gives the time map's points in that.
+    /// Brings `automation` into line with one recording, and gives any time map's points in that.
     pub fn fit(
         &self,
         reader: &Reader,
         settings: &Settings,
         automation: &mut Automation,
-    ) -> Result<Points> {
+    ) -> Result<Option<Points>> {
         let rate = reader.layout.rate;
         if let Some(map) = &self.pitch_map {
             let curve = map.curve(rate, settings.pitch)?.into_iter();
             curve.for_each(|point| automation.add(Control::Pitch, point));
         }
         let points = self.time_map.as_ref().map(|map| map.points(rate));
-        let points = points.transpose()?.unwrap_or_default();
+        let points = points.transpose()?;
         if let Some((duration_s, frames)) = self.duration_s.zip(reader.frames) {
-            let (rate, frames) = (f64::from(rate), frames as f64);
-            let map = automation.time_map(settings, &points, &Texture::default(), rate);
+            let (rate, frames, none) = (f64::from(rate), frames as f64, Points::default());
+            let points = points.as_ref().unwrap_or(&none);
+            let map = automation.time_map(settings, points, &Texture::default(), rate);
             let (length, wanted) = (map.output_at(frames), (duration_s * rate).round());
             let stretches = automation.stretch_map(settings, rate);
             let free = stretches.output_at(frames) - stretches.output_at(points.end());

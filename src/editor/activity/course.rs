@@ -79,9 +79,7 @@ impl Course {
             marks: shown.copied().collect(),
             span,
         };
-        let [input, lag, heard] = [(0.0, 0.17), (0.25, 0.75), (0.83, 1.0)]
-            .map(|(top, bottom)| [top, bottom].map(|share| body.top() + share * body.height()))
-            .map(|[top, bottom]| Rangef::new(top, bottom));
+        let [input, lag, heard] = lanes::split(body, [(0.0, 0.17), (0.25, 0.75), (0.83, 1.0)]);
         plot.grid();
         for (side, name, lane, colour) in [
             (0, "Input", input, theme::VOICE),

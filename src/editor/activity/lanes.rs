@@ -26,6 +26,12 @@ pub fn plot(rect: Rect) -> Rect {
     rect.with_min_x(rect.left() + LABEL_WIDTH)
 }
 
+/// Lanes, each between two shares of the height of `body`.
+pub fn split<const N: usize>(body: Rect, shares: [(f32, f32); N]) -> [Rangef; N] {
+    let y = |share: f32| body.top() + share * body.height();
+    shares.map(|(top, bottom)| Rangef::new(y(top), y(bottom)))
+}
+
 pub fn paint(painter: &Painter, rect: Rect, trace: &Trace, span: Range<f64>) {
     let plot = plot(rect);
     let lanes = Lanes {
@@ -35,9 +41,8 @@ pub fn paint(painter: &Painter, rect: Rect, trace: &Trace, span: Range<f64>) {
         span,
     };
     let body = rect.with_max_y(rect.bottom() - 16.0);
-    let [splices, wave, epochs, zff] = [(0.0, 0.09), (0.1, 0.64), (0.66, 0.79), (0.81, 1.0)]
-        .map(|(top, bottom)| [top, bottom].map(|share| body.top() + share * body.height()))
-        .map(|[top, bottom]| Rangef::new(top, bottom));
+    let [splices, wave, epochs, zff] =
+        split(body, [(0.0, 0.09), (0.1, 0.64), (0.66, 0.79), (0.81, 1.0)]);
     for (name, lane, colour) in [
         ("Splices", splices, theme::TIME),
         ("Input", wave, theme::VOICE),

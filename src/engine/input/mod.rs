@@ -59,7 +59,7 @@ impl Input {
         self.go_on_from(frame, Earlier::Forgotten);
     }
 
-    /// The same where all since the last analysis is silence. What was known before that stays.
+    /// Has the analysis pass over silence, to the tick that holds `frame`. What is known stays.
     pub fn pass_over(&mut self, frame: i64) {
         self.go_on_from(frame, Earlier::Kept);
     }

@@ -2,7 +2,7 @@
 
 use super::interleave::Intake;
 use crate::engine::dsp::Format;
-use crate::engine::input::Input;
+use crate::engine::input::{Input, Voicing};
 use crate::engine::time::map::{Give, Texture};
 
 /// Shorter than any consonant.
@@ -55,15 +55,16 @@ impl TextureFinder {
 fn give(Input { analysis, .. }: &Input, start: f64, cell: f64) -> Give {
     let end = start + cell;
     let reach = (1.0 + RUN_UP_CELLS) * cell;
-    let is_vowel = (analysis.voice_at(start.midpoint(end))).is_some_and(|voice| {
-        let len = voice.period.max(cell);
-        voice.is_sure && analysis.bass_share(end, len) > VOWEL_BASS_SHARE
-    });
+    let is_vowel = |voice: Voicing| {
+        voice.is_sure && analysis.bass_share(end, voice.period.max(cell)) > VOWEL_BASS_SHARE
+    };
     if analysis.is_at_onset(start) || analysis.is_at_onset(end) {
         Give::Onset
     } else if (analysis.gap_end(start, reach)).is_some_and(|end| end >= start + reach) {
         Give::Pause
-    } else if is_vowel || analysis.mean_power(start, end) <= analysis.loudness.room() {
+    } else if analysis.voice_at(start.midpoint(end)).is_some_and(is_vowel)
+        || analysis.mean_power(start, end) <= analysis.loudness.room()
+    {
         Give::Vowel
     } else {
         Give::Consonant

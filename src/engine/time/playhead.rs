@@ -54,14 +54,18 @@ impl Aim {
         }
     }
 
+    pub fn is_backwards(&self) -> bool {
+        self.speed < 0.0
+    }
+
     /// It changes with each seam, and whenever the playhead turns round.
     pub fn course(&self) -> (u8, bool) {
-        (self.seams, self.speed < 0.0)
+        (self.seams, self.is_backwards())
     }
 
     /// 1, or -1 while the playhead goes backwards.
     pub fn way(&self) -> f64 {
-        if self.speed < 0.0 { -1.0 } else { 1.0 }
+        if self.is_backwards() { -1.0 } else { 1.0 }
     }
 }
 

@@ -93,9 +93,8 @@ impl Step {
 
 pub(crate) struct Replay {
     format: Format,
-    /// Changes that are yet to be heard, each with its frame of the song, and the newest of all.
+    /// Changes that are yet to be heard, each with its frame of the song.
     changes: VecDeque<(i64, Switches)>,
-    requested: Switches,
     switches: Switches,
     /// Whether Reverse has ended, though it is still on.
     is_spent: bool,
@@ -111,7 +110,6 @@ impl Replay {
         Self {
             format,
             changes: VecDeque::with_capacity(waiting),
-            requested: Switches::default(),
             switches: Switches::default(),
             is_spent: false,
             step: None,
@@ -122,7 +120,7 @@ impl Replay {
 
     pub fn clear(&mut self) {
         self.changes.clear();
-        (self.requested, self.switches, self.is_spent) = Default::default();
+        (self.switches, self.is_spent) = Default::default();
         (self.step, self.away, self.seams) = Default::default();
     }
 
@@ -132,7 +130,7 @@ impl Replay {
             repeat: settings.repeat.beats(),
             reverse: settings.reverse,
         };
-        if std::mem::replace(&mut self.requested, switches) == switches {
+        if switches == self.changes.back().map_or(self.switches, |it| it.1) {
             return;
         }
         let is_full = self.changes.len() == self.changes.capacity();

@@ -19,8 +19,8 @@ const RECAPTURE_S: f64 = 0.15;
 /// Two resyncs nearer than this are one. It bounds how many can wait in the look-ahead.
 const MIN_GAP_S: f64 = 0.02;
 
-/// Why the playhead has to return to the present.
-#[derive(Clone, Copy, PartialEq)]
+/// Why the playhead has to return to the present. Of two that come together, the greater counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Cause {
     Line,
     /// A start, stop, loop or seek.
@@ -42,8 +42,7 @@ fn since_line(grid: &Grid, now: i64, mode: Resync) -> Option<f64> {
 #[derive(Clone, Copy)]
 struct Mark {
     frame: i64,
-    /// A start, stop, loop or seek, rather than a grid line.
-    is_seek: bool,
+    cause: Cause,
 }
 
 pub(crate) struct Song {
@@ -95,7 +94,7 @@ impl Song {
             let is_jump = host.playing == self.last.1.playing;
             self.mark(Mark {
                 frame: if is_jump { about } else { now },
-                is_seek: true,
+                cause: Cause::Seek,
             });
         }
         if *host != self.last.1 {
@@ -127,14 +126,14 @@ impl Song {
             self.last_line = now - since;
             self.mark(Mark {
                 frame: now - since,
-                is_seek: false,
+                cause: Cause::Line,
             });
         }
-        let &Mark { frame, is_seek } = self.marks.front()?;
+        let &Mark { frame, cause } = self.marks.front()?;
+        let is_seek = cause == Cause::Seek;
         if present >= frame + if frozen && is_seek { recapture } else { 0 } {
             self.marks.pop_front();
         }
-        let cause = if is_seek { Cause::Seek } else { Cause::Line };
         (present >= frame - fade && (is_seek || !frozen)).then_some(cause)
     }
 
@@ -145,7 +144,7 @@ impl Song {
             Some(last) if full || mark.frame - last.frame < gap => {
                 *last = Mark {
                     frame: mark.frame.max(last.frame),
-                    is_seek: mark.is_seek || last.is_seek,
+                    cause: mark.cause.max(last.cause),
                 };
             }
             _ => self.marks.push_back(mark),

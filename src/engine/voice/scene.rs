@@ -42,10 +42,6 @@ impl Scene<'_> {
         self.ratio == 1.0 && self.ratio_slope == 0.0 && self.aim.speed == 1.0
     }
 
-    pub fn is_backwards(&self) -> bool {
-        self.aim.speed < 0.0
-    }
-
     /// The ticks that start after this one and within `frames`, as far as a plan may have them.
     pub fn spare_ticks(&self, frames: f64) -> usize {
         let spare = (frames - self.tick) / self.input.tick() + 1.0;

@@ -53,7 +53,7 @@ impl Guide {
         }
     }
 
-    /// Forgets everything, and goes on from this frame.
+    /// Goes on from this frame.
     pub fn restart(&mut self, frame: i64, earlier: Earlier) {
         (self.samples).go_on_from((frame / self.stride as i64) & !1, earlier, 0.0);
         self.offset = 0.0;

@@ -105,7 +105,7 @@ pub(super) struct Vsola {
 
 /// Played backwards, a sound has no attack to keep.
 fn last_onset(scene: &BandScene, at: f64) -> f64 {
-    match scene.aim.speed < 0.0 {
+    match scene.aim.is_backwards() {
         true => f64::MIN,
         false => scene.input.last_onset(at),
     }
@@ -188,7 +188,7 @@ impl Vsola {
 
     /// Whether the input has come for a hop at `target`, but for what lies under the frame's taper.
     pub fn has_input(&self, scene: &BandScene, target: f64) -> bool {
-        let end = match scene.aim.speed < 0.0 {
+        let end = match scene.aim.is_backwards() {
             true => self.before as f64 - target,
             false => target + (self.bank.len - self.before) as f64,
         };
@@ -201,7 +201,7 @@ impl Vsola {
         let start = target.floor();
         for (spectrum, audio) in self.spectra.iter_mut().zip(scene.input.channels) {
             let first = start as i64 - self.before as i64;
-            (self.bank).analyse(audio, first, scene.aim.speed < 0.0, spectrum);
+            (self.bank).analyse(audio, first, scene.aim.is_backwards(), spectrum);
         }
         if std::mem::replace(&mut self.course, scene.aim.course()) != self.course {
             // Bands that each found their own way across a seam would stay out of step.

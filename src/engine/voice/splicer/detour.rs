@@ -54,11 +54,11 @@ impl Detour {
     ) -> (Splice, Self) {
         let clarity = voice.map_or(0.0, |voice| voice.strength);
         let detune = DETUNE_SHARE * f64::from(1.0 - ramp(clarity, TUNEFUL_CLARITY));
-        if scene.is_backwards() {
+        if scene.aim.is_backwards() {
             let detour = Self {
                 resume: reader.position,
                 until: reader.position,
-                earliest: f64::MIN,
+                earliest,
                 detune,
             };
             return detour.grain(scene, reader, random);
@@ -96,7 +96,7 @@ impl Detour {
         let ahead = scene.aim.way() * (self.resume - scene.aim.position);
         if ahead < RESUME_MS * scene.ms && self.resume < latest {
             // What the first fade played is not played again.
-            let splice = if reader.backwards && !scene.is_backwards() {
+            let splice = if reader.backwards && !scene.aim.is_backwards() {
                 turn(scene, reader, self.resume, FADE_MS)
             } else {
                 Splice::unaligned(scene, self.resume, fade)
@@ -118,7 +118,7 @@ impl Detour {
             0.0
         };
         let back = spread.max(GRAIN_MS * scene.ms) * random.f64();
-        let end = match scene.is_backwards() {
+        let end = match scene.aim.is_backwards() {
             true => (self.resume + back + len).min(latest),
             false => self.resume.min(latest) - back,
         };

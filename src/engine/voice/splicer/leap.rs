@@ -13,7 +13,7 @@ const SEARCH_PERIODS: f64 = 1.1;
 
 /// It lands at or before the playhead, so as to cut off no onset.
 pub(super) fn leap(scene: &Scene, reader: Reader) -> Splice {
-    let turns = reader.backwards != scene.is_backwards();
+    let turns = reader.backwards != scene.aim.is_backwards();
     let fade_ms = if turns && !reader.backwards {
         TURN_MS
     } else {

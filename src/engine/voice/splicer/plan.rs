@@ -121,7 +121,7 @@ impl Planner {
         } else if !due {
             let to_go = (jump / 2.0 - drift_then * slip.signum()) / slip.abs();
             return Err(Wait(to_go.min(scene.time_to_press(reader, fade))));
-        } else if scene.is_backwards() {
+        } else if scene.aim.is_backwards() {
             Some(self.rewind(scene, reader, voice, jump.copysign(drift_then)))
         } else if drift_then > 0.0 {
             self.repeat(scene, reader, voice, jump, drift < patience)

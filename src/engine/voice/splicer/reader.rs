@@ -24,7 +24,7 @@ impl Reader {
     /// One that goes the way that the playhead does.
     pub fn along(scene: &Scene, position: f64) -> Self {
         Self {
-            backwards: scene.is_backwards(),
+            backwards: scene.aim.is_backwards(),
             ..Self::forwards(position)
         }
     }
