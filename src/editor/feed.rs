@@ -8,7 +8,7 @@ use crossbeam_queue::ArrayQueue;
 use egui_baseview::RepaintNotifier;
 
 use super::activity::LONGEST_SPAN_S;
-use crate::engine::controls::Notes;
+use crate::engine::controls::{Chord, Notes};
 use crate::engine::live::monitor::Event;
 
 /// Half a second of the highest voice, which is many frames of the editor.
@@ -62,7 +62,8 @@ pub(crate) struct Tap {
     /// When there was last something to see, in the engine's time.
     moved_s: Cell<f64>,
     lag_s: Cell<f64>,
-    chord: Cell<Notes>,
+    /// The keys that were held, the side-chain's chord, and whether there was a side-chain.
+    played: Cell<(Notes, Option<Chord>, bool)>,
     asleep: Cell<bool>,
 }
 
@@ -72,7 +73,7 @@ impl Tap {
             feed,
             moved_s: Cell::default(),
             lag_s: Cell::default(),
-            chord: Cell::default(),
+            played: Cell::default(),
             asleep: Cell::default(),
         }
     }
@@ -84,7 +85,8 @@ impl Tap {
     /// Drops the event if the editor is behind, or once silence has filled its display.
     pub fn send(&self, event: Event) {
         if let Event::Status(status) = event {
-            if self.chord.replace(status.chord) != status.chord
+            let played = (status.chord, status.side_chord, status.has_side_chain);
+            if self.played.replace(played) != played
                 || status.input_peak.max(status.output_peak) > SILENCE
                 || (status.lag_s - self.lag_s.get()).abs() > STEADY_LAG_S
                 || status.now_s < self.moved_s.get()

@@ -17,10 +17,20 @@ fn of_harmony(control: Control, settings: &Settings, is_mono: bool) -> Option<&'
     if settings.harmony == Harmony::Off {
         return Some("Does nothing while Harmony is Off.");
     }
+    let is_played = settings.harmony == Harmony::Midi;
+    let is_tuned = is_played || settings.tunes_harmony() || settings.tune != Tune::Off;
+    match control {
+        Control::HarmonyTune if is_played => {
+            return Some("Does nothing while the keyboard chooses the note.");
+        }
+        Control::HarmonyVibrato if !is_tuned => {
+            return Some("Does nothing while nothing is tuned: the voices have all your vibrato.");
+        }
+        _ => {}
+    }
     let (voice, own) = (0..PARTS)
         .map(|voice| (voice, VoiceControls::of(voice)))
         .find(|(_, own)| [own.interval, own.level, own.pan, own.formant].contains(&control))?;
-    let is_played = settings.harmony == Harmony::Midi;
     if control == own.interval {
         is_played.then_some("Does nothing while the keyboard chooses the note.")
     } else if !is_played && settings.voice_steps(voice).is_none() {
@@ -38,10 +48,14 @@ fn of_tuning(control: Control, settings: &Settings) -> Option<&'static str> {
         Control::Glide | Control::TuneAmount if tune == Tune::Off => {
             Some("Does nothing while Tune is Off.")
         }
-        Control::Key | Control::FollowMidi if !has_key && tune.follows_midi() => {
+        Control::Key | Control::FollowMidi | Control::FollowSideChain
+            if !has_key && tune.follows_midi() =>
+        {
             Some("Does nothing while the keyboard chooses the note.")
         }
-        Control::Key | Control::Scale | Control::FollowMidi if !has_key && tune == Tune::Off => {
+        Control::Key | Control::Scale | Control::FollowMidi | Control::FollowSideChain
+            if !has_key && tune == Tune::Off =>
+        {
             Some("Does nothing while Tune is Off, unless Harmony is Intervals.")
         }
         Control::Key if tune != Tune::Robot && settings.scale == Scale::Chromatic => {

@@ -56,7 +56,7 @@ pub fn show(
     let key = key_name((settings.key, settings.scale));
     words(ui, lines[0], Align2::RIGHT_CENTER, &key, theme::VOICE);
     describe(ui, lines[0], "Key", &key);
-    if let Some(held) = playing.held_keys() {
+    if let Some((source, held)) = playing.accompaniment() {
         words(
             ui,
             lines[1].shrink2(vec2(0.0, 8.0)),
@@ -64,7 +64,7 @@ pub fn show(
             &held,
             theme::TIME,
         );
-        describe(ui, lines[1], "Keyboard", &held);
+        describe(ui, lines[1], source, &held);
     }
     let states = [
         (settings.bypass, "BYPASS"),

@@ -158,7 +158,7 @@ impl View {
             memory.set_snap(desk.snaps);
         }
         let hint = page.map_or(layout::FIRST_HINT, |page| (page.hint)(&playing));
-        self.readouts.footer(ui, frame.footer, hint, &settings);
+        self.readouts.footer(ui, frame.footer, hint, &playing);
     }
 
     fn header(desk: &mut Desk, rect: Rect, presets: &mut PresetBar, memory: &Memory) {

@@ -6,6 +6,7 @@
 //! | [`dsp`] | Rings, fades, interpolation and the vector kernels |
 //! | [`controls`] | Each control, declared once |
 //! | [`input`] | Stores and analyses the input, once |
+//! | [`chords`] | Finds the chords on the side-chain |
 //! | [`time`] | Says which instant of it should sound |
 //! | [`melody`] | Says at which pitch |
 //! | [`voice`] | Makes the lead, and the harmony voices |
@@ -14,6 +15,7 @@
 //! | [`offline`] | Runs it on a recording |
 
 mod chain;
+mod chords;
 pub(crate) mod controls;
 pub(crate) mod dsp;
 mod input;

@@ -16,6 +16,8 @@ mod timeline;
 mod values;
 mod vst3;
 
+#[cfg(feature = "standalone")]
+pub(crate) use buffers::Buffers;
 pub(crate) use instance::Instance;
 use layout::LAYOUTS;
 #[cfg(feature = "standalone")]

@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use nice_assert_no_alloc::assert_no_alloc;
 
 use super::Instance;
+use super::buffers::Buffers;
 use super::layout::Layout;
 use super::pedals::Pedals;
 use super::timeline::Timeline;
@@ -58,6 +59,9 @@ impl Processor {
         if let Some(engine) = engine.as_mut().filter(|_| instance.is_in_ardour()) {
             engine.clock = Clock::Output;
         }
+        if let Some(engine) = engine.as_mut().filter(|_| layout.has_voices) {
+            engine.make_room_for_voices();
+        }
         let mut processor = Self {
             engine,
             settings,
@@ -92,21 +96,17 @@ impl Processor {
 
     /// Runs `script` for one block, or for none if there are no channels. A panic costs that
     /// block's sound and the engine's history, and goes no further.
-    pub fn block(
-        &mut self,
-        channels: &mut [&mut [f32]],
-        script: impl FnOnce(&mut Self, &mut [&mut [f32]]),
-    ) {
+    pub fn block(&mut self, buffers: &mut Buffers, script: impl FnOnce(&mut Self, &mut Buffers)) {
         let played = contained(|| {
             assert_no_alloc(|| {
                 self.played = 0;
                 self.refresh();
-                script(self, channels);
+                script(self, buffers);
                 self.finish();
             });
         });
         if played.is_none() {
-            channels.iter_mut().for_each(|channel| channel.fill(0.0));
+            buffers.silence();
             contained(|| self.reset());
         }
     }
@@ -245,7 +245,7 @@ impl Processor {
     /// Plays a block, and has `take` apply each event before the frame that comes with it.
     pub fn play_events<T>(
         &mut self,
-        channels: &mut [&mut [f32]],
+        buffers: &mut Buffers,
         frames: usize,
         events: impl Iterator<Item = (usize, T)>,
         take: impl Fn(&mut Self, T),
@@ -253,14 +253,14 @@ impl Processor {
         let mut done = 0;
         for (frame, event) in events {
             let due = frame.clamp(done, frames);
-            self.play(channels, done..due);
+            self.play(buffers, done..due);
             done = due;
             take(self, event);
         }
-        self.play(channels, done..frames);
+        self.play(buffers, done..frames);
     }
 
-    pub(super) fn play(&mut self, channels: &mut [&mut [f32]], mut frames: Range<usize>) {
+    pub(super) fn play(&mut self, buffers: &mut Buffers, mut frames: Range<usize>) {
         if frames.is_empty() {
             return;
         }
@@ -269,7 +269,7 @@ impl Processor {
             && !engine.is_at_tick()
         {
             let tick = frames.start + engine.left_in_tick();
-            self.run(channels, frames.start..tick.min(frames.end));
+            self.run(buffers, frames.start..tick.min(frames.end));
             if tick >= frames.end {
                 return;
             }
@@ -278,10 +278,10 @@ impl Processor {
         if self.due.is_some() {
             self.hand_over();
         }
-        self.run(channels, frames);
+        self.run(buffers, frames);
     }
 
-    fn run(&mut self, channels: &mut [&mut [f32]], frames: Range<usize>) {
+    fn run(&mut self, buffers: &mut Buffers, frames: Range<usize>) {
         let Some(engine) = &mut self.engine else {
             return;
         };
@@ -290,13 +290,13 @@ impl Processor {
         }
         let send: &dyn Fn(Event) = &|event| self.tap.send(event);
         let monitor = self.tap.is_watched().then_some(send);
-        match channels {
-            [left, right, ..] => engine.process_monitored(
-                &mut [&mut left[frames.clone()], &mut right[frames]],
+        if buffers.count > 0 {
+            engine.run(
+                &mut &mut buffers.main[..buffers.count],
+                &mut buffers.ports,
+                frames,
                 monitor,
-            ),
-            [mono] => engine.process_monitored(&mut [&mut mono[frames]], monitor),
-            [] => {}
+            );
         }
     }
 }
@@ -317,18 +317,24 @@ mod tests {
     #[test]
     fn a_panic_silences_its_block_and_the_next_one_plays() {
         let instance = Instance::new(&Settings::default());
-        let mut processor = Processor::new(instance.clone(), crate::plugin::layout::MONO);
-        let mut block = [0.5; 2048];
-        processor.block(&mut [&mut block], |processor, channels| {
-            processor.play(channels, 0..1500);
-            permit_alloc(|| panic!("a fault"));
-        });
+        let mut processor = Processor::new(instance.clone(), crate::plugin::layout::MONO_TO_STEREO);
+        let (mut block, mut right) = ([0.5; 2048], [0.5; 2048]);
+        processor.block(
+            &mut Buffers::stereo([&mut block, &mut right], &[]),
+            |processor, buffers| {
+                processor.play(buffers, 0..1500);
+                permit_alloc(|| panic!("a fault"));
+            },
+        );
         assert_eq!(block, [0.0; 2048]);
 
         block.fill(0.25);
-        processor.block(&mut [&mut block], |processor, channels| {
-            processor.play(channels, 0..2048);
-        });
+        processor.block(
+            &mut Buffers::stereo([&mut block, &mut right], &[]),
+            |processor, buffers| {
+                processor.play(buffers, 0..2048);
+            },
+        );
         let (before, after) = block.split_at(instance.latency() as usize);
         assert!(before.iter().all(|&x| x == 0.0) && after.iter().all(|&x| x == 0.25));
     }

@@ -30,7 +30,8 @@ macro_rules! built_in {
 const BUILT_IN: &[(&str, &str, &str)] = built_in![
     "Transpose": "Neutral", "Octave Down", "Octave Up", "Natural Fourth Down";
     "Tuning": "Hard Tune", "Gentle Tune", "Straight Tone", "Robot", "Keyboard Voice";
-    "Harmony": "Harmony Third", "Trio", "Wide Double", "Octaves", "Keyboard Choir";
+    "Harmony": "Harmony Third", "Trio", "Guitar Trio", "Wide Double", "Octaves",
+        "Keyboard Choir";
     "Parallel voices": "Sub Octave", "Third Above", "Natural Third Above", "Fifth Above",
         "Fourth Below", "Doubler";
     "Character": "Lower Voice", "Higher Voice", "Giant", "Breathy", "Pressed", "Trailer Voice";

@@ -2,6 +2,7 @@
 
 mod automation;
 mod batch;
+mod chords;
 mod containers;
 mod contour_map;
 mod controls;

@@ -5,6 +5,7 @@ mod aliasing;
 #[cfg(debug_assertions)]
 mod allocation;
 mod automation;
+mod backing;
 mod bad_input;
 mod breaths;
 mod channels;

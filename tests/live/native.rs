@@ -8,8 +8,9 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use xtask::band::Band;
 use xtask::probe::cents_off;
-use xtask::singer::steady_vowel;
+use xtask::singer::{hz_of, steady_vowel};
 
 use crate::assert_refused;
 use crate::rig::{PATIENCE, RATE, Running, Screen, without_devices};
@@ -33,6 +34,17 @@ pcm.speakers {
 
 #[test]
 fn through_alsa_a_voice_comes_out_shifted() -> Result<()> {
+    assert_sings("--pitch 7", &[steady_vowel(RATE, hz_of(57.0), 3.0)], 64.0)
+}
+
+#[test]
+fn through_alsa_the_second_channel_is_the_side_chain() -> Result<()> {
+    let guitar = Band::strumming(RATE, &[&[46.0, 53.0, 58.0, 62.0][..]; 3], 1.0).samples;
+    let channels = [steady_vowel(RATE, hz_of(57.0), 3.0), guitar];
+    assert_sings("--tune scale --side-chain", &channels, 58.0)
+}
+
+fn assert_sings(flags: &str, channels: &[Vec<f32>], note: f64) -> Result<()> {
     let Some(screen) = Screen::open()? else {
         return Ok(());
     };
@@ -55,15 +67,20 @@ fn through_alsa_a_voice_comes_out_shifted() -> Result<()> {
         command
     };
     assert_refused(live("--midi-input ?").output()?, "no MIDI device");
+    assert_refused(live("--side-chain guitar").output()?, "a channel's number");
 
     // ALSA aborts on a broken pipe, so these outlast the thread.
     let _pipes = [sung.try_clone()?, heard.try_clone()?];
-    let mut esola = Running(live("--pitch 7").spawn()?);
+    let mut esola = Running(live(flags).spawn()?);
     let (sender, blocks) = mpsc::channel();
+    let frame = |n: usize| channels.iter().map(move |channel| channel[n]);
+    let (input, count) = (
+        Vec::from_iter((0..channels[0].len()).flat_map(frame)),
+        channels.len(),
+    );
     thread::spawn(move || -> Result<()> {
         let mut first = None;
-        let voice = steady_vowel(RATE, 220.0, 3.0);
-        for (index, block) in voice.chunks_exact(PERIOD).enumerate() {
+        for (index, block) in input.chunks_exact(PERIOD * count).enumerate() {
             let mut bytes = [0; 4 * PERIOD];
             heard.read_exact(&mut bytes)?;
             sender.send(bytes)?;
@@ -81,7 +98,7 @@ fn through_alsa_a_voice_comes_out_shifted() -> Result<()> {
         let sound = Vec::from_iter(frames.map(|&x| f32::from(i16::from_le_bytes(x)) / 32_768.0));
         // A busy machine may cost a drop-out, which spoils only the windows around it.
         let windows = sound.chunks_exact(RATE as usize / 10);
-        let cents = windows.map(|window| cents_off(window, RATE, 220.0 * (7.0_f64 / 12.0).exp2()));
+        let cents = windows.map(|window| cents_off(window, RATE, hz_of(note)));
         let cents = Vec::from_iter(cents);
         let in_tune = cents.iter().filter(|&&cents| cents < 5.0).count();
         assert!(in_tune >= 10, "{cents:.1?} cents off");

@@ -1,8 +1,9 @@
 //! The promises of a build with the `standalone` feature.
 
 use anyhow::Result;
+use xtask::band::Band;
 use xtask::probe::{cents_off, level_db};
-use xtask::singer::steady_vowel;
+use xtask::singer::{hz_of, steady_vowel};
 
 use crate::assert_refused;
 use crate::rig::{
@@ -193,6 +194,19 @@ fn through_jack_a_voice_comes_out_shifted_and_faults_are_named() -> Result<()> {
         }
     }
 
+    // The tape is both the singer and the band here. Robot sings the root of the chord, and not Key.
+    let guitar = Band::strumming(RATE, &[&[43.0, 50.0, 55.0, 59.0]], 1.0).samples;
+    let tape = [guitar, steady_vowel(RATE, 220.0, 1.0)].concat();
+    let take = studio.play(
+        tape,
+        "--tune robot --side-chain tape:out",
+        &(4, 4),
+        &[],
+        &[],
+    )?;
+    let cents = cents_off(between(&take.sides[0], 1.4, 1.9), RATE, hz_of(55.0));
+    assert!(cents < 5.0, "{cents} cents from the side-chain's root");
+
     for signature in [&(4, 4), &(3, 4), &(6, 8)] {
         assert_resyncs_on_the_bar(&studio, signature)?;
     }
@@ -202,6 +216,7 @@ fn through_jack_a_voice_comes_out_shifted_and_faults_are_named() -> Result<()> {
 
     assert_refused(studio.live("--midi-input ?").output()?, "JACK MIDI source");
     assert_refused(studio.live("--input ?").output()?, "system:capture_1");
+    assert_refused(studio.live("--side-chain 9").output()?, "no capture port 9");
     assert_refused(studio.live("--output ?").output()?, "system:playback_1");
     assert_refused(
         studio.live("").env_remove("DISPLAY").output()?,
@@ -209,9 +224,10 @@ fn through_jack_a_voice_comes_out_shifted_and_faults_are_named() -> Result<()> {
     );
 
     let observer = studio.client("observer")?;
-    let mut esola = Running(studio.live("").spawn()?);
+    let mut esola = Running(studio.live("--side-chain").spawn()?);
     for (ours, theirs) in [
         ("esola:input_1", "system:capture_1"),
+        ("esola:side_chain", "system:capture_2"),
         ("esola:output_1", "system:playback_1"),
         ("esola:output_2", "system:playback_2"),
     ] {

@@ -11,6 +11,7 @@ mod identity;
 mod instances;
 mod latency;
 mod notes;
+mod ports;
 mod presets;
 #[cfg(feature = "cli")]
 mod render;

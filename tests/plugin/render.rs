@@ -4,8 +4,9 @@ use std::fs;
 use std::process::Command;
 
 use anyhow::{Result, ensure};
+use xtask::band::Band;
 use xtask::corpus;
-use xtask::host::{Change, Insert};
+use xtask::host::{Change, Insert, Layout, Track};
 use xtask::singer::phrase;
 use xtask::wav::Recording;
 
@@ -97,6 +98,32 @@ fn duet() -> Recording {
         rate: RATE,
         channels: vec![side(1), side(2)],
     }
+}
+
+#[test]
+fn so_does_one_that_follows_chords() -> Result<()> {
+    let (input, folder) = (duet(), tempfile::tempdir()?);
+    let chords: [&[f64]; 2] = [&[45.0, 52.0, 57.0, 60.0], &[43.0, 50.0, 55.0, 59.0]];
+    let mut guitar = Band::strumming(RATE, &chords.repeat(4), 0.45).samples;
+    guitar.truncate(input.frames());
+    let (path, channels) = (folder.path().join("guitar.wav"), vec![guitar; 2]);
+    let mut both = Recording {
+        rate: RATE,
+        channels,
+    };
+    both.write(&path)?;
+    both.channels.splice(..0, input.channels.clone());
+    let flags = [
+        "--harmony=intervals".to_owned(),
+        format!("--chords={}", path.display()),
+    ];
+    let mut track = Track::open_beside_test(RATE, Layout::from(2).with_side_chain())?;
+    track.set("Harmony", "Intervals")?;
+    track.set("Follow Side-chain", "On")?;
+    let latency = track.latency()?;
+    let played = bounce(&mut track, latency, &both, &[])?;
+    assert_same(&played, &render(&input, &flags, None)?, &input, "chords");
+    Ok(())
 }
 
 #[test]

@@ -28,12 +28,14 @@ fn the_engine_survives_any_block_at_any_rate() -> Result<()> {
             let most = pick(rng, &[0, 1, 100, 5_000, 5_000, 40_000]);
             let frames = rng.usize(most / 2..=most);
             let mut audio = sounds.take(rng, channels, frames);
+            let side_frames = pick(rng, &[0, frames / 2, frames, frames]);
+            let side_chain = sounds.take(rng, channels, side_frames);
             assert_no_alloc(|| {
                 if rng.u8(..30) == 0 {
                     engine.reset();
                 }
                 engine.set(&settings);
-                engine.process(&mut audio);
+                engine.process_with_side_chain(&mut audio, &side_chain);
             });
             check(&audio, has_harmony)
                 .with_context(|| format!("step {step}, {rate} Hz, {settings:?}"))?;
@@ -61,6 +63,8 @@ fn any_settings(rng: &mut Rng, has_harmony: bool) -> Settings {
         (&mut s.threshold, -80.0, 0.0),
         (&mut s.lead_level, -60.0, 6.0),
         (&mut s.humanise, 0.0, 100.0),
+        (&mut s.harmony_tune, 0.0, 100.0),
+        (&mut s.harmony_vibrato, 0.0, 100.0),
         (&mut s.voice_1_level, -60.0, 6.0),
         (&mut s.voice_1_pan, -100.0, 100.0),
         (&mut s.voice_1_formant, -12.0, 12.0),
@@ -133,7 +137,7 @@ fn any_settings(rng: &mut Rng, has_harmony: bool) -> Settings {
         s.skip_a_sharp,
         s.skip_b,
     ] = std::array::from_fn(|_| (rng.u8(..8) == 0) != is_sparse);
-    s.follow_midi = rng.bool();
+    (s.follow_midi, s.follow_side_chain) = (rng.bool(), rng.bool());
     s.midi_note = rng.bool().then(|| rng.u8(..));
     if has_harmony {
         s.harmony = pick(rng, &[Harmony::Off, Harmony::Intervals, Harmony::Midi]);

@@ -16,7 +16,7 @@ const GIG: &[u8] = include_bytes!("../fixtures/state-v1-set-list.json");
 fn the_clap_survives_whatever_a_host_does() -> Result<()> {
     let sounds = Sounds::load()?;
     for_each_seed("CLAP", |rng, has_harmony| {
-        let layout = pick(rng, &[1.into(), 2.into(), Layout::MONO_TO_STEREO]);
+        let layout = layout(rng);
         let mut track = Track::open_beside_test(pick(rng, &RATES), layout)?;
         let mut states = vec![track.save()?];
         if has_harmony {
@@ -34,7 +34,7 @@ fn the_clap_survives_whatever_a_host_does() -> Result<()> {
                 _ => {}
             }
             let (block, frames, changes) = stretch_of_song(rng, &track, has_harmony);
-            let input = sounds.take(rng, layout.inputs, frames);
+            let input = sounds.take(rng, layout.channels(true), frames);
             let output = track.play_while_restoring(&input, block, &changes, &loads)?;
             check(&output, has_harmony).with_context(|| format!("step {step}"))?;
         }
@@ -48,7 +48,7 @@ fn the_vst3_survives_whatever_a_host_does() -> Result<()> {
     // Only to list the controls, which the two formats share.
     let clap = Track::open_beside_test(RATES[0], 1)?;
     for_each_seed("VST3", |rng, has_harmony| {
-        let layout = pick(rng, &[1.into(), 2.into(), Layout::MONO_TO_STEREO]);
+        let layout = layout(rng);
         let mut track = Vst3Track::open_beside_test(pick(rng, &RATES), layout)?;
         let mut states = vec![track.desk.save()?];
         if has_harmony {
@@ -62,7 +62,7 @@ fn the_vst3_survives_whatever_a_host_does() -> Result<()> {
                 _ => {}
             }
             let (block, frames, mut changes) = stretch_of_song(rng, &clap, has_harmony);
-            let input = sounds.take(rng, layout.inputs, frames);
+            let input = sounds.take(rng, layout.channels(true), frames);
             let output = if frames > 0 && rng.u8(..4) == 0 {
                 // Corners may lie beyond the audio, so that it ends in mid-ramp.
                 let corners = [0, 1, 2, 3].map(|n| (n * frames + rng.usize(..frames)) / 3 + n);
@@ -87,6 +87,19 @@ fn the_vst3_survives_whatever_a_host_does() -> Result<()> {
         assert_eq!(track.desk.told().record().offences, [""; 0]);
         Ok(())
     })
+}
+
+fn layout(rng: &mut Rng) -> Layout {
+    let main = pick(rng, &[1.into(), 2.into(), Layout::MONO_TO_STEREO]);
+    let voices = [(); 4].map(|()| rng.bool() && main.outputs == 2);
+    pick(
+        rng,
+        &[
+            main,
+            main.with_side_chain(),
+            main.with_side_chain().with_voices(voices),
+        ],
+    )
 }
 
 /// A block size, a number of frames, and what happens during them.

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use fastrand::Rng;
+use xtask::band::Band;
 use xtask::corpus;
 use xtask::singer::phrase;
 
@@ -13,9 +14,15 @@ pub struct Sounds {
 }
 
 impl Sounds {
-    /// Without the corpus, the only voice is synthetic.
+    /// Without the corpus, the only voice is synthetic. A guitar is among them, for the side-chain.
     pub fn load() -> Result<Self> {
-        let mut voices = vec![phrase(44_100, 1).samples];
+        let chords: [&[f64]; 3] = [
+            &[48.0, 55.0, 64.0],
+            &[45.0, 52.0, 61.0],
+            &[43.0, 50.0, 58.0, 65.0],
+        ];
+        let guitar = Band::strumming(44_100, &chords, 0.2).samples;
+        let mut voices = vec![phrase(44_100, 1).samples, guitar.clone(), guitar];
         for (_, mut singer) in corpus::recordings(&["singing"])? {
             voices.push(singer.channels.remove(0));
         }

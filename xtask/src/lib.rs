@@ -1,6 +1,7 @@
 //! What the project's tasks, tests and benchmark share. Nothing here is shipped, and nothing here
 //! links the engine, so it can judge the engine from outside.
 
+pub mod band;
 pub mod bundle;
 pub mod cargo;
 pub mod corpus;

@@ -9,6 +9,7 @@ mod start;
 
 use std::path::PathBuf;
 
+use clap::builder::ArgPredicate;
 use clap::{Arg, Command, value_parser};
 
 use super::flags;
@@ -19,6 +20,7 @@ pub(super) use companion::run;
 pub(super) use standalone::run;
 
 const SET_LIST: &str = "set-list";
+const SIDE_CHAIN: &str = "side-chain";
 
 pub(super) fn command() -> Command {
     let audio = |id: &'static str, value: &'static str, help: &'static str| {
@@ -45,6 +47,13 @@ pub(super) fn command() -> Command {
                 "NAME",
                 "The microphone's device or JACK port; '?' lists them",
             ),
+            audio(
+                SIDE_CHAIN,
+                "CHANNEL|PORT",
+                "Follows the chords on another input channel, by default 2, or on a JACK port",
+            )
+            .num_args(0..=1)
+            .default_missing_value("2"),
             audio(
                 "output",
                 "NAME",
@@ -74,6 +83,11 @@ pub(super) fn command() -> Command {
                 .help("Loads songs and MIDI mappings, and starts at the first song"),
         )
         .args(flags::args(true))
+        .mut_arg(Control::FollowSideChain.id(), |follow| {
+            // Each song of a set list says for itself whether it follows.
+            let follow = follow.default_value_if(SET_LIST, ArgPredicate::IsPresent, None::<&str>);
+            follow.default_value_if(SIDE_CHAIN, ArgPredicate::IsPresent, "on")
+        })
         .mut_arg(Control::Limiter.id(), |limiter| {
             limiter.help(Control::Limiter.help()).default_value("on")
         })

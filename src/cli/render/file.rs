@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 
 use super::recipe::Recipe;
-use super::{contour_map, stems};
+use super::{contour_map, side_chain, stems};
 use crate::cli::audio::{FileType, Overs, Reader, SampleFormat, Writer};
 use crate::cli::destination::Destination;
 use crate::cli::is_standard_stream;
@@ -19,7 +19,7 @@ pub(super) struct Outcome {
     /// If it was to be found.
     pub key: Option<(Key, Scale)>,
     pub overs: Option<Overs>,
-    /// About the input.
+    /// About the inputs.
     pub warnings: Vec<String>,
 }
 
@@ -51,7 +51,17 @@ pub(super) fn render(
         }
         reader = reader.again()?;
     }
+    let mut warnings = match &recipe.chords {
+        Some(path) => side_chain::read(path, reader.layout.rate, |it| renderer.hear_chords(it))?,
+        None => Vec::new(),
+    };
     renderer.settle();
+    if let Some(path) = recipe.chords.as_ref().filter(|_| !renderer.has_chords()) {
+        warnings.push(format!(
+            "warning: no chord was heard in {}, so Key and Scale apply",
+            path.display()
+        ));
+    }
     let mut marks = recipe
         .uses_marks
         .then(|| MarkReader::new(&reader))
@@ -120,7 +130,7 @@ pub(super) fn render(
         overs = overs.or(writer.finish()?);
     }
     Destination::commit(destinations)?;
-    let mut warnings = reader.warnings();
+    warnings.extend(reader.warnings());
     warnings.extend(recipe.timing.warnings(layout.rate, reader.frames));
     Ok(Outcome {
         key,

@@ -6,6 +6,7 @@ mod contour_map;
 mod file;
 mod key;
 mod recipe;
+mod side_chain;
 mod stems;
 mod timing;
 
@@ -27,6 +28,7 @@ Examples:
   esola render take.wav tuned.wav --tune scale --key auto
   esola render take.wav played.wav --tune midi-note --midi melody.mid
   esola render take.wav trio.wav --preset trio --key auto --stereo --stems parts
+  esola render take.wav duo.wav --harmony intervals --chords guitar.wav
   esola render advert.m4a advert.flac --duration 0:30
   esola render loop.wav slow.wav --tempo 120:90
   esola render take.wav bent.wav --automation curve.csv
@@ -52,6 +54,8 @@ pub(super) fn command() -> Command {
         .args(flags::args(false))
         .mut_arg(Control::Key.id(), key::with_auto)
         .arg(recipe::midi_arg())
+        .arg(side_chain::arg())
+        .mut_arg(Control::FollowSideChain.id(), side_chain::implied)
         .args(timing::args())
         .arg(recipe::real_time_arg())
         .arg(contour_map::arg())

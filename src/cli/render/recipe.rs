@@ -7,7 +7,7 @@ use clap::{Arg, ArgAction, ArgMatches, value_parser};
 
 use super::stems::Stems;
 use super::timing::Timing;
-use super::{contour, contour_map, key};
+use super::{contour, contour_map, key, side_chain};
 use crate::cli::audio::metadata::Change;
 use crate::cli::audio::{FileType, Layout, Reader, SampleFormat};
 use crate::cli::destination::Existing;
@@ -57,6 +57,7 @@ pub(super) struct Recipe {
     foresight: Foresight,
     key_search: Option<key::Search>,
     pub contour_map: Option<ContourMap>,
+    pub chords: Option<PathBuf>,
     pub timing: Timing,
     pub uses_marks: bool,
     is_stereo: bool,
@@ -98,6 +99,7 @@ impl Recipe {
         }
         Ok(Self {
             contour_map: contour_map::map(args, &settings, &automation)?,
+            chords: side_chain::path(args, &settings, &automation)?,
             stems: Stems::new(args, &settings, &automation)?,
             is_stereo: args.get_flag("stereo"),
             settings,
@@ -221,7 +223,8 @@ fn check_midi(settings: &Settings, automation: &Automation, has_file: bool) -> R
     let ever = |control, holds: fn(&Settings) -> bool| automation.ever(control, settings, holds);
     let tunes = ever(Control::Tune, |it| it.tune.follows_midi());
     let harmonises = ever(Control::Harmony, |it| it.harmony == Harmony::Midi);
-    let follows = ever(Control::FollowMidi, |it| it.follow_midi)
+    let follows = (ever(Control::FollowMidi, |it| it.follow_midi)
+        || ever(Control::FollowSideChain, |it| it.follow_side_chain))
         && (ever(Control::Tune, |it| it.tune != Tune::Off)
             || ever(Control::Harmony, |it| it.harmony == Harmony::Intervals));
     let cause = match (has_file, tunes, harmonises, follows) {

@@ -76,13 +76,13 @@ impl Activity {
         let (bar, body) = bar_and_body(parts[1]);
         readouts.notes(ui, bar, settings);
         melody::show(ui, body, trace, settings);
-        if let Some(held) = playing.held_keys() {
+        if let Some((source, held)) = playing.accompaniment() {
             let words = (ui.painter()).layout_no_wrap(held.clone(), theme::bold(11.5), theme::WELL);
             let size = words.size() + vec2(14.0, 6.0);
             let label = Align2::CENTER_TOP.align_size_within_rect(size, body);
             ui.painter().rect_filled(label, theme::RADIUS, theme::TIME);
             (ui.painter()).galley(label.min + vec2(7.0, 3.0), words, theme::WELL);
-            describe(ui, label, "Keyboard", &held);
+            describe(ui, label, source, &held);
         }
     }
 

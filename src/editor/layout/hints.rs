@@ -36,7 +36,7 @@ pub(super) fn harmony(
             "Each key that is held is a voice, up to eight. They take these four lines in turn."
         }
         _ if settings.scale == Scale::Chromatic
-            && !settings.follow_midi
+            && !settings.follows_chords()
             && steps().any(|it| it % 7 != 0) =>
         {
             "Set Key and Scale, or every third is major. The Tune page can find the key."

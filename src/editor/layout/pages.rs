@@ -70,18 +70,22 @@ pub const PAGES: &[Page] = &[
                 ]),
             ),
             (
-                92.0,
+                97.0,
                 Row(&[
                     (1.0, One(Control::Glide)),
                     (1.0, One(Control::TuneAmount)),
                     (1.0, One(Control::Reference)),
                     (
                         1.72,
-                        Column(&[(1.0, Suggestion), (1.0, One(Control::FollowMidi))]),
+                        Column(&[
+                            (1.0, Suggestion),
+                            (1.0, One(Control::FollowMidi)),
+                            (1.0, One(Control::FollowSideChain)),
+                        ]),
                     ),
                 ]),
             ),
-            (74.0, Keys),
+            (69.0, Keys),
         ]),
     },
     Page {

@@ -1,4 +1,4 @@
-//! A line for each harmony voice and one for the lead, beside their stage.
+//! A line for each harmony voice and one for the lead, beside their stage and what they share.
 
 use egui::{Align2, Rect, vec2};
 
@@ -20,18 +20,38 @@ const NARROWEST_STAGE: f32 = 120.0;
 const COLUMN_GAP: f32 = 4.0;
 const HEADINGS_HEIGHT: f32 = 17.0;
 const TALLEST_LINE: f32 = 34.0;
+/// Under the stage, each with its word.
+const SHARED: [(Control, &str); 2] = [
+    (Control::HarmonyTune, "Tune"),
+    (Control::HarmonyVibrato, "Vibrato"),
+];
+const SHARED_HEIGHT: f32 = 28.0;
 
 pub(super) fn show(desk: &mut Desk, rect: Rect) {
     let widths = COLUMNS.map(|(width, _)| width);
     let least = widths.iter().sum::<f32>() + 4.0 * COLUMN_GAP;
     let spare = rect.width() - least - GAP - NARROWEST_STAGE;
     let (table, stage) = rect.split_left_right_at_x((rect.left() + least + spare * 0.35).round());
-    widgets::stage(
-        desk.ui,
-        stage.with_min_x(stage.left() + GAP),
-        desk.playing,
-        desk.gestures,
+    let stage = stage.with_min_x(stage.left() + GAP);
+    let (stage, shared) =
+        stage.split_top_bottom_at_y(stage.bottom() - SHARED.len() as f32 * (SHARED_HEIGHT + 3.0));
+    widgets::stage(desk.ui, stage, desk.playing, desk.gestures);
+    let lines = rows(
+        shared.with_min_y(shared.top() + 3.0),
+        &[1.0; SHARED.len()],
+        3.0,
     );
+    for (line, (control, word)) in lines.zip(SHARED) {
+        let (label, knob) = line.split_left_right_at_x(line.right() - widths[2]);
+        words(
+            desk,
+            label.shrink2(vec2(4.0, 0.0)),
+            Align2::RIGHT_CENTER,
+            word,
+            control,
+        );
+        desk.control(knob, control, theme::TEXT, Size::Small);
+    }
 
     let (headings, body) = table.split_top_bottom_at_y(table.top() + HEADINGS_HEIGHT);
     for (cell, (_, heading)) in columns(headings, &widths, COLUMN_GAP).zip(COLUMNS) {

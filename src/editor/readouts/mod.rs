@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use egui::{Align2, Rect, Ui, vec2};
 
+use super::performance::Playing;
 use super::theme;
 use crate::engine::controls::{Harmony, Method};
 use crate::engine::live::monitor::{Event, Status};
@@ -83,7 +84,8 @@ impl Readouts {
     }
 
     /// What the user should do, if something is in the way of the sound.
-    fn warning(&self, settings: &Settings) -> Option<&'static str> {
+    fn warning(&self, playing: &Playing) -> Option<&'static str> {
+        let settings = &playing.settings;
         let is_poly = settings.engine == Method::Poly;
         let is_too_early = f64::from(settings.offset) / 1000.0 < settings.live_offset_s();
         Some(match (self.starved_s, settings.look_ahead) {
@@ -99,6 +101,9 @@ impl Readouts {
             }
             (Some(_), _) => "Nothing to speed up: Look-ahead is used up. Choose a longer one.",
             _ if is_poly && settings.harmony != Harmony::Off => NO_HARMONY_IN_POLY,
+            _ if playing.lacks_side_chain() => {
+                "No side-chain is connected, or it is silent. Route a guitar or a backing track to it."
+            }
             _ if !is_poly && self.status.pitchless_s > PITCHLESS_S => {
                 "There is no single pitch. For a choir, a chord or a whole mix, set Engine to Poly, under Setup."
             }
@@ -157,10 +162,10 @@ impl Readouts {
     }
 
     /// A warning, or else `hint`, and the latency.
-    pub fn footer(&self, ui: &Ui, rect: Rect, hint: &str, settings: &Settings) {
+    pub fn footer(&self, ui: &Ui, rect: Rect, hint: &str, playing: &Playing) {
         let (line, latency) = rect.split_left_right_at_x(rect.right() - 150.0);
         let (text, ink) = self
-            .warning(settings)
+            .warning(playing)
             .map_or((hint, theme::MUTED), |it| (it, theme::TIME));
         ui.painter().text(
             line.left_center(),
@@ -170,7 +175,7 @@ impl Readouts {
             ink,
         );
         figures::describe(ui, line, "Advice", text);
-        let ms = settings.latencies_s().iter().sum::<f64>() * 1000.0;
+        let ms = playing.settings.latencies_s().iter().sum::<f64>() * 1000.0;
         let text = format!("{ms:.0} ms");
         let at = latency.right_center() - vec2(6.0, 0.0);
         ui.painter().text(

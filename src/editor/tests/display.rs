@@ -89,8 +89,10 @@ fn silence_stops_the_feed_and_the_repainting_until_the_next_sound() {
     rig.play(&vec![0.0; 5 * RATE as usize]);
     assert_eq!(rig.ui.run(), 1);
     for (mut block, wakes) in [(vec![0.0; 4_800], false), (voice, true)] {
-        rig.engine
-            .process_monitored(&mut [&mut block], Some(&|event| rig.tap.send(event)));
+        rig.engine.process_monitored(
+            std::slice::from_mut(&mut block),
+            Some(&|event| rig.tap.send(event)),
+        );
         assert_eq!(rig.tap.feed.drain().count() > 0, wakes);
     }
 }

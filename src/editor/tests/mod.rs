@@ -23,6 +23,7 @@ use xtask::singer::steady_vowel;
 use super::layout::{DEFAULT_SIZE, LARGEST_SIZE, PAGES, SMALLEST_SIZE};
 use super::{Editor, Feed, Memory, Tap};
 use crate::engine::controls::{Control, Kind};
+use crate::engine::live::Ports;
 use crate::gig::Board;
 use crate::presets::Library;
 use crate::presets::folder::Folder;
@@ -128,10 +129,22 @@ impl Rig {
     }
 
     fn play(&mut self, samples: &[f32]) {
-        for block in samples.chunks((FRAME_S * RATE as f32) as usize) {
+        self.accompany(samples, &[]);
+    }
+
+    fn accompany(&mut self, samples: &[f32], side_chain: &[f32]) {
+        let (mut channels, len) = ([samples.to_vec()], (FRAME_S * RATE as f32) as usize);
+        let mut ports = Ports::default();
+        ports.side_chain[0] = side_chain;
+        for start in (0..samples.len()).step_by(len) {
             self.engine.set(&self.settings());
-            self.engine
-                .process_monitored(&mut [block.to_vec()], Some(&|event| self.tap.send(event)));
+            let frames = start..samples.len().min(start + len);
+            (self.engine).run(
+                &mut &mut channels[..],
+                &mut ports,
+                frames,
+                Some(&|it| self.tap.send(it)),
+            );
             self.ui.step();
         }
     }

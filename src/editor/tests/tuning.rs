@@ -1,5 +1,6 @@
 //! The keyboard, the key that is suggested, and Reference.
 
+use xtask::band::Band;
 use xtask::singer::{hz_of, melody};
 
 use super::*;
@@ -46,6 +47,30 @@ fn held_keys_are_lit_also_after_a_long_silence() {
     rig.host.settings.lock().unwrap().midi_chord = Notes::NONE.with([57, 60, 76]);
     rig.play(&[0.0; 1_920]);
     assert_eq!(lit(&rig), [0, 4, 9]);
+}
+
+#[test]
+fn the_side_chain_s_chord_is_named_and_lit_and_its_absence_is_told() {
+    let mut rig = tuning(|_| {});
+    let silence = vec![0.0; 5 * RATE as usize];
+    rig.click("Follow Side-chain");
+    for side_chain in [&[][..], &silence] {
+        rig.accompany(&silence[..4_000], side_chain);
+        assert_eq!(rig.reading("Side-chain:"), "Side-chain: No side-chain");
+        assert!(rig.reading("Advice").contains("No side-chain is connected"));
+    }
+    rig.accompany(&silence, &silence);
+    let guitar = Band::strumming(RATE, &[&[42.0, 49.0, 54.0, 57.0, 61.0]], 0.3).samples;
+    rig.accompany(&silence[..guitar.len()], &guitar);
+    assert_eq!(rig.reading("Side-chain:"), "Side-chain: Chord F#m");
+    assert_eq!(lit(&rig), [1, 6, 9]);
+    assert!(!rig.reading("Advice").contains("side-chain"));
+    rig.host.settings.lock().unwrap().midi_chord = Notes::NONE.with([60, 64]);
+    rig.accompany(&silence[..2_000], &silence);
+    assert_eq!(
+        (&*rig.reading("Keyboard:"), lit(&rig)),
+        ("Keyboard: Keys C E", vec![0, 4])
+    );
 }
 
 #[test]

@@ -1,5 +1,5 @@
-//! An octave of keys: the scale, the note that is being sung, those that are held, and a Skip
-//! switch on each.
+//! An octave of keys: the scale, the note that is being sung, those that are held or heard, and
+//! a Skip switch on each.
 
 use egui::{Align2, Color32, Id, Rect, Role, Sense, StrokeKind, Ui, WidgetInfo, vec2};
 
@@ -42,7 +42,11 @@ fn key(ui: &Ui, shape: Rect, face: Rect, note: i32, playing: &Playing, gestures:
     let is_skipped = gestures.value(control) >= 0.5;
     let is_allowed = playing.settings.allowed_notes().contains(note);
     let is_sung = playing.sung.is_some_and(|sung| sung.rem_euclid(12) == note);
-    let is_held = playing.settings.midi_chord.contains(note);
+    let is_held = (playing
+        .settings
+        .chord()
+        .unwrap_or(playing.settings.midi_chord))
+    .contains(note);
     mappable(ui, face, Target::Control(control));
     let response = ui.interact(face, Id::unique(("key", note)), Sense::click());
     response.widget_info(|| {

@@ -93,7 +93,9 @@ pub(crate) struct Limiter {
     fade: usize,
     /// From 0, where it does no work, through the delay that has to fill first, to the fade's end.
     presence: usize,
+    /// One for each output, and how many of them are in use.
     lines: Box<[Ring<f32>]>,
+    used: usize,
     cut: Cut,
 }
 
@@ -110,6 +112,7 @@ impl Limiter {
             fade: format.frames(FADE_S),
             presence: 0,
             lines: Box::default(),
+            used: 0,
             cut: Cut {
                 depth: 0.0,
                 held: 0,
@@ -126,7 +129,16 @@ impl Limiter {
     /// Allocates for so many outputs.
     pub fn make_room(&mut self, outputs: usize) {
         let line = |_| Ring::new(self.delay + MAX_TICK, MAX_TICK);
-        self.lines = (0..outputs).map(line).collect();
+        (self.lines, self.used) = ((0..outputs).map(line).collect(), outputs);
+    }
+
+    /// Works on only the first of the outputs that it has room for.
+    pub fn use_only(&mut self, outputs: usize) {
+        let before = std::mem::replace(&mut self.used, outputs.min(self.lines.len()));
+        self.lines[..self.used]
+            .iter_mut()
+            .skip(before)
+            .for_each(Ring::clear);
     }
 
     pub fn clear(&mut self) {
@@ -162,7 +174,7 @@ impl Limiter {
             self.clear();
         }
         let mut peak = 0f32;
-        for (index, line) in self.lines.iter_mut().enumerate() {
+        for (index, line) in self.lines[..self.used].iter_mut().enumerate() {
             let output = outputs.channel(index).map(|it| &it[start..start + len]);
             let output = output.unwrap_or(&[0.0; MAX_TICK][..len]);
             line.append(len, |slots| slots.copy_from_slice(output));
@@ -170,7 +182,7 @@ impl Limiter {
         }
         let gains = (peak > self.ceiling || !self.cut.is_over()).then(|| self.gains(len));
         let is_whole = self.is_on && self.presence == self.delay + self.fade;
-        for (index, line) in self.lines.iter().enumerate() {
+        for (index, line) in self.lines[..self.used].iter().enumerate() {
             let Some(output) = outputs.channel(index) else {
                 break;
             };
@@ -193,7 +205,7 @@ impl Limiter {
     /// For the `len` frames that leave the delay, as the newest enter it.
     fn gains(&mut self, len: usize) -> Block {
         let mut gains = [0f32; MAX_TICK];
-        for line in &self.lines {
+        for line in &self.lines[..self.used] {
             let newest = line.slice(line.end() - len as i64, len);
             (gains.iter_mut().zip(newest)).for_each(|(peak, x)| *peak = peak.max(x.abs()));
         }

@@ -8,11 +8,11 @@ mod mixer;
 mod rest;
 
 use super::controls::Settings;
-use super::dsp::Format;
+use super::dsp::{Block, Format};
 use super::input::Input;
 use super::melody::{Bend, Melody};
 use super::time::Aim;
-use super::voice::{Choir, Moment, Reading, Voice};
+use super::voice::{Choir, Moment, Reading, Share, Voice};
 use limiter::Limiter;
 use mixer::Mixer;
 pub(super) use rest::Rest;
@@ -125,12 +125,12 @@ impl Chain {
         let reading = is_due.then(|| lead.plan(input, aim, bend, frames));
         dry.map(|dry| dry.plan(input, aim, Bend::default(), frames));
         if self.choir.is_heard() {
-            let (reader, note) = (lead.reader(), self.melody.lead_note());
+            let (reader, line) = (lead.reader(), self.melody.line());
             let moment = Moment {
                 aim,
                 reader,
                 bend,
-                note,
+                line,
             };
             self.choir.plan(input, lead, moment, self.clock, frames);
         }
@@ -167,9 +167,26 @@ impl Chain {
     /// Mixes one output of what was last rendered with its `dry` signal.
     #[inline(always)]
     pub fn mix(&self, output: usize, dry: &[f32], out: &mut [f32]) {
+        self.mix_output(Share::ALL, output, dry, out);
+    }
+
+    /// Mixes a `share` of it into `len` frames of a block for each output. It comes after any
+    /// [`mix`](Self::mix), and the blocks hold the dry signal if the share has the lead.
+    pub fn mix_share(&mut self, share: Share, blocks: &mut [Block], len: usize) {
+        if self.rest.is_none() {
+            self.choir.mix(&self.lead, share, len);
+        }
+        for (output, block) in blocks.iter_mut().enumerate() {
+            let dry = if share.has_lead { *block } else { [0.0; _] };
+            self.mix_output(share, output, &dry, &mut block[..len]);
+        }
+    }
+
+    #[inline(always)]
+    fn mix_output(&self, share: Share, output: usize, dry: &[f32], out: &mut [f32]) {
         let wet = match self.rest {
             Some(_) => &[[0.0; _]],
-            None => self.choir.sound(&self.lead),
+            None => self.choir.sound(&self.lead, share),
         };
         self.mixer.mix(&wet[output.min(wet.len() - 1)], dry, out);
     }

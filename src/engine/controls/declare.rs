@@ -226,6 +226,8 @@ macro_rules! controls {
             /// How far the key that is held is bent, and that of each voice, in semitones.
             pub(crate) midi_bend: f32,
             pub(crate) midi_bends: [f32; MOST_VOICES],
+            /// What was last heard on the side-chain. Whatever runs the chain fills it in.
+            pub(crate) side_chord: Option<Chord>,
         }
 
         impl Default for Settings {
@@ -237,6 +239,7 @@ macro_rules! controls {
                     midi_chord: Notes::NONE,
                     midi_bend: 0.0,
                     midi_bends: [0.0; MOST_VOICES],
+                    side_chord: None,
                 }
             }
         }

@@ -66,6 +66,11 @@ impl Settings {
         touch * gain(self.get(VoiceControls::of(voice).level))
     }
 
+    /// Whether Harmony Tune is at work.
+    pub(crate) fn tunes_harmony(&self) -> bool {
+        self.harmony == Harmony::Intervals && self.harmony_tune > 0.0
+    }
+
     pub(crate) fn lead_gain(&self) -> f32 {
         match self.harmony {
             Harmony::Off => 1.0,

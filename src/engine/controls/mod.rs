@@ -7,6 +7,7 @@
 //! May use: `dsp`.
 
 mod choices;
+mod chord;
 mod declare;
 mod harmony;
 mod notes;
@@ -19,6 +20,7 @@ use crate::engine::dsp::Format;
 pub use choices::{
     Harmony, Interval, Key, Latency, LookAhead, Method, Repeat, Resync, Scale, Tune, VoiceRange,
 };
+pub(crate) use chord::{Chord, Quality};
 use declare::controls;
 pub(crate) use declare::{Kind, Spec};
 pub(crate) use harmony::{MOST_VOICES, PARTS, VoiceControls};
@@ -291,6 +293,20 @@ controls! {
     /// Plays backwards from where it was switched on.
     Reverse => reverse: bool = false,
         Spec::switch("Reverse").live_only();
+
+    /// Has the chords that are heard on the side-chain stand in for Key and Scale. Keys that are held
+    /// go first.
+    FollowSideChain => follow_side_chain: bool = false,
+        Spec::switch("Follow Side-chain").one_voice();
+
+    /// How much of the way to its note each harmony voice is taken, in percent. The lead is left
+    /// alone.
+    HarmonyTune => harmony_tune: f32 = 0.0,
+        Spec::number("Harmony Tune", 0.0, 100.0, "%").of_harmony();
+
+    /// How much of the singer's vibrato a tuned or played harmony voice has, in percent.
+    HarmonyVibrato => harmony_vibrato: f32 = 0.0,
+        Spec::number("Harmony Vibrato", 0.0, 100.0, "%").of_harmony();
 }
 
 impl Settings {
@@ -348,6 +364,7 @@ impl Settings {
                     | Control::Reference
                     | Control::TuneAmount
                     | Control::FollowMidi
+                    | Control::FollowSideChain
                     | Control::Threshold
                     | Control::Range
                     | Control::Limiter

@@ -1,7 +1,7 @@
 //! The notes that the controls allow. Pitches are MIDI note numbers, so that a difference of 1 is a
 //! semitone.
 
-use super::{Control, Key, MOST_VOICES, Scale, Settings};
+use super::{Chord, Control, Key, MOST_VOICES, Scale, Settings};
 
 /// The notes of a scale in which intervals have their names.
 const DIATONIC_NOTES: u32 = 7;
@@ -129,13 +129,35 @@ impl Settings {
 
     #[cfg(feature = "plugin")]
     pub(crate) fn listens_to_midi(&self) -> bool {
-        self.tune.follows_midi() || self.follow_midi || self.harmony == super::Harmony::Midi
+        self.tune.follows_midi() || self.follows_chords() || self.harmony == super::Harmony::Midi
     }
 
-    /// The notes of the held keys, if they stand in for Key and Scale.
+    /// Whether a chord stands in for Key and Scale, when there is one.
+    pub(crate) fn follows_chords(&self) -> bool {
+        self.follow_midi || self.follow_side_chain
+    }
+
+    /// Whether the side-chain has to be listened to.
+    pub(crate) fn listens_to_side_chain(&self) -> bool {
+        self.follow_side_chain && !self.ignores(Control::FollowSideChain)
+    }
+
+    /// The side-chain's chord, if that is followed.
+    pub(crate) fn heard_chord(&self) -> Option<Chord> {
+        self.side_chord.filter(|_| self.follow_side_chain)
+    }
+
+    /// The notes that stand in for Key and Scale: the held keys', or else the side-chain's.
     pub(crate) fn chord(&self) -> Option<Notes> {
         let held = self.midi_chord.with(self.midi_note.map(i32::from));
-        (self.follow_midi && held != Notes::NONE).then_some(held)
+        let held = (self.follows_chords() && held != Notes::NONE).then_some(held);
+        held.or_else(|| self.heard_chord().map(Chord::notes))
+    }
+
+    /// What stands in for Key in the same way, in semitones above C.
+    pub(crate) fn key_note(&self) -> u8 {
+        let held = self.midi_note.filter(|_| self.follows_chords());
+        held.unwrap_or(self.heard_chord().map_or(self.key, |chord| chord.root) as u8) % 12
     }
 
     /// The notes of Key and Scale, or of the chord.

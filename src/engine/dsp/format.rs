@@ -112,6 +112,14 @@ impl Format {
         }
     }
 
+    /// The same with one channel.
+    pub fn mono(self) -> Self {
+        Self {
+            channels: 1,
+            ..self
+        }
+    }
+
     /// Frames per millisecond.
     pub fn ms(self) -> f64 {
         self.ms

@@ -14,7 +14,7 @@ mod ring;
 pub(super) mod rough;
 mod shared;
 
-pub(super) use channels::Channels;
+pub(crate) use channels::Channels;
 pub(super) use fade::{ramp, smoothstep};
 pub(crate) use format::Format;
 pub use format::FormatError;

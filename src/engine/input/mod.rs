@@ -16,13 +16,13 @@ pub(super) use analysis::{
     HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ, MAX_GUIDE_PER_TICK, Voicing, is_same_note,
 };
 pub(super) use band::Band;
+pub(super) use history::History;
 pub(super) use timing::{TIGHT_WINDOW_MS, Timing};
 
 use super::dsp::{Earlier, Format, Memo, Ring, interpolation};
 use align::Aligner;
 use analysis::Analysis;
 use band::Lowered;
-use history::History;
 
 /// The history and its analysis, which follows it when asked to.
 pub(crate) struct Input {

@@ -1,7 +1,7 @@
 //! The engine as an insert, with as many frames out as in: it drives the chain by the song and
 //! the controls, and shows its work to a monitor. Nothing here allocates once it is made.
 //!
-//! May use: `dsp`, `controls`, `input`, `time`, `voice`, `chain`.
+//! May use: `dsp`, `controls`, `input`, `chords`, `time`, `voice`, `chain`.
 
 #[cfg(test)]
 mod clicks;
@@ -10,3 +10,5 @@ mod engine;
 pub(crate) mod monitor;
 
 pub use engine::Engine;
+#[cfg(feature = "plugin")]
+pub(crate) use engine::Ports;

@@ -3,7 +3,7 @@
 // Only the editor reads these.
 #![cfg_attr(not(feature = "plugin"), allow(dead_code))]
 
-use crate::engine::controls::{MOST_VOICES, Notes};
+use crate::engine::controls::{Chord, MOST_VOICES, Notes};
 pub(crate) use crate::engine::input::Finding;
 use crate::engine::input::{Input, MAX_GUIDE_PER_TICK};
 pub(crate) use crate::engine::voice::Placing;
@@ -94,6 +94,10 @@ pub(crate) struct Status {
     pub ratio: f32,
     /// The keys that are held, while anything listens to them.
     pub chord: Notes,
+    /// What was last heard on the side-chain, and whether there is one that has not been silent all
+    /// along, while it is followed.
+    pub side_chord: Option<Chord>,
+    pub has_side_chain: bool,
     /// Of the input, as Threshold measures it.
     pub input_power: f32,
     /// Whether Threshold or Range takes the input for anything but the singer.

@@ -17,11 +17,11 @@ mod tuner;
 mod turns;
 mod vibrato;
 
-use super::controls::{Settings, Tune, note_of};
+use super::controls::{Harmony, Settings, Tune, note_of};
 use super::input::Input;
 use super::time::Aim;
 use harmony::LeadNote;
-pub(crate) use harmony::{Drift, Goal, Intervals, LATEST_S, Part};
+pub(crate) use harmony::{Drift, Goal, Intervals, LATEST_S, Line, Part};
 use intent::{Intent, Listener};
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub(crate) use key::KeyFinder;
@@ -29,7 +29,7 @@ use moment::Moment;
 use sung::Sung;
 use swing::Swing;
 use tuner::Tuner;
-use vibrato::Vibrato;
+use vibrato::{Sway, Vibrato};
 
 /// How far past the playhead the contour is used, if it is known: over a cycle of any vibrato.
 pub(crate) const FORESIGHT_S: f64 = 0.3;
@@ -55,13 +55,14 @@ pub(crate) struct Melody {
     listener: Listener,
     tuner: Tuner,
     lead: LeadNote,
+    line: Line,
     /// The frame of output at which it last listened.
     last: Option<u64>,
 }
 
 impl Melody {
     pub fn clear(&mut self) {
-        (self.sung, self.listener, self.last) = Default::default();
+        (self.sung, self.listener, self.line, self.last) = Default::default();
         (self.vibrato, self.swing, self.until_swing_s) = Default::default();
         self.tuner.clear();
         self.lead.clear();
@@ -74,7 +75,7 @@ impl Melody {
         if !self.listens() && self.last.is_some() {
             self.clear();
         }
-        if !Self::shapes_vibrato(&self.settings) {
+        if !self.follows_vibrato() {
             self.vibrato = Vibrato::default();
         }
         if self.settings.tune != Tune::Scale && !self.lead.is_needed() {
@@ -86,6 +87,14 @@ impl Melody {
         settings.keep_vibrato || settings.vibrato_depth != 100.0
     }
 
+    fn lends_vibrato(&self) -> bool {
+        self.settings.harmony != Harmony::Off && self.settings.harmony_vibrato > 0.0
+    }
+
+    fn follows_vibrato(&self) -> bool {
+        Self::shapes_vibrato(&self.settings) || self.lends_vibrato()
+    }
+
     /// Whether it bends the lead.
     pub fn bends(&self) -> bool {
         self.settings.tune != Tune::Off || Self::shapes_vibrato(&self.settings)
@@ -93,18 +102,22 @@ impl Melody {
 
     /// Whether it follows the singer, which has to be done every tick.
     pub fn listens(&self) -> bool {
-        self.bends() || self.lead.is_needed()
+        self.bends() || self.lead.is_needed() || self.lends_vibrato()
     }
 
-    /// The note that the harmony's intervals are counted from, as of the last bend.
-    pub fn lead_note(&self) -> Option<i32> {
-        self.lead.get()
+    /// What the harmony goes by, as of the last bend.
+    pub fn line(&self) -> Line {
+        Line {
+            note: self.lead.get(),
+            is_any_note: !self.lead.is_needed(),
+            ..self.line
+        }
     }
 
     /// The bend at frame `clock` of the output, for the sound at `position`, while it [listens](Self::listens).
     pub fn bend(&mut self, input: &Input, aim: Aim, position: f64, clock: u64) -> Bend {
         let seconds = (clock - self.last.replace(clock).unwrap_or(clock)) as f64 / input.rate();
-        let needs_swing = self.settings.tune == Tune::Scale || Self::shapes_vibrato(&self.settings);
+        let needs_swing = self.settings.tune == Tune::Scale || self.follows_vibrato();
         self.until_swing_s -= seconds;
         if self.until_swing_s <= 0.0 && (needs_swing || self.lead.is_needed()) {
             // As often as the contour gains a value.
@@ -116,32 +129,38 @@ impl Melody {
             swing: self.swing,
             seconds,
         };
-        let (bend, intent) = if self.bends() {
-            self.tune(now, position)
-        } else {
+        let is_timed = self.bends() || self.lends_vibrato() || self.settings.tunes_harmony();
+        if !is_timed {
             self.sung = Sung::default();
-            self.tuner.clear();
-            Default::default()
+        }
+        let period = is_timed
+            .then(|| self.sung.period(input, position, seconds))
+            .flatten();
+        let sung = period.map(|period| note_of(input.rate() / period));
+        let sway = match self.follows_vibrato() {
+            true => self.vibrato.follow(now, sung, &self.settings),
+            false => Sway::default(),
         };
+        let (mut bend, mut intent) = (Bend::default(), None);
+        if self.bends() {
+            let settings = &self.settings;
+            if settings.tune == Tune::Scale {
+                intent = self.listener.intent(now, sung);
+            }
+            let pitch = sung.map(|sung| sung + sway.change);
+            let semitones = sway.change + self.tuner.correction(pitch, intent, settings, seconds);
+            bend = Bend { semitones, period };
+        } else {
+            self.tuner.clear();
+        }
+        (self.line.sung, self.line.vibrato) = (sung, sway.left);
+        if self.lends_vibrato() {
+            self.line.flattened = self.tuner.flattening(sway.left, &self.settings, seconds);
+        }
         if self.lead.is_needed() {
             self.follow_lead(now, intent);
         }
         bend
-    }
-
-    /// Also returns what the singer means, if tuning had to know.
-    fn tune(&mut self, now: Moment, position: f64) -> (Bend, Option<Intent>) {
-        let settings = &self.settings;
-        let period = self.sung.period(now.input, position, now.seconds);
-        let sung = period.map(|period| note_of(now.input.rate() / period));
-        let mut semitones = 0.0;
-        if Self::shapes_vibrato(settings) {
-            semitones += self.vibrato.change(now, sung, settings);
-        }
-        let intent = (settings.tune == Tune::Scale).then(|| self.listener.intent(now, sung));
-        let (pitch, intent) = (sung.map(|sung| sung + semitones), intent.flatten());
-        semitones += self.tuner.correction(pitch, intent, settings, now.seconds);
-        (Bend { semitones, period }, intent)
     }
 
     /// A harmony voice sings wherever there is a contour, which is more than can be tuned.
@@ -149,6 +168,7 @@ impl Melody {
         let ahead = now.aim.position + now.aim.way() * NOTE_AHEAD_S * now.input.rate();
         let voice = now.input.analysis.voice_at(ahead);
         let sung = voice.and_then(|voice| swing::note(now.input, voice).map(f64::from));
+        self.line.sung = self.line.sung.or(sung);
         let intent = match self.settings.tune {
             Tune::Scale => intent.or(sung.map(Intent::rough)),
             _ => self.listener.intent(now, sung),

@@ -39,13 +39,9 @@ pub(super) fn pull(seconds: f64, glide_s: f64) -> f64 {
 
 /// The note, before Pitch, that these settings have the voice sing whatever the singer does.
 fn fixed_note(settings: &Settings) -> Option<f64> {
-    let held = settings.midi_note.map(f64::from);
     match settings.tune {
-        Tune::Robot => {
-            let key = held.filter(|_| settings.follow_midi);
-            Some(MIDDLE_C - 12.0 + key.unwrap_or(f64::from(settings.key as u8)) % 12.0)
-        }
-        Tune::MidiNote => held,
+        Tune::Robot => Some(MIDDLE_C - 12.0 + f64::from(settings.key_note())),
+        Tune::MidiNote => settings.midi_note.map(f64::from),
         _ => None,
     }
 }
@@ -61,6 +57,8 @@ pub(super) struct Tuner {
     chooser: Chooser,
     unvoiced_s: f64,
     in_tune_s: f64,
+    /// As much of a vibrato as the correction follows.
+    followed: f64,
     /// The key that is held, and its bend.
     key: (Option<u8>, f32),
 }
@@ -152,6 +150,19 @@ impl Tuner {
         } else {
             correction
         }
+    }
+
+    /// How much of a `vibrato` tuning takes out of the voice, `seconds` after the last call.
+    pub fn flattening(&mut self, vibrato: f64, settings: &Settings, seconds: f64) -> f64 {
+        self.followed = match (settings.tune, fixed_note(settings)) {
+            (_, Some(_)) => vibrato,
+            (Tune::Scale, _) if self.allowed != Notes::NONE => {
+                let glide_s = f64::from(settings.glide) / 1000.0;
+                pulled(self.followed, vibrato, pull(seconds, glide_s))
+            }
+            _ => 0.0,
+        };
+        f64::from(settings.tune_amount) / 100.0 * self.followed
     }
 
     /// What the tuned voice means, if the singer means `intent`.

@@ -24,6 +24,15 @@ const LEAVING_DEPTH_SHARE: f64 = 0.3;
 /// not end a shallow vibrato.
 const LEAVING_SEMITONES: Range<f64> = 0.1..0.4;
 
+/// In semitones.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sway {
+    /// What is to be added to the pitch that is sung.
+    pub change: f64,
+    /// How far the vibrato then has the voice from its note.
+    pub left: f64,
+}
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Vibrato {
     /// Whether there is a swing, and its values, smoothed.
@@ -39,8 +48,8 @@ pub(super) struct Vibrato {
 }
 
 impl Vibrato {
-    /// The semitones to add to a voice that is `sung` at this pitch.
-    pub fn change(&mut self, now: Moment, sung: Option<f64>, settings: &Settings) -> f64 {
+    /// Follows a voice that is `sung` at this pitch.
+    pub fn follow(&mut self, now: Moment, sung: Option<f64>, settings: &Settings) -> Sway {
         let (input, aim, seconds) = (now.input, now.aim, now.seconds);
         let ease = |value: &mut f64, target: f64, time_s: f64| {
             *value += (target - *value) * (seconds / time_s).min(1.0);
@@ -48,7 +57,7 @@ impl Vibrato {
         };
         let Some(sung) = sung else {
             ease(&mut self.trust, 0.0, STEP_S);
-            return 0.0;
+            return Sway::default();
         };
         self.at += aim.way() * seconds * input.rate();
         if let Some(swing) = now.swing {
@@ -81,6 +90,10 @@ impl Vibrato {
             ..self.depth + LEAVING_SEMITONES.end;
         let weight = self.trust * (1.0 - ramp(fast.abs() - self.depth, leaving));
         let wanted = fast + self.freedom * (self.free + self.step - fast);
-        weight * (f64::from(settings.vibrato_depth) / 100.0 * wanted - fast)
+        let wanted = f64::from(settings.vibrato_depth) / 100.0 * wanted;
+        Sway {
+            change: weight * (wanted - fast),
+            left: weight * wanted,
+        }
     }
 }

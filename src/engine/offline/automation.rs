@@ -1,6 +1,6 @@
 //! Controls that move along curves over a recording's own time.
 
-use crate::engine::controls::{Control, Keys, Kind, Settings};
+use crate::engine::controls::{Chord, Control, Keys, Kind, Settings};
 pub(crate) use crate::engine::time::map::Breakpoint;
 use crate::engine::time::map::{Points, Texture, TimeMap};
 
@@ -14,6 +14,8 @@ pub(crate) struct Automation {
     curves: Vec<(Control, Vec<Breakpoint>)>,
     /// What a keyboard plays from each instant on, in order of time.
     pub keys: Vec<(f64, Keys)>,
+    /// The same for the side-chain.
+    pub(super) chords: Vec<(f64, Chord)>,
 }
 
 impl Automation {
@@ -88,10 +90,12 @@ impl Automation {
     /// Whether anything changes during the recording.
     pub(super) fn moves(&self) -> bool {
         let varies = |points: &[Breakpoint]| points.iter().any(|it| it.value != points[0].value);
-        !self.keys.is_empty() || self.curves.iter().any(|(_, points)| varies(points))
+        !self.keys.is_empty()
+            || !self.chords.is_empty()
+            || self.curves.iter().any(|(_, points)| varies(points))
     }
 
-    /// The first instant after `time_s` at which a curve turns or a key moves.
+    /// The first instant after `time_s` at which a curve turns, a key moves or a chord changes.
     pub(super) fn next_turn_s(&self, time_s: f64) -> f64 {
         let turns = self.curves.iter().filter_map(|(_, points)| {
             Some(
@@ -100,10 +104,9 @@ impl Automation {
                     .time_s,
             )
         });
-        let key = self
-            .keys
-            .get(self.keys.partition_point(|it| it.0 <= time_s));
-        turns.fold(key.map_or(f64::INFINITY, |it| it.0), f64::min)
+        let key = split(&self.keys, time_s)[1].first().map(|it| it.0);
+        let chord = split(&self.chords, time_s)[1].first().map(|it| it.0);
+        turns.chain(key).chain(chord).fold(f64::INFINITY, f64::min)
     }
 
     pub fn curve(&self, control: Control) -> Option<&[Breakpoint]> {
@@ -155,14 +158,22 @@ impl Automation {
             changed |= settings.get(control) != value as f32;
             settings.set(control, value as f32);
         }
-        let played = self.keys.partition_point(|&(at_s, _)| at_s <= time_s);
-        if let Some(&(_, keys)) = self.keys[..played].last() {
+        let chord = split(&self.chords, time_s)[0].last().map(|it| it.1);
+        changed |= std::mem::replace(&mut settings.side_chord, chord) != chord;
+        if let Some(&(_, keys)) = split(&self.keys, time_s)[0].last() {
             let before = *settings;
             settings.play(keys);
             changed |= *settings != before;
         }
         changed
     }
+}
+
+/// Those that have come by `time_s`, and the rest.
+fn split<T>(events: &[(f64, T)], time_s: f64) -> [&[(f64, T)]; 2] {
+    events
+        .split_at(events.partition_point(|it| it.0 <= time_s))
+        .into()
 }
 
 fn steady(value: f32) -> [Breakpoint; 1] {

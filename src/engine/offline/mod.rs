@@ -1,9 +1,10 @@
 //! The engine for recordings: the renderer, its curves and contour maps, and the finders. All of it
 //! may allocate.
 //!
-//! May use: `dsp`, `controls`, `input`, `time`, `melody`, `voice`, `chain`.
+//! May use: `dsp`, `controls`, `input`, `chords`, `time`, `melody`, `voice`, `chain`.
 
 pub(crate) mod automation;
+mod chord_finder;
 mod contour_finder;
 mod contour_map;
 mod epoch_finder;

@@ -15,6 +15,6 @@ mod scene;
 mod smoother;
 mod splicer;
 
-pub(crate) use choir::{Choir, Moment};
+pub(crate) use choir::{Choir, Moment, Share};
 pub(crate) use lead::Voice;
 pub(crate) use splicer::{Placing, Reading};

@@ -7,13 +7,14 @@ use clack_extensions::tail::HostTail;
 use clack_plugin::events::event_types::{NoteExpressionType, TransportEvent, TransportFlags};
 use clack_plugin::events::spaces::CoreEventSpace;
 use clack_plugin::prelude::*;
+use clap_sys::audio_buffer::clap_audio_buffer;
 
 use super::gestures::Gestures;
 use super::params::{self, Change};
 use super::{MainThread, Shared};
 use crate::engine::time::Transport;
 use crate::keyboard::{Address, Message};
-use crate::plugin::buffers::{self, Buffers};
+use crate::plugin::buffers::{self, Buffers, Buses, Spare};
 use crate::plugin::{Instance, LAYOUTS, Processor};
 
 pub(super) struct AudioThread<'a> {
@@ -22,6 +23,7 @@ pub(super) struct AudioThread<'a> {
     is_audio_unit: bool,
     instance: &'a Instance,
     processor: Processor,
+    spare: Spare,
     gestures: Gestures<'a>,
     /// What the host has, or has been asked to fetch.
     latency: u32,
@@ -57,7 +59,8 @@ impl<'a> PluginAudioProcessor<'a, Shared, MainThread<'a>> for AudioThread<'a> {
         config: PluginAudioConfiguration,
     ) -> Result<Self, PluginError> {
         instance.set_rate(config.sample_rate);
-        let processor = Processor::new(instance.clone(), LAYOUTS[main.layout.get()]);
+        let layout = LAYOUTS[main.layout.get()];
+        let processor = Processor::new(instance.clone(), layout);
         let latency = processor.latency();
         main.announce_latency(latency);
         Ok(Self {
@@ -67,6 +70,9 @@ impl<'a> PluginAudioProcessor<'a, Shared, MainThread<'a>> for AudioThread<'a> {
             host,
             instance,
             processor,
+            spare: Spare::new(
+                usize::from(layout.has_side_chain) * config.max_frames_count as usize,
+            ),
             gestures: Gestures::new(instance),
             latency,
             tail: instance.tail(),
@@ -80,7 +86,7 @@ impl<'a> PluginAudioProcessor<'a, Shared, MainThread<'a>> for AudioThread<'a> {
 
     fn reset(&mut self) {
         self.processor
-            .block(&mut [], |processor, _| processor.reset());
+            .block(&mut Buffers::default(), |processor, _| processor.reset());
     }
 
     fn process(
@@ -97,25 +103,28 @@ impl<'a> PluginAudioProcessor<'a, Shared, MainThread<'a>> for AudioThread<'a> {
         let (inputs, outputs) = audio.raw_buffers();
         // SAFETY: the host's buffers hold `frames` samples, and are ours during this call.
         let mut buffers = unsafe {
-            let [inputs, outputs] = [inputs.first(), outputs.first()].map(|port| {
-                port.map_or(&[][..], |port| {
-                    buffers::bus(port.data32, port.channel_count as usize)
+            let bus = |port: Option<&clap_audio_buffer>| {
+                port.map_or(&[][..], |it| {
+                    buffers::bus(it.data32, it.channel_count as usize)
                 })
-            });
-            Buffers::new(inputs, outputs, frames)
+            };
+            let buses = Buses {
+                input: bus(inputs.first()),
+                side_chain: bus(inputs.get(1)),
+                outputs: std::array::from_fn(|index| bus(outputs.get(index))),
+                unused: [false; _],
+            };
+            Buffers::new(&buses, frames, &mut self.spare)
         };
-        if let Some(port) = outputs.first_mut() {
-            port.constant_mask = 0;
-        }
-        self.processor
-            .block(buffers.channels(), |processor, channels| {
-                processor.follow(process.transport.map(transport).unwrap_or_default());
-                let timed = events.input.iter();
-                let timed = timed.map(|event| (event.header().time() as usize, event));
-                processor.play_events(channels, frames, timed, |processor, event| {
-                    take(processor, event, is_audio_unit);
-                });
+        outputs.iter_mut().for_each(|port| port.constant_mask = 0);
+        self.processor.block(&mut buffers, |processor, buffers| {
+            processor.follow(process.transport.map(transport).unwrap_or_default());
+            let timed = events.input.iter();
+            let timed = timed.map(|event| (event.header().time() as usize, event));
+            processor.play_events(buffers, frames, timed, |processor, event| {
+                take(processor, event, is_audio_unit);
             });
+        });
         self.report(frames, events.output);
         // Sleep would stop the grid, which runs on through silence.
         Ok(ProcessStatus::Continue)
@@ -124,11 +133,12 @@ impl<'a> PluginAudioProcessor<'a, Shared, MainThread<'a>> for AudioThread<'a> {
 
 impl PluginAudioProcessorParams for AudioThread<'_> {
     fn flush(&mut self, input: &InputEvents, output: &mut OutputEvents) {
-        self.processor.block(&mut [], |processor, _| {
-            input
-                .iter()
-                .for_each(|event| take(processor, event, self.is_audio_unit));
-        });
+        self.processor
+            .block(&mut Buffers::default(), |processor, _| {
+                input
+                    .iter()
+                    .for_each(|event| take(processor, event, self.is_audio_unit));
+            });
         self.report(0, output);
     }
 }

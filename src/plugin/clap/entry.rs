@@ -9,7 +9,8 @@ use clack_plugin::prelude::*;
 
 use super::presets::Discovery;
 use super::{Clap, ID, MainThread, Shared};
-use crate::plugin::{LAYOUTS, NAME, VENDOR, VERSION};
+use crate::plugin::layout::PLAIN;
+use crate::plugin::{NAME, VENDOR, VERSION};
 
 clack_export_entry!(Entry);
 
@@ -32,10 +33,10 @@ fn descriptor(id: &str) -> PluginDescriptor {
 }
 
 impl entry::Entry for Entry {
-    /// The Audio Unit's wrapper offers only a plugin's first layout, so for it each layout is a
-    /// plugin of its own. They follow the plain CLAP, and the wrapper knows them by their places.
+    /// The Audio Unit's wrapper offers only a plugin's first layout, so for it each plain one is
+    /// a plugin of its own. They follow the plain CLAP, and the wrapper knows them by their places.
     fn new(_: Option<&CStr>) -> Result<Self, EntryLoadError> {
-        let units = LAYOUTS.iter().filter(|_| cfg!(feature = "audio-unit"));
+        let units = PLAIN.iter().filter(|_| cfg!(feature = "audio-unit"));
         let units = units.map(|it| format!("{ID}.au-{}", it.name.to_lowercase().replace(' ', "-")));
         let all = [ID.to_owned()].into_iter().chain(units);
         Ok(Self {

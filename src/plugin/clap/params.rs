@@ -22,7 +22,7 @@ use crate::plugin::edits::Edit;
 use crate::plugin::{Instance, NAME, parameters};
 
 /// What a controller's eight knobs get.
-const PAGES: [(&str, &[Control]); 11] = [
+const PAGES: [(&str, &[Control]); 12] = [
     (
         "Perform",
         &[
@@ -120,6 +120,14 @@ const PAGES: [(&str, &[Control]); 11] = [
             Control::Freeze,
             Control::Resync,
             Control::ResyncNow,
+        ],
+    ),
+    (
+        "Backing",
+        &[
+            Control::FollowSideChain,
+            Control::HarmonyTune,
+            Control::HarmonyVibrato,
         ],
     ),
 ];

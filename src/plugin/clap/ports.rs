@@ -15,24 +15,30 @@ use super::MainThread;
 use crate::plugin::LAYOUTS;
 
 impl PluginAudioPortsImpl for MainThread<'_> {
-    fn count(&self, _is_input: bool) -> u32 {
-        1
+    fn count(&self, is_input: bool) -> u32 {
+        LAYOUTS[self.layout.get()].ports(is_input) as u32
     }
 
     fn get(&self, index: u32, is_input: bool, writer: &mut AudioPortInfoWriter) {
         let layout = LAYOUTS[self.layout.get()];
-        let channel_count = layout.channels(is_input) as u32;
-        if index == 0 {
-            writer.set(&AudioPortInfo {
-                id: ClapId::new((!is_input).into()),
-                name: if is_input { b"Input" } else { b"Output" },
-                channel_count,
-                flags: AudioPortFlags::IS_MAIN,
-                port_type: AudioPortType::from_channel_count(channel_count),
-                in_place_pair: (layout.inputs == layout.outputs)
-                    .then(|| ClapId::new(is_input.into())),
-            });
-        }
+        let Some((name, channels)) = layout.port(is_input, index as usize) else {
+            return;
+        };
+        // Inputs have the even IDs, and outputs the odd.
+        let id = |is_input: bool| ClapId::new(2 * index + u32::from(!is_input));
+        let (is_main, channel_count) = (index == 0, channels as u32);
+        writer.set(&AudioPortInfo {
+            id: id(is_input),
+            name: name.as_bytes(),
+            channel_count,
+            flags: if is_main {
+                AudioPortFlags::IS_MAIN
+            } else {
+                AudioPortFlags::empty()
+            },
+            port_type: AudioPortType::from_channel_count(channel_count),
+            in_place_pair: (is_main && layout.inputs == layout.outputs).then(|| id(!is_input)),
+        });
     }
 }
 
@@ -54,8 +60,8 @@ impl PluginAudioPortsConfigImpl for MainThread<'_> {
         writer.write(&AudioPortsConfiguration {
             id: ClapId::new(index),
             name: layout.name.as_bytes(),
-            input_port_count: 1,
-            output_port_count: 1,
+            input_port_count: layout.ports(true) as u32,
+            output_port_count: layout.ports(false) as u32,
             main_input: port(layout.inputs),
             main_output: port(layout.outputs),
         });

@@ -15,6 +15,7 @@ use super::midi::{self, Controller};
 use super::points::{Point, Points, queues};
 use crate::engine::controls::Control;
 use crate::keyboard::Message;
+use crate::plugin::buffers::Buffers;
 use crate::plugin::{Instance, Processor, parameters};
 
 /// A host sends at most one queue for each parameter.
@@ -125,7 +126,7 @@ pub(super) fn report(
 
 pub(super) fn play(
     processor: &mut Processor,
-    channels: &mut [&mut [f32]],
+    buffers: &mut Buffers,
     frames: usize,
     changes: Option<ComRef<IParameterChanges>>,
     events: Option<ComRef<IEventList>>,
@@ -176,7 +177,7 @@ pub(super) fn play(
             return;
         }
         next = notes.peek().map_or(next, |&(frame, _)| frame.min(next));
-        processor.play(channels, now..next);
+        processor.play(buffers, now..next);
         now = next;
     }
 }

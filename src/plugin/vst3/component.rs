@@ -11,20 +11,27 @@ use super::text::{self, wide};
 use super::{Vst3, answer, guarded, result};
 use crate::contain::lock;
 use crate::keyboard::CHANNELS;
+use crate::plugin::buffers::Spare;
 use crate::plugin::{Processor, state};
 
-const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
+pub(super) const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
 const EVENTS: MediaType = MediaTypes_::kEvent as MediaType;
 pub(super) const INPUT: BusDirection = BusDirections_::kInput as BusDirection;
 const OUTPUT: BusDirection = BusDirections_::kOutput as BusDirection;
 
 impl Vst3 {
-    /// The name and the channels of a bus. There is at most one of a kind.
-    fn bus(&self, kind: MediaType, way: BusDirection, index: int32) -> Option<(&str, int32)> {
-        let channels = self.layout().channels(way == INPUT) as int32;
+    /// The name and the channels of a bus.
+    pub(super) fn bus(
+        &self,
+        kind: MediaType,
+        way: BusDirection,
+        index: int32,
+    ) -> Option<(&str, int32)> {
         match (kind, way, index) {
-            (AUDIO, INPUT, 0) => Some(("Input", channels)),
-            (AUDIO, OUTPUT, 0) => Some(("Output", channels)),
+            (AUDIO, INPUT | OUTPUT, 0..) => {
+                let (name, channels) = self.buses.bus(way == INPUT, index as usize)?;
+                Some((name, channels as int32))
+            }
             (EVENTS, INPUT, 0) => Some(("Note Input", CHANNELS.into())),
             _ => None,
         }
@@ -66,7 +73,9 @@ impl IComponentTrait for Vst3 {
     }
 
     unsafe fn getBusCount(&self, kind: MediaType, way: BusDirection) -> int32 {
-        self.bus(kind, way, 0).is_some().into()
+        (0..)
+            .take_while(|&index| self.bus(kind, way, index).is_some())
+            .count() as int32
     }
 
     unsafe fn getBusInfo(
@@ -76,13 +85,20 @@ impl IComponentTrait for Vst3 {
         index: int32,
         place: *mut BusInfo,
     ) -> tresult {
+        let (role, flags) = match index {
+            0 => (
+                BusTypes_::kMain,
+                BusInfo_::BusFlags_::kDefaultActive as uint32,
+            ),
+            _ => (BusTypes_::kAux, 0),
+        };
         let info = self.bus(kind, way, index).map(|(name, channels)| BusInfo {
             mediaType: kind,
             direction: way,
             channelCount: channels,
             name: wide(name),
-            busType: BusTypes_::kMain as BusType,
-            flags: BusInfo_::BusFlags_::kDefaultActive as uint32,
+            busType: role as BusType,
+            flags,
         });
         unsafe { answer(place, info) }
     }
@@ -101,8 +117,12 @@ impl IComponentTrait for Vst3 {
         kind: MediaType,
         way: BusDirection,
         index: int32,
-        _: TBool,
+        active: TBool,
     ) -> tresult {
+        if kind == AUDIO && self.bus(kind, way, index).is_some() {
+            self.buses
+                .activate(way == INPUT, index as usize, active != 0);
+        }
         self.bus(kind, way, index)
             .map_or(kInvalidArgument, |_| kResultOk)
     }
@@ -113,8 +133,9 @@ impl IComponentTrait for Vst3 {
             self.is_processing.store(false, SeqCst);
             drop(lock(&self.processor).take());
             if active != 0 {
-                let processor = Processor::new(self.instance.clone(), self.layout());
-                *lock(&self.processor) = Some(processor);
+                let processor = Processor::new(self.instance.clone(), self.buses.layout());
+                let spare = Spare::new(self.longest_block.load(SeqCst));
+                *lock(&self.processor) = Some((processor, spare));
                 self.handler.update();
             }
             kResultOk

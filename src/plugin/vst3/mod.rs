@@ -7,6 +7,7 @@
 #![allow(non_snake_case, clippy::unnecessary_cast)]
 
 mod automation;
+mod buses;
 mod component;
 mod controller;
 mod entries;
@@ -20,7 +21,7 @@ mod text;
 mod units;
 mod view;
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex};
 
 use vst3::Class;
@@ -30,24 +31,26 @@ use vst3::Steinberg::Vst::{
 };
 use vst3::Steinberg::{kInternalError, kResultFalse, kResultOk, tresult};
 
-use super::layout::Layout;
-use super::{Instance, LAYOUTS, Processor};
+use super::buffers::Spare;
+use super::{Instance, Processor};
 use crate::Settings;
 use crate::contain::contained;
 use crate::editor::Editor;
+use buses::Arrangement;
 use handler::Handler;
 
 struct Vst3 {
     instance: Arc<Instance>,
     handler: Arc<Handler>,
     editor: Editor,
-    /// An index into [`LAYOUTS`].
-    layout: AtomicUsize,
+    buses: Arrangement,
+    /// The frames of the longest block that the host will send.
+    longest_block: AtomicUsize,
     is_active: AtomicBool,
     is_processing: AtomicBool,
     /// `None` while not active. The audio thread only tries this lock, and finds it taken only if
     /// the host activates and processes at once.
-    processor: Mutex<Option<Processor>>,
+    processor: Mutex<Option<(Processor, Spare)>>,
 }
 
 impl Class for Vst3 {
@@ -72,15 +75,12 @@ impl Vst3 {
             editor: instance.editor(move || editors_handler.update()),
             instance,
             handler,
-            layout: AtomicUsize::new(0),
+            buses: Arrangement::new(),
+            longest_block: AtomicUsize::new(0),
             is_active: AtomicBool::new(false),
             is_processing: AtomicBool::new(false),
             processor: Mutex::new(None),
         }
-    }
-
-    fn layout(&self) -> Layout {
-        LAYOUTS[self.layout.load(SeqCst)]
     }
 }
 

@@ -9,18 +9,18 @@ use vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_ as State;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 
-use super::component::INPUT;
+use super::component::AUDIO;
 use super::{Vst3, answer, automation, guarded, result};
 use crate::contain::contained;
 use crate::engine::time::Transport;
-use crate::plugin::buffers::{self, Buffers};
-use crate::plugin::{LAYOUTS, Processor};
+use crate::plugin::Processor;
+use crate::plugin::buffers::{Buffers, Buses, Spare};
 
 const SINGLE_PRECISION: int32 = SymbolicSampleSizes_::kSample32 as int32;
 
 impl Vst3 {
     /// Never waits.
-    fn try_processor(&self) -> Option<MutexGuard<'_, Option<Processor>>> {
+    fn try_processor(&self) -> Option<MutexGuard<'_, Option<(Processor, Spare)>>> {
         match self.processor.try_lock() {
             Ok(processor) => Some(processor),
             Err(TryLockError::Poisoned(processor)) => Some(processor.into_inner()),
@@ -43,22 +43,16 @@ fn transport(context: &ProcessContext, rate: u32) -> Transport {
     }
 }
 
-/// The channels of the first of `count` buses.
+/// The channels of each of `count` buses.
 ///
 /// # Safety
-/// The buses are those of a block in single precision, and stay valid for `'a`.
-unsafe fn main_bus<'a>(buses: *mut AudioBusBuffers, count: int32) -> &'a [*mut f32] {
-    if count <= 0 || buses.is_null() {
-        return &[];
-    }
+/// `speakers` is null, or leads to so many.
+unsafe fn channels(speakers: *const SpeakerArrangement, count: int32) -> Vec<usize> {
+    let count = if speakers.is_null() { 0 } else { count.max(0) };
     // SAFETY: the caller's promise.
-    unsafe {
-        let bus = &*buses;
-        buffers::bus(
-            bus.__field0.channelBuffers32,
-            bus.numChannels.max(0) as usize,
-        )
-    }
+    (0..count as usize)
+        .map(|index| unsafe { *speakers.add(index) }.count_ones() as usize)
+        .collect()
 }
 
 // SAFETY, for each `unsafe` block below: the pointers are the host's, and are null or as the SDK
@@ -71,17 +65,16 @@ impl IAudioProcessorTrait for Vst3 {
         outputs: *mut SpeakerArrangement,
         output_count: int32,
     ) -> tresult {
-        if (input_count, output_count) != (1, 1) || inputs.is_null() || outputs.is_null() {
-            return kResultFalse;
-        }
-        let [ins, outs] = unsafe { [*inputs, *outputs] }.map(|bits| bits.count_ones() as usize);
-        let place = LAYOUTS
-            .iter()
-            .position(|layout| (layout.inputs, layout.outputs) == (ins, outs));
-        // The engine was made for the layout that it has.
-        let place =
-            place.filter(|&it| !self.is_active.load(SeqCst) || it == self.layout.load(SeqCst));
-        result(place.map(|it| self.layout.store(it, SeqCst)).is_some())
+        let (inputs, outputs) = unsafe {
+            (
+                channels(inputs, input_count),
+                channels(outputs, output_count),
+            )
+        };
+        result(
+            self.buses
+                .arrange(&inputs, &outputs, self.is_active.load(SeqCst)),
+        )
     }
 
     unsafe fn getBusArrangement(
@@ -90,11 +83,14 @@ impl IAudioProcessorTrait for Vst3 {
         index: int32,
         place: *mut SpeakerArrangement,
     ) -> tresult {
-        let speakers = match self.layout().channels(way == INPUT) {
-            1 => SpeakerArr::kMono,
-            _ => SpeakerArr::kStereo,
-        };
-        unsafe { answer(place, (index == 0).then_some(speakers)) }
+        let speakers = self
+            .bus(AUDIO, way, index)
+            .map(|(_, channels)| match channels {
+                0 => SpeakerArr::kEmpty,
+                1 => SpeakerArr::kMono,
+                _ => SpeakerArr::kStereo,
+            });
+        unsafe { answer(place, speakers) }
     }
 
     unsafe fn canProcessSampleSize(&self, size: int32) -> tresult {
@@ -112,19 +108,20 @@ impl IAudioProcessorTrait for Vst3 {
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
         let setup = unsafe { setup.as_ref() };
         let setup = setup.filter(|setup| setup.symbolicSampleSize == SINGLE_PRECISION);
-        result(
-            setup
-                .map(|setup| self.instance.set_rate(setup.sampleRate))
-                .is_some(),
-        )
+        if let Some(setup) = setup {
+            self.instance.set_rate(setup.sampleRate);
+            self.longest_block
+                .store(setup.maxSamplesPerBlock.max(0) as usize, SeqCst);
+        }
+        result(setup.is_some())
     }
 
     unsafe fn setProcessing(&self, processing: TBool) -> tresult {
         self.is_processing.store(processing != 0, SeqCst);
         if processing != 0
-            && let Some(Some(processor)) = self.try_processor().as_deref_mut()
+            && let Some(Some((processor, _))) = self.try_processor().as_deref_mut()
         {
-            processor.block(&mut [], |processor, _| processor.reset());
+            processor.block(&mut Buffers::default(), |processor, _| processor.reset());
         }
         kResultOk
     }
@@ -144,30 +141,26 @@ impl IAudioProcessorTrait for Vst3 {
             };
             // Without sound to play, a block still brings its parameters and its notes.
             let has_sound = data.numSamples > 0 && data.symbolicSampleSize == SINGLE_PRECISION;
-            let mut buffers = unsafe {
-                let count = |buses| if has_sound { buses } else { 0 };
-                Buffers::new(
-                    main_bus(data.inputs, count(data.numInputs)),
-                    main_bus(data.outputs, count(data.numOutputs)),
-                    data.numSamples.max(0) as usize,
-                )
+            let buses = match has_sound {
+                true => unsafe { self.buses.of_block(data) },
+                false => Buses::default(),
             };
-            let channels = buffers.channels();
-            let frames = channels.first().map_or(0, |channel| channel.len());
-            if frames > 0 {
-                unsafe { (*data.outputs).silenceFlags = 0 };
-            }
-            let Some(processor) = processor.as_mut() else {
+            let frames = data.numSamples.max(0) as usize;
+            let Some((processor, spare)) = processor.as_mut() else {
+                // The input is passed on.
+                unsafe { Buffers::new(&buses, frames, &mut Spare::new(0)) };
                 automation::settle(&self.instance, changes);
                 return kResultOk;
             };
+            let mut buffers = unsafe { Buffers::new(&buses, frames, spare) };
+            let frames = buffers.main[0].len();
             let context = unsafe { data.processContext.as_ref() };
-            processor.block(channels, |processor, channels| {
+            processor.block(&mut buffers, |processor, buffers| {
                 if frames > 0 {
                     let report = context.map(|context| transport(context, self.instance.rate()));
                     processor.follow(report.unwrap_or_default());
                 }
-                automation::play(processor, channels, frames, changes, events);
+                automation::play(processor, buffers, frames, changes, events);
             });
             automation::report(processor, frames, unsafe {
                 ComRef::from_raw(data.outputParameterChanges)

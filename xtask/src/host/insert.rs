@@ -10,18 +10,46 @@ use super::{Change, Song};
 /// A width and a height, in pixels.
 pub type Size = [u32; 2];
 
-/// A track's channels. A plain number stands for as many out as in.
+/// A track's channels. A plain number stands for as many out as in. Any other port is stereo, and its
+/// channels follow the main ones.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layout {
     pub inputs: usize,
     pub outputs: usize,
+    pub has_side_chain: bool,
+    /// With any of these the track has all four voices' outputs, and in a VST3 only these are active.
+    pub voices: [bool; 4],
 }
 
 impl Layout {
     pub const MONO_TO_STEREO: Self = Self {
         inputs: 1,
         outputs: 2,
+        has_side_chain: false,
+        voices: [false; 4],
     };
+
+    pub fn with_side_chain(mut self) -> Self {
+        self.has_side_chain = true;
+        self
+    }
+
+    pub fn with_voices(self, voices: [bool; 4]) -> Self {
+        Self { voices, ..self }
+    }
+
+    /// The channels of each port.
+    pub fn ports(self, is_input: bool) -> Vec<usize> {
+        let (main, others) = match is_input {
+            true => (self.inputs, usize::from(self.has_side_chain)),
+            false => (self.outputs, 4 * usize::from(self.voices.contains(&true))),
+        };
+        [vec![main], vec![2; others]].concat()
+    }
+
+    pub fn channels(self, is_input: bool) -> usize {
+        self.ports(is_input).iter().sum()
+    }
 }
 
 impl From<usize> for Layout {
@@ -29,6 +57,7 @@ impl From<usize> for Layout {
         Self {
             inputs: channels,
             outputs: channels,
+            ..Self::MONO_TO_STEREO
         }
     }
 }

@@ -87,6 +87,7 @@ impl Track {
         let layout = Layout {
             inputs: channels(&mut instance, true)?,
             outputs: channels(&mut instance, false)?,
+            ..layout.unwrap_or(1.into())
         };
         let parameters = parameters::list(&mut instance)?;
         let processor = start(&mut instance, rate)?;
@@ -103,6 +104,10 @@ impl Track {
     /// Opens the library that Cargo builds beside a test's executable.
     pub fn open_beside_test(rate: u32, layout: impl Into<Layout>) -> Result<Self> {
         Self::open(&library_beside_test()?, rate, layout)
+    }
+
+    pub fn layouts(&mut self) -> Result<Vec<Listed>> {
+        layouts(&mut self.instance)
     }
 
     pub fn layout(&self) -> Layout {
@@ -243,17 +248,27 @@ fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(
         .with_context(|| format!("the plugin lacks {}", std::any::type_name::<E>()))
 }
 
-fn select_layout(instance: &mut PluginInstance<Host>, wanted: Layout) -> Result<()> {
+/// A layout's ID, its main channels in and out, and its ports in and out.
+type Listed = (u32, [usize; 2], [usize; 2]);
+
+fn layouts(instance: &mut PluginInstance<Host>) -> Result<Vec<Listed>> {
     let layouts = extension::<PluginAudioPortsConfig>(instance)?;
-    let plugin = instance.plugin_handle();
-    let mut buffer = AudioPortsConfigBuffer::new();
-    let id = (0..layouts.count(&plugin)).find_map(|index| {
+    let (plugin, mut buffer) = (instance.plugin_handle(), AudioPortsConfigBuffer::new());
+    let all = (0..layouts.count(&plugin)).filter_map(|index| {
         let layout = layouts.get(&plugin, index, &mut buffer)?;
-        let counts = [layout.main_input?, layout.main_output?].map(|it| it.channel_count as usize);
-        (counts == [wanted.inputs, wanted.outputs]).then_some(layout.id)
+        let channels =
+            [layout.main_input?, layout.main_output?].map(|it| it.channel_count as usize);
+        let ports = [layout.input_port_count, layout.output_port_count].map(|it| it as usize);
+        Some((layout.id.get(), channels, ports))
     });
-    Ok(layouts.select(
-        &plugin,
-        id.with_context(|| format!("the plugin does not take {wanted:?}"))?,
-    )?)
+    Ok(all.collect())
+}
+
+fn select_layout(instance: &mut PluginInstance<Host>, wanted: Layout) -> Result<()> {
+    let ports = [true, false].map(|is_input| wanted.ports(is_input).len());
+    let found = (layouts(instance)?.into_iter())
+        .find(|it| (it.1, it.2) == ([wanted.inputs, wanted.outputs], ports));
+    let (id, ..) = found.with_context(|| format!("the plugin does not take {wanted:?}"))?;
+    let layouts = extension::<PluginAudioPortsConfig>(instance)?;
+    Ok(layouts.select(&instance.plugin_handle(), ClapId::new(id))?)
 }

@@ -14,7 +14,7 @@ use clack_host::prelude::*;
 
 use super::insert::{LIVE_BLOCK, beside};
 use super::{
-    Action, Change, Desk, Edit, Host, Insert, LARGEST_BLOCK, Song, Told, Track, extension,
+    Action, Change, Desk, Edit, Host, Insert, LARGEST_BLOCK, Layout, Song, Told, Track, extension,
 };
 
 impl Track {
@@ -38,9 +38,9 @@ impl Track {
         states: &[&[u8]],
     ) -> Result<Vec<Vec<f32>>> {
         ensure!(
-            input.len() == self.layout.inputs,
+            input.len() == self.layout.channels(true),
             "the track has {} channels, not {}",
-            self.layout.inputs,
+            self.layout.channels(true),
             input.len()
         );
         ensure!(
@@ -56,17 +56,18 @@ impl Track {
             input.iter().all(|channel| channel.len() == frames),
             "the channels differ in length"
         );
-        let mut output = vec![vec![0.0; frames]; self.layout.outputs];
+        let mut output = vec![vec![0.0; frames]; self.layout.channels(false)];
 
         let cues = self.cues(frames, block, automation)?;
         let told = self.instance.told();
+        let layout = self.layout;
         let loader = extension::<PluginState>(&self.instance)?;
         let (processor, plugin) = (&mut self.processor, self.instance.plugin_handle());
         // On the main thread, the plugin would take short cuts that it cannot take in a DAW.
         thread::scope(|scope| {
             let audio = scope.spawn(|| {
                 process(
-                    processor,
+                    (processor, layout),
                     &mut input,
                     &mut output,
                     block,
@@ -90,12 +91,23 @@ impl Track {
         work: &mut dyn FnMut(&mut dyn Desk) -> Result<()>,
     ) -> Result<()> {
         let cues = self.cues(input[0].len(), LIVE_BLOCK, automation)?;
-        let (mut input, mut output) = (input.to_vec(), vec![input[0].clone(); self.layout.outputs]);
+        let (mut input, mut output) = (
+            input.to_vec(),
+            vec![input[0].clone(); self.layout.channels(false)],
+        );
         let (processor, told) = (&mut self.processor, self.instance.told());
+        let layout = self.layout;
         beside(
             |goes_on| {
                 let cues = cues.iter().take_while(|_| goes_on());
-                process(processor, &mut input, &mut output, LIVE_BLOCK, cues, &told)
+                process(
+                    (processor, layout),
+                    &mut input,
+                    &mut output,
+                    LIVE_BLOCK,
+                    cues,
+                    &told,
+                )
             },
             || work(&mut self.instance),
         )
@@ -173,7 +185,7 @@ impl Track {
         let mut output = self.play(input, block, automation)?;
         let latency = self.latency()?;
         let tail = self.reported_tail()?.context("the tail never ends")?;
-        let silence = vec![vec![0.0; tail.max(latency)]; self.layout.inputs];
+        let silence = vec![vec![0.0; tail.max(latency)]; self.layout.channels(true)];
         for (channel, ending) in output.iter_mut().zip(self.play(&silence, block, &[])?) {
             channel.extend(ending);
             channel.drain(..latency);
@@ -191,8 +203,14 @@ fn note(key: u8) -> Pckn {
     Pckn::new(0u16, 0u16, u16::from(key), Match::All)
 }
 
+/// The `main` channels, and then each pair.
+fn by_port(channels: &mut [Vec<f32>], main: usize) -> std::vec::IntoIter<&mut [Vec<f32>]> {
+    let (main, others) = channels.split_at_mut(main);
+    Vec::from_iter(std::iter::once(main).chain(others.chunks_mut(2))).into_iter()
+}
+
 fn process<'a>(
-    processor: &mut StartedPluginAudioProcessor<Host>,
+    (processor, layout): (&mut StartedPluginAudioProcessor<Host>, Layout),
     input: &mut [Vec<f32>],
     output: &mut [Vec<f32>],
     block: usize,
@@ -200,24 +218,27 @@ fn process<'a>(
     told: &Told,
 ) -> Result<()> {
     let frames = input[0].len();
-    let [mut input_ports, mut output_ports] =
-        [input.len(), output.len()].map(|channels| AudioPorts::with_capacity(channels, 1));
+    let [mut input_ports, mut output_ports] = [true, false]
+        .map(|it| AudioPorts::with_capacity(layout.channels(it), layout.ports(it).len()));
     for (start, cue) in (0..).step_by(block).zip(cues) {
         let end = frames.min(start + block);
-        let from = input
-            .iter_mut()
-            .map(|channel| InputChannel::variable(&mut channel[start..end]));
-        let to = output.iter_mut().map(|channel| &mut channel[start..end]);
+        let from = by_port(input, layout.inputs).map(|port| AudioPortBuffer {
+            latency: 0,
+            channels: AudioPortBufferType::f32_input_only(
+                (port.iter_mut())
+                    .map(move |channel| InputChannel::variable(&mut channel[start..end])),
+            ),
+        });
+        let to = by_port(output, layout.outputs).map(|port| AudioPortBuffer {
+            latency: 0,
+            channels: AudioPortBufferType::f32_output_only(
+                port.iter_mut().map(move |channel| &mut channel[start..end]),
+            ),
+        });
         let mut sent = EventBuffer::new();
         processor.process(
-            &input_ports.with_input_buffers([AudioPortBuffer {
-                latency: 0,
-                channels: AudioPortBufferType::f32_input_only(from),
-            }]),
-            &mut output_ports.with_output_buffers([AudioPortBuffer {
-                latency: 0,
-                channels: AudioPortBufferType::f32_output_only(to),
-            }]),
+            &input_ports.with_input_buffers(from),
+            &mut output_ports.with_output_buffers(to),
             &cue.events.as_input(),
             &mut sent.as_output(),
             None,

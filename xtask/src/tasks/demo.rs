@@ -79,7 +79,7 @@ pub fn run(file: Option<&Path>) -> Result<()> {
     let [vst3, clap] = formats.map(|format| folder.join(format.bundle_name()));
     let layout = Layout {
         inputs: input.channels.len(),
-        outputs: 2,
+        ..Layout::MONO_TO_STEREO
     };
     let mut track = Track::open(&clap, input.rate, layout)?;
     // The plugin reports no latency only where it stands aside.

@@ -23,11 +23,19 @@ use player::Player;
 /// What the user asked for; `None` is the default device.
 struct Request<'a> {
     input: Option<&'a str>,
+    side_chain: Option<&'a str>,
     output: Option<&'a str>,
     midi_input: Option<&'a str>,
     timing: Timing,
     /// Whether the user named the rate, so that no other will do.
     is_rate_given: bool,
+}
+
+impl Request<'_> {
+    /// The side-chain's place among the input channels, if it is given by its number.
+    fn side_channel(&self) -> Option<u16> {
+        self.side_chain?.parse::<u16>().ok()?.checked_sub(1)
+    }
 }
 
 /// Devices or ports that were found to exist.
@@ -47,6 +55,7 @@ pub(in crate::cli) fn run(args: &ArgMatches) -> Result<()> {
     let given = |id| args.value_source(id) == Some(ValueSource::CommandLine);
     let request = Request {
         input: text("input"),
+        side_chain: text(super::SIDE_CHAIN),
         output: text("output"),
         midi_input: text("midi-input"),
         timing: Timing {

@@ -1,4 +1,4 @@
-//! The plugin as both back ends play it: from one input to two outputs, with raw MIDI.
+//! The plugin as both back ends play it: from one input to two outputs, with a side-chain and raw MIDI.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use anyhow::Result;
 use crate::engine::dsp::Format;
 use crate::engine::time::Transport;
 use crate::keyboard::Message;
-use crate::plugin::{Instance, MONO_TO_STEREO, Processor};
+use crate::plugin::{Buffers, Instance, MONO_TO_STEREO, Processor};
 
 /// The tempo of Resync's grid while nothing names one, as in a host's new song.
 const STEADY_BPM: f64 = 120.0;
@@ -25,19 +25,24 @@ impl Player {
         Ok(Self(Processor::new(instance.clone(), MONO_TO_STEREO)))
     }
 
-    /// Turns the microphone's sound in `left` into both sides. Each message comes with its frame.
+    /// Turns the microphone's sound in `left` into both sides. `side_chain` may be empty. Each
+    /// message comes with its frame.
     pub fn play(
         &mut self,
         [left, right]: [&mut [f32]; 2],
+        side_chain: &[f32],
         transport: Transport,
         midi: impl Iterator<Item = (usize, Midi)>,
     ) {
         let frames = left.len();
         right.copy_from_slice(left);
-        self.0.block(&mut [left, right], |processor, channels| {
-            processor.follow(transport);
-            processor.play_events(channels, frames, midi, take_midi);
-        });
+        self.0.block(
+            &mut Buffers::stereo([left, right], side_chain),
+            |processor, buffers| {
+                processor.follow(transport);
+                processor.play_events(buffers, frames, midi, take_midi);
+            },
+        );
     }
 }
 

@@ -1,17 +1,22 @@
 //! Takes a block of any size through the chain, a tick at a time.
 //!
-//! May use: `dsp`, `controls`, `input`, `time`, `voice`, `chain`, `dry`, `monitor`.
+//! May use: `dsp`, `controls`, `input`, `chords`, `time`, `voice`, `chain`, `dry`, `monitor`.
 
 mod ending;
 mod plan;
+mod ports;
 mod status;
+
+use std::ops::Range;
 
 use super::dry::Dry;
 use super::monitor::{Event, Monitor, Status};
 use crate::engine::chain::Chain;
+use crate::engine::chords::Chords;
 use crate::engine::controls::{LookAhead, MOST_VOICES, Settings};
-use crate::engine::dsp::{Channels, Format, FormatError, MAX_TICK};
+use crate::engine::dsp::{Block, Channels, Format, FormatError, MAX_TICK};
 use crate::engine::time::{Clock, MAX_LAG_S, Playhead, Replay, Schedule, Song, Transport};
+pub(crate) use ports::Ports;
 
 /// The longest Look-ahead, and more than Poly's latency.
 const MAX_LATENCY_S: f64 = LookAhead::Long.seconds() + 0.1;
@@ -56,6 +61,12 @@ pub struct Engine {
     replay: Replay,
     chain: Chain,
     dry: Dry,
+    chords: Chords,
+    /// Whether the side-chain is listened to, and whether the last block had one.
+    listens: bool,
+    has_side_chain: bool,
+    /// Where the outputs are mixed while any voice has its own.
+    apart: Box<[Block]>,
     /// The frames of the playhead's plan that have been played; None when a new plan is due.
     played: Option<usize>,
     /// Whether the chain needs a new plan all the same.
@@ -112,6 +123,10 @@ impl Engine {
                 MOST_VOICES,
             ),
             dry: Dry::new(format),
+            chords: Chords::new(format),
+            listens: false,
+            has_side_chain: false,
+            apart: Box::default(),
             played: None,
             is_cut: false,
             is_steady: false,
@@ -158,6 +173,15 @@ impl Engine {
 
     fn apply(&mut self, mut settings: Settings) {
         (settings.bypass, settings.limiter) = (self.requested.bypass, self.requested.limiter);
+        // With Look-ahead, it starts to listen before the switch is heard, and stops after.
+        let listens = settings.listens_to_side_chain() || self.requested.listens_to_side_chain();
+        if listens {
+            self.chords.set(&self.requested);
+        } else if self.listens {
+            self.chords.clear();
+        }
+        (self.listens, settings.side_chord) =
+            (listens, self.settings.side_chord.filter(|_| listens));
         let before = std::mem::replace(&mut self.settings, settings);
         let timing = |it: Settings| {
             let switches = [it.freeze, it.resync_now, it.bypass, it.reverse];
@@ -210,6 +234,8 @@ impl Engine {
         self.end_plan();
         self.chain.clear();
         self.replay.clear();
+        self.chords.clear();
+        self.settings.side_chord = None;
         self.apply(self.requested);
         (self.altered, self.shown) = (self.requested.alters_voice(), 0);
         self.song.clear();
@@ -240,27 +266,43 @@ impl Engine {
     /// Processes one slice per channel, of any length. A missing channel counts as silent; extra
     /// channels, and frames past the end of the shortest slice, are left as they are.
     pub fn process(&mut self, channels: &mut [impl AsMut<[f32]>]) {
-        self.process_monitored(channels, None);
+        self.process_with_side_chain(channels, &[[0.0; 0]; 0]);
     }
 
-    pub(crate) fn process_monitored(
+    /// The same, with what Follow Side-chain listens to: one or two channels, which are never heard.
+    /// Frames that they lack count as silent.
+    pub fn process_with_side_chain(
         &mut self,
         channels: &mut [impl AsMut<[f32]>],
-        monitor: Monitor,
+        side_chain: &[impl AsRef<[f32]>],
     ) {
+        let mut ports = Ports {
+            side_chain: [0, 1].map(|side| side_chain.get(side).map_or(&[][..], AsRef::as_ref)),
+            ..Ports::default()
+        };
         let count = channels.len().min(self.outputs);
         let mut channels = &mut channels[..count];
-        let frames = channels
-            .iter_mut()
-            .map(|channel| channel.as_mut().len())
-            .min();
-        self.run(&mut channels, frames.unwrap_or(0), monitor);
+        let frames = channels.iter_mut().map(|it| it.as_mut().len()).min();
+        self.run(&mut channels, &mut ports, 0..frames.unwrap_or(0), None);
     }
 
-    /// Not generic, so that it is compiled, and its stages inlined, in this crate.
-    fn run(&mut self, channels: &mut dyn Channels, frames: usize, monitor: Monitor) {
-        let mut done = 0;
-        while done < frames {
+    #[cfg(test)]
+    pub(crate) fn process_monitored(&mut self, mut channels: &mut [Vec<f32>], monitor: Monitor) {
+        let frames = 0..channels[0].len();
+        self.run(&mut channels, &mut Ports::default(), frames, monitor);
+    }
+
+    /// Processes these `frames`, which every channel has. It is not generic, so that it is compiled,
+    /// and its stages inlined, in this crate.
+    pub(crate) fn run(
+        &mut self,
+        channels: &mut dyn Channels,
+        ports: &mut Ports,
+        frames: Range<usize>,
+        monitor: Monitor,
+    ) {
+        let (mut done, parts) = (frames.start, self.route(ports));
+        while done < frames.end {
             let now = self.now();
             if let Some(settings) = self.schedule.take_due(now) {
                 self.apply(settings);
@@ -270,7 +312,7 @@ impl Engine {
             }
             let left = self.chain.input.left_in_tick();
             let len = left
-                .min(frames - done)
+                .min(frames.end - done)
                 .min(self.schedule.frames_to_next(now));
             for index in 0..self.format.channels {
                 let samples = channels
@@ -281,18 +323,15 @@ impl Engine {
                 self.chain.input.history.write(index, samples);
             }
             self.chain.render(len);
-            let rings = self.chain.input.history.channels();
-            for index in 0..self.outputs {
-                let Some(channel) = channels.channel(index) else {
-                    break;
-                };
-                let ring = &rings[index.min(rings.len() - 1)];
-                let out = &mut channel[done..done + len];
-                self.chain.mix(index, self.dry.read(ring, now, len), out);
+            match parts {
+                Some(parts) => self.mix_apart(channels, ports, parts, done..done + len),
+                None => self.mix(channels, done..done + len),
             }
-            self.chain.limiter.process(channels, done, len);
             if monitor.is_some() {
-                self.gather_peaks(channels, done..done + len);
+                self.gather_peaks(channels, parts.is_some(), done..done + len);
+            }
+            if self.listens {
+                self.hear(ports, done..done + len, len == left);
             }
             self.dry.advance(len);
             self.played = Some(self.played.unwrap_or(0) + len);
@@ -306,6 +345,23 @@ impl Engine {
             }
             done += len;
         }
+    }
+
+    /// Mixes and limits the `frames` that were last rendered.
+    #[inline(always)]
+    fn mix(&mut self, channels: &mut dyn Channels, frames: Range<usize>) {
+        let (rings, len) = (self.chain.input.history.channels(), frames.len());
+        let start = self.now() - len as i64;
+        for index in 0..self.outputs {
+            let Some(channel) = channels.channel(index) else {
+                break;
+            };
+            let dry = self
+                .dry
+                .read(&rings[index.min(rings.len() - 1)], start, len);
+            self.chain.mix(index, dry, &mut channel[frames.clone()]);
+        }
+        self.chain.limiter.process(channels, frames.start, len);
     }
 
     /// How much of the look-ahead the host has held its settings and positions back by.

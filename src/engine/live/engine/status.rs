@@ -7,8 +7,13 @@ use crate::engine::dsp::{Channels, highest};
 use crate::engine::live::monitor::{Bar, Status};
 
 impl Engine {
-    /// Of the `frames` that have just been played.
-    pub(super) fn gather_peaks(&mut self, channels: &mut dyn Channels, frames: Range<usize>) {
+    /// Of the `frames` that have just been played. If the output `is_split`, it goes by the whole mix.
+    pub(super) fn gather_peaks(
+        &mut self,
+        channels: &mut dyn Channels,
+        is_split: bool,
+        frames: Range<usize>,
+    ) {
         let (start, status) = (self.now() - frames.len() as i64, &mut self.status);
         for ring in self.chain.input.history.channels() {
             status.input_peak = status
@@ -16,9 +21,12 @@ impl Engine {
                 .max(highest(ring.slice(start, frames.len())));
         }
         for index in 0..self.outputs {
-            let peak = channels
-                .channel(index)
-                .map(|it| highest(&it[frames.clone()]));
+            let peak = match is_split {
+                true => Some(highest(&self.apart[self.outputs + index][..frames.len()])),
+                false => channels
+                    .channel(index)
+                    .map(|it| highest(&it[frames.clone()])),
+            };
             status.output_peak = status.output_peak.max(peak.unwrap_or(0.0));
         }
     }
@@ -53,6 +61,8 @@ impl Engine {
             voices_hz: std::array::from_fn(|_| Some(voices.as_mut()?.next()?? as f32)),
             ratio: self.chain.lead.ratio() as f32,
             chord: self.settings.midi_chord,
+            side_chord: self.settings.side_chord,
+            has_side_chain: self.has_side_chain && self.chords.has_heard(),
             input_power: self.chain.input.analysis.power,
             is_spill: self.chain.input.analysis.gate.is_spill(now),
             pitchless_s: self.chain.input.analysis.loudness.pitchless_s(),

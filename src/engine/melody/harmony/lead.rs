@@ -7,7 +7,7 @@ use crate::engine::melody::tuner::HOLD_S;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct LeadNote {
-    /// Those that it may be. None while the intervals are the same from every note.
+    /// Those that it may be. None while the voices do the same from every note.
     notes: Option<Notes>,
     chooser: Chooser,
     note: Option<f64>,
@@ -18,11 +18,13 @@ impl LeadNote {
     pub fn set(&mut self, settings: &Settings) {
         let varies = |part| settings.voice_steps(part).is_some_and(|it| it % 7 != 0);
         let varies = (0..PARTS).any(varies) && (1..12).contains(&settings.allowed_notes().count());
-        self.notes = varies.then(|| match (settings.chord(), settings.diatonic_notes()) {
-            // Between the notes of a full scale, a singer is out of tune, and the voices go along.
-            (None, Some(scale)) => scale,
-            // Between those of a chord or a thinner scale lie real notes, with their own intervals.
-            _ => Notes::ALL,
+        self.notes = (varies || settings.tunes_harmony()).then(|| {
+            match (settings.chord(), settings.diatonic_notes()) {
+                // Between the notes of a full scale, a singer is out of tune, and the voices go along.
+                (None, Some(scale)) => scale,
+                // Between those of a chord or a thinner scale lie real notes, with their own intervals.
+                _ => Notes::ALL,
+            }
         });
         if !self.is_needed() {
             self.clear();
@@ -40,12 +42,9 @@ impl LeadNote {
         self.notes.is_some()
     }
 
-    /// None where there is no voice. Where it is not needed, any note will do.
+    /// None where there is no voice, or it is not needed.
     pub fn get(&self) -> Option<i32> {
-        match self.notes {
-            Some(_) => self.note.map(|note| note as i32),
-            None => Some(0),
-        }
+        self.note.map(|note| note as i32)
     }
 
     /// Takes in what the lead means, `seconds` after the last call.

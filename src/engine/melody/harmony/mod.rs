@@ -10,4 +10,4 @@ mod part;
 pub(crate) use drift::{Drift, LATEST_S};
 pub(crate) use intervals::Intervals;
 pub(super) use lead::LeadNote;
-pub(crate) use part::{Goal, Part};
+pub(crate) use part::{Goal, Line, Part};

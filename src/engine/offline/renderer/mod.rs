@@ -1,6 +1,6 @@
 //! Takes a recording through the chain, by the clock of an output that may be longer or shorter.
 //!
-//! May use: `dsp`, `controls`, `time`, `melody`, `voice`, `chain`, `automation`, `contour_map`, `interleave`, `texture_finder`.
+//! May use: `dsp`, `controls`, `time`, `melody`, `voice`, `chain`, `automation`, `chord_finder`, `contour_map`, `interleave`, `texture_finder`.
 
 mod setup;
 
@@ -12,7 +12,7 @@ use crate::engine::controls::{Control, Harmony, MOST_VOICES, Settings};
 use crate::engine::dsp::{Block, Format, FormatError, MAX_TICK};
 use crate::engine::melody::FORESIGHT_S;
 use crate::engine::time::map::TimeMap;
-use crate::engine::voice::Voice;
+use crate::engine::voice::{Share, Voice};
 use setup::Draft;
 
 /// The playhead never falls behind here, so this has only to cover the splices and the vibrato.
@@ -51,8 +51,7 @@ pub struct Renderer {
     chain: Chain,
     /// A block for each output, and as many again for each stem.
     mixed: Box<[Block]>,
-    /// Each stem's harmony voice, or None for the lead.
-    stems: Vec<Option<usize>>,
+    stems: Vec<Share>,
     /// Interleaved input that the history has not taken yet.
     waiting: Vec<f32>,
     /// The frame of output that comes next. It is negative during the run-in.
@@ -245,22 +244,19 @@ impl Renderer {
         let dropped = ((-self.frame_heard()).max(0) as usize).min(len);
         let chain = &mut self.chain;
         chain.render(len);
-        let mix = |chain: &Chain, has_dry: bool, mixed: &mut [Block]| {
-            let dry = chain.dry.as_ref().filter(|_| has_dry);
-            let dry = dry.map_or(&[[0.0; MAX_TICK]][..], |voice| &voice.blocks);
-            for (index, mixed) in mixed.iter_mut().enumerate() {
-                chain.mix(index, &dry[index.min(dry.len() - 1)], &mut mixed[..len]);
+        let (whole, stems) = self.mixed.split_at_mut(outputs);
+        let dry = (chain.dry.as_ref()).map_or(&[[0.0; MAX_TICK]][..], |voice| &voice.blocks);
+        for (index, mixed) in whole.iter_mut().enumerate() {
+            let dry = &dry[index.min(dry.len() - 1)];
+            chain.mix(index, dry, &mut mixed[..len]);
+            for (_, stem) in (self.stems.iter().zip(stems.chunks_mut(outputs)))
+                .filter(|(share, _)| share.has_lead)
+            {
+                stem[index] = *dry;
             }
-        };
-        let (whole, parts) = self.mixed.split_at_mut(outputs);
-        mix(chain, true, whole);
-        for (&voice, part) in self.stems.iter().zip(parts.chunks_mut(outputs)) {
-            chain.choir.solo(&chain.lead, voice, len);
-            mix(chain, voice.is_none(), part);
-            if voice.is_some() && !chain.choir.is_heard() {
-                // The choir then passes the lead on, whichever voice is asked for.
-                part.fill([0.0; MAX_TICK]);
-            }
+        }
+        for (&share, stem) in self.stems.iter().zip(stems.chunks_mut(outputs)) {
+            chain.mix_share(share, stem, len);
         }
         chain.limiter.process(&mut &mut self.mixed[..], 0, len);
         interleave::join(&self.mixed, dropped..len, output);

@@ -1,18 +1,21 @@
 //! All that a renderer can be told before its first frame.
 
-use super::Renderer;
-use crate::engine::controls::{MOST_VOICES, Method, Settings};
+use super::{Foresight, Renderer};
+use crate::engine::controls::{LookAhead, MOST_VOICES, Method, Settings};
 use crate::engine::dsp::MAX_TICK;
 use crate::engine::offline::automation::Automation;
+use crate::engine::offline::chord_finder::ChordFinder;
 use crate::engine::offline::contour_map::{ContourMap, Detune};
 use crate::engine::offline::texture_finder::TextureFinder;
 use crate::engine::time::map::{Points, Texture, TimeMapError};
+use crate::engine::voice::Share;
 
 /// What is worked into the maps at the first push, so that it may be told in any order.
 #[derive(Default)]
 pub(super) struct Draft {
     points: Option<Points>,
     finder: Option<TextureFinder>,
+    chords: Option<ChordFinder>,
     contour: Option<(Vec<Option<f32>>, ContourMap)>,
 }
 
@@ -47,7 +50,7 @@ impl Renderer {
     pub fn add_stem(&mut self, voice: usize) {
         assert!(voice <= MOST_VOICES, "there is no voice {voice}");
         self.expect_no_input();
-        self.stems.push(voice.checked_sub(1));
+        self.stems.push(Share::stem(voice.checked_sub(1)));
         self.make_room();
     }
 
@@ -89,6 +92,30 @@ impl Renderer {
         finder.push(input);
     }
 
+    /// Takes what Follow Side-chain listens to, beforehand: one channel at the recording's rate, from
+    /// the same start and in pieces of any size. Call it after [`automate`](Self::automate).
+    ///
+    /// # Panics
+    ///
+    /// After the first [`push`](Self::push).
+    pub fn hear_chords(&mut self, side_chain: &[f32]) {
+        self.expect_no_input();
+        let foresight = match self.foresight {
+            Foresight::Full => LookAhead::Long,
+            Foresight::RealTime => LookAhead::Off,
+        };
+        let finder = &mut self.draft.get_or_insert_default().chords;
+        let finder =
+            finder.get_or_insert_with(|| ChordFinder::new(self.format, foresight.seconds()));
+        finder.push(side_chain, self.settings, &self.automation);
+    }
+
+    /// Whether [`hear_chords`](Self::hear_chords) has found any, once it is settled.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_chords(&self) -> bool {
+        !self.automation.chords.is_empty()
+    }
+
     /// Makes the pitch move at the rates that `map` gives, whatever the stretch. Call it before the
     /// first [`push`](Self::push), with the recording's contour from a
     /// [`ContourFinder`](crate::ContourFinder). Keep Vibrato, Vibrato Depth and Tune do not see the
@@ -118,6 +145,10 @@ impl Renderer {
             let points = draft.points.unwrap_or_default();
             self.time_map = (self.automation).time_map(&self.settings, &points, &texture, rate);
             self.moves |= self.time_map.bends();
+        }
+        if let Some(finder) = draft.chords {
+            self.automation.chords = finder.finish();
+            self.moves |= self.automation.moves();
         }
         if let Some((contour, map)) = draft.contour {
             self.detune = Some(Detune::new(&contour, &map, &self.time_map, rate));

@@ -5,7 +5,7 @@ use super::strip::Strip;
 use crate::engine::controls::{Settings, VoiceControls};
 use crate::engine::dsp::{Block, Format};
 use crate::engine::input::Input;
-use crate::engine::melody::{Drift, Goal, Intervals, Part};
+use crate::engine::melody::{Drift, Goal, Intervals, Line, Part};
 use crate::engine::voice::formants::{Pitch, Reshaper, Shape};
 use crate::engine::voice::ratios::Glide;
 use crate::engine::voice::resampler::Resampler;
@@ -26,7 +26,7 @@ pub(super) struct Cue<'a> {
     pub past: &'a Past,
     /// In frames of output.
     pub now: f64,
-    pub note: Option<i32>,
+    pub line: Line,
     /// From 0 to 1.
     pub humanise: f64,
 }
@@ -124,16 +124,22 @@ impl Backing {
             aim,
             reader,
             bend,
-            note,
+            mut line,
         } = cue.past.at(cue.now - late);
         // With its hindsight, a late voice may start before the lead had a note.
-        let note = note.or(cue.note);
+        if line.note.is_none() && !line.is_any_note {
+            (line.note, line.is_any_note) = (cue.line.note, cue.line.is_any_note);
+        }
         // Unlike a reader's speed, this may be more than two octaves.
         let ratio = |semitones: f64| ((semitones + drift.semitones) / 12.0).exp2();
-        self.pitch = match self.part.goal(cue.intervals, note, elapsed / format.rate) {
-            Goal::Shift(shift) => Pitch::Shift(ratio(shift + bend.semitones), bend.period),
-            Goal::Note(note) => Pitch::Period(format.rate / (A_HZ * ratio(note - 69.0))),
-        };
+        self.pitch =
+            match self
+                .part
+                .goal(cue.intervals, line, bend.semitones, elapsed / format.rate)
+            {
+                Goal::Shift(shift) => Pitch::Shift(ratio(shift), bend.period),
+                Goal::Note(note) => Pitch::Period(format.rate / (A_HZ * ratio(note - 69.0))),
+            };
         let scene = Scene { aim, ..*cue.scene };
         // Only under Freeze is the splicer's place of any use to a voice of another pitch.
         let reader = if aim.speed == 0.0 {

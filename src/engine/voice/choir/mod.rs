@@ -6,10 +6,9 @@
 mod backing;
 mod consonants;
 mod past;
+mod share;
 mod sides;
 mod strip;
-
-use std::ops::Range;
 
 use super::lead::Voice;
 use super::scene::Scene;
@@ -21,6 +20,7 @@ use backing::{Backing, Cue};
 use consonants::Consonants;
 pub(crate) use past::Moment;
 use past::Past;
+pub(crate) use share::Share;
 use sides::Sides;
 use strip::{Strip, panned};
 
@@ -65,6 +65,7 @@ impl Choir {
         self.consonants.clear();
         self.sides.clear();
         self.past.clear();
+        self.intervals.clear();
         self.lead.settle();
         for voice in &mut self.voices {
             voice.clear();
@@ -123,13 +124,16 @@ impl Choir {
         self.consonants.plan(scene);
         self.sides.plan(scene, lead.resampler.kernels);
         self.past.push(now, moment);
+        if let Some(note) = moment.line.note {
+            self.intervals.follow(note);
+        }
         let cue = Cue {
             scene,
             resampler: &lead.resampler,
             intervals: &self.intervals,
             past: &self.past,
             now: now as f64,
-            note: moment.note,
+            line: moment.line,
             humanise: self.humanise,
         };
         self.voices.iter_mut().for_each(|voice| voice.plan(&cue));
@@ -148,36 +152,38 @@ impl Choir {
         for voice in &mut self.voices {
             voice.render(input, &lead.resampler, len);
         }
-        self.mix(lead, true, 0..self.voices.len(), len);
+        self.mix(lead, Share::ALL, len);
     }
 
-    /// What was last mixed. It has a block for each output, or one for both.
-    pub fn sound<'a>(&'a self, lead: &'a Voice) -> &'a [Block] {
-        if self.is_heard {
-            &self.out
-        } else {
-            &lead.blocks
+    /// What was last mixed, which is this `share`. It has a block for each output, or one for all.
+    pub fn sound<'a>(&'a self, lead: &'a Voice, share: Share) -> &'a [Block] {
+        match (self.is_heard, share.has_lead) {
+            (true, _) => &self.out,
+            (false, true) => &lead.blocks,
+            (false, false) => &[[0.0; MAX_TICK]],
         }
     }
 
-    /// Mixes the `len` frames last rendered again, with only one harmony voice, or else the lead.
-    pub fn solo(&mut self, lead: &Voice, voice: Option<usize>, len: usize) {
-        let voices = voice.map_or(0..0, |voice| voice..voice + 1);
-        self.mix(lead, voice.is_none(), voices, len);
-    }
-
-    fn mix(&mut self, lead: &Voice, has_lead: bool, voices: Range<usize>, len: usize) {
+    /// Mixes a `share` of the `len` frames that were last rendered.
+    pub fn mix(&mut self, lead: &Voice, share: Share, len: usize) {
+        if !self.is_heard {
+            return;
+        }
         let (kernels, out) = (lead.resampler.kernels, &mut self.out);
         out.iter_mut().for_each(|out| out[..len].fill(0.0));
-        let mut add = |strip: &Strip, sound: Option<&[Block]>| {
-            if let Some(sound) = sound {
+        let mut add = |strip: &Strip, sound: Option<&[Block]>, is_shared: bool| {
+            if let Some(sound) = sound.filter(|_| is_shared) {
                 strip.add(kernels, sound, &self.sides.polarity, len, out);
             }
         };
-        add(&self.lead, has_lead.then_some(&lead.blocks));
-        for voice in self.voices.iter().take(voices.end).skip(voices.start) {
-            add(&voice.vowels, voice.sound());
-            add(&voice.consonants, self.consonants.sound());
+        add(&self.lead, Some(&lead.blocks), share.has_lead);
+        for (index, voice) in self.voices.iter().enumerate() {
+            add(&voice.vowels, voice.sound(), share.vowels[index]);
+            add(
+                &voice.consonants,
+                self.consonants.sound(),
+                share.consonants[index],
+            );
         }
     }
 }

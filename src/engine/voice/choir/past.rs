@@ -1,7 +1,7 @@
 //! What the lead did a moment ago, for the voices that are late.
 
 use crate::engine::dsp::Format;
-use crate::engine::melody::{Bend, LATEST_S};
+use crate::engine::melody::{Bend, LATEST_S, Line};
 use crate::engine::time::Aim;
 
 /// What the lead does during one plan.
@@ -11,8 +11,7 @@ pub(crate) struct Moment {
     /// Where its splicer is.
     pub reader: f64,
     pub bend: Bend,
-    /// The note that intervals are counted from.
-    pub note: Option<i32>,
+    pub line: Line,
 }
 
 /// Times are frames of output.

@@ -25,7 +25,7 @@ pub struct Vst3Track {
     processor: ComPtr<IAudioProcessor>,
     pub desk: Vst3Desk,
     pub class_id: TUID,
-    outputs: usize,
+    layout: Layout,
     rate: u32,
     song: Option<Song>,
 }
@@ -60,19 +60,29 @@ fn arrange(
 ) -> Result<()> {
     // SAFETY: both are counted references.
     unsafe {
-        let mut speakers = [layout.inputs, layout.outputs].map(|channels| match channels {
+        let ports = [true, false].map(|is_input| layout.ports(is_input));
+        let speakers = |&channels: &usize| match channels {
             1 => SpeakerArr::kMono,
             _ => SpeakerArr::kStereo,
-        });
-        let [input, output] = speakers.each_mut();
-        check(processor.setBusArrangements(input, 1, output, 1))?;
-        for (way, (speakers, channels)) in
-            (0..).zip(speakers.into_iter().zip([layout.inputs, layout.outputs]))
-        {
-            let bus = filled(|info| component.getBusInfo(0, way, 0, info))?;
-            let taken = filled(|place| processor.getBusArrangement(way, 0, place))?;
-            let is_right = (taken, bus.channelCount as usize) == (speakers, channels);
-            ensure!(is_right, "its buses are not those of {layout:?}");
+        };
+        let [mut ins, mut outs] = ports
+            .each_ref()
+            .map(|it| Vec::from_iter(it.iter().map(speakers)));
+        let counts = [ins.len(), outs.len()].map(|it| it as int32);
+        check(processor.setBusArrangements(
+            ins.as_mut_ptr(),
+            counts[0],
+            outs.as_mut_ptr(),
+            counts[1],
+        ))?;
+        for (way, ports) in (0..).zip(ports) {
+            for (index, channels) in (0..).zip(ports) {
+                let bus = filled(|info| component.getBusInfo(0, way, index, info))?;
+                let taken = filled(|place| processor.getBusArrangement(way, index, place))?;
+                let is_right =
+                    (taken, bus.channelCount as usize) == (speakers(&channels), channels);
+                ensure!(is_right, "its buses are not those of {layout:?}");
+            }
         }
     }
     Ok(())
@@ -108,6 +118,20 @@ impl Vst3Track {
             let handler = callbacks.as_com_ref().context("no handler")?;
             check(controller.setComponentHandler(handler.as_ptr()))?;
             arrange(&component, &processor, layout)?;
+            let others = [(0, 1, layout.has_side_chain)].into_iter();
+            for (way, index, is_on) in
+                others.chain((1..).zip(layout.voices).map(|(n, it)| (1, n, it)))
+            {
+                let bus = filled(|info| component.getBusInfo(0, way, index, info))?;
+                let is_optional = (bus.busType, bus.flags) == (BusTypes_::kAux as BusType, 0);
+                ensure!(
+                    is_optional,
+                    "its bus {index} is not an auxiliary one that starts off"
+                );
+                if is_on {
+                    check(component.activateBus(0, way, index, 1))?;
+                }
+            }
             check(processor.setupProcessing(&mut ProcessSetup {
                 processMode: ProcessModes_::kRealtime as int32,
                 symbolicSampleSize: SymbolicSampleSizes_::kSample32 as int32,
@@ -119,7 +143,7 @@ impl Vst3Track {
                 processor,
                 desk: Vst3Desk::new(component, controller, callbacks),
                 class_id,
-                outputs: layout.outputs,
+                layout,
                 rate,
                 song: None,
             };

@@ -15,7 +15,7 @@ use vst3::{ComPtr, ComWrapper};
 use super::lists::{Lists, Outputs, Queue};
 use super::{Vst3Track, check};
 use crate::host::insert::{LIVE_BLOCK, beside};
-use crate::host::{Action, Change, Desk, Insert, Song};
+use crate::host::{Action, Change, Desk, Insert, Layout, Song};
 
 /// What goes with one block.
 #[derive(Default)]
@@ -83,7 +83,7 @@ impl Cue {
 /// Blocks that are ready for the audio thread.
 struct Tape {
     block: usize,
-    outputs: usize,
+    layout: Layout,
     lists: Vec<ComWrapper<Lists>>,
     changes: ComWrapper<Outputs>,
     song: Option<Song>,
@@ -91,16 +91,20 @@ struct Tape {
 }
 
 impl Tape {
-    /// Plays in place, and stops early if `goes_on` says so.
+    /// Plays in place, with the channels in and out sharing their buffers in order, and stops early
+    /// if `goes_on` says so.
     fn play(
         &self,
         processor: &ComPtr<IAudioProcessor>,
         audio: &mut Vec<Vec<f32>>,
         goes_on: &dyn Fn() -> bool,
     ) -> Result<()> {
-        let (frames, input_count) = (audio[0].len(), audio.len() as int32);
+        let (frames, output_count) = (audio[0].len(), self.layout.channels(false));
         // An output with no input holds what the plugin has to overwrite.
-        audio.resize(self.outputs.max(audio.len()), vec![f32::NAN; frames]);
+        audio.resize(
+            output_count.max(self.layout.channels(true)),
+            vec![f32::NAN; frames],
+        );
         for (start, lists) in (0..)
             .step_by(self.block)
             .zip(&self.lists)
@@ -110,15 +114,20 @@ impl Tape {
                 .iter_mut()
                 .map(|channel| channel[start..].as_mut_ptr())
                 .collect();
-            let mut buses = [AudioBusBuffers {
-                numChannels: channels.len() as int32,
-                silenceFlags: 0,
-                __field0: AudioBusBuffers__type0 {
-                    channelBuffers32: channels.as_mut_ptr(),
-                },
-            }; 2];
-            let [inputs, outputs] = buses.each_mut();
-            inputs.numChannels = input_count;
+            let [mut inputs, mut outputs] = [true, false].map(|is_input| {
+                let mut first = channels.as_mut_ptr();
+                let bus = |count: usize| AudioBusBuffers {
+                    numChannels: count as int32,
+                    silenceFlags: 0,
+                    __field0: AudioBusBuffers__type0 {
+                        channelBuffers32: {
+                            let next = first.wrapping_add(count);
+                            std::mem::replace(&mut first, next)
+                        },
+                    },
+                };
+                Vec::from_iter(self.layout.ports(is_input).into_iter().map(bus))
+            });
             let mut context = self
                 .song
                 .map(|song| context(song.after(start as f64 / self.rate), self.rate));
@@ -126,10 +135,10 @@ impl Tape {
                 processMode: ProcessModes_::kRealtime as int32,
                 symbolicSampleSize: SymbolicSampleSizes_::kSample32 as int32,
                 numSamples: self.block.min(frames - start) as int32,
-                numInputs: 1,
-                numOutputs: 1,
-                inputs,
-                outputs,
+                numInputs: inputs.len() as int32,
+                numOutputs: outputs.len() as int32,
+                inputs: inputs.as_mut_ptr(),
+                outputs: outputs.as_mut_ptr(),
                 inputParameterChanges: lists.as_com_ref().context("no changes")?.as_ptr(),
                 outputParameterChanges: self.changes.as_com_ref().context("no list")?.as_ptr(),
                 inputEvents: lists.as_com_ref().context("no events")?.as_ptr(),
@@ -138,6 +147,7 @@ impl Tape {
             };
             check(unsafe { processor.process(&mut data) })?;
         }
+        audio.truncate(output_count);
         Ok(())
     }
 }
@@ -204,7 +214,7 @@ impl Vst3Track {
         let lists = cues.into_iter().map(Cue::into_lists).collect();
         Tape {
             block,
-            outputs: self.outputs,
+            layout: self.layout,
             lists,
             changes: Outputs::new(self.desk.told()),
             song,

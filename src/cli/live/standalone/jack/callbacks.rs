@@ -16,6 +16,7 @@ use super::transport::Song;
 
 pub(super) struct Process {
     pub input: Port<AudioIn>,
+    pub side_chain: Port<AudioIn>,
     pub outputs: [Port<AudioOut>; 2],
     pub midi_input: Port<MidiIn>,
     pub song: Song,
@@ -35,7 +36,12 @@ impl ProcessHandler for Process {
             let events = self.midi_input.iter(scope);
             let midi =
                 events.filter_map(|raw| Some((raw.time as usize, channel_message(raw.bytes)?)));
-            player.play([left, right], self.song.read(scope, *rate), midi);
+            player.play(
+                [left, right],
+                self.side_chain.as_slice(scope),
+                self.song.read(scope, *rate),
+                midi,
+            );
         });
         Control::Continue
     }

@@ -24,6 +24,7 @@ const MIDI: &str = "midi";
 /// Users' patchbays store these names.
 const CLIENT: &str = "esola";
 const INPUT: &str = "input_1";
+const SIDE_CHAIN: &str = "side_chain";
 const OUTPUTS: [&str; 2] = ["output_1", "output_2"];
 const MIDI_INPUT: &str = "midi_input";
 
@@ -66,6 +67,18 @@ impl Server {
                 .next()
                 .context("the JACK server has no capture port; name a source with --input")?,
         };
+        let side_chain = request.side_chain.map(|name| match request.side_channel() {
+            Some(channel) => (ports(AUDIO, PortFlags::IS_OUTPUT | PortFlags::IS_PHYSICAL)
+                .into_iter()
+                .nth(channel.into()))
+            .with_context(|| {
+                format!(
+                    "the JACK server has no capture port {name}; name a source with --side-chain"
+                )
+            }),
+            None => named("JACK source", name, &ports(AUDIO, PortFlags::IS_OUTPUT)),
+        });
+        let side_chain = side_chain.transpose()?;
         let mut outputs = match request.output {
             Some(names) => {
                 let sinks = ports(AUDIO, PortFlags::IS_INPUT);
@@ -95,6 +108,7 @@ impl Server {
             rate: client.sample_rate(),
             client,
             input,
+            side_chain,
             outputs,
             midi_input,
         })
@@ -106,6 +120,7 @@ pub(super) struct Patch {
     client: Client,
     rate: u32,
     input: String,
+    side_chain: Option<String>,
     outputs: Vec<String>,
     midi_input: Option<String>,
 }
@@ -132,6 +147,7 @@ impl Route for Patch {
         let output = |name| client.register_port(name, AudioOut::default());
         let process = Process {
             input: client.register_port(INPUT, AudioIn::default())?,
+            side_chain: client.register_port(SIDE_CHAIN, AudioIn::default())?,
             outputs: [output(OUTPUTS[0])?, output(OUTPUTS[1])?],
             midi_input: client.register_port(MIDI_INPUT, MidiIn::default())?,
             song: Song::new(client.transport()),
@@ -148,6 +164,9 @@ impl Route for Patch {
         let client = active.as_client();
         let ours = |port| format!("{}:{port}", client.name());
         connect(client, &self.input, &ours(INPUT))?;
+        if let Some(source) = &self.side_chain {
+            connect(client, source, &ours(SIDE_CHAIN))?;
+        }
         if let Some(source) = &self.midi_input {
             connect(client, source, &ours(MIDI_INPUT))?;
         }

@@ -28,28 +28,31 @@ macro_rules! with_samples {
 }
 
 pub(super) struct Capture {
-    inlet: Inlet,
+    /// The voice's and any side-chain's, each with its channel.
+    inlets: Vec<(usize, Inlet)>,
     channels: usize,
 }
 
 impl Capture {
-    pub fn new(inlet: Inlet, channels: u16) -> Self {
+    pub fn new(inlets: Vec<(usize, Inlet)>, channels: u16) -> Self {
         let channels = channels.into();
-        Self { inlet, channels }
+        Self { inlets, channels }
     }
 
     pub fn take(&mut self, data: &Data, now_s: f64) {
         assert_no_alloc(|| {
             with_samples!(data.as_slice(), |samples| {
-                let block = frames::first_channel(samples, self.channels);
-                self.inlet.push(block, now_s);
+                for (index, inlet) in &mut self.inlets {
+                    inlet.push(frames::channel(samples, *index, self.channels), now_s);
+                }
             });
         });
     }
 }
 
 pub(super) struct Playback {
-    outlet: Outlet,
+    /// The voice's, and any side-chain's.
+    outlets: Vec<Outlet>,
     channels: usize,
     player: Player,
     rate: f64,
@@ -58,11 +61,12 @@ pub(super) struct Playback {
     /// The song's position is this count of frames and no clock's, so a late block is no seek.
     played: u64,
     sides: [Vec<f32>; 2],
+    side_chain: Vec<f32>,
 }
 
 impl Playback {
     pub fn new(
-        outlet: Outlet,
+        outlets: Vec<Outlet>,
         channels: u16,
         player: Player,
         rate: u32,
@@ -70,7 +74,7 @@ impl Playback {
         faults: Arc<Faults>,
     ) -> Self {
         Self {
-            outlet,
+            outlets,
             channels: channels.into(),
             player,
             rate: rate.into(),
@@ -78,6 +82,7 @@ impl Playback {
             faults,
             played: 0,
             sides: [(); 2].map(|()| vec![0.0; BLOCK_FRAMES]),
+            side_chain: vec![0.0; BLOCK_FRAMES],
         }
     }
 
@@ -88,21 +93,26 @@ impl Playback {
     }
 
     fn play<T: SizedSample + FromSample<f32>>(&mut self, samples: &mut [T], now_s: f64) {
-        self.outlet.begin(samples.len() / self.channels, now_s);
+        for outlet in &mut self.outlets {
+            outlet.begin(samples.len() / self.channels, now_s);
+        }
         for block in samples.chunks_mut(BLOCK_FRAMES * self.channels) {
             let frames = block.len() / self.channels;
             self.render(frames);
             let sides = self.sides.each_ref().map(|side| &side[..frames]);
             frames::interleave(block, self.channels, sides);
         }
-        if self.outlet.take_drop_out() {
+        if self.outlets[0].take_drop_out() {
             self.faults.glitch(Glitch::DropOut);
         }
     }
 
     fn render(&mut self, frames: usize) {
         let [left, right] = self.sides.each_mut().map(|side| &mut side[..frames]);
-        self.outlet.pull(left);
+        let side_chain = &mut self.side_chain[..frames * (self.outlets.len() - 1)];
+        for (outlet, block) in self.outlets.iter_mut().zip([&mut *left, &mut *side_chain]) {
+            outlet.pull(block);
+        }
         let seconds = self.played as f64 / self.rate;
         let transport = Transport {
             playing: true,
@@ -113,7 +123,7 @@ impl Playback {
         let waiting = self.midi.as_mut();
         let waiting = waiting.and_then(|queue| queue.read_chunk(queue.slots()).ok());
         let midi = waiting.into_iter().flatten().map(|message| (0, message));
-        self.player.play([left, right], transport, midi);
+        self.player.play([left, right], side_chain, transport, midi);
         self.played += frames as u64;
     }
 }
@@ -140,7 +150,7 @@ mod tests {
         };
         let player = Player::new(&Instance::new(&settings), RATE)?;
         let (mut inlet, outlet) = bridge::open(RATE, PERIOD as u32)?;
-        let mut playback = Playback::new(outlet, 1, player, RATE, None, Faults::new());
+        let mut playback = Playback::new(vec![outlet], 1, player, RATE, None, Faults::new());
         let mut sound = steady_vowel(RATE, 150.0, 1.0);
         for (index, block) in sound.chunks_mut(PERIOD).enumerate() {
             let due_s = (index * PERIOD) as f64 / f64::from(RATE);

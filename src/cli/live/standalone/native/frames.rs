@@ -5,12 +5,16 @@ use cpal::{FromSample, Sample, SizedSample};
 /// The last step of 24 bits. At 1.0 such a sample would wrap round to the bottom.
 const HIGHEST: f32 = 1.0 - 1.0 / (1 << 23) as f32;
 
-pub fn first_channel<T: Sample>(data: &[T], channels: usize) -> impl ExactSizeIterator<Item = f32>
+pub fn channel<T: Sample>(
+    data: &[T],
+    index: usize,
+    channels: usize,
+) -> impl ExactSizeIterator<Item = f32>
 where
     f32: FromSample<T>,
 {
     data.chunks_exact(channels)
-        .map(|frame| frame[0].to_sample())
+        .map(move |frame| frame[index].to_sample())
 }
 
 /// A device with one channel gets both sides mixed, and channels past the second get silence.
@@ -44,9 +48,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_microphone_is_heard_by_its_first_channel() {
-        let heard = Vec::from_iter(first_channel(&[0xc000_u16, 1, 2, 0x8000, 3, 4], 3));
-        assert_eq!(heard, [0.5, 0.0]);
+    fn each_channel_of_a_microphone_is_heard_alone() {
+        let heard =
+            |index| Vec::from_iter(channel(&[0xc000_u16, 1, 0, 0x8000, 3, 0x4000], index, 3));
+        assert_eq!([heard(0), heard(2)], [[0.5, 0.0], [-1.0, -0.5]]);
     }
 
     #[test]

@@ -10,7 +10,7 @@ use std::any::Any;
 use std::sync::Arc;
 use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use cpal::traits::{DeviceTrait, StreamTrait};
 use cpal::{BufferSize, StreamConfig};
 
@@ -26,6 +26,8 @@ pub(super) use timing::Timing;
 pub(super) struct Devices {
     input: Chosen,
     output: Chosen,
+    /// The side-chain's place among the input's channels.
+    side_channel: Option<u16>,
     keys: Option<Keys>,
     timing: Timing,
     /// The input's and the output's.
@@ -38,7 +40,19 @@ pub(super) fn route(request: &Request) -> Result<Devices> {
     let _muted = alsa::Output::local_error_handler();
 
     let host = cpal::default_host();
-    let input = devices::microphone(&host, request.input)?;
+    let mut input = devices::microphone(&host, request.input)?;
+    let side_channel = request.side_channel();
+    if let Some(name) = request.side_chain {
+        let channel = side_channel.with_context(|| {
+            format!("without JACK, --side-chain takes a channel's number from 1 up, not '{name}'")
+        })?;
+        input.offers.retain(|offer| offer.frame.channels > channel);
+        ensure!(
+            !input.offers.is_empty(),
+            "the microphone '{}' has no channel {name} for --side-chain",
+            input.name
+        );
+    }
     let output = devices::output(&host, request.output)?;
     let (timing, frames) = timing::agree(
         &input.offers,
@@ -50,6 +64,7 @@ pub(super) fn route(request: &Request) -> Result<Devices> {
     Ok(Devices {
         input,
         output,
+        side_channel,
         keys: request.midi_input.map(Keys::find).transpose()?,
         timing,
         frames,
@@ -73,12 +88,17 @@ impl Route for Devices {
 
         let (Timing { rate, period }, [heard, played]) = (self.timing, self.frames);
         let (faults, epoch) = (Faults::new(), Instant::now());
-        let (inlet, outlet) = bridge::open(rate, period)?;
+        let (mut inlets, mut outlets) = (Vec::new(), Vec::new());
+        for channel in [0].into_iter().chain(self.side_channel) {
+            let (inlet, outlet) = bridge::open(rate, period)?;
+            inlets.push((channel.into(), inlet));
+            outlets.push(outlet);
+        }
         let keys = self.keys.map(|keys| keys.connect(faults.clone()));
         let (connection, midi) = keys.transpose()?.unzip();
-        let mut capture = Capture::new(inlet, heard.channels);
+        let mut capture = Capture::new(inlets, heard.channels);
         let mut playback =
-            Playback::new(outlet, played.channels, player, rate, midi, faults.clone());
+            Playback::new(outlets, played.channels, player, rate, midi, faults.clone());
 
         let config = |frame: Frame| StreamConfig {
             channels: frame.channels,
