@@ -25,13 +25,13 @@ const BASS_GAIN: f32 = 0.13;
 /// A chord's root and one more of its notes have to be remembered this well. One note is no chord.
 const NEEDED_SHARE: f32 = 0.69;
 /// The evidence that a hop gives, for each note by which another chord fits better. 1 decides.
-const PACE: f32 = 0.16;
+const PACE: f32 = 0.24;
 /// The share of that for a note more or less on the same chord, which is mostly a passing note.
 const EXTENSION_SHARE: f32 = 0.1;
 /// It is more by this after a stroke.
-const STRUCK_PACE: f32 = 0.16;
+const STRUCK_PACE: f32 = 0.3;
 /// And by this too, if all of that chord sounds and nothing else does.
-const CLEAN_PACE: f32 = 1.01;
+const CLEAN_PACE: f32 = 1.2;
 /// What is left of the evidence after a hop.
 const KEPT_SHARE: f32 = 0.94;
 /// After so many hops with no notes, the next chord is dated from its own first.

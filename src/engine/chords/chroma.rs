@@ -20,6 +20,10 @@ const KEPT_SHARE: Range<f32> = 0.78..1.0;
 const GROWTH_RATIO: f32 = 6.9;
 /// The sound goes from noise to clear as steady notes take this share of its power.
 const CLEAR_SHARE: Range<f32> = 0.3..0.73;
+/// A string has partials an octave and a twelfth apart, and a drum has none.
+const PARTNERS: [usize; 2] = [12, 19];
+/// So a partial without one makes the sound less clear by this share of its power.
+const LONE_LOSS_SHARE: f32 = 0.6;
 /// A note's third harmonic, a twelfth above it, may have this share of its amplitude.
 const THIRD_HARMONIC: (usize, f32) = (19, 0.53);
 /// Its fifth, sixth and seventh are so many semitones above it.
@@ -149,12 +153,24 @@ impl Chroma {
             }
         });
         self.last = now;
-        let power: f32 = steady.iter().map(|x| x * x).sum();
+        let power = power_of_notes(&steady);
         (
             steady,
             ramp(2.0 * power / (whole + LEAST_SHARE), CLEAR_SHARE),
         )
     }
+}
+
+fn power_of_notes(keys: &[f32; KEYS]) -> f32 {
+    let mut partners = [0.0; KEYS];
+    for step in PARTNERS {
+        (partners.iter_mut().zip(&keys[step..])).for_each(|(sum, above)| *sum += above);
+        (partners[step..].iter_mut().zip(keys)).for_each(|(sum, below)| *sum += below);
+    }
+    let share = |partners: f32| 1.0 - LONE_LOSS_SHARE * f32::from(partners == 0.0);
+    (keys.iter().zip(partners))
+        .map(|(x, partners)| share(partners) * x * x)
+        .sum()
 }
 
 /// Takes from each key what the notes below would put there anyway. Octaves are left, since they are
