@@ -100,7 +100,10 @@ fn controls_are_grouped_by_the_editor_s_pages_and_choices_are_lists() -> Result<
         assert_eq!(those(&|it| it.module == module), want);
     }
     assert!(those(&|it| it.module == "Tune").contains("Skip C, Skip C#"));
-    assert!(those(&|it| it.module == "Harmony").ends_with("Lead Level, Humanise, Harmony Tune, Harmony Vibrato"));
+    assert!(
+        those(&|it| it.module == "Harmony")
+            .ends_with("Lead Level, Humanise, Harmony Tune, Harmony Vibrato")
+    );
     let is_choice = |it: &Parameter| it.flags.contains(ParamInfoFlags::IS_ENUM);
     assert_eq!(
         those(&is_choice),

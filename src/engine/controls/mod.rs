@@ -10,6 +10,7 @@ mod choices;
 mod chord;
 mod declare;
 mod harmony;
+mod note_set;
 mod notes;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod text;
@@ -24,7 +25,8 @@ pub(crate) use chord::{Chord, Quality};
 use declare::controls;
 pub(crate) use declare::{Kind, Spec};
 pub(crate) use harmony::{MOST_VOICES, PARTS, VoiceControls};
-pub(crate) use notes::{Keys, Notes, note_of};
+pub(crate) use note_set::Notes;
+pub(crate) use notes::{Keys, note_of};
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub(crate) use text::{folded, key_name};
 

@@ -8,9 +8,9 @@ use crate::engine::dsp::{Channels, MAX_TICK};
 use crate::engine::time::Clock;
 use crate::engine::voice::Share;
 
+#[cfg(feature = "plugin")]
 /// The main output, the whole mix, and the voices. The mix goes through the limiter with the others,
 /// so that they add up to what it would have been alone.
-#[cfg(feature = "plugin")]
 const GROUPS: usize = 2 + PARTS;
 
 /// What a block has beside its main channels. A channel that is not there is empty.
