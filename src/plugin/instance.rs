@@ -42,6 +42,12 @@ pub(crate) struct Instance {
     pub(super) keyboard: Mutex<Keyboard>,
 }
 
+/// Whether a host, or a program of one, has this `name`. Mixbus is built on Ardour.
+pub(super) fn is_ardour(name: &str) -> bool {
+    let name = name.to_ascii_lowercase();
+    name.contains("ardour") || name.contains("mixbus")
+}
+
 impl Instance {
     pub fn new(settings: &Settings) -> Arc<Self> {
         Arc::new(Self {
@@ -76,10 +82,9 @@ impl Instance {
         )
     }
 
-    /// Takes the host's name, before any activation. Mixbus is built on Ardour.
+    /// Takes the host's name, before any activation.
     pub(super) fn meet(&self, host: &str) {
-        let is_ardour = ["Ardour", "Mixbus"].iter().any(|it| host.contains(it));
-        self.is_in_ardour.store(is_ardour, SeqCst);
+        self.is_in_ardour.store(is_ardour(host), SeqCst);
     }
 
     /// Nothing but its name tells it from the hosts that it differs from.

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use xtask::band::Band;
 use xtask::host::vst3::Vst3Track;
-use xtask::host::{Action, Insert, Layout, Track};
+use xtask::host::{Action, Insert, Layout, Track, library_beside_test};
 use xtask::probe::{cents_off, level_db};
 use xtask::singer::{hz_of, phrase, steady_vowel};
 
@@ -166,5 +166,21 @@ fn a_vst3_voice_whose_bus_is_not_active_stays_in_the_main_output() -> Result<()>
     );
     assert_eq!(sounds, [true, false, true, false, false]);
     assert!(misfit_db(&outputs, &mix) < -100.0);
+    Ok(())
+}
+
+/// Ardour would widen a stored track to all the outputs.
+#[test]
+fn in_ardour_only_the_twin_has_the_voices_outputs() -> Result<()> {
+    let (library, plain) = (library_beside_test()?, Layout::from(2));
+    let open = |class, host, layout| Vst3Track::open_class(class, host, &library, RATE, layout);
+    assert_eq!(open(None, "Cubase", plain)?.buses(), [2, 5]);
+    assert_eq!(open(None, "Ardour", plain)?.buses(), [2, 1]);
+
+    let words = [b"ESOL", b"AVoi", b"ceOu", b"tput"].map(|it| u32::from_be_bytes(*it));
+    let twin = Some(vst3::uid(words[0], words[1], words[2], words[3]));
+    let wide = plain.with_side_chain().with_voices([true; 4]);
+    assert!(open(None, "Ardour", wide).is_err());
+    assert_eq!(open(twin, "Ardour", wide)?.buses(), [2, 5]);
     Ok(())
 }

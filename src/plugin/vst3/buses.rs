@@ -20,6 +20,7 @@ pub(super) struct Arrangement {
     /// An index into [`PLAIN`].
     main: AtomicUsize,
     side_chain: Auxiliary,
+    has_voices: AtomicBool,
     voices: [Auxiliary; PARTS],
 }
 
@@ -32,18 +33,25 @@ impl Arrangement {
         Self {
             main: AtomicUsize::new(0),
             side_chain: auxiliary(),
+            has_voices: AtomicBool::new(true),
             voices: [(); _].map(|()| auxiliary()),
         }
+    }
+
+    /// Has the voices' buses exist, or not, before the host first asks.
+    pub fn offer_voices(&self, has_voices: bool) {
+        self.has_voices.store(has_voices, SeqCst);
     }
 
     /// It has every bus, whether or not that is active.
     pub fn layout(&self) -> Layout {
         let main = PLAIN[self.main.load(SeqCst)];
-        main.with_more(main.name, true)
+        main.with_more(main.name, self.has_voices.load(SeqCst))
     }
 
     fn auxiliary(&self, is_input: bool, index: usize) -> Option<&Auxiliary> {
         match is_input {
+            _ if index >= self.layout().ports(is_input) => None,
             true => (index == 1).then_some(&self.side_chain),
             false => self.voices.get(index.checked_sub(1)?),
         }

@@ -47,6 +47,7 @@ impl IPluginBaseTrait for Vst3 {
             if host.is_some_and(|host| host.getName(&mut name) == kResultOk) {
                 let name = text::read(name.as_ptr()).unwrap_or_default();
                 self.instance.meet(&name);
+                (self.buses).offer_voices(self.is_twin || !self.instance.is_in_ardour());
             }
             kResultOk
         })

@@ -1,6 +1,7 @@
 //! The library's entry points, and what a host learns of the plugin before it makes one.
 
 use std::ffi::c_void;
+use std::path::Path;
 use std::ptr;
 
 use vst3::Steinberg::Vst::ComponentFlags_::kSimpleModeSupported;
@@ -9,24 +10,47 @@ use vst3::{Class, ComWrapper};
 
 use super::text::{narrow, wide};
 use super::{Vst3, answer, guarded};
+use crate::plugin::instance::is_ardour;
 use crate::plugin::{NAME, VENDOR, VERSION};
 
-/// On Windows, COM turns some of its bytes round.
-const CLASS_ID: TUID = match u128::from_str_radix(env!("BUNDLE_VST3_CLASS"), 16) {
-    Ok(id) => vst3::uid(
-        (id >> 96) as u32,
-        (id >> 64) as u32,
-        (id >> 32) as u32,
-        id as u32,
-    ),
-    Err(_) => panic!("vst3_class in bundler.toml is not hexadecimal"),
-};
+const PLUGIN: (TUID, &str) = (class_id(env!("BUNDLE_VST3_CLASS")), NAME);
+/// Ardour widens a track without Strict I/O to all of a plugin's outputs, and that would silence a
+/// project that was saved with two. So there the voices have outputs only in this twin.
+const TWIN: (TUID, &str) = (
+    class_id(env!("BUNDLE_VST3_VOICES_CLASS")),
+    env!("BUNDLE_VST3_VOICES_NAME"),
+);
 const CATEGORY: &str = "Audio Module Class";
 const SUBCATEGORIES: &str = "Fx|Pitch Shift";
 const SDK_VERSION: &str = "VST 3.8.0";
 const CARDINALITY: int32 = PClassInfo_::ClassCardinality_::kManyInstances as int32;
 
-struct Factory;
+/// On Windows, COM turns some of its bytes round.
+const fn class_id(digits: &str) -> TUID {
+    let Ok(id) = u128::from_str_radix(digits, 16) else {
+        panic!("a class in bundler.toml is not hexadecimal");
+    };
+    vst3::uid(
+        (id >> 96) as u32,
+        (id >> 64) as u32,
+        (id >> 32) as u32,
+        id as u32,
+    )
+}
+
+/// The classes that this `program` is shown. A factory is not told the host's name, and some hosts
+/// refuse a bundle with two.
+fn classes_for(program: &Path) -> &'static [(TUID, &'static str)] {
+    let name = program.file_name().unwrap_or_default();
+    match is_ardour(&name.to_string_lossy()) {
+        true => &[PLUGIN, TWIN],
+        false => &[PLUGIN],
+    }
+}
+
+struct Factory {
+    classes: &'static [(TUID, &'static str)],
+}
 
 impl Class for Factory {
     type Interfaces = (IPluginFactory3,);
@@ -46,17 +70,20 @@ impl IPluginFactoryTrait for Factory {
     }
 
     unsafe fn countClasses(&self) -> int32 {
-        1
+        self.classes.len() as int32
     }
 
     unsafe fn getClassInfo(&self, index: int32, place: *mut PClassInfo) -> tresult {
-        let info = PClassInfo {
-            cid: CLASS_ID,
-            cardinality: CARDINALITY,
-            category: narrow(CATEGORY),
-            name: narrow(NAME),
-        };
-        unsafe { answer(place, (index == 0).then_some(info)) }
+        let info = self
+            .classes
+            .get(index as usize)
+            .map(|&(cid, name)| PClassInfo {
+                cid,
+                cardinality: CARDINALITY,
+                category: narrow(CATEGORY),
+                name: narrow(name),
+            });
+        unsafe { answer(place, info) }
     }
 
     unsafe fn createInstance(
@@ -70,10 +97,11 @@ impl IPluginFactoryTrait for Factory {
         }
         guarded(|| unsafe {
             place.write(ptr::null_mut());
-            if class.cast::<TUID>().read() != CLASS_ID {
+            let class = class.cast::<TUID>().read();
+            if class != PLUGIN.0 && class != TWIN.0 {
                 return kNoInterface;
             }
-            let plugin = ComWrapper::new(Vst3::new());
+            let plugin = ComWrapper::new(Vst3::new(class == TWIN.0));
             plugin
                 .as_com_ref::<FUnknown>()
                 .map_or(kNoInterface, |unknown| {
@@ -86,35 +114,41 @@ impl IPluginFactoryTrait for Factory {
 
 impl IPluginFactory2Trait for Factory {
     unsafe fn getClassInfo2(&self, index: int32, place: *mut PClassInfo2) -> tresult {
-        let info = PClassInfo2 {
-            cid: CLASS_ID,
-            cardinality: CARDINALITY,
-            category: narrow(CATEGORY),
-            name: narrow(NAME),
-            classFlags: kSimpleModeSupported as uint32,
-            subCategories: narrow(SUBCATEGORIES),
-            vendor: narrow(VENDOR),
-            version: narrow(VERSION),
-            sdkVersion: narrow(SDK_VERSION),
-        };
-        unsafe { answer(place, (index == 0).then_some(info)) }
+        let info = self
+            .classes
+            .get(index as usize)
+            .map(|&(cid, name)| PClassInfo2 {
+                cid,
+                cardinality: CARDINALITY,
+                category: narrow(CATEGORY),
+                name: narrow(name),
+                classFlags: kSimpleModeSupported as uint32,
+                subCategories: narrow(SUBCATEGORIES),
+                vendor: narrow(VENDOR),
+                version: narrow(VERSION),
+                sdkVersion: narrow(SDK_VERSION),
+            });
+        unsafe { answer(place, info) }
     }
 }
 
 impl IPluginFactory3Trait for Factory {
     unsafe fn getClassInfoUnicode(&self, index: int32, place: *mut PClassInfoW) -> tresult {
-        let info = PClassInfoW {
-            cid: CLASS_ID,
-            cardinality: CARDINALITY,
-            category: narrow(CATEGORY),
-            name: wide(NAME),
-            classFlags: kSimpleModeSupported as uint32,
-            subCategories: narrow(SUBCATEGORIES),
-            vendor: wide(VENDOR),
-            version: wide(VERSION),
-            sdkVersion: wide(SDK_VERSION),
-        };
-        unsafe { answer(place, (index == 0).then_some(info)) }
+        let info = self
+            .classes
+            .get(index as usize)
+            .map(|&(cid, name)| PClassInfoW {
+                cid,
+                cardinality: CARDINALITY,
+                category: narrow(CATEGORY),
+                name: wide(name),
+                classFlags: kSimpleModeSupported as uint32,
+                subCategories: narrow(SUBCATEGORIES),
+                vendor: wide(VENDOR),
+                version: wide(VERSION),
+                sdkVersion: wide(SDK_VERSION),
+            });
+        unsafe { answer(place, info) }
     }
 
     unsafe fn setHostContext(&self, _: *mut FUnknown) -> tresult {
@@ -124,7 +158,8 @@ impl IPluginFactory3Trait for Factory {
 
 #[unsafe(no_mangle)]
 extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
-    let factory = ComWrapper::new(Factory).to_com_ptr::<IPluginFactory>();
+    let classes = classes_for(&std::env::current_exe().unwrap_or_default());
+    let factory = ComWrapper::new(Factory { classes }).to_com_ptr::<IPluginFactory>();
     factory.map_or(ptr::null_mut(), |factory| factory.into_raw())
 }
 
@@ -149,3 +184,20 @@ module!("system", InitDll(), ExitDll);
 module!("C", bundleEntry(*mut c_void), bundleExit);
 #[cfg(all(unix, not(target_os = "macos")))]
 module!("C", ModuleEntry(*mut c_void), ModuleExit);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_ardour_s_programs_are_shown_the_twin() {
+        for (program, classes) in [
+            ("/usr/lib/ardour7/ardour-vst3-scanner", 2),
+            ("Mixbus10.exe", 2),
+            ("/home/ardour/python3", 1),
+            ("", 1),
+        ] {
+            assert_eq!(classes_for(Path::new(program)), &[PLUGIN, TWIN][..classes]);
+        }
+    }
+}

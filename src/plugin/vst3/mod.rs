@@ -44,6 +44,8 @@ struct Vst3 {
     handler: Arc<Handler>,
     editor: Editor,
     buses: Arrangement,
+    /// Whether it is the class that has the voices' outputs in every host.
+    is_twin: bool,
     /// The frames of the longest block that the host will send.
     longest_block: AtomicUsize,
     is_active: AtomicBool,
@@ -67,7 +69,7 @@ impl Class for Vst3 {
 }
 
 impl Vst3 {
-    fn new() -> Self {
+    fn new(is_twin: bool) -> Self {
         let instance = Instance::new(&Settings::default());
         let handler = Arc::new(Handler::new(instance.clone()));
         let editors_handler = handler.clone();
@@ -76,6 +78,7 @@ impl Vst3 {
             instance,
             handler,
             buses: Arrangement::new(),
+            is_twin,
             longest_block: AtomicUsize::new(0),
             is_active: AtomicBool::new(false),
             is_processing: AtomicBool::new(false),

@@ -97,14 +97,24 @@ pub fn read_text(text: &[u16]) -> String {
 impl Vst3Track {
     /// Loads and activates the first class in the library inside a bundle, in a host of that `name`.
     pub fn open(name: &str, library: &Path, rate: u32, layout: impl Into<Layout>) -> Result<Self> {
-        let layout = layout.into();
+        Self::open_class(None, name, library, rate, layout.into())
+    }
+
+    /// The same for any `class`, whether or not the factory lists it.
+    pub fn open_class(
+        class: Option<TUID>,
+        name: &str,
+        library: &Path,
+        rate: u32,
+        layout: Layout,
+    ) -> Result<Self> {
         unsafe {
             // Never unloaded, since a view may outlive its track.
             let library = Box::leak(Box::new(libloading::Library::new(library)?));
             let factory = library
                 .get::<unsafe extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory")?;
             let factory = ComPtr::from_raw(factory()).context("it has no factory")?;
-            let class_id = filled(|info| factory.getClassInfo(0, info))?.cid;
+            let class_id = class.unwrap_or(filled(|info| factory.getClassInfo(0, info))?.cid);
             let interface = IComponent::IID.as_ptr().cast();
             let component: *mut c_void =
                 filled(|place| factory.createInstance(class_id.as_ptr(), interface, place))?;
@@ -122,6 +132,9 @@ impl Vst3Track {
             for (way, index, is_on) in
                 others.chain((1..).zip(layout.voices).map(|(n, it)| (1, n, it)))
             {
+                if !is_on && index >= component.getBusCount(0, way) {
+                    continue;
+                }
                 let bus = filled(|info| component.getBusInfo(0, way, index, info))?;
                 let is_optional = (bus.busType, bus.flags) == (BusTypes_::kAux as BusType, 0);
                 ensure!(
@@ -169,6 +182,11 @@ impl Vst3Track {
     }
 
     /// In frames.
+    /// How many audio buses it has, in and out.
+    pub fn buses(&self) -> [int32; 2] {
+        [0, 1].map(|way| unsafe { self.desk.component.getBusCount(0, way) })
+    }
+
     pub fn latency(&self) -> usize {
         unsafe { self.processor.getLatencySamples() as usize }
     }
