@@ -53,8 +53,8 @@ enum Task {
     CheckEditor(editor::Options),
     /// Times the engine against its peers and the paper's baselines
     Bench {
-        /// Any of speed, blocks, bursts, idle, song, load, rates, stream, formants, harmony, residual,
-        /// poly, vsola, command, batch, paper, resamplers and memory [default: all]
+        /// Any of speed, blocks, bursts, idle, song, load, rates, stream, formants, harmony, chords,
+        /// residual, poly, vsola, command, batch, paper, resamplers and memory [default: all]
         sections: Vec<String>,
         /// WAV files of voices, here or in speech/ and singing/ below [default: ../shared/corpus]
         #[arg(long)]

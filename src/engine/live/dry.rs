@@ -36,6 +36,7 @@ impl Dry {
     }
 
     /// The dry signal for `len` frames from input frame `now`.
+    #[inline(always)]
     pub fn read<'a>(&'a mut self, ring: &'a Ring<f32>, now: i64, len: usize) -> &'a [f32] {
         let delayed = |delay: usize| ring.slice(now - delay as i64, len);
         let Some((old, faded)) = self.leaving else {
