@@ -194,9 +194,10 @@ fn through_jack_a_voice_comes_out_shifted_and_faults_are_named() -> Result<()> {
         }
     }
 
-    // The tape is both the singer and the band here. Robot sings the root of the chord, and not Key.
+    // The tape is both the singer and the band here, so the singer keeps to the chord's root. Robot
+    // sings that an octave lower, and not Key.
     let guitar = Band::strumming(RATE, &[&[43.0, 50.0, 55.0, 59.0]], 1.0).samples;
-    let tape = [guitar, steady_vowel(RATE, 220.0, 1.0)].concat();
+    let tape = [guitar, steady_vowel(RATE, hz_of(67.0), 1.0)].concat();
     let take = studio.play(
         tape,
         "--tune robot --side-chain tape:out",
