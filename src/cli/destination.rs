@@ -33,9 +33,15 @@ pub(super) struct Destination {
 }
 
 impl Destination {
-    pub fn create(path: &Path, input: &Path, existing: Existing) -> Result<Self> {
+    /// It never takes the place of the `input`, or of the `others` that the command reads.
+    pub fn create(
+        path: &Path,
+        input: &Path,
+        others: &[PathBuf],
+        existing: Existing,
+    ) -> Result<Self> {
         let failure = format!("cannot write {}", shown(path, "standard output"));
-        let route = route(path, input, existing).context(failure.clone())?;
+        let route = route(path, input, others, existing).context(failure.clone())?;
         Ok(Self { route, failure })
     }
 
@@ -86,10 +92,12 @@ impl Destination {
     }
 }
 
-fn route(path: &Path, input: &Path, existing: Existing) -> Result<Route> {
-    let is_input = identity(path, Handle::stdout)
-        .is_some_and(|output| identity(input, Handle::stdin) == Some(output));
-    ensure!(!is_input, "it is the input");
+fn route(path: &Path, input: &Path, others: &[PathBuf], existing: Existing) -> Result<Route> {
+    if let Some(output) = identity(path, Handle::stdout) {
+        let is_output = |it: &Path| identity(it, Handle::stdin).as_ref() == Some(&output);
+        ensure!(!is_output(input), "it is the input");
+        ensure!(!others.iter().any(|it| is_output(it)), "it is an input");
+    }
     if is_standard_stream(path) {
         ensure!(!io::stdout().is_terminal(), "it is a terminal");
         return Ok(Route::Stream(standard_output()?));

@@ -42,7 +42,7 @@ pub(super) fn run(args: &ArgMatches) -> Result<()> {
     let mut finder =
         EpochFinder::new(layout.rate, layout.channels).context(reader.failure.clone())?;
 
-    let destination = Destination::create(to, from, output::existing(args))?.seekable()?;
+    let destination = Destination::create(to, from, &[], output::existing(args))?.seekable()?;
     let failure = &destination.failure;
     ensure!(
         to.extension().is_none() || FileType::of(to) == Some(FileType::Wav),

@@ -163,3 +163,34 @@ fn every_file_is_on_the_disk_before_any_takes_its_name() {
         "{log}"
     );
 }
+
+#[test]
+fn force_replaces_no_file_that_a_flag_reads() {
+    let folder = Folder::new();
+    for name in ["in.wav", "guitar.wav"] {
+        folder.write(name, pcm(16, 1), &steady_vowel(RATE, 150.0, 0.2));
+    }
+    let takes = Folder::new();
+    let namesake = takes.path("guitar.wav");
+    fs::copy(folder.path("in.wav"), &namesake).unwrap();
+    let refuse = |args: &str| {
+        let args = format!("render {args} --force --file-type wav");
+        folder.fail(&args, 1, "it is an input");
+    };
+    refuse("in.wav ./guitar.wav --tune scale --chords guitar.wav");
+    refuse(&format!(
+        "{} ./ --tune scale --chords guitar.wav",
+        namesake.display()
+    ));
+    let one_note = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x08\0\x90\x3c\x40\x60\xff\x2f\0";
+    for (flags, name, bytes) in [
+        ("--preset", "a.toml", &b"pitch = 1"[..]),
+        ("--automation", "a.csv", b"time,pitch\n0,1"),
+        ("--time-map", "a.txt", b"0.1s 0.12s"),
+        ("--pitch-map", "a.txt", b"0.1s 1"),
+        ("--tune midi-note --midi", "a.mid", one_note),
+    ] {
+        fs::write(folder.path(name), bytes).unwrap();
+        refuse(&format!("in.wav {name} {flags} {name}"));
+    }
+}

@@ -145,7 +145,7 @@ fn destinations(
     to: Option<&Path>,
     recipe: &Recipe,
 ) -> Result<(Vec<Destination>, FileType)> {
-    let create = |path: &Path| Destination::create(path, from, recipe.existing);
+    let create = |path: &Path| Destination::create(path, from, &recipe.sources, recipe.existing);
     let mut all = Vec::new();
     let file_type = match to {
         Some(to) => {

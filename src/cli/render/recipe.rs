@@ -58,6 +58,8 @@ pub(super) struct Recipe {
     key_search: Option<key::Search>,
     pub contour_map: Option<ContourMap>,
     pub chords: Option<PathBuf>,
+    /// The files that its flags read.
+    pub sources: Vec<PathBuf>,
     pub timing: Timing,
     pub uses_marks: bool,
     is_stereo: bool,
@@ -97,7 +99,20 @@ impl Recipe {
                 "warning: the preset's Repeat or Reverse is for a DAW or the stage, and is left out",
             );
         }
+        let sources = [
+            "preset",
+            "automation",
+            "time-map",
+            "pitch-map",
+            "midi",
+            side_chain::FLAG,
+        ];
         Ok(Self {
+            sources: sources
+                .iter()
+                .flat_map(|id| args.get_one(id))
+                .cloned()
+                .collect(),
             contour_map: contour_map::map(args, &settings, &automation)?,
             chords: side_chain::path(args, &settings, &automation)?,
             stems: Stems::new(args, &settings, &automation)?,

@@ -17,7 +17,7 @@ use crate::engine::controls::Control;
 use crate::engine::offline::automation::Automation;
 use crate::{Harmony, Settings, Tune};
 
-const FLAG: &str = "chords";
+pub(super) const FLAG: &str = "chords";
 /// Frames converted at a time. It only sizes the buffers.
 const CHUNK_FRAMES: usize = 1024;
 /// The filter's length at the lower of the two rates. Only the top octave is dulled or aliases.
