@@ -7,7 +7,7 @@ use std::sync::Arc;
 use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
-use crate::engine::dsp::{Format, Kernels, Ring, highest, padded, rough};
+use crate::engine::dsp::{Format, Kernels, Peak, Ring, highest, padded, rough};
 use crate::engine::input::History;
 
 /// The sound is brought down to about this rate, so that the work does not grow with the input's.
@@ -144,8 +144,8 @@ impl Spectrum {
         let count = self.kernels.peaks(powers, floor, &mut peaks);
         for peak in peaks[..count].iter().map(|&peak| usize::from(peak)) {
             let [below, at, above] = [peak - 1, peak, peak + 1].map(|bin| rough::log2(powers[bin]));
-            let off = 0.5 * (above - below) / (2.0 * at - below - above).max(f32::EPSILON);
-            let hz = ((self.bins.start + peak) as f32 + off.clamp(-0.5, 0.5)) * self.bin_hz;
+            let off = Peak::through(below, at, above).offset;
+            let hz = ((self.bins.start + peak) as f32 + off) * self.bin_hz;
             tell(69.0 + 12.0 * rough::log2(hz / 440.0), powers[peak].sqrt());
         }
         self.kernels.sum_and_energy(powers)[0]
