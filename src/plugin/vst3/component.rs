@@ -120,12 +120,14 @@ impl IComponentTrait for Vst3 {
         index: int32,
         active: TBool,
     ) -> tresult {
-        if kind == AUDIO && self.bus(kind, way, index).is_some() {
+        if self.bus(kind, way, index).is_none() {
+            return kInvalidArgument;
+        }
+        if kind == AUDIO {
             self.buses
                 .activate(way == INPUT, index as usize, active != 0);
         }
-        self.bus(kind, way, index)
-            .map_or(kInvalidArgument, |_| kResultOk)
+        kResultOk
     }
 
     unsafe fn setActive(&self, active: TBool) -> tresult {

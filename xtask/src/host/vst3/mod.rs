@@ -181,12 +181,12 @@ impl Vst3Track {
         arrange(&self.desk.component, &self.processor, layout.into())
     }
 
-    /// In frames.
     /// How many audio buses it has, in and out.
     pub fn buses(&self) -> [int32; 2] {
         [0, 1].map(|way| unsafe { self.desk.component.getBusCount(0, way) })
     }
 
+    /// In frames.
     pub fn latency(&self) -> usize {
         unsafe { self.processor.getLatencySamples() as usize }
     }
