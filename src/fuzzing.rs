@@ -35,7 +35,9 @@ pub fn automation(bytes: &[u8]) {
 
 /// A time map that is taken never goes backwards, and a pitch map is in order and in range.
 pub fn maps(bytes: &[u8]) {
-    if let Ok(Ok(points)) = Map::<Place>::parse(bytes).map(|map| map.points(48_000)) {
+    if let Ok(Ok((points, _))) =
+        Map::<Place>::parse(bytes).map(|map| map.points(48_000, Some(48_000)))
+    {
         let map = Automation::default().time_map(
             &Settings::default(),
             &points,

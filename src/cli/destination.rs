@@ -57,6 +57,18 @@ impl Destination {
         !matches!(self.route, Route::Stream(_))
     }
 
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        // Most desktops' file systems ignore case.
+        let name = |it: &Self| match &it.route {
+            Route::Staged(_, path, _) => {
+                let folder = path.parent().and_then(|it| fs::canonicalize(it).ok());
+                Some((folder, path.file_name().map(|it| it.to_ascii_lowercase())))
+            }
+            Route::Stream(_) | Route::Spooled(_) => None,
+        };
+        name(self) == name(other)
+    }
+
     pub fn file(&self) -> &File {
         match &self.route {
             Route::Staged(temporary, ..) => temporary.as_file(),

@@ -9,7 +9,7 @@ use crate::text_file;
 
 pub(super) const MOST_BYTES: u64 = 16 << 20;
 /// Of each format.
-const VERSION: &str = "1";
+pub(super) const VERSION: &str = "1";
 
 /// What is wrong, and on which line, counted from 1.
 #[derive(Debug, PartialEq)]

@@ -30,7 +30,7 @@ impl Playing<'_> {
 
     /// Whether the side-chain is to be followed, and there is none or it has only been silent.
     pub fn lacks_side_chain(&self) -> bool {
-        self.settings.listens_to_side_chain() && !self.has_side_chain
+        self.settings.listens_for_chords() && !self.has_side_chain
     }
 
     /// The name of what gives the notes, and what it gives: the keys that are held, or else the

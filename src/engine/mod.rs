@@ -7,6 +7,7 @@
 //! | [`controls`] | Each control, declared once |
 //! | [`input`] | Stores and analyses the input, once |
 //! | [`chords`] | Finds the chords on the side-chain |
+//! | [`alignment`] | Finds how far the input is from a guide on the side-chain |
 //! | [`time`] | Says which instant of it should sound |
 //! | [`melody`] | Says at which pitch |
 //! | [`voice`] | Makes the lead, and the harmony voices |
@@ -14,6 +15,7 @@
 //! | [`live`] | Runs the chain on a stream, a block in and a block out |
 //! | [`offline`] | Runs it on a recording |
 
+mod alignment;
 mod chain;
 mod chords;
 pub(crate) mod controls;

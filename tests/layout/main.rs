@@ -14,7 +14,7 @@ const LAYERS: [(&str, &str); 2] = [
     ),
     (
         "engine",
-        "dsp controls input chords time melody voice chain live offline",
+        "dsp controls input chords alignment time melody voice chain live offline",
     ),
 ];
 

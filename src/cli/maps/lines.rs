@@ -7,6 +7,9 @@ const UNITS: [&str; 3] = ["s", "ms", "st"];
 /// In a heading, these say that its bare numbers are not frames.
 const TIME_UNITS: [&str; 6] = ["(s)", "[s]", "_s ", "_ms ", "(ms)", "seconds"];
 
+/// After a point of a time map, it lifts the limits of Stretch on the way there.
+pub(super) const PAUSE: &str = "pause";
+
 /// What a format and its second column are called, and a cell that could stand there.
 pub(crate) struct Words {
     pub format: &'static str,
@@ -14,8 +17,15 @@ pub(crate) struct Words {
     pub example: &'static str,
 }
 
-/// Each line's number, and its cells.
-pub(super) fn pairs(text: &str, words: Words) -> Result<Vec<(usize, [String; 2])>, Fault> {
+pub(super) struct Line {
+    /// From 1.
+    pub number: usize,
+    pub cells: [String; 2],
+    /// Whether the only word after them is [`PAUSE`].
+    pub is_pause: bool,
+}
+
+pub(super) fn pairs(text: &str, words: Words) -> Result<Vec<Line>, Fault> {
     let Words {
         format,
         value,
@@ -45,7 +55,11 @@ pub(super) fn pairs(text: &str, words: Words) -> Result<Vec<(usize, [String; 2])
     Rows::new(&body, delimiter, 1).for_each(|line, cells| {
         match &joined(cells.iter().copied())[..] {
             [source, value, rest @ ..] if rest.first().is_none_or(|it| is_word(it)) => {
-                pairs.push((line, [source.clone(), value.clone()]));
+                pairs.push(Line {
+                    number: line,
+                    cells: [source.clone(), value.clone()],
+                    is_pause: matches!(rest, [word] if word.eq_ignore_ascii_case(PAUSE)),
+                });
                 Ok(())
             }
             _ => Err(format!("{shape}, such as \"48000 {example}\"")),
@@ -55,10 +69,9 @@ pub(super) fn pairs(text: &str, words: Words) -> Result<Vec<(usize, [String; 2])
         let heading = heading.to_lowercase().replace([',', ';', '|', '"'], " ") + " ";
         let mut words = heading.split_whitespace();
         if words.next() == Some(value) && words.count() == 1 {
-            pairs.iter_mut().for_each(|(_, cells)| cells.reverse());
+            pairs.iter_mut().for_each(|it| it.cells.reverse());
         }
-        let has_frames =
-            (pairs.iter()).any(|(_, [source, _])| source.parse().is_ok_and(|it: u64| it > 0));
+        let has_frames = (pairs.iter()).any(|it| it.cells[0].parse().is_ok_and(|it: u64| it > 0));
         if has_frames && TIME_UNITS.iter().any(|unit| heading.contains(unit)) {
             let message =
                 "a bare number is a frame, so give each time its own unit, such as 2s".to_owned();

@@ -4,6 +4,7 @@
 mod lines;
 #[cfg(test)]
 mod tests;
+mod writing;
 
 use std::path::Path;
 
@@ -13,9 +14,10 @@ use super::rows::{Fault, MOST_BYTES};
 use super::time;
 use crate::engine::controls::Control;
 use crate::engine::offline::automation::{Breakpoint, LONGEST_S, as_typed};
-use crate::engine::time::map::Points;
+use crate::engine::time::map::{Point, Points};
 use crate::text_file;
-use lines::Words;
+use lines::{Line, Words};
+pub(super) use writing::text_of;
 
 /// A bare number with decimals may be meant as seconds, unless the map has one of at least this
 /// size, which would be over two hours.
@@ -46,6 +48,8 @@ impl Place {
 pub(crate) struct Map<T> {
     name: String,
     rows: Vec<(usize, Place, T)>,
+    /// The lines that end a pause.
+    pauses: Vec<usize>,
 }
 
 /// What follows the place on a line.
@@ -74,11 +78,16 @@ impl Value for Place {
         let may_be_grouped = text.split_once('.').is_some_and(|(before, after)| {
             before.len() <= 3 && after.len() == 3 && !before.starts_with('0')
         });
+        let is_whole_with_exponent = are_frames && text.contains(['e', 'E']);
         if !(0.0..=MOST_FRAMES).contains(&number) {
             Err(format!(
                 "a frame must be from 0 to {MOST_FRAMES}, not {cell:?}"
             ))
-        } else if number != 0.0 && text.contains('.') && (!are_frames || may_be_grouped) {
+        } else if number != 0.0
+            && text.contains('.')
+            && !is_whole_with_exponent
+            && (!are_frames || may_be_grouped)
+        {
             Err(format!(
                 "{cell:?} is ambiguous; write {text}s for seconds, or a frame as digits alone"
             ))
@@ -122,16 +131,26 @@ impl<T: Value> Map<T> {
 
     fn read(text: &str) -> Result<Self, Fault> {
         let pairs = lines::pairs(text, T::WORDS)?;
-        let mut numbers = pairs.iter().flat_map(|(_, cells)| cells);
+        let mut numbers = pairs.iter().flat_map(|it| &it.cells);
         let is_large = |it: f64| it >= SURELY_FRAMES;
         let are_frames = numbers.any(|cell| cell.replace(',', ".").parse().is_ok_and(is_large));
-        let row = |&(line, [ref place, ref value]): &(usize, [String; 2])| {
+        let row = |Line {
+                       number,
+                       cells: [place, value],
+                       ..
+                   }: &Line| {
+            let line = *number;
             let fault = |message| Fault { line, message };
             let place = Place::parse(place, are_frames).map_err(fault)?;
             Ok((line, place, T::parse(value, are_frames).map_err(fault)?))
         };
         Ok(Self {
             name: String::new(),
+            pauses: pairs
+                .iter()
+                .filter(|it| it.is_pause)
+                .map(|it| it.number)
+                .collect(),
             rows: pairs.iter().map(row).collect::<Result<_, _>>()?,
         })
     }
@@ -158,12 +177,25 @@ impl<T: Value> Map<T> {
 }
 
 impl Map<Place> {
-    pub fn points(&self, rate: u32) -> Result<Points> {
-        let point =
-            |&(_, source, target): &(_, Place, Place)| (source.frame(rate), target.frame(rate));
-        let points: Vec<_> = self.rows.iter().map(point).collect();
-        Points::new(&points)
-            .map_err(|error| self.fault(error.point, format!("the point {}", error.cause())))
+    /// In a recording of so many `frames`. A last point that goes to its very end in no time, or stays
+    /// there, gives the output's length instead.
+    pub fn points(&self, rate: u32, frames: Option<u64>) -> Result<(Points, Option<u64>)> {
+        let point = |&(line, source, target): &(_, Place, Place)| Point {
+            is_pause: self.pauses.binary_search(&line).is_ok(),
+            ..Point::new((source.frame(rate), target.frame(rate)))
+        };
+        let mut points: Vec<_> = self.rows.iter().map(point).collect();
+        let length = match points[..] {
+            [.., before, last] if Some(last.source) == frames => {
+                let stays = last.source == before.source && last.target > before.target;
+                let cuts = last.target == before.target && last.source > before.source;
+                points.pop_if(|_| stays || cuts).map(|last| last.target)
+            }
+            _ => None,
+        };
+        let points = Points::new(points)
+            .map_err(|error| self.fault(error.point, format!("the point {}", error.cause())))?;
+        Ok((points, length))
     }
 }
 

@@ -1,17 +1,18 @@
 //! Renders one file, a block at a time.
 
 use std::fs;
+use std::io::Write;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::recipe::Recipe;
 use super::{contour_map, side_chain, stems};
 use crate::cli::audio::{FileType, Overs, Reader, SampleFormat, Writer};
 use crate::cli::destination::Destination;
-use crate::cli::is_standard_stream;
 use crate::cli::marks::MarkReader;
 use crate::cli::progress::Progress;
+use crate::cli::{is_standard_stream, maps};
 use crate::{Key, Scale};
 
 /// What there is to tell of a file that was written.
@@ -55,7 +56,17 @@ pub(super) fn render(
         Some(path) => side_chain::read(path, reader.layout.rate, |it| renderer.hear_chords(it))?,
         None => Vec::new(),
     };
-    renderer.settle();
+    if let Some(guide) = &recipe.guide {
+        warnings.extend(guide.read(reader.layout.rate, |it| renderer.hear_guide(it))?);
+    }
+    let points = renderer.settle();
+    if let Some(guide) = recipe
+        .guide
+        .as_ref()
+        .filter(|_| recipe.timing.aligns && points.is_none())
+    {
+        warnings.push(guide.mismatch(from));
+    }
     if let Some(path) = recipe.chords.as_ref().filter(|_| !renderer.has_chords()) {
         warnings.push(format!(
             "warning: no chord was heard in {}, so Key and Scale apply",
@@ -67,7 +78,7 @@ pub(super) fn render(
         .then(|| MarkReader::new(&reader))
         .transpose()?;
 
-    let (destinations, file_type) = destinations(from, to, recipe)?;
+    let (mut destinations, file_type) = destinations(from, to, recipe)?;
     let mut layout = reader.layout;
     layout.format = recipe
         .sample_format
@@ -77,9 +88,15 @@ pub(super) fn render(
         layout.speakers = 0;
     }
     let frames = reader.frames.map(|frames| renderer.length(frames));
-    let timing = |frame| renderer.length(frame);
+    let timing = |frame| renderer.place(frame);
     let change = recipe.change(reader.layout, layout, &timing);
     let metadata = reader.metadata().changed(&change);
+    let map = recipe.guide.as_ref().and_then(|it| it.map.as_deref());
+    let map = map.zip(reader.frames.zip(frames)).map(|(path, ends)| {
+        let text = maps::text_of(&points.unwrap_or_default(), ends, layout.rate);
+        save_map(path, &text, from, &destinations, recipe)
+    });
+    let map = map.transpose()?;
     let mut writers = (destinations.iter())
         .map(|destination| Writer::new(destination, file_type, layout, frames, &metadata))
         .collect::<Result<Vec<_>>>()?;
@@ -129,6 +146,7 @@ pub(super) fn render(
     for writer in writers {
         overs = overs.or(writer.finish()?);
     }
+    destinations.extend(map);
     Destination::commit(destinations)?;
     warnings.extend(reader.warnings());
     warnings.extend(recipe.timing.warnings(layout.rate, reader.frames));
@@ -168,6 +186,20 @@ fn destinations(
         }
     }
     Ok((all, file_type))
+}
+
+fn save_map(
+    path: &Path,
+    text: &str,
+    from: &Path,
+    others: &[Destination],
+    recipe: &Recipe,
+) -> Result<Destination> {
+    let destination = Destination::create(path, from, &recipe.sources, recipe.existing)?;
+    let is_free = !others.iter().any(|other| other.is_same_as(&destination));
+    ensure!(is_free, "{}: the sound goes there", destination.failure);
+    (destination.file().write_all(text.as_bytes())).context(destination.failure.clone())?;
+    Ok(destination)
 }
 
 fn file_type(path: &Path, flag: Option<FileType>) -> Result<FileType> {

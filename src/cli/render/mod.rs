@@ -4,6 +4,7 @@ mod batch;
 mod contour;
 mod contour_map;
 mod file;
+mod guide;
 mod key;
 mod recipe;
 mod side_chain;
@@ -33,6 +34,7 @@ Examples:
   esola render loop.wav slow.wav --tempo 120:90
   esola render take.wav bent.wav --automation curve.csv
   esola render take.wav tight.wav --time-map beats.txt
+  esola render double.wav tight.wav --guide lead.wav --match-pitch 60
   esola render takes/*.wav lower/ --pitch -2
   ffmpeg -i talk.mp4 -f wav - | esola render - - --stretch 0.8 | ffplay -";
 
@@ -57,6 +59,8 @@ pub(super) fn command() -> Command {
         .arg(side_chain::arg())
         .mut_arg(Control::FollowSideChain.id(), side_chain::implied)
         .args(timing::args())
+        .args(guide::args())
+        .mut_arg(Control::Align.id(), guide::implied)
         .arg(recipe::real_time_arg())
         .arg(contour_map::arg())
         .arg(marks::arg())
@@ -96,6 +100,9 @@ pub(super) fn run(args: &ArgMatches) -> Result<()> {
     if let Some(to) = to {
         if to.to_string_lossy().ends_with(is_separator) || (to.is_dir() && !is_standard_stream(to))
         {
+            if let Some(guide) = &recipe.guide {
+                guide.check_for_batch(inputs.len())?;
+            }
             return batch::run(inputs, to, &recipe, args.get_one("jobs").copied());
         }
         ensure!(

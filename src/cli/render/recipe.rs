@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 
+use super::guide::{self, Guide};
 use super::stems::Stems;
 use super::timing::Timing;
 use super::{contour, contour_map, key, side_chain};
@@ -58,6 +59,7 @@ pub(super) struct Recipe {
     key_search: Option<key::Search>,
     pub contour_map: Option<ContourMap>,
     pub chords: Option<PathBuf>,
+    pub guide: Option<Guide>,
     /// The files that its flags read.
     pub sources: Vec<PathBuf>,
     pub timing: Timing,
@@ -106,6 +108,7 @@ impl Recipe {
             "pitch-map",
             "midi",
             side_chain::FLAG,
+            guide::FLAG,
         ];
         Ok(Self {
             sources: sources
@@ -115,6 +118,7 @@ impl Recipe {
                 .collect(),
             contour_map: contour_map::map(args, &settings, &automation)?,
             chords: side_chain::path(args, &settings, &automation)?,
+            guide: Guide::new(args, &settings, &automation)?,
             stems: Stems::new(args, &settings, &automation)?,
             is_stereo: args.get_flag("stereo"),
             settings,
@@ -201,13 +205,16 @@ impl Recipe {
         (settings.key, settings.scale) = key.unwrap_or((settings.key, settings.scale));
         let (rate, channels) = (reader.layout.rate, reader.layout.channels);
         let mut automation = self.automation.clone();
-        let points = self.timing.fit(reader, &settings, &mut automation)?;
+        let (points, length) = self.timing.fit(reader, &settings, &mut automation)?;
         let format = Format::new(rate, channels).with_context(|| reader.failure.clone())?;
         let outputs = self.outputs(channels)?;
         let mut renderer =
             Renderer::automated(format, outputs, &settings, automation, self.foresight);
         if let Some(points) = points {
             renderer.pin(points);
+        }
+        if let Some(length) = length {
+            renderer.end_at(length);
         }
         for voice in self.stems.iter().flat_map(|stems| &stems.voices) {
             renderer.add_stem(voice.map_or(0, |voice| voice + 1));

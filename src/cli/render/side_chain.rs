@@ -1,4 +1,4 @@
-//! `esola render --chords`: a second recording, which is listened to and never heard.
+//! `esola render --chords`, and the reading of any recording that is listened to and never heard.
 
 use std::path::{Path, PathBuf};
 
@@ -82,7 +82,7 @@ pub(super) fn read(path: &Path, rate: u32, mut take: impl FnMut(&[f32])) -> Resu
         }
     }
     if let Some(converter) = &mut converter {
-        converter.push(&[0.0; 2 * CHUNK_FRAMES], &mut take)?;
+        converter.finish(&mut take)?;
     }
     Ok(reader.warnings())
 }
@@ -94,6 +94,9 @@ struct Converter {
     output: Vec<f32>,
     /// The frames of the filter's delay that have yet to be dropped.
     delay: usize,
+    ratio: f64,
+    /// The frames that have come in, and those that have gone out.
+    counts: [u64; 2],
 }
 
 impl Converter {
@@ -116,10 +119,29 @@ impl Converter {
             output: vec![0.0; resampler.output_frames_max()],
             delay: resampler.output_delay(),
             resampler,
+            ratio,
+            counts: [0; 2],
         })
     }
 
     fn push(&mut self, samples: &[f32], take: &mut impl FnMut(&[f32])) -> Result<()> {
+        self.counts[0] += samples.len() as u64;
+        self.convert(samples, take)
+    }
+
+    /// Gives the rest, so that the whole lasts as long as it did.
+    fn finish(&mut self, take: &mut impl FnMut(&[f32])) -> Result<()> {
+        while self.owed() > 0 {
+            self.convert(&[0.0; CHUNK_FRAMES], take)?;
+        }
+        Ok(())
+    }
+
+    fn owed(&self) -> usize {
+        ((self.counts[0] as f64 * self.ratio).round() as u64 - self.counts[1]) as usize
+    }
+
+    fn convert(&mut self, samples: &[f32], take: &mut impl FnMut(&[f32])) -> Result<()> {
         self.waiting.extend(samples);
         let (chunks, rest) = self.waiting.as_chunks::<CHUNK_FRAMES>();
         for chunk in chunks {
@@ -131,7 +153,9 @@ impl Converter {
             let (_, made) = (self.resampler).process_into_buffer(&input, &mut output, None)?;
             let dropped = self.delay.min(made);
             self.delay -= dropped;
-            take(&self.output[dropped..made]);
+            let given = (made - dropped).min(self.owed());
+            self.counts[1] += given as u64;
+            take(&self.output[dropped..][..given]);
         }
         self.waiting = rest.to_vec();
         Ok(())

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, anyhow, ensure};
 use clap::{Arg, ArgMatches, value_parser};
 
+use super::guide;
 use crate::Settings;
 use crate::cli::audio::Reader;
 use crate::cli::maps::{Map, Place, Semitones};
@@ -49,6 +50,9 @@ pub(super) struct Timing {
     duration_s: Option<f64>,
     time_map: Option<Map<Place>>,
     pub pitch_map: Option<Map<Semitones>>,
+    /// Whether Align makes the time map.
+    pub aligns: bool,
+    has_guide: bool,
     /// The least and the greatest Offset.
     offsets: [f64; 2],
 }
@@ -76,6 +80,8 @@ impl Timing {
         let offsets = automation.curve(Control::Offset).into_iter().flatten();
         let offsets = offsets.map(|point| [point.value; 2]);
         Ok(Self {
+            aligns: args.contains_id(guide::FLAG) && automation.uses(Control::Align, settings),
+            has_guide: args.contains_id(guide::FLAG),
             duration_s: args.get_one("duration").copied(),
             time_map: path("time-map").map(|it| Map::open(it)).transpose()?,
             pitch_map: path("pitch-map").map(|it| Map::open(it)).transpose()?,
@@ -86,40 +92,51 @@ impl Timing {
 
     /// Whether it moves any frame, whatever Stretch is.
     pub fn moves_frames(&self) -> bool {
-        self.duration_s.is_some() || self.time_map.is_some() || self.offsets != [0.0; 2]
+        self.duration_s.is_some()
+            || self.time_map.is_some()
+            || self.has_guide
+            || self.offsets != [0.0; 2]
     }
 
     /// Whether the recording's pauses and consonants have to be known beforehand.
     pub fn needs_preview(&self) -> bool {
-        self.time_map.is_some() || self.offsets[0] < self.offsets[1].max(0.0)
+        self.time_map.is_some() || self.aligns || self.offsets[0] < self.offsets[1].max(0.0)
     }
 
     pub fn needs_length(&self) -> bool {
-        self.duration_s.is_some() || self.needs_preview()
+        self.duration_s.is_some() || self.has_guide || self.needs_preview()
     }
 
-    /// Brings `automation` into line with one recording, and gives any time map's points in that.
+    /// Brings `automation` into line with one recording, and gives any time map's points in that,
+    /// with the length that it sets.
     pub fn fit(
         &self,
         reader: &Reader,
         settings: &Settings,
         automation: &mut Automation,
-    ) -> Result<Option<Points>> {
+    ) -> Result<(Option<Points>, Option<u64>)> {
         let rate = reader.layout.rate;
         if let Some(map) = &self.pitch_map {
             let curve = map.curve(rate, settings.pitch)?.into_iter();
             curve.for_each(|point| automation.add(Control::Pitch, point));
         }
-        let points = self.time_map.as_ref().map(|map| map.points(rate));
-        let points = points.transpose()?;
+        let points = self
+            .time_map
+            .as_ref()
+            .map(|map| map.points(rate, reader.frames));
+        let (points, set_length) = points.transpose()?.unzip();
+        let set_length = set_length.flatten();
         if let Some((duration_s, frames)) = self.duration_s.zip(reader.frames) {
             let (rate, frames, none) = (f64::from(rate), frames as f64, Points::default());
             let points = points.as_ref().unwrap_or(&none);
             let map = automation.time_map(settings, points, &Texture::default(), rate);
-            let (length, wanted) = (map.output_at(frames), (duration_s * rate).round());
+            let (length, wanted) = (
+                set_length.map_or(map.output_at(frames), |it| it as f64),
+                (duration_s * rate).round(),
+            );
             let stretches = automation.stretch_map(settings, rate);
             let free = stretches.output_at(frames) - stretches.output_at(points.end());
-            if free > 0.0 || self.time_map.is_none() {
+            if free > 0.0 && set_length.is_none() || self.time_map.is_none() {
                 let flag = format!("--duration {duration_s} from {:.3} s", frames / rate);
                 scale(automation, (wanted - (length - free)) / free, &flag)?;
             } else {
@@ -130,7 +147,7 @@ impl Timing {
                 );
             }
         }
-        Ok(points)
+        Ok((points, set_length))
     }
 
     /// Of the maps, for a recording of so many `frames`.

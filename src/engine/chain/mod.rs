@@ -99,6 +99,11 @@ impl Chain {
         (self.input.analysis).listen_for(settings.least_power(), range.hz());
     }
 
+    /// Takes the pitch that Match Pitch goes to during the next plan.
+    pub fn match_pitch(&mut self, note: Option<f32>) {
+        self.melody.guide = note;
+    }
+
     /// Plans the next `frames`, with `detune` semitones on top of the melody's bend. Returns the
     /// lead's plan, if it has made a new one.
     #[inline(always)]

@@ -13,7 +13,7 @@ mod tests;
 use std::collections::VecDeque;
 
 use super::controls::{Chord, LookAhead, Settings};
-use super::dsp::{Format, MAX_TICK};
+use super::dsp::Format;
 use super::input::History;
 use choice::Choice;
 use chroma::Chroma;
@@ -63,7 +63,7 @@ impl Chords {
     /// Forgets all that it has heard.
     pub fn clear(&mut self) {
         self.history.clear();
-        self.spectrum.clear();
+        self.spectrum.transform.clear();
         self.changes.clear();
         self.choice.clear();
         (self.chroma, self.ticks) = Default::default();
@@ -81,17 +81,8 @@ impl Chords {
     }
 
     /// Appends `len` frames, which are at most a tick. Any that the channels lack are silent.
-    pub fn write(&mut self, [left, right]: [&[f32]; 2], len: usize) {
-        if right.is_empty() && left.len() >= len {
-            return self.history.write(0, &left[..len]);
-        }
-        let mut mono = [0.0; MAX_TICK];
-        let mono = &mut mono[..len];
-        let share = if right.is_empty() { 1.0 } else { 0.5 };
-        for channel in [left, right] {
-            (mono.iter_mut().zip(channel)).for_each(|(sum, x)| *sum += share * x);
-        }
-        self.history.write(0, mono);
+    pub fn write(&mut self, channels: [&[f32]; 2], len: usize) {
+        self.history.write_mono(channels, len);
     }
 
     /// Does a tick's part of the work. `now` is the caller's number for the next frame.
@@ -99,8 +90,8 @@ impl Chords {
     pub fn listen(&mut self, now: i64) {
         self.ticks += 1;
         match self.hop - self.ticks {
-            2 => self.spectrum.take(&self.history),
-            1 => self.spectrum.transform(),
+            2 => (self.spectrum.transform).take(&self.history, self.history.end()),
+            1 => self.spectrum.transform.run(),
             0 => self.choose(now),
             _ => {}
         }

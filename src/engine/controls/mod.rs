@@ -39,6 +39,10 @@ const POLY_LATENCY_S: f64 = 0.064;
 pub(crate) const LONGEST_BASE_LATENCY_S: f64 = POLY_LATENCY_S;
 /// A bar at 120 BPM.
 const LONGEST_OFFSET_MS: f32 = 2000.0;
+/// Of Look-ahead. At 0.5 s that is 200 ms, and leaves as much to see where a word is going.
+const ALIGN_REACH_SHARE: f64 = 0.4;
+/// A double that is further out than this has come in on another beat.
+const LONGEST_ALIGN_REACH_S: f64 = 0.8;
 /// Long enough for the limiter's gain to come down without a click.
 pub(crate) const LIMITER_LATENCY_S: f64 = 0.001;
 
@@ -309,6 +313,16 @@ controls! {
     /// How much of the singer's vibrato a tuned or played harmony voice has, in percent.
     HarmonyVibrato => harmony_vibrato: f32 = 0.0,
         Spec::number("Harmony Vibrato", 0.0, 100.0, "%").of_harmony();
+
+    /// How far the timing goes to that of the voice on the side-chain, in percent. A DAW needs
+    /// Look-ahead.
+    Align => align: f32 = 0.0,
+        Spec::number("Align", 0.0, 100.0, "%");
+
+    /// How far the pitch goes to that of the voice on the side-chain, in percent, where both sing one
+    /// note or its octave.
+    MatchPitch => match_pitch: f32 = 0.0,
+        Spec::number("Match Pitch", 0.0, 100.0, "%").one_voice();
 }
 
 impl Settings {
@@ -335,6 +349,25 @@ impl Settings {
     /// Offset in seconds, as far as Look-ahead lets a live voice be early.
     pub(crate) fn live_offset_s(&self) -> f64 {
         (f64::from(self.offset) / 1000.0).max(-self.look_ahead.seconds())
+    }
+
+    /// Whether Align is on, and has the Look-ahead that a live voice needs.
+    pub(crate) fn aligns_live(&self) -> bool {
+        self.align > 0.0 && self.look_ahead != LookAhead::Off
+    }
+
+    pub(crate) fn matches_pitch(&self) -> bool {
+        self.match_pitch > 0.0 && !self.ignores(Control::MatchPitch)
+    }
+
+    /// How far Align may move a live voice either way. The rest of Look-ahead shows it what comes next.
+    pub(crate) fn align_reach_s(&self) -> f64 {
+        (ALIGN_REACH_SHARE * self.look_ahead.seconds()).min(LONGEST_ALIGN_REACH_S)
+    }
+
+    /// The latest that Offset and Align can make a live voice.
+    pub(crate) fn latest_offset_s(&self) -> f64 {
+        self.live_offset_s() + f64::from(self.aligns_live()) * self.align_reach_s()
     }
 
     /// Whether Repeat or Reverse is on.

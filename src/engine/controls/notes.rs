@@ -99,8 +99,8 @@ impl Settings {
         self.follow_midi || self.follow_side_chain
     }
 
-    /// Whether the side-chain has to be listened to.
-    pub(crate) fn listens_to_side_chain(&self) -> bool {
+    /// Whether the side-chain's chords have to be found.
+    pub(crate) fn listens_for_chords(&self) -> bool {
         self.follow_side_chain && !self.ignores(Control::FollowSideChain)
     }
 

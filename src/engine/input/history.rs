@@ -1,6 +1,6 @@
 //! The input, addressed by its absolute frame.
 
-use crate::engine::dsp::{Format, Kernels, Ring};
+use crate::engine::dsp::{Format, Kernels, MAX_TICK, Ring};
 
 /// The longest run of frames that a stage reads at once: over two of the lowest voice's periods.
 pub(crate) const WINDOW_S: f64 = 0.064;
@@ -52,11 +52,26 @@ impl History {
         &self.rings
     }
 
+    /// Appends the mean of one or two channels: `len` frames, which are at most a tick. Any that the
+    /// channels lack are silent.
+    pub fn write_mono(&mut self, [left, right]: [&[f32]; 2], len: usize) {
+        if right.is_empty() && left.len() >= len {
+            return self.write(0, &left[..len]);
+        }
+        let mut mono = [0.0; MAX_TICK];
+        let mono = &mut mono[..len];
+        let share = if right.is_empty() { 1.0 } else { 0.5 };
+        for channel in [left, right] {
+            (mono.iter_mut().zip(channel)).for_each(|(sum, x)| *sum += share * x);
+        }
+        self.write(0, mono);
+    }
+
     /// Appends at most a tick to one channel. NaN, infinity and denormals become silence here, so
     /// that no stage has to think of them.
     pub fn write(&mut self, channel: usize, samples: &[f32]) {
         let ring = &mut self.rings[channel];
-        let tick_end = (ring.end() | (self.tick - 1)) + 1;
+        let tick_end = (ring.end() + samples.len() as i64 + self.tick - 1) & -self.tick;
         ring.append(samples.len(), |slots| {
             let bits = self.kernels.widely(|| {
                 let mut bits = 0;

@@ -8,6 +8,7 @@ mod band;
 mod centre;
 mod history;
 mod timing;
+mod transform;
 
 pub(super) use align::Match;
 pub use analysis::Epoch;
@@ -18,6 +19,7 @@ pub(super) use analysis::{
 pub(super) use band::Band;
 pub(super) use history::History;
 pub(super) use timing::{TIGHT_WINDOW_MS, Timing};
+pub(super) use transform::Transform;
 
 use super::dsp::{Earlier, Format, Memo, Ring, interpolation};
 use align::Aligner;

@@ -95,9 +95,11 @@ pub(crate) struct Status {
     /// The keys that are held, while anything listens to them.
     pub chord: Notes,
     /// What was last heard on the side-chain, and whether there is one that has not been silent all
-    /// along, while it is followed.
+    /// along, while anything listens to it.
     pub side_chord: Option<Chord>,
     pub has_side_chain: bool,
+    /// For how long Align has heard other words there than in the input.
+    pub unmatched_s: f32,
     /// Of the input, as Threshold measures it.
     pub input_power: f32,
     /// Whether Threshold or Range takes the input for anything but the singer.
@@ -105,4 +107,6 @@ pub(crate) struct Status {
     /// The highest sample of the tick, in any channel.
     pub input_peak: f32,
     pub output_peak: f32,
+    /// The same on the side-chain, while Align or Match Pitch listens.
+    pub guide_peak: f32,
 }

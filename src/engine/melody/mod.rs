@@ -1,5 +1,5 @@
-//! Turns the pitch that is sung into the pitch that should be heard: vibrato first, then tuning, and
-//! from there the harmony.
+//! Turns the pitch that is sung into the pitch that should be heard: vibrato first, then a guide's
+//! pitch, then tuning, and from there the harmony.
 //!
 //! Pitches are MIDI note numbers, so that a difference of 1 is a semitone.
 //!
@@ -10,6 +10,7 @@ mod harmony;
 mod intent;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod key;
+mod matching;
 mod moment;
 mod sung;
 mod swing;
@@ -25,6 +26,8 @@ pub(crate) use harmony::{Drift, Goal, Intervals, LATEST_S, Line, Part};
 use intent::{Intent, Listener};
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub(crate) use key::KeyFinder;
+use matching::Matcher;
+pub(crate) use matching::{GuidePitch, HINDSIGHT_S};
 use moment::Moment;
 use sung::Sung;
 use swing::Swing;
@@ -52,6 +55,9 @@ pub(crate) struct Melody {
     swing: Option<Swing>,
     until_swing_s: f64,
     vibrato: Vibrato,
+    /// The pitch of the guide at the end of the next plan.
+    pub guide: Option<f32>,
+    matcher: Matcher,
     listener: Listener,
     tuner: Tuner,
     lead: LeadNote,
@@ -63,7 +69,7 @@ pub(crate) struct Melody {
 impl Melody {
     pub fn clear(&mut self) {
         (self.sung, self.listener, self.line, self.last) = Default::default();
-        (self.vibrato, self.swing, self.until_swing_s) = Default::default();
+        (self.vibrato, self.swing, self.until_swing_s, self.matcher) = Default::default();
         self.tuner.clear();
         self.lead.clear();
     }
@@ -77,6 +83,9 @@ impl Melody {
         }
         if !self.follows_vibrato() {
             self.vibrato = Vibrato::default();
+        }
+        if !self.settings.matches_pitch() {
+            self.matcher = Matcher::default();
         }
         if self.settings.tune != Tune::Scale && !self.lead.is_needed() {
             self.listener = Listener::default();
@@ -97,7 +106,9 @@ impl Melody {
 
     /// Whether it bends the lead.
     pub fn bends(&self) -> bool {
-        self.settings.tune != Tune::Off || Self::shapes_vibrato(&self.settings)
+        self.settings.tune != Tune::Off
+            || Self::shapes_vibrato(&self.settings)
+            || self.settings.matches_pitch()
     }
 
     /// Whether it follows the singer, which has to be done every tick.
@@ -147,8 +158,14 @@ impl Melody {
             if settings.tune == Tune::Scale {
                 intent = self.listener.intent(now, sung);
             }
-            let pitch = sung.map(|sung| sung + sway.change);
-            let semitones = sway.change + self.tuner.correction(pitch, intent, settings, seconds);
+            let mut change = sway.change;
+            if settings.matches_pitch() {
+                let whole =
+                    (self.matcher).correction(sung.map(|it| it + change), self.guide, seconds);
+                change += whole * f64::from(settings.match_pitch) / 100.0;
+            }
+            let pitch = sung.map(|sung| sung + change);
+            let semitones = change + self.tuner.correction(pitch, intent, settings, seconds);
             bend = Bend { semitones, period };
         } else {
             self.tuner.clear();

@@ -114,8 +114,20 @@ impl Automation {
         Some(points)
     }
 
+    /// That of `control` at an instant of the input.
+    pub(super) fn value(&self, control: Control, time_s: f64, settings: &Settings) -> f64 {
+        let curve = self.curve(control);
+        curve.map_or(settings.get(control).into(), |points| {
+            value_at(control, points, time_s)
+        })
+    }
+
+    /// Whether `control` is ever above 0.
+    pub fn uses(&self, control: Control, settings: &Settings) -> bool {
+        self.ever(control, settings, |it| it.get(control) > 0.0)
+    }
+
     /// Whether `holds` is true of `settings` with `control` at any of the values that it takes.
-    #[cfg(feature = "cli")]
     pub fn ever(
         &self,
         control: Control,
@@ -146,15 +158,7 @@ impl Automation {
     pub(super) fn apply(&self, time_s: f64, settings: &mut Settings) -> bool {
         let mut changed = false;
         for &(control, ref points) in &self.curves {
-            let next = points.partition_point(|point| point.time_s <= time_s);
-            let from = points[next.saturating_sub(1)];
-            let value = match (control.spec().kind, points.get(next)) {
-                (Kind::Number { .. }, Some(to)) if next > 0 => {
-                    let share = (time_s - from.time_s) / (to.time_s - from.time_s);
-                    from.value + (to.value - from.value) * share
-                }
-                _ => from.value,
-            };
+            let value = value_at(control, points, time_s);
             changed |= settings.get(control) != value as f32;
             settings.set(control, value as f32);
         }
@@ -166,6 +170,18 @@ impl Automation {
             changed |= *settings != before;
         }
         changed
+    }
+}
+
+fn value_at(control: Control, points: &[Breakpoint], time_s: f64) -> f64 {
+    let next = points.partition_point(|point| point.time_s <= time_s);
+    let from = points[next.saturating_sub(1)];
+    match (control.spec().kind, points.get(next)) {
+        (Kind::Number { .. }, Some(to)) if next > 0 => {
+            let share = (time_s - from.time_s) / (to.time_s - from.time_s);
+            from.value + (to.value - from.value) * share
+        }
+        _ => from.value,
     }
 }
 

@@ -21,6 +21,11 @@ impl Intake {
         }
     }
 
+    /// The samples that wait for the rest of their frame.
+    pub fn held(&self) -> usize {
+        self.partial.len()
+    }
+
     /// Writes `samples`, and calls `written` after each piece of a tick or less.
     #[inline]
     pub fn write(

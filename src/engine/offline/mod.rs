@@ -1,13 +1,14 @@
 //! The engine for recordings: the renderer, its curves and contour maps, and the finders. All of it
 //! may allocate.
 //!
-//! May use: `dsp`, `controls`, `input`, `chords`, `time`, `melody`, `voice`, `chain`.
+//! May use: `dsp`, `controls`, `input`, `chords`, `alignment`, `time`, `melody`, `voice`, `chain`.
 
 pub(crate) mod automation;
 mod chord_finder;
 mod contour_finder;
 mod contour_map;
 mod epoch_finder;
+mod guide_finder;
 mod interleave;
 pub(crate) mod renderer;
 mod texture_finder;

@@ -13,7 +13,7 @@ pub(crate) mod tail;
 mod transport;
 
 pub(crate) use playhead::MAX_LAG_S;
-pub(super) use playhead::{Aim, Cue, Playhead};
+pub(super) use playhead::{Aim, Cue, FOLLOW_S, Playhead};
 pub(super) use replay::{Replay, Scope};
 pub(super) use schedule::Schedule;
 pub(super) use song::{Cause, Song};

@@ -20,7 +20,7 @@ pub(super) const SPEED_RATIOS: Range<f64> = 0.25..4.0;
 pub(super) const ONSET_SLOPE_RATIO: f64 = 0.5;
 /// The time in which Offset is followed. It evens out the steps in which hosts send a slope, and is
 /// about what they send it early by.
-const FOLLOW_S: f64 = 0.012;
+pub(crate) const FOLLOW_S: f64 = 0.012;
 /// It is followed no slower than this, so that it is reached and the speed is 1 again.
 const LEAST_SLOPE_RATIO: f64 = 0.02;
 /// An offset this near to the one that is wanted is that one but for rounding.
@@ -120,8 +120,10 @@ impl Playhead {
         (self.position, self.offset, self.slope) = (None, self.wanted, 0.0);
     }
 
-    pub fn set_offset(&mut self, seconds: f64) {
-        self.wanted = (seconds * self.rate).round();
+    /// Returns whether that is a change.
+    pub fn set_offset(&mut self, seconds: f64) -> bool {
+        let wanted = (seconds * self.rate).round();
+        std::mem::replace(&mut self.wanted, wanted) != wanted
     }
 
     /// How far ahead it needs to know of the gap that it is in. None unless it needs that gap.

@@ -19,7 +19,7 @@ impl Lateness {
     pub fn of(settings: &Settings) -> Self {
         Self {
             stretch: settings.stretch,
-            offset_s: settings.live_offset_s(),
+            offset_s: settings.latest_offset_s(),
             freezes: settings.freeze,
             replays: settings.replays(),
         }

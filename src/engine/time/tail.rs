@@ -19,7 +19,7 @@ pub(crate) fn longest(format: Format, settings: &Settings) -> usize {
     let late_s = if settings.stretch > 1.0 || settings.replays() {
         MAX_LAG_S
     } else {
-        settings.live_offset_s()
+        settings.latest_offset_s()
     };
     of(format, settings, settings.alters_voice().then_some(late_s))
 }

@@ -1,6 +1,6 @@
 //! Takes a block of any size through the chain, a tick at a time.
 //!
-//! May use: `dsp`, `controls`, `input`, `chords`, `time`, `voice`, `chain`, `dry`, `monitor`.
+//! May use: `dsp`, `controls`, `input`, `chords`, `time`, `voice`, `chain`, `dry`, `guide`, `monitor`.
 
 mod ending;
 mod plan;
@@ -10,6 +10,7 @@ mod status;
 use std::ops::Range;
 
 use super::dry::Dry;
+use super::guide::Guide;
 use super::monitor::{Event, Monitor, Status};
 use crate::engine::chain::Chain;
 use crate::engine::chords::Chords;
@@ -62,7 +63,8 @@ pub struct Engine {
     chain: Chain,
     dry: Dry,
     chords: Chords,
-    /// Whether the side-chain is listened to, and whether the last block had one.
+    guide: Guide,
+    /// Whether chords are listened for, and whether the last block had a side-chain.
     listens: bool,
     has_side_chain: bool,
     /// Where the outputs are mixed while any voice has its own.
@@ -124,6 +126,7 @@ impl Engine {
             ),
             dry: Dry::new(format),
             chords: Chords::new(format),
+            guide: Guide::new(format),
             listens: false,
             has_side_chain: false,
             apart: Box::default(),
@@ -174,7 +177,7 @@ impl Engine {
     fn apply(&mut self, mut settings: Settings) {
         (settings.bypass, settings.limiter) = (self.requested.bypass, self.requested.limiter);
         // With Look-ahead, it starts to listen before the switch is heard, and stops after.
-        let listens = settings.listens_to_side_chain() || self.requested.listens_to_side_chain();
+        let listens = settings.listens_for_chords() || self.requested.listens_for_chords();
         if listens {
             self.chords.set(&self.requested);
         } else if self.listens {
@@ -182,6 +185,7 @@ impl Engine {
         }
         (self.listens, settings.side_chord) =
             (listens, self.settings.side_chord.filter(|_| listens));
+        self.guide.listen_for(&[&settings, &self.requested]);
         let before = std::mem::replace(&mut self.settings, settings);
         let timing = |it: Settings| {
             let switches = [it.freeze, it.resync_now, it.bypass, it.reverse];
@@ -190,7 +194,7 @@ impl Engine {
         if timing(settings) != timing(before) {
             self.end_plan();
         }
-        self.playhead.set_offset(settings.live_offset_s());
+        self.steer();
         // Other controls act as soon as they come, but these two are timed against the beat.
         let frame = match self.clock {
             Clock::Input => self.now() - self.look_ahead as i64,
@@ -235,6 +239,7 @@ impl Engine {
         self.chain.clear();
         self.replay.clear();
         self.chords.clear();
+        self.guide.clear();
         self.settings.side_chord = None;
         self.apply(self.requested);
         (self.altered, self.shown) = (self.requested.alters_voice(), 0);
@@ -269,8 +274,8 @@ impl Engine {
         self.process_with_side_chain(channels, &[[0.0; 0]; 0]);
     }
 
-    /// The same, with what Follow Side-chain listens to: one or two channels, which are never heard.
-    /// Frames that they lack count as silent.
+    /// The same, with what Follow Side-chain, Align and Match Pitch listen to: one or two channels,
+    /// which are never heard. Frames that they lack count as silent.
     pub fn process_with_side_chain(
         &mut self,
         channels: &mut [impl AsMut<[f32]>],
@@ -328,13 +333,16 @@ impl Engine {
                 None => self.mix(channels, done..done + len),
             }
             if monitor.is_some() {
-                self.gather_peaks(channels, parts.is_some(), done..done + len);
+                self.gather_peaks(channels, ports, parts.is_some(), done..done + len);
             }
             if self.listens {
                 self.hear(ports, done..done + len, len == left);
             }
             self.dry.advance(len);
             self.played = Some(self.played.unwrap_or(0) + len);
+            if self.guide.listens() {
+                self.hear_guide(ports, done..done + len, len == left);
+            }
             if len == left {
                 if !(self.is_steady && monitor.is_none() && self.chain.is_calm()) {
                     self.end_plan();

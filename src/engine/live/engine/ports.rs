@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Engine;
 use crate::engine::controls::PARTS;
 use crate::engine::dsp::{Channels, MAX_TICK};
-use crate::engine::time::Clock;
+use crate::engine::time::{Clock, FOLLOW_S};
 use crate::engine::voice::Share;
 
 #[cfg(feature = "plugin")]
@@ -19,6 +19,16 @@ pub(crate) struct Ports<'a> {
     pub side_chain: [&'a [f32]; 2],
     /// A voice without a first channel stays in the main output.
     pub voices: [[&'a mut [f32]; 2]; PARTS],
+}
+
+impl Ports<'_> {
+    /// As much of it as there is.
+    pub(super) fn side_chain_during(&self, frames: &Range<usize>) -> [&[f32]; 2] {
+        (self.side_chain).map(|it| {
+            it.get(frames.start..frames.end.min(it.len()))
+                .unwrap_or_default()
+        })
+    }
 }
 
 impl Engine {
@@ -47,10 +57,8 @@ impl Engine {
 
     /// Takes the side-chain's `frames` that go with the input last written.
     pub(super) fn hear(&mut self, ports: &Ports, frames: Range<usize>, ends_tick: bool) {
-        let side_chain = ports
-            .side_chain
-            .map(|it| it.get(frames.start..).unwrap_or_default());
-        self.chords.write(side_chain, frames.len());
+        self.chords
+            .write(ports.side_chain_during(&frames), frames.len());
         if !ends_tick {
             return;
         }
@@ -64,6 +72,29 @@ impl Engine {
             self.chain.set(&self.settings);
             self.is_cut = true;
         }
+    }
+
+    /// The same for Align and Match Pitch.
+    pub(super) fn hear_guide(&mut self, ports: &Ports, frames: Range<usize>, ends_tick: bool) {
+        let take = &self.chain.input.history;
+        (self.guide).write(ports.side_chain_during(&frames), take, frames.len());
+        if ends_tick {
+            // A plan says where the pitch is to be at the end of the tick.
+            let note = self.guide.listen(self.delay() - self.format.tick());
+            self.chain.match_pitch(note);
+            self.steer();
+        }
+    }
+
+    /// Gives the playhead Offset, and on top of that its share of the way to the guide.
+    pub(super) fn steer(&mut self) {
+        let mut offset_s = self.settings.live_offset_s();
+        if self.settings.aligns_live() {
+            let ago = self.delay() as f64 + (offset_s - FOLLOW_S) * self.format.rate;
+            offset_s += f64::from(self.settings.align) / 100.0 * self.guide.timing.offset_s(ago);
+        }
+        let earliest_s = -self.settings.look_ahead.seconds();
+        self.is_steady &= !self.playhead.set_offset(offset_s.max(earliest_s));
     }
 
     /// Mixes and limits the `frames` that were last rendered, with these `parts` in their own outputs.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Engine;
+use super::{Engine, Ports};
 use crate::engine::dsp::{Channels, highest};
 use crate::engine::live::monitor::{Bar, Status};
 
@@ -11,6 +11,7 @@ impl Engine {
     pub(super) fn gather_peaks(
         &mut self,
         channels: &mut dyn Channels,
+        ports: &Ports,
         is_split: bool,
         frames: Range<usize>,
     ) {
@@ -19,6 +20,10 @@ impl Engine {
             status.input_peak = status
                 .input_peak
                 .max(highest(ring.slice(start, frames.len())));
+        }
+        if self.guide.listens() {
+            let [left, right] = ports.side_chain_during(&frames).map(highest);
+            status.guide_peak = status.guide_peak.max(left).max(right);
         }
         for index in 0..self.outputs {
             let peak = match is_split {
@@ -62,7 +67,9 @@ impl Engine {
             ratio: self.chain.lead.ratio() as f32,
             chord: self.settings.midi_chord,
             side_chord: self.settings.side_chord,
-            has_side_chain: self.has_side_chain && self.chords.has_heard(),
+            has_side_chain: self.has_side_chain
+                && (self.chords.has_heard() || self.guide.has_heard),
+            unmatched_s: self.guide.timing.unmatched_s(),
             input_power: self.chain.input.analysis.power,
             is_spill: self.chain.input.analysis.gate.is_spill(now),
             pitchless_s: self.chain.input.analysis.loudness.pitchless_s(),

@@ -1,15 +1,17 @@
 //! Takes a recording through the chain, by the clock of an output that may be longer or shorter.
 //!
-//! May use: `dsp`, `controls`, `time`, `melody`, `voice`, `chain`, `automation`, `chord_finder`, `contour_map`, `interleave`, `texture_finder`.
+//! May use: `dsp`, `controls`, `input`, `time`, `melody`, `voice`, `chain`, `automation`, `chord_finder`, `contour_map`, `guide_finder`, `interleave`, `texture_finder`.
 
 mod setup;
 
 use super::automation::Automation;
 use super::contour_map::Detune;
+use super::guide_finder::Notes;
 use super::interleave::{self, Intake};
 use crate::engine::chain::Chain;
 use crate::engine::controls::{Control, Harmony, MOST_VOICES, Settings};
 use crate::engine::dsp::{Block, Format, FormatError, MAX_TICK};
+use crate::engine::input::Input;
 use crate::engine::melody::FORESIGHT_S;
 use crate::engine::time::map::TimeMap;
 use crate::engine::voice::{Share, Voice};
@@ -29,8 +31,8 @@ pub(crate) enum Foresight {
 
 /// Shifts and stretches a recording, in pieces of any size and in constant memory.
 ///
-/// The output has no latency and is exactly round(frames × stretch) frames long, plus Offset. Below a
-/// Mix of 100 %, the dry voice is moved too, so that the two stay together. Bypass, Freeze, Look-ahead,
+/// The output has no latency and is exactly round(frames × stretch) frames long, plus Offset, or as
+/// long as its [guide](Self::hear_guide). Below a Mix of 100 %, the dry voice is moved too, so that the two stay together. Bypass, Freeze, Look-ahead,
 /// Resync, Repeat and Reverse belong to live use, and are ignored.
 pub struct Renderer {
     format: Format,
@@ -42,7 +44,10 @@ pub struct Renderer {
     /// Whether a control or the stretch ever changes.
     moves: bool,
     time_map: TimeMap,
+    /// The frames of output, if they do not follow from the input's.
+    length: Option<u64>,
     detune: Option<Detune>,
+    guide_notes: Option<Notes>,
     draft: Option<Draft>,
     latency: i64,
     /// The frames that the chain makes before the recording's first. A plugin's host drops as many.
@@ -125,7 +130,9 @@ impl Renderer {
             outputs,
             foresight,
             draft: None,
+            length: None,
             detune: None,
+            guide_notes: None,
             latency,
             run_in,
             intake: Intake::new(format),
@@ -149,17 +156,34 @@ impl Renderer {
 
     /// The frames of output that a recording of `frames_in` comes to, once it is settled.
     pub(crate) fn length(&self, frames_in: u64) -> u64 {
-        self.time_map.output_at(frames_in as f64).round() as u64
+        self.length.unwrap_or_else(|| self.place(frames_in))
+    }
+
+    /// Where in the output a frame of the input lands. One that is left out is at the nearer end.
+    pub(crate) fn place(&self, frame_in: u64) -> u64 {
+        let place = self.time_map.output_at(frame_in as f64).round() as u64;
+        place.min(self.length.unwrap_or(u64::MAX))
+    }
+
+    /// The frames of output that may still be made.
+    fn room(&self) -> usize {
+        let left = |length: u64| length.saturating_add_signed(-self.frame_heard()) as usize;
+        self.length.map_or(usize::MAX, left)
     }
 
     /// Takes interleaved samples, and appends the interleaved output that they complete.
     pub fn push(&mut self, input: &[f32], output: &mut Vec<f32>) {
         self.settle();
         let (mut waiting, channels) = (std::mem::take(&mut self.waiting), self.format.channels);
-        let received =
-            self.chain.input.history.end() as usize * channels + waiting.len() + input.len();
         let mut pieces = [&waiting, input];
+        self.pass_over(&mut pieces[1]);
+        let received =
+            self.chain.input.history.end() as usize * channels + waiting.len() + pieces[1].len();
         loop {
+            if self.room() == 0 {
+                pieces = [&[]; 2];
+                break;
+            }
             let (end, needed) = self.span.unwrap_or_else(|| self.next_span());
             self.span = Some((end, needed)).filter(|_| needed as usize * channels > received);
             if self.span.is_some() {
@@ -218,9 +242,23 @@ impl Renderer {
         (end, self.horizon(end))
     }
 
+    /// Takes what is left out from the front of `input`. It is analysed as it comes, since the history
+    /// would not hold it all.
+    fn pass_over(&mut self, input: &mut &[f32]) {
+        let frames = self.time_map.left_out() - self.chain.input.history.end();
+        if frames > 0 {
+            let samples = frames as usize * self.format.channels - self.intake.held();
+            let passed;
+            (passed, *input) = input.split_at(samples.min(input.len()));
+            let analyse = |input: &mut Input| input.analyse(1, &mut drop);
+            self.intake.write(&mut self.chain.input, passed, analyse);
+        }
+    }
+
     /// Writes the input up to frame `end`, from the front of `pieces`.
     fn feed(&mut self, end: i64, pieces: &mut [&[f32]; 2]) {
-        let mut missing = (end - self.chain.input.history.end()) as usize * self.format.channels;
+        let mut missing =
+            (end - self.chain.input.history.end()).max(0) as usize * self.format.channels;
         for piece in pieces {
             let due;
             (due, *piece) = piece.split_at(missing.min(piece.len()));
@@ -259,7 +297,11 @@ impl Renderer {
             chain.mix_share(share, stem, len);
         }
         chain.limiter.process(&mut &mut self.mixed[..], 0, len);
-        interleave::join(&self.mixed, dropped..len, output);
+        interleave::join(
+            &self.mixed,
+            dropped..len.min(self.room()).max(dropped),
+            output,
+        );
         self.frame_out = end;
     }
 
@@ -279,6 +321,9 @@ impl Renderer {
         // A plan says where the pitch is to be at the end of the tick.
         let end = (self.frame_out + frames).max(0) as f64;
         let detune = self.detune.as_ref().map_or(0.0, |detune| detune.at(end));
+        if let Some(notes) = &self.guide_notes {
+            self.chain.match_pitch(notes.at(end as i64));
+        }
         self.chain.plan(aim, detune, frames as usize);
     }
 }

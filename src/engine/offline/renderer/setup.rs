@@ -1,13 +1,14 @@
 //! All that a renderer can be told before its first frame.
 
 use super::{Foresight, Renderer};
-use crate::engine::controls::{LookAhead, MOST_VOICES, Method, Settings};
+use crate::engine::controls::{Control, LookAhead, MOST_VOICES, Method, Settings};
 use crate::engine::dsp::MAX_TICK;
 use crate::engine::offline::automation::Automation;
 use crate::engine::offline::chord_finder::ChordFinder;
 use crate::engine::offline::contour_map::{ContourMap, Detune};
+use crate::engine::offline::guide_finder::GuideFinder;
 use crate::engine::offline::texture_finder::TextureFinder;
-use crate::engine::time::map::{Points, Texture, TimeMapError};
+use crate::engine::time::map::{Point, Points, Texture, TimeMapError};
 use crate::engine::voice::Share;
 
 /// What is worked into the maps at the first push, so that it may be told in any order.
@@ -16,6 +17,8 @@ pub(super) struct Draft {
     points: Option<Points>,
     finder: Option<TextureFinder>,
     chords: Option<ChordFinder>,
+    guide: Option<GuideFinder>,
+    has_guide: bool,
     contour: Option<(Vec<Option<f32>>, ContourMap)>,
 }
 
@@ -55,8 +58,8 @@ impl Renderer {
     }
 
     /// Puts frames of the input on frames of the output: each point is a source and its target. The
-    /// first is reached from the start, and after the last, Stretch applies. Between two the stretch
-    /// is even, unless there is a [`preview`](Self::preview).
+    /// first is reached from the start, or is the start if either of its frames is 0. After the last,
+    /// Stretch applies. Between two the stretch is even, unless there is a [`preview`](Self::preview).
     ///
     /// # Errors
     ///
@@ -66,7 +69,7 @@ impl Renderer {
     ///
     /// After the first [`push`](Self::push).
     pub fn map_time(&mut self, points: &[(u64, u64)]) -> Result<(), TimeMapError> {
-        Points::new(points).map(|points| self.pin(points))
+        Points::new(points.iter().copied().map(Point::new)).map(|points| self.pin(points))
     }
 
     pub(crate) fn pin(&mut self, points: Points) {
@@ -74,8 +77,15 @@ impl Renderer {
         self.draft.get_or_insert_default().points = Some(points);
     }
 
+    /// Has the output end after so many frames, whatever the input's length.
+    #[cfg(feature = "cli")]
+    pub(crate) fn end_at(&mut self, length: u64) {
+        self.length = Some(length);
+    }
+
     /// Takes the recording once beforehand, interleaved and in pieces of any size. A time map then
-    /// stretches its vowels and pauses before its consonants, and Offset can jump in its pauses.
+    /// stretches its vowels and pauses before its consonants, Offset can jump in its pauses, and Align
+    /// can compare it with its guide.
     ///
     /// # Panics
     ///
@@ -90,6 +100,29 @@ impl Renderer {
             finder
         });
         finder.push(input);
+        if self.automation.uses(Control::Align, &self.settings) {
+            self.guide_finder().push_take(input);
+        }
+    }
+
+    /// Takes what Align and Match Pitch listen to, beforehand: one channel at the recording's rate, in
+    /// pieces of any size. The output is then as long as this. Align also needs a
+    /// [`preview`](Self::preview), and gives way to a [time map](Self::map_time). Call both after
+    /// [`automate`](Self::automate).
+    ///
+    /// # Panics
+    ///
+    /// After the first [`push`](Self::push).
+    pub fn hear_guide(&mut self, guide: &[f32]) {
+        self.expect_no_input();
+        let needs_pitch = self.automation.uses(Control::MatchPitch, &self.settings);
+        self.guide_finder().push_guide(guide, needs_pitch);
+        self.draft.get_or_insert_default().has_guide = true;
+    }
+
+    fn guide_finder(&mut self) -> &mut GuideFinder {
+        let finder = &mut self.draft.get_or_insert_default().guide;
+        finder.get_or_insert_with(|| GuideFinder::new(self.format))
     }
 
     /// Takes what Follow Side-chain listens to, beforehand: one channel at the recording's rate, from
@@ -132,17 +165,22 @@ impl Renderer {
         marks.get_or_insert_default().extend(frames);
     }
 
-    /// Makes the maps. The first push does so too.
-    pub(crate) fn settle(&mut self) {
-        let (Some(draft), rate) = (self.draft.take(), self.format.rate) else {
-            return;
-        };
+    /// Makes the maps. The first push does so too. Returns the points that it was given, or else those
+    /// that Align found, if the guide has the same words.
+    pub(crate) fn settle(&mut self) -> Option<Points> {
+        let (mut draft, rate) = (self.draft.take()?, self.format.rate);
+        if let Some(mut guide) = draft.guide.filter(|_| draft.has_guide) {
+            if draft.points.is_none() && self.automation.uses(Control::Align, &self.settings) {
+                draft.points = guide.points(&self.settings, &self.automation);
+            }
+            (self.length, self.guide_notes) = (Some(guide.length()), guide.notes());
+        }
         if draft.points.is_some() || draft.finder.is_some() {
             let mut texture = draft.finder.map_or(Texture::default(), |it| it.finish());
             if self.settings.engine == Method::Poly {
                 texture.even_out();
             }
-            let points = draft.points.unwrap_or_default();
+            let points = draft.points.clone().unwrap_or_default();
             self.time_map = (self.automation).time_map(&self.settings, &points, &texture, rate);
             self.moves |= self.time_map.bends();
         }
@@ -153,10 +191,13 @@ impl Renderer {
         if let Some((contour, map)) = draft.contour {
             self.detune = Some(Detune::new(&contour, &map, &self.time_map, rate));
         }
+        draft.points
     }
 
     fn expect_no_input(&self) {
-        let is_fresh = self.frame_out == -self.run_in && self.waiting.is_empty();
+        let is_fresh = self.frame_out == -self.run_in
+            && self.waiting.is_empty()
+            && self.chain.input.history.end() == 0;
         assert!(is_fresh, "a renderer is set up before its first push");
     }
 

@@ -6,13 +6,15 @@
 mod offsets;
 mod points;
 mod texture;
+mod trail;
 
 use std::ops::Range;
 
 use super::playhead::{Aim, Pin, SPEED_RATIOS};
-pub(crate) use points::Points;
 pub use points::TimeMapError;
+pub(crate) use points::{Point, Points};
 pub(crate) use texture::{Give, Texture};
+pub(crate) use trail::Trail;
 
 /// The range of Stretch.
 const STRETCHES: Range<f64> = 1.0 / SPEED_RATIOS.end..1.0 / SPEED_RATIOS.start;
@@ -64,7 +66,7 @@ impl Span {
 }
 
 pub(crate) struct TimeMap {
-    /// In order, from frame 0. The last one never ends.
+    /// In order, from the start of the input or of the output. The last one never ends.
     spans: Vec<Span>,
     /// The frames of the input that have to be heard exactly on time.
     pins: Vec<f64>,
@@ -100,9 +102,18 @@ impl TimeMap {
             || !self.pins.is_empty()
     }
 
+    /// The frames at the start of the input that are left out.
+    pub fn left_out(&self) -> i64 {
+        self.spans[0].frame_in as i64
+    }
+
     /// The frames of output that the first `frame_in` frames of input come to.
     pub fn output_at(&self, frame_in: f64) -> f64 {
-        self.span_from(frame_in).frame_out
+        let first = self.spans[0];
+        match frame_in < first.frame_in && first.frame_in > 0.0 {
+            true => first.frame_out,
+            false => self.span_from(frame_in).frame_out,
+        }
     }
 
     /// The frame of input that sounds at `frame_out`, and the stretch there.

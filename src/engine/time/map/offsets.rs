@@ -2,11 +2,9 @@
 //! soon as it can be.
 
 use super::texture::{Give, Texture};
-use super::{Breakpoint, SHORTEST_SPAN_FRAMES, STRETCHES, Span, TimeMap};
+use super::{Breakpoint, Point, SHORTEST_SPAN_FRAMES, STRETCHES, Span, TimeMap};
 use crate::engine::time::playhead::{ONSET_SLOPE_RATIO, SPEED_RATIOS};
 
-/// A pause is gone through this fast, which the analysis can keep up with.
-const SKIP_STRETCH_RATIO: f64 = 1.0 / 32.0;
 /// The steps in which a map that is off its course goes on.
 const STEP_S: f64 = 0.005;
 /// Where nothing is known of the sound, they grow by this share, which bounds how many there are.
@@ -27,13 +25,16 @@ impl TimeMap {
         let curve: Vec<[f64; 2]> = curve.iter().map(in_frames).collect();
         let turns = self.spans.iter().map(|span| span.frame_in);
         let mut turns: Vec<f64> = turns.chain(curve.iter().map(|point| point[0])).collect();
+        let first = self.spans[0];
+        turns.retain(|&turn| turn >= first.frame_in);
         turns.sort_by(f64::total_cmp);
         let last = turns[turns.len() - 1] + CATCH_UP_S * rate;
         turns.push(last);
 
         let mut course = Course {
             spans: Vec::new(),
-            frame_out: line_at(&curve, SHORTEST_SPAN_FRAMES).0.max(0.0),
+            frame_out: (first.frame_out + line_at(&curve, first.frame_in + SHORTEST_SPAN_FRAMES).0)
+                .max(0.0),
             texture,
             step: STEP_S * rate,
         };
@@ -76,7 +77,7 @@ fn reach(give: Give, own: f64) -> [f64; 2] {
             speed.clamp(SPEED_RATIOS.start, SPEED_RATIOS.end).recip()
         }),
         Give::Consonant | Give::Vowel => [STRETCHES.start, STRETCHES.end],
-        Give::Pause => [SKIP_STRETCH_RATIO, STRETCHES.end],
+        Give::Pause => [Point::SKIP_STRETCH_RATIO, STRETCHES.end],
     };
     [least.min(own), most.max(own)]
 }

@@ -46,56 +46,116 @@ impl fmt::Display for TimeMapError {
 
 impl std::error::Error for TimeMapError {}
 
-/// In order, and each within reach of the one before. The start goes without saying.
-#[derive(Clone, Default)]
-pub(crate) struct Points(Vec<[f64; 2]>);
+/// A frame of the input, and its frame of the output.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Point {
+    pub source: u64,
+    pub target: u64,
+    /// Whether the way there is a pause, which may be waited in or hurried through.
+    pub is_pause: bool,
+}
+
+impl Point {
+    /// A pause is gone through up to this fast, which the analysis can keep up with.
+    pub(super) const SKIP_STRETCH_RATIO: f64 = 1.0 / 32.0;
+
+    pub fn new((source, target): (u64, u64)) -> Self {
+        Self {
+            source,
+            target,
+            is_pause: false,
+        }
+    }
+
+    fn frames(self) -> [f64; 2] {
+        [self.source as f64, self.target as f64]
+    }
+}
+
+/// In order, and each within reach of the one before. The first is the start: both first frames,
+/// unless the recording comes in later or its beginning is left out.
+#[derive(Clone)]
+pub(crate) struct Points(Vec<Point>);
+
+impl Default for Points {
+    fn default() -> Self {
+        Self(vec![Point::new((0, 0))])
+    }
+}
 
 impl Points {
-    pub fn new(points: &[(u64, u64)]) -> Result<Self, TimeMapError> {
-        let (mut kept, mut last) = (Vec::new(), [0.0; 2]);
-        for (point, &(source, target)) in points.iter().enumerate() {
-            let next = [source as f64, target as f64];
-            let (taken, given) = (next[0] - last[0], next[1] - last[1]);
-            if next == last {
+    pub fn new(points: impl IntoIterator<Item = Point>) -> Result<Self, TimeMapError> {
+        let Self(mut kept) = Self::default();
+        for (point, next) in points.into_iter().enumerate() {
+            let ([source, target], last) = (next.frames(), kept[kept.len() - 1].frames());
+            let (taken, given) = (source - last[0], target - last[1]);
+            if taken == 0.0 && given == 0.0 {
+                continue;
+            } else if last == [0.0; 2] && source.min(target) == 0.0 {
+                kept[0] = next;
                 continue;
             }
             let stretch = (taken >= 0.0 && given >= 0.0).then(|| given / taken);
             // Each end may have been rounded to a frame.
-            let reach = STRETCHES.start * (taken - 1.0) - 1.0..=STRETCHES.end * (taken + 1.0) + 1.0;
-            if taken <= 0.0 || given <= 0.0 || !reach.contains(&given) {
+            let is_within = |least: f64, most: f64| {
+                given > 0.0
+                    && (least * (taken - 1.0) - 1.0..=most * (taken + 1.0) + 1.0).contains(&given)
+            };
+            let is_reached = match next.is_pause {
+                true => taken >= 0.0 && is_within(Point::SKIP_STRETCH_RATIO, f64::INFINITY),
+                false => taken > 0.0 && is_within(STRETCHES.start, STRETCHES.end),
+            };
+            if !is_reached {
                 return Err(TimeMapError { point, stretch });
             }
             kept.push(next);
-            last = next;
         }
         Ok(Self(kept))
+    }
+
+    /// Of points that are known to be such as [`new`](Self::new) takes, with the start first.
+    pub(super) fn trusted(points: Vec<Point>) -> Self {
+        debug_assert!(Self::new(points.iter().copied()).is_ok());
+        match points.is_empty() {
+            true => Self::default(),
+            false => Self(points),
+        }
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn all(&self) -> &[Point] {
+        &self.0
     }
 
     /// The frame of the input from which Stretch applies.
     #[cfg(feature = "cli")]
     pub fn end(&self) -> f64 {
-        self.0.last().map_or(0.0, |point| point[0])
+        self.0[self.0.len() - 1].source as f64
     }
 }
 
 impl TimeMap {
     /// Goes through `points`, and on from the last as this map does.
     pub fn through(self, points: &Points, texture: &Texture, rate: f64) -> Self {
-        let (mut spans, mut pins, mut last) = (Vec::new(), Vec::new(), [0.0; 2]);
-        for &point in &points.0 {
-            let runs = texture.runs(last[0], point[0]);
+        let (mut spans, mut pins, mut last) = (Vec::new(), Vec::new(), points.0[0].frames());
+        for (point, is_pause) in points.0[1..].iter().map(|it| (it.frames(), it.is_pause)) {
+            let [taken, given] = [0, 1].map(|side| point[side] - last[side]);
+            let [mut frame_in, mut frame_out] = std::mem::replace(&mut last, point);
+            if is_pause {
+                spans.push(Span::straight(frame_in, frame_out, given / taken));
+                continue;
+            }
+            let runs = texture.runs(frame_in, point[0]);
             let stiff: f64 = runs.iter().filter(|run| run.1).map(|run| run.0).sum();
-            let stretches = shared(point[0] - last[0] - stiff, stiff, point[1] - last[1]);
-            let [mut frame_in, mut frame_out] = last;
+            let stretches = shared(taken - stiff, stiff, given);
             for (frames, is_stiff) in runs {
                 let stretch = stretches[usize::from(is_stiff)];
                 spans.push(Span::straight(frame_in, frame_out, stretch));
                 (frame_in, frame_out) = (frame_in + frames, frame_out + frames * stretch);
             }
-            if point[1] - last[1] >= LEAST_PIN_GAP_S * rate {
+            if given >= LEAST_PIN_GAP_S * rate {
                 pins.push(point[0]);
             }
-            last = point;
         }
         let first = self.span_from(last[0]);
         let later = self.spans.iter().filter(|span| span.frame_in > last[0]);
