@@ -12,7 +12,7 @@ const SMOOTHING_SHARES: [f32; 5] = [14.0 / 64.0, 12.0 / 64.0, 8.0 / 64.0, 4.0 / 
 /// Trust goes by this much of the sound to come, if that has been heard: about half its memory.
 const TRUST_AHEAD_HOPS: i64 = 40;
 /// The most of the way to a finer measure of the lag that is gone in one hop.
-const FINE_STEP_SHARE: f32 = 0.3;
+const FINE_STEP_SHARE: f32 = 0.7;
 /// Where the traits change by the root of this in a hop, it is half of that.
 const FINE_CHANGE_POWER: f32 = 0.5;
 

@@ -6,7 +6,7 @@ use super::STRETCHES;
 use super::points::{Point, Points};
 
 /// The map strays no further than this from the path. A reader strays more.
-const TOLERANCE_S: f64 = 0.0015;
+const TOLERANCE_S: f64 = 0.002;
 /// How far inside the range of Stretch a step is kept, for the rounding of its ends.
 const MARGIN_RATIO: f64 = 1.05;
 
