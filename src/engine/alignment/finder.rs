@@ -12,7 +12,7 @@ const SMOOTHING_SHARES: [f32; 5] = [14.0 / 64.0, 12.0 / 64.0, 8.0 / 64.0, 4.0 / 
 /// Trust goes by this much of the sound to come, if that has been heard: about half its memory.
 const TRUST_AHEAD_HOPS: i64 = 40;
 /// The most of the way to a finer measure of the lag that is gone in one hop.
-const FINE_STEP_SHARE: f32 = 0.7;
+const FINE_STEP_SHARE: f32 = 0.5;
 /// Where the traits change by the root of this in a hop, it is half of that.
 const FINE_CHANGE_POWER: f32 = 0.5;
 
@@ -55,7 +55,8 @@ pub(crate) struct Finder {
     /// Of the hops that have been decided.
     evidence: Evidence,
     is_trusted: bool,
-    lag: f32,
+    /// How far the finer measure has the lag from the path's.
+    fine: f32,
     kernels: Kernels,
 }
 
@@ -71,7 +72,7 @@ impl Finder {
             trellis: Trellis::new(sight.reach, sight.foresight),
             evidence: Evidence::default(),
             is_trusted: true,
-            lag: 0.0,
+            fine: 0.0,
             kernels: Kernels::fastest(),
         };
         finder.restart(sight, [0.0; 2]);
@@ -83,7 +84,7 @@ impl Finder {
         (self.ears.iter_mut().zip(peaks)).for_each(|(ear, peak)| ear.restart(peak));
         self.sketches.iter_mut().for_each(Ring::clear);
         self.trellis.restart(sight.reach, sight.foresight);
-        (self.heard, self.evidence, self.lag) = Default::default();
+        (self.heard, self.evidence, self.fine) = Default::default();
         (self.sight, self.is_trusted) = (sight, true);
     }
 
@@ -155,10 +156,9 @@ impl Finder {
             (after[0][n] - before[0][n] + after[1][n] - before[1][n]) / 4.0
         });
         let [along, power] = self.kernels.dot_and_energy(&apart, &change);
-        let within = |lag: f32| lag.clamp(smooth - 0.5, smooth + 0.5);
-        let measured = within(lag_at(hop) + along / (power + f32::EPSILON));
+        let measured = lag_at(hop) - smooth + along / (power + f32::EPSILON);
         let step = FINE_STEP_SHARE * power / (power + FINE_CHANGE_POWER);
-        self.lag = within(self.lag + step * (measured - self.lag));
-        self.lag
+        self.fine += step * (measured.clamp(-0.5, 0.5) - self.fine);
+        smooth + self.fine
     }
 }

@@ -9,9 +9,12 @@ use crate::engine::dsp::{Kernels, LANES, Ring, padded};
 const CHANCE_COSINE: f32 = 0.3;
 /// What it costs to change the lag by a hop. A held note's flutter does not pay for that, and a
 /// consonant pays for several.
-const TOLL_PER_HOP: f32 = 0.25;
+const TOLL_PER_HOP: f32 = 0.2;
 /// In a pause of the take it costs this share.
 const PAUSE_TOLL_SHARE: f32 = 0.08;
+/// What a wait costs on top, for each unit by which the length of the take's traits passes that of a
+/// steady vowel. So vowels are drawn out before consonants are.
+const WAIT_TOLL_RATIO: f32 = 0.8;
 /// What each hop of lag costs while the guide sings. Of two matches, such as two cycles of a
 /// vibrato, it picks the nearer.
 const LAG_COST_PER_HOP: f32 = 0.003;
@@ -19,9 +22,10 @@ const LAG_COST_PER_HOP: f32 = 0.003;
 const COSTLY_LAG_HOPS: usize = 15;
 /// The greatest change of lag in one hop, which only a pause of the take allows.
 pub(super) const SKIP_HOPS: usize = 16;
+const SKIP: i8 = SKIP_HOPS as i8;
 /// The changes of lag beside none, each with its share of the toll: the take waits, goes at twice
 /// or three times its speed, or skips.
-const MOVES: [(i8, f32); 4] = [(-1, 1.0), (1, 1.0), (2, 2.4), (SKIP_HOPS as i8, 0.0)];
+const MOVES: [(i8, f32); 4] = [(-1, 1.0), (1, 1.0), (2, 2.4), (SKIP, SKIP as f32)];
 /// The score of a path that cannot be.
 const BARRED_SCORE: f32 = -1e30;
 
@@ -132,11 +136,16 @@ impl Trellis {
         let (held, moved) = (before(0), MOVES.map(|(by, _)| before(by)));
         let least_toll = TOLL_PER_HOP * PAUSE_TOLL_SHARE;
         for index in 0..width {
+            let (length, toll) = (lengths[index], tolls[index] + least_toll);
             let (mut best, mut step) = (held[index], 0);
             for (&(by, share), scores) in MOVES.iter().zip(moved) {
-                let toll = match by == SKIP_HOPS as i8 {
-                    true => skip_tolls[index] + least_toll * SKIP_HOPS as f32,
-                    false => share * (tolls[index] + least_toll),
+                let toll = match by {
+                    ..0 => {
+                        share * toll
+                            + WAIT_TOLL_RATIO * if length > 1.0 { length - 1.0 } else { 0.0 }
+                    }
+                    SKIP => share * least_toll + skip_tolls[index],
+                    _ => share * toll,
                 };
                 let score = scores[index] - toll;
                 (best, step) = if score > best {
@@ -147,7 +156,6 @@ impl Trellis {
             }
             // A hop that is more eventful than the guide's counts for no more, or paths would
             // linger on it. So a take that is the guide stays at no lag.
-            let length = lengths[index];
             let share = own / (if length > own { length } else { own } + f32::EPSILON);
             let gain = share * (gains[index] - CHANCE_COSINE * own * length);
             (gains[index], moves[index]) = (best + gain - guide.presence * costs[index], step);
