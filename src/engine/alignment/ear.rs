@@ -37,8 +37,9 @@ const DOUBLING_DB: f32 = 3.0103;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Sketch {
     pub traits: [f32; TRAITS],
-    /// The lengths of the slopes and of the cepstra, as vectors.
-    pub lengths: [f32; 2],
+    /// As vectors: of all the traits, and of the cepstra alone.
+    pub length: f32,
+    pub vowel_length: f32,
     /// From 0 in a pause to 1.
     pub presence: f32,
     /// The share of all before it that no longer counts, because the singer has come in.
@@ -71,10 +72,19 @@ impl Ear {
         }
     }
 
-    /// Forgets all, and expects no band to be louder than `peak`, which is 0 if that is not known.
-    pub fn restart(&mut self, peak: f32) {
+    /// Forgets all. If the `whole` recording is known, it then starts with that one's peak, and
+    /// the mean of its first sounds.
+    pub fn restart(&mut self, whole: &[Powers]) {
         (self.powers, self.mean, self.mean_hops) = Default::default();
-        self.peak = peak.max(FAINTEST_PEAK_POWER);
+        let peak = highest(whole.as_flattened()).max(FAINTEST_PEAK_POWER);
+        self.peak = peak;
+        for powers in whole {
+            self.hear(powers);
+            if self.mean_hops >= MEAN_HOPS {
+                break;
+            }
+        }
+        (self.powers, self.peak) = (Default::default(), peak);
     }
 
     pub fn hear(&mut self, powers: &Powers) -> Sketch {
@@ -128,7 +138,8 @@ impl Ear {
         cepstra.iter_mut().for_each(|it| *it *= gains[1]);
         Sketch {
             traits,
-            lengths: [0, 1].map(|part| gains[part] * squares[part].sqrt()),
+            length: (gains[0].powi(2) * squares[0] + gains[1].powi(2) * squares[1]).sqrt(),
+            vowel_length: gains[1] * squares[1].sqrt(),
             presence,
             novelty: 0.0,
         }
@@ -141,10 +152,5 @@ impl Sketch {
 
     pub fn is_quiet(&self) -> bool {
         self.presence < Self::QUIET_SHARE
-    }
-
-    /// That of all its traits.
-    pub fn length(&self) -> f32 {
-        (self.lengths[0].powi(2) + self.lengths[1].powi(2)).sqrt()
     }
 }

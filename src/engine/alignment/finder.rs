@@ -49,8 +49,9 @@ pub(crate) struct Finder {
     /// Of the guide and of the take.
     ears: [Ear; 2],
     sketches: [Ring<Sketch>; 2],
-    /// The hops that have been taken in.
+    /// The hops that have been taken in, and those of each that were not quiet.
     heard: usize,
+    pub sung: [usize; 2],
     trellis: Trellis,
     /// Of the hops that have been decided.
     evidence: Evidence,
@@ -69,22 +70,23 @@ impl Finder {
             ears: [Ear::new(), Ear::new()],
             sketches: [sketches(), sketches()],
             heard: 0,
+            sung: [0; 2],
             trellis: Trellis::new(sight.reach, sight.foresight),
             evidence: Evidence::default(),
             is_trusted: true,
             fine: 0.0,
             kernels: Kernels::fastest(),
         };
-        finder.restart(sight, [0.0; 2]);
+        finder.restart(sight, [&[]; 2]);
         finder
     }
 
-    /// `peaks` are the greatest powers that the guide and the take will have, or 0 if not known.
-    pub fn restart(&mut self, sight: Sight, peaks: [f32; 2]) {
-        (self.ears.iter_mut().zip(peaks)).for_each(|(ear, peak)| ear.restart(peak));
+    /// `wholes` are all of the guide and of the take, or empty where that is yet to come.
+    pub fn restart(&mut self, sight: Sight, wholes: [&[Powers]; 2]) {
+        (self.ears.iter_mut().zip(wholes)).for_each(|(ear, whole)| ear.restart(whole));
         self.sketches.iter_mut().for_each(Ring::clear);
         self.trellis.restart(sight.reach, sight.foresight);
-        (self.heard, self.evidence, self.fine) = Default::default();
+        (self.heard, self.sung, self.evidence, self.fine) = Default::default();
         (self.sight, self.is_trusted) = (sight, true);
     }
 
@@ -93,8 +95,10 @@ impl Finder {
         let [guide, take] = [0, 1].map(|side| self.ears[side].hear(powers[side]));
         self.heard += 1;
         let sketched = self.heard.checked_sub(LATE_HOPS + 1)?;
-        self.sketches[0].push(guide);
-        self.sketches[1].push(take);
+        for (side, sketch) in [guide, take].into_iter().enumerate() {
+            self.sketches[side].push(sketch);
+            self.sung[side] += usize::from(!sketch.is_quiet());
+        }
         self.trellis.add(&take);
         let newest = sketched.checked_sub(self.sight.reach)?;
         self.trellis.step(&self.sketches[0].at(newest as i64));
@@ -109,6 +113,10 @@ impl Finder {
         [0, 1].map(|side| &self.sketches[side].slice(places[side], 1)[0])
     }
 
+    fn bend(&self, hop: i64) -> i64 {
+        self.trellis.lag_at(hop) - self.trellis.lag_at(hop - 1)
+    }
+
     fn decide(&mut self, hop: i64) -> Found {
         let is_quiet = self.pair(hop).map(Sketch::is_quiet);
         let is_trusted = self.judge(hop);
@@ -121,8 +129,8 @@ impl Finder {
 
     /// A pause of the take is judged by the sound after it, so that it is used to get there.
     fn judge(&mut self, hop: i64) -> bool {
-        let ([guide, take], mut evidence) = (self.pair(hop), self.evidence);
-        evidence.add(guide, take, self.kernels);
+        let mut evidence = self.evidence;
+        evidence.add(self.pair(hop), self.bend(hop), self.kernels);
         self.evidence = evidence;
         let end = self.trellis.end();
         let Some(next) = (hop..end).find(|&hop| !self.pair(hop)[1].is_quiet()) else {
@@ -133,7 +141,7 @@ impl Finder {
             let [guide, take] = self.pair(ahead);
             is_shared |= !guide.is_quiet() && !take.is_quiet();
             if ahead > hop {
-                evidence.add(guide, take, self.kernels);
+                evidence.add([guide, take], self.bend(ahead), self.kernels);
             }
         }
         self.is_trusted = evidence.is_trusted(self.is_trusted);

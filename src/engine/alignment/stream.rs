@@ -50,7 +50,7 @@ impl Stream {
     /// Forgets all that it has heard.
     pub fn clear(&mut self) {
         self.bands.iter_mut().for_each(Bands::clear);
-        self.finder.restart(self.sight, [0.0; 2]);
+        self.finder.restart(self.sight, [&[]; 2]);
         self.lags.clear();
         (self.powers, self.course, self.unmatched_hops) = Default::default();
     }

@@ -93,7 +93,7 @@ impl Trellis {
     pub fn add(&mut self, take: &Sketch) {
         self.quiet_hops = usize::from(take.is_quiet()) * (self.quiet_hops + 1);
         self.traits.push(take.traits);
-        self.lengths.push(take.length());
+        self.lengths.push(take.length);
         self.tolls
             .push(TOLL_PER_HOP * (1.0 - PAUSE_TOLL_SHARE) * take.presence);
         (self.skip_tolls).push(f32::from(self.quiet_hops <= SKIP_HOPS) * -BARRED_SCORE);
@@ -126,7 +126,7 @@ impl Trellis {
     #[inline(always)]
     fn extend(&mut self, guide: &Sketch, first: i64) -> usize {
         let (lags, row) = (2 * self.reach + 1, self.row(self.end()));
-        let (width, own) = (padded(lags), guide.length());
+        let (width, own) = (padded(lags), guide.length);
         let [lengths, tolls, skip_tolls] = [&self.lengths, &self.tolls, &self.skip_tolls]
             .map(|it| &it.slice(first, width)[..width]);
         let (gains, costs) = (&mut self.gains[..width], &self.costs[..width]);

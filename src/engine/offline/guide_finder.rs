@@ -3,7 +3,7 @@
 use super::automation::Automation;
 use crate::engine::alignment::{Bands, Course, Finder, Found, Powers, Sight};
 use crate::engine::controls::{Control, Settings};
-use crate::engine::dsp::{Format, MAX_TICK, highest};
+use crate::engine::dsp::{Format, MAX_TICK};
 use crate::engine::melody::{GuidePitch, HINDSIGHT_S};
 use crate::engine::time::map::{Points, Trail};
 
@@ -125,12 +125,11 @@ impl GuideFinder {
 
     /// The map that goes as far as Align asks. None if the two have too little in common.
     pub fn points(&self, settings: &Settings, automation: &Automation) -> Option<Points> {
-        let found = self.find();
+        let (found, sung) = self.find();
         let is_matched = |it: &&Found| it.is_trusted && it.is_quiet == [false; 2];
         let mut lags: Vec<f32> = found.iter().filter(is_matched).map(|it| it.lag).collect();
-        let sung = |side: usize| found.iter().filter(|it| !it.is_quiet[side]).count();
         let (first, middle) = (*lags.first()?, lags.len() / 2);
-        if (lags.len() as f64) < LEAST_MATCHED_SHARE * sung(0).min(sung(1)) as f64 {
+        if (lags.len() as f64) < LEAST_MATCHED_SHARE * sung as f64 {
             return None;
         }
         let (bands, rate) = (&self.recordings[0].bands, self.format.rate);
@@ -157,8 +156,9 @@ impl GuideFinder {
         Some(trail.finish(self.recordings[1].frames()))
     }
 
-    /// For each hop of the guide, and one more, so that they reach past its end.
-    fn find(&self) -> Vec<Found> {
+    /// For each hop of the guide, and one more, so that they reach past its end. With them come the
+    /// hops of sound in whichever has fewer.
+    fn find(&self) -> (Vec<Found>, usize) {
         let [guide, take] = self.recordings.each_ref().map(|it| &it.powers[..]);
         let hops = self.format.frames(REACH_S) / self.recordings[0].bands.hop;
         let reach = hops.min(guide.len().max(take.len())).max(1);
@@ -167,10 +167,11 @@ impl GuideFinder {
             foresight: reach,
         };
         let mut finder = Finder::new(sight);
-        finder.restart(sight, [guide, take].map(|it| highest(it.as_flattened())));
+        finder.restart(sight, [guide, take]);
         let silence = Powers::default();
-        (0..guide.len() + 1 + sight.delay())
+        let found = (0..guide.len() + 1 + sight.delay())
             .filter_map(|hop| finder.step([guide, take].map(|it| it.get(hop).unwrap_or(&silence))))
-            .collect()
+            .collect();
+        (found, finder.sung[0].min(finder.sung[1]))
     }
 }
