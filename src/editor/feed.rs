@@ -87,7 +87,7 @@ impl Tap {
         if let Event::Status(status) = event {
             let played = (status.chord, status.side_chord, status.has_side_chain);
             if self.played.replace(played) != played
-                || status.input_peak.max(status.output_peak) > SILENCE
+                || (status.input_peak.max(status.output_peak)).max(status.guide_peak) > SILENCE
                 || (status.lag_s - self.lag_s.get()).abs() > STEADY_LAG_S
                 || status.now_s < self.moved_s.get()
             {

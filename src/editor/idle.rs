@@ -1,11 +1,15 @@
 //! Which controls do nothing at present, and why.
 
-use crate::engine::controls::{Control, Harmony, PARTS, Scale, Settings, Tune, VoiceControls};
+use crate::engine::controls::{
+    Control, Harmony, LookAhead, PARTS, Scale, Settings, Tune, VoiceControls,
+};
 
 /// Only modes count. A control that waited for Pitch or Stretch to move would flicker on stage.
 pub fn reason(control: Control, settings: &Settings, is_mono: bool) -> Option<&'static str> {
     if settings.ignores(control) {
         Some("Does nothing in Poly: it needs the pitch of one voice. Set Engine to Voice.")
+    } else if control == Control::Align && settings.look_ahead == LookAhead::Off {
+        Some("Does nothing while Look-ahead is Off. Set that to 0.5 s.")
     } else if control.spec().needs_harmony {
         of_harmony(control, settings, is_mono)
     } else {

@@ -33,6 +33,11 @@ impl Playing<'_> {
         self.settings.listens_for_chords() && !self.has_side_chain
     }
 
+    /// The same for Align and Match Pitch.
+    pub fn lacks_guide(&self) -> bool {
+        self.settings.follows_guide() && !self.has_side_chain
+    }
+
     /// The name of what gives the notes, and what it gives: the keys that are held, or else the
     /// side-chain's chord, while anything listens to them.
     pub fn accompaniment(&self) -> Option<(&'static str, String)> {

@@ -36,7 +36,7 @@ const BUILT_IN: &[(&str, &str, &str)] = built_in![
         "Fourth Below", "Doubler";
     "Character": "Lower Voice", "Higher Voice", "Giant", "Breathy", "Pressed", "Trailer Voice";
     "Timing": "Lazy Phrasing", "Half Time", "Slow Tape", "Syllable Smear", "Long Notes",
-        "Fast Talker", "Laid Back", "Slapback", "Stutter", "Robot Roll", "Rewind";
+        "Fast Talker", "Laid Back", "Slapback", "Stutter", "Robot Roll", "Rewind", "Tight Double";
     "Choirs and mixes": "Choir Up a Tone", "Slow Mix";
 ];
 

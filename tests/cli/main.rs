@@ -11,6 +11,7 @@ mod embedding;
 mod epochs;
 mod failures;
 mod formats;
+mod guide;
 mod harmony;
 mod help;
 mod maps;

@@ -4,7 +4,7 @@ use std::env;
 use std::hint::black_box;
 use std::process::Command;
 
-use esola::{Harmony, Scale};
+use esola::{Harmony, LookAhead, Scale};
 use nice_assert_no_alloc::assert_no_alloc;
 use xtask::singer::phrase;
 
@@ -17,6 +17,8 @@ static TRAP: nice_assert_no_alloc::AllocDisabler = nice_assert_no_alloc::AllocDi
 
 #[test]
 fn set_process_and_reset_do_not_allocate() {
+    let aligned =
+        with(|s| (s.align, s.match_pitch, s.look_ahead) = (100.0, 50.0, LookAhead::Short));
     let moves = [
         settings(0.0, 1.0),
         settings(24.0, 4.0),
@@ -27,9 +29,13 @@ fn set_process_and_reset_do_not_allocate() {
         with(|s| (s.harmony, s.scale) = (Harmony::Intervals, Scale::Major)),
         with(|s| (s.harmony, s.midi_voices) = (Harmony::Midi, [Some((60, 100)); 8])),
         settings(-5.0, 1.5),
+        aligned,
+        aligned,
+        aligned,
     ];
     for (rate, block) in [(8_000, 1), (44_100, 64), (96_000, 20_000)] {
-        let mut left = phrase(rate, 1).samples;
+        let guide = phrase(rate, 1).samples.repeat(2);
+        let mut left = delayed(&guide, frames(rate, 0.05));
         let mut right = scaled(&left, -0.5);
         left[5_000] = f32::NAN;
         let mut engine = engine(rate, 2);
@@ -40,7 +46,7 @@ fn set_process_and_reset_do_not_allocate() {
                 .enumerate()
             {
                 engine.set(&moves[n * block / frames(rate, 0.3) % moves.len()]);
-                engine.process(&mut [left, right]);
+                engine.process_with_side_chain(&mut [left, right], &[&guide[n * block..]]);
                 black_box((engine.latency(), engine.tail()));
             }
             engine.reset();

@@ -3,6 +3,7 @@
 mod aliasing;
 // The allocation trap exists in debug builds only.
 #[cfg(debug_assertions)]
+mod align;
 mod allocation;
 mod automation;
 mod backing;

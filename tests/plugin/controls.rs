@@ -90,7 +90,7 @@ fn controls_are_grouped_by_the_editor_s_pages_and_choices_are_lists() -> Result<
         ("", "Pitch, Stretch, Mix, Bypass, Keep Formants, Formant"),
         (
             "Time",
-            "Look-ahead, Resync, Resync Now, Freeze, Offset, Repeat, Reverse",
+            "Look-ahead, Resync, Resync Now, Freeze, Offset, Repeat, Reverse, Align, Match Pitch",
         ),
         (
             "Setup",

@@ -1,5 +1,6 @@
 //! The built CLAP and VST3, in hosts. A debug build aborts if the audio thread allocates.
 
+mod align;
 #[cfg(feature = "audio-unit")]
 mod audio_unit;
 mod automation;

@@ -65,6 +65,8 @@ fn any_settings(rng: &mut Rng, has_harmony: bool) -> Settings {
         (&mut s.humanise, 0.0, 100.0),
         (&mut s.harmony_tune, 0.0, 100.0),
         (&mut s.harmony_vibrato, 0.0, 100.0),
+        (&mut s.align, 0.0, 100.0),
+        (&mut s.match_pitch, 0.0, 100.0),
         (&mut s.voice_1_level, -60.0, 6.0),
         (&mut s.voice_1_pan, -100.0, 100.0),
         (&mut s.voice_1_formant, -12.0, 12.0),

@@ -118,7 +118,7 @@ fn flags(task: Task) -> (String, String, String) {
 }
 
 /// Builds the command, which lands beside this program.
-fn build() -> Result<PathBuf> {
+pub fn build() -> Result<PathBuf> {
     let status = Command::new(env!("CARGO"))
         .args(["build", "--quiet", "--release", "--package", "esola"])
         .args([
@@ -133,7 +133,11 @@ fn build() -> Result<PathBuf> {
     Ok(std::env::current_exe()?.with_file_name("esola"))
 }
 
-fn write(path: &Path, samples: &[f32], channels: usize) -> Result<()> {
+pub fn write<'a>(
+    path: &Path,
+    samples: impl IntoIterator<Item = &'a f32>,
+    channels: usize,
+) -> Result<()> {
     let spec = WavSpec {
         channels: channels as u16,
         sample_rate: RATE,
@@ -148,7 +152,7 @@ fn write(path: &Path, samples: &[f32], channels: usize) -> Result<()> {
 }
 
 /// User and system time together.
-fn cpu_ms(program: &Path, args: &str, folder: &Path) -> Result<f64> {
+pub fn cpu_ms(program: &Path, args: &str, folder: &Path) -> Result<f64> {
     let children_us = || {
         getrusage(UsageWho::RUSAGE_CHILDREN)
             .map(|usage| (usage.user_time() + usage.system_time()).num_microseconds())

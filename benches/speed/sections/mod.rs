@@ -1,5 +1,6 @@
 //! The benchmark's sections, each of which can be run alone by name.
 
+mod align;
 mod bursts;
 mod chords;
 mod command;
@@ -24,7 +25,7 @@ type Report = fn(&Voices) -> Result<()>;
 const TASKS: [Task; 3] = [Task::Stretch(1.5), Task::Pitch(4.0), Task::Pitch(-5.0)];
 const POLY_TASKS: [Task; 2] = [Task::Stretch(1.25), Task::Pitch(4.0)];
 
-pub const SECTIONS: [(&str, Report); 19] = [
+pub const SECTIONS: [(&str, Report); 21] = [
     ("speed", |voices| peers::speed(voices, &VOICE, &TASKS)),
     ("blocks", |voices| peers::blocks(voices, &VOICE, &TASKS)),
     ("bursts", bursts::report),
@@ -42,6 +43,8 @@ pub const SECTIONS: [(&str, Report); 19] = [
         peers::speed(voices, &TUNED_HARMONY, &TASKS[1..2])
     }),
     ("chords", chords::report),
+    ("align", align::live),
+    ("guide", align::render),
     ("residual", residual::report),
     ("poly", |voices| peers::speed(voices, &POLY, &POLY_TASKS)),
     ("vsola", vsola::report),

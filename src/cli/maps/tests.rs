@@ -15,6 +15,7 @@ fn every_spelling_of_a_time_map_agrees() {
         "24000 33600\n72000 67200\n",
         "\u{FEFF}  24000\t33600\r\n\r\n72000   67200 # late\r\n",
         "2.400000000000000000e+04 3.36e4\n71999.9999 67200.0",
+        "2.4e4 3.36e4\n7.2E4 67200",
         "Verse two\nsource,target\n24000,33600\n\"72000\", \"67200\",",
         "source (s);target (s)\n0,5s;0,7s\n1,5s;1,4s",
         "0,5 s 700 ms\n0:01.5 0:00:01.4 second word",

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use clap::builder::ArgPredicate;
 use clap::{Arg, ArgMatches, value_parser};
 
 use super::side_chain;
@@ -35,13 +34,12 @@ pub(super) fn args() -> [Arg; 2] {
     ]
 }
 
-/// Has the flag turn Align up, unless a time map does its work.
-pub(super) fn implied(align: Arg) -> Arg {
-    (align.default_value_if("time-map", ArgPredicate::IsPresent, None)).default_value_if(
-        FLAG,
-        ArgPredicate::IsPresent,
-        "100",
-    )
+/// Has the flag turn Align up, unless another flag, a preset or a time map says otherwise.
+pub(super) fn imply(args: &ArgMatches, settings: &mut Settings) {
+    let is_set = flags::is_given(args, Control::Align) || settings.align > 0.0;
+    if args.contains_id(FLAG) && !is_set && !args.contains_id("time-map") {
+        settings.align = Control::Align.spec().range().1;
+    }
 }
 
 pub(super) struct Guide {

@@ -60,7 +60,6 @@ pub(super) fn command() -> Command {
         .mut_arg(Control::FollowSideChain.id(), side_chain::implied)
         .args(timing::args())
         .args(guide::args())
-        .mut_arg(Control::Align.id(), guide::implied)
         .arg(recipe::real_time_arg())
         .arg(contour_map::arg())
         .arg(marks::arg())

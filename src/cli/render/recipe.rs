@@ -74,7 +74,8 @@ pub(super) struct Recipe {
 
 impl Recipe {
     pub fn new(args: &ArgMatches) -> Result<Self> {
-        let settings = flags::settings(args)?;
+        let mut settings = flags::settings(args)?;
+        guide::imply(args, &mut settings);
         let file = args.get_one::<PathBuf>("automation");
         let mut automation = file
             .map(|path| automation::open(path))

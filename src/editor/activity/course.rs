@@ -1,5 +1,5 @@
-//! The playhead's course over the last bars: the input, how far from it the playhead was, and what
-//! was heard.
+//! The playhead's course over the last bars: the input, how far from it the playhead was, what was
+//! heard, and any guide that it is to fit.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -31,8 +31,8 @@ const NARROWEST_BEAT: f32 = 8.0;
 struct Mark {
     /// The input's time as it came in, and that of the song as it was heard.
     times_s: [f64; 2],
-    /// Of the input and of the output.
-    peaks: [f32; 2],
+    /// Of the input, the output and the guide.
+    peaks: [f32; 3],
     lag_s: f64,
     replays: bool,
     bar: Bar,
@@ -48,7 +48,7 @@ impl Course {
         let Event::Status(status) = event else { return };
         let mark = Mark {
             times_s: [status.now_s, status.now_s - status.latency_s],
-            peaks: [status.input_peak, status.output_peak],
+            peaks: [status.input_peak, status.output_peak, status.guide_peak],
             lag_s: status.lag_s,
             replays: status.replays,
             bar: status.bar,
@@ -57,7 +57,7 @@ impl Course {
             // The engine was reset, or its latency has grown.
             Some(last) if mark.times_s[1] < last.times_s[1] => self.marks.clear(),
             Some(last) if status.now_s - last.times_s[0] < STEP_S => {
-                last.peaks = [0, 1].map(|side| last.peaks[side].max(mark.peaks[side]));
+                last.peaks = [0, 1, 2].map(|side| last.peaks[side].max(mark.peaks[side]));
             }
             _ => self.marks.push_back(mark),
         }
@@ -65,7 +65,7 @@ impl Course {
         while self.marks.pop_front_if(is_stale).is_some() {}
     }
 
-    pub fn show(&self, ui: &Ui, rect: Rect) {
+    pub fn show(&self, ui: &Ui, rect: Rect, has_guide: bool) {
         theme::panel(ui.painter(), rect, theme::WELL);
         let body = rect.shrink2(vec2(8.0, 4.0));
         let (painter, last) = (ui.painter(), self.marks.back());
@@ -79,21 +79,31 @@ impl Course {
             marks: shown.copied().collect(),
             span,
         };
-        let [input, lag, heard] = lanes::split(body, [(0.0, 0.17), (0.25, 0.75), (0.83, 1.0)]);
+        let shares = match has_guide {
+            true => [(0.0, 0.16), (0.23, 0.59), (0.66, 0.82), (0.84, 1.0)],
+            false => [(0.0, 0.17), (0.25, 0.75), (0.83, 1.0), (1.0, 1.0)],
+        };
+        let [input, lag, heard, guide] = lanes::split(body, shares);
         plot.grid();
-        for (side, name, lane, colour) in [
-            (0, "Input", input, theme::VOICE),
-            (1, "Heard", heard, theme::LEVEL),
-        ] {
+        let sounds = [
+            ("Input", 0, input, theme::VOICE),
+            ("Heard", 1, heard, theme::LEVEL),
+            ("Guide", 0, guide, theme::VOICES[1]),
+        ];
+        let sounds = sounds
+            .into_iter()
+            .enumerate()
+            .take(2 + usize::from(has_guide));
+        for (sound, (name, clock, lane, colour)) in sounds {
             let at = pos2(body.left(), lane.center());
             painter.text(at, Align2::LEFT_CENTER, name, theme::font(10.5), colour);
-            plot.level(
-                self.marks
-                    .iter()
-                    .map(|it| (it.times_s[side], it.peaks[side])),
-                lane,
-                colour,
-            );
+            let peaks = (self.marks.iter()).map(|it| (it.times_s[clock], it.peaks[sound]));
+            plot.level(peaks, lane, colour);
+        }
+        if has_guide {
+            let peak = (plot.marks.iter()).fold(0.0, |peak, it| it.peaks[2].max(peak));
+            let text = format!("peaks at {:.0} dB", 20.0 * peak.log10());
+            describe(ui, body.with_min_y(guide.min), "Guide", &text);
         }
         let lags = plot.lag(lag, body.left());
         let jumps = plot

@@ -62,7 +62,9 @@ impl Cell {
             Self::Suggestion => widgets::suggestion(desk.ui, rect, desk.playing, desk.gestures),
             Self::Voices => voices::show(desk, rect),
             Self::Threshold => desk.meter.show(desk.ui, rect, desk.gestures),
-            Self::Course => desk.course.show(desk.ui, rect),
+            Self::Course => {
+                (desk.course).show(desk.ui, rect, desk.playing.settings.follows_guide())
+            }
             Self::Gig => {
                 (desk.gig_page).show(desk.ui, rect, desk.board, desk.preset, desk.gestures)
             }

@@ -53,6 +53,9 @@ pub(super) fn time(Playing { settings, .. }: &Playing) -> &'static str {
     match settings.stretch {
         _ if settings.freeze => "Frozen. The song moves on, so lag builds up.",
         _ if settings.replays() => "Switch Repeat and Reverse off to come back to the song.",
+        1.0 if settings.align > 0.0 => {
+            "A double that is too tight sounds like one voice. Turn Align down to loosen it."
+        }
         1.0 if settings.offset != 0.0 => "Draw Offset in your DAW to move single words.",
         1.0 => "Playing at the speed of the song.",
         ..1.0 => "Speeding up uses lag, and then Look-ahead.",

@@ -27,6 +27,18 @@ pub struct Page {
 
 const PADDING: f32 = 10.0;
 
+const TIME_PICTURE: Cell = Row(&[
+    (4.0, Course),
+    (
+        0.9,
+        Column(&[(1.0, Space), (10.0, One(Control::Align)), (1.0, Space)]),
+    ),
+    (
+        0.9,
+        Column(&[(1.0, Space), (10.0, One(Control::MatchPitch)), (1.0, Space)]),
+    ),
+]);
+
 const TIME_CONTROLS: Cell = Row(&[
     (1.0, One(Control::Offset)),
     (
@@ -112,7 +124,7 @@ pub const PAGES: &[Page] = &[
         hint: hints::time,
         colour: theme::TIME,
         master: None,
-        cell: Column(&[(120.0, Course), (98.0, TIME_CONTROLS)]),
+        cell: Column(&[(120.0, TIME_PICTURE), (98.0, TIME_CONTROLS)]),
     },
     Page {
         title: "Voice",

@@ -21,6 +21,8 @@ const NOTE_LINGERS_S: f64 = 0.25;
 const WARNING_LINGERS_S: f64 = 1.0;
 /// Longer than a breath or a run of consonants.
 const PITCHLESS_S: f32 = 3.0;
+/// Longer than an ad-lib.
+const UNMATCHED_S: f32 = 2.0;
 
 #[derive(Default)]
 pub struct Readouts {
@@ -92,6 +94,9 @@ impl Readouts {
             (_, LookAhead::Off) if is_too_early => {
                 "Offset cannot make the voice early without Look-ahead. Turn it on under Time."
             }
+            (_, LookAhead::Off) if settings.align > 0.0 => {
+                "Align has to hear both voices early. Set Look-ahead to 0.5 s, under Time."
+            }
             _ if is_too_early => "Offset is earlier than Look-ahead reaches. Choose a longer one.",
             (Some(_), LookAhead::Off) => {
                 "Nothing to speed up: no lag is left. Turn on Look-ahead under Time, or first build lag with Stretch above 1."
@@ -101,6 +106,12 @@ impl Readouts {
             }
             (Some(_), _) => "Nothing to speed up: Look-ahead is used up. Choose a longer one.",
             _ if is_poly && settings.harmony != Harmony::Off => NO_HARMONY_IN_POLY,
+            _ if playing.lacks_guide() => {
+                "No side-chain is connected, or it is silent. Route the lead vocal to it."
+            }
+            _ if self.status.unmatched_s > UNMATCHED_S => {
+                "The side-chain has other words, or is too far off, so Align leaves the timing alone."
+            }
             _ if playing.lacks_side_chain() => {
                 "No side-chain is connected, or it is silent. Route a guitar or a backing track to it."
             }

@@ -1,5 +1,7 @@
 //! The Time page.
 
+use xtask::singer::Line;
+
 use super::*;
 
 #[test]
@@ -30,6 +32,29 @@ fn the_time_page_draws_loops_and_the_way_back() {
         rig.reading("Playhead"),
         "Playhead: 0.00 to 0.00 s behind, 0 jumps"
     );
+}
+
+#[test]
+fn align_says_what_it_lacks_and_then_draws_the_guide() {
+    let mut rig = Rig::on_page("Time", |it| it.align = 100.0);
+    assert!(rig.reading("Advice").contains("Set Look-ahead to 0.5 s"));
+    assert!(
+        rig.description(Control::Align)
+            .contains("Look-ahead is Off")
+    );
+    assert!(rig.ui.query_by_label_contains("Guide: ").is_none());
+    rig.click("Look-ahead: 0.5 s");
+    let [take, guide] = [0.1, 0.0].map(|late_s| Line::new(1, 16).sing(RATE, |_| late_s));
+    rig.play(&take[..RATE as usize]);
+    assert!(rig.reading("Advice").contains("Route the lead vocal"));
+
+    rig.accompany(&take, &guide);
+    assert!(rig.reading("Advice").contains("too tight"));
+    assert_eq!(rig.reading("Guide: "), "Guide: peaks at -6 dB");
+    assert!(rig.reading("Playhead").starts_with("Playhead: -0.1"));
+    let [take, other] = [2, 3].map(|seed| Line::new(seed, 16).sing(RATE, |_| 0.0));
+    rig.accompany(&take, &other);
+    assert!(rig.reading("Advice").contains("other words"));
 }
 
 #[test]

@@ -40,6 +40,8 @@ pub(crate) struct Found {
     /// Whether that is worth following: both sing here, or will when the take next does, and their
     /// words match.
     pub is_trusted: bool,
+    /// Whether that is beyond doubt.
+    pub is_sure: bool,
     /// Whether the guide, and the take at that lag, are in a pause.
     pub is_quiet: [bool; 2],
 }
@@ -119,23 +121,23 @@ impl Finder {
 
     fn decide(&mut self, hop: i64) -> Found {
         let is_quiet = self.pair(hop).map(Sketch::is_quiet);
-        let is_trusted = self.judge(hop);
+        let evidence = self.judge(hop);
         Found {
             lag: self.refine(hop),
-            is_trusted,
+            is_trusted: evidence.is_some(),
+            is_sure: evidence.is_some_and(|it| it.is_sure()),
             is_quiet,
         }
     }
 
-    /// A pause of the take is judged by the sound after it, so that it is used to get there.
-    fn judge(&mut self, hop: i64) -> bool {
+    /// The evidence for this hop, if that is trusted. A pause of the take is judged by the sound after
+    /// it, so that it is used to get there.
+    fn judge(&mut self, hop: i64) -> Option<Evidence> {
         let mut evidence = self.evidence;
         evidence.add(self.pair(hop), self.bend(hop), self.kernels);
         self.evidence = evidence;
         let end = self.trellis.end();
-        let Some(next) = (hop..end).find(|&hop| !self.pair(hop)[1].is_quiet()) else {
-            return false;
-        };
+        let next = (hop..end).find(|&hop| !self.pair(hop)[1].is_quiet())?;
         let mut is_shared = false;
         for ahead in next..end.min(next + TRUST_AHEAD_HOPS) {
             let [guide, take] = self.pair(ahead);
@@ -145,7 +147,7 @@ impl Finder {
             }
         }
         self.is_trusted = evidence.is_trusted(self.is_trusted);
-        self.is_trusted && is_shared
+        (self.is_trusted && is_shared).then_some(evidence)
     }
 
     /// Evens the path out, and places it between two hops by how the traits change there.

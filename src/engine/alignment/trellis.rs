@@ -22,6 +22,7 @@ const LAG_COST_PER_HOP: f32 = 0.003;
 const COSTLY_LAG_HOPS: usize = 15;
 /// The greatest change of lag in one hop, which only a pause of the take allows.
 pub(super) const SKIP_HOPS: usize = 16;
+/// The same as a move.
 const SKIP: i8 = SKIP_HOPS as i8;
 /// The changes of lag beside none, each with its share of the toll: the take waits, goes at twice
 /// or three times its speed, or skips.

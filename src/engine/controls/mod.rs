@@ -360,6 +360,12 @@ impl Settings {
         self.match_pitch > 0.0 && !self.ignores(Control::MatchPitch)
     }
 
+    /// Whether Align or Match Pitch is at work in a live engine.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn follows_guide(&self) -> bool {
+        self.aligns_live() || self.matches_pitch()
+    }
+
     /// How far Align may move a live voice either way. The rest of Look-ahead shows it what comes next.
     pub(crate) fn align_reach_s(&self) -> f64 {
         (ALIGN_REACH_SHARE * self.look_ahead.seconds()).min(LONGEST_ALIGN_REACH_S)

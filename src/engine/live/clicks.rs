@@ -98,6 +98,8 @@ impl Trial {
         if (Control::Key as usize..Control::Harmony as usize).contains(&(own as usize)) {
             start.push(set(rng, Control::Tune));
         }
+        let aligns = own == Control::Align;
+        start.extend(aligns.then_some(Step::Set(Control::LookAhead, 1.0)));
         for _ in 0..rng.usize(..3) {
             let control = any_control(rng);
             start.extend(control.spec().in_presets.then(|| set(rng, control)));
@@ -115,7 +117,7 @@ impl Trial {
             };
             steps.push((frame, step));
         }
-        let frames = frame + RATE as usize / 4;
+        let frames = frame + RATE as usize / 4 + usize::from(aligns) * RATE as usize / 2;
         let end = rng.usize(RATE as usize / 10..2 * frames);
         Self {
             hz: 60.0 * 10f64.powf(rng.f64()),
@@ -181,6 +183,14 @@ impl Trial {
     fn play(&self) -> Vec<f32> {
         let (mut engine, mut settings) = (Engine::new(RATE, 1).unwrap(), Settings::default());
         let mut audio = self.voice();
+        // A guide that is a third of a semitone sharp, and earlier.
+        let guide = Self {
+            hz: 1.02 * self.hz,
+            steps: self.steps.clone(),
+            ..*self
+        }
+        .voice()
+        .split_off(RATE as usize / 12);
         let ends = self.steps[1..].iter().map(|it| it.0).chain([self.frames]);
         for (&(frame, step), end) in self.steps.iter().zip(ends) {
             step.apply(&mut settings);
@@ -192,7 +202,8 @@ impl Trial {
                     ..Transport::default()
                 });
             }
-            engine.process(&mut [&mut audio[frame..end]]);
+            let guide = guide.get(frame..).unwrap_or_default();
+            engine.process_with_side_chain(&mut [&mut audio[frame..end]], &[guide]);
         }
         audio
     }

@@ -126,7 +126,7 @@ impl GuideFinder {
     /// The map that goes as far as Align asks. None if the two have too little in common.
     pub fn points(&self, settings: &Settings, automation: &Automation) -> Option<Points> {
         let (found, sung) = self.find();
-        let is_matched = |it: &&Found| it.is_trusted && it.is_quiet == [false; 2];
+        let is_matched = |it: &&Found| it.is_sure && it.is_quiet == [false; 2];
         let mut lags: Vec<f32> = found.iter().filter(is_matched).map(|it| it.lag).collect();
         let (first, middle) = (*lags.first()?, lags.len() / 2);
         if (lags.len() as f64) < LEAST_MATCHED_SHARE * sung as f64 {

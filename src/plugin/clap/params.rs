@@ -22,7 +22,7 @@ use crate::plugin::edits::Edit;
 use crate::plugin::{Instance, NAME, parameters};
 
 /// What a controller's eight knobs get.
-const PAGES: [(&str, &[Control]); 12] = [
+const PAGES: [(&str, &[Control]); 13] = [
     (
         "Perform",
         &[
@@ -130,6 +130,7 @@ const PAGES: [(&str, &[Control]); 12] = [
             Control::HarmonyVibrato,
         ],
     ),
+    ("Align", &[Control::Align, Control::MatchPitch]),
 ];
 
 fn id(control: Control) -> ClapId {

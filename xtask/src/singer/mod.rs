@@ -12,11 +12,13 @@
 //! ```
 
 mod glottis;
+mod line;
 mod tract;
 
 use std::f64::consts::{PI, TAU};
 
 use glottis::Glottis;
+pub use line::Line;
 use tract::Resonator;
 pub use tract::Vowel;
 
