@@ -177,7 +177,9 @@ fn a_batch_and_a_pipe_are_fitted_as_one_file_is() {
 #[test]
 fn another_song_is_warned_of_and_moves_nothing() {
     let folder = folder(0.0);
-    let other = Line::new(6, 20).transposed(3.0).sing(RATE * 2 / 3, |_| 0.0);
+    // With three vowels in all, a few syllables can be found in any other line.
+    folder.write("in.wav", float(1), &Line::new(1, 30).sing(RATE, |_| 0.0));
+    let other = Line::new(6, 50).transposed(3.0).sing(RATE * 2 / 3, |_| 0.0);
     folder.write("other.wav", float(1), &other);
     let said = folder.run("render in.wav out.wav --guide other.wav");
     let warning = String::from_utf8_lossy(&said.stderr);

@@ -200,8 +200,8 @@ fn a_point_that_cannot_be_reached_is_named() {
             "point 1 of the time map runs backwards from the point before",
         ),
         (
-            &[(0, 100)],
-            "point 0 of the time map has the same source as the start, but another target",
+            &[(100, 100), (100, 200)],
+            "point 1 of the time map has the same source as the point before, but another target",
         ),
         (
             &[(1000, 4100)],

@@ -37,9 +37,8 @@ const DOUBLING_DB: f32 = 3.0103;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Sketch {
     pub traits: [f32; TRAITS],
-    /// As vectors: of all the traits, and of the slopes and the cepstra alone.
+    /// As vectors: of all the traits, and of the cepstra alone.
     pub length: f32,
-    pub slope_length: f32,
     pub vowel_length: f32,
     /// From 0 in a pause to 1.
     pub presence: f32,
@@ -140,7 +139,6 @@ impl Ear {
         Sketch {
             traits,
             length: (gains[0].powi(2) * squares[0] + gains[1].powi(2) * squares[1]).sqrt(),
-            slope_length: gains[0] * squares[0].sqrt(),
             vowel_length: gains[1] * squares[1].sqrt(),
             presence,
             novelty: 0.0,

@@ -3,7 +3,7 @@
 use super::bands::Powers;
 use super::ear::{Ear, LATE_HOPS, Sketch, TRAITS};
 use super::trellis::{SKIP_HOPS, Trellis};
-use super::trust::Evidence;
+use super::trust::{Evidence, Trust};
 use crate::engine::dsp::{Kernels, Ring};
 
 /// The weights by which the path's steps are evened out, from the hop itself outwards. They add up
@@ -57,7 +57,7 @@ pub(crate) struct Finder {
     trellis: Trellis,
     /// Of the hops that have been decided.
     evidence: Evidence,
-    is_trusted: bool,
+    trust: Trust,
     /// How far the finer measure has the lag from the path's.
     fine: f32,
     kernels: Kernels,
@@ -75,7 +75,7 @@ impl Finder {
             sung: [0; 2],
             trellis: Trellis::new(sight.reach, sight.foresight),
             evidence: Evidence::default(),
-            is_trusted: true,
+            trust: Trust::FIRST,
             fine: 0.0,
             kernels: Kernels::fastest(),
         };
@@ -89,7 +89,7 @@ impl Finder {
         self.sketches.iter_mut().for_each(Ring::clear);
         self.trellis.restart(sight.reach, sight.foresight);
         (self.heard, self.sung, self.evidence, self.fine) = Default::default();
-        (self.sight, self.is_trusted) = (sight, true);
+        (self.sight, self.trust) = (sight, Trust::FIRST);
     }
 
     /// Takes the next hop of the guide and the take. After the [delay](Sight::delay), each call decides one.
@@ -146,8 +146,8 @@ impl Finder {
                 evidence.add([guide, take], self.bend(ahead), self.kernels);
             }
         }
-        self.is_trusted = evidence.is_trusted(self.is_trusted);
-        (self.is_trusted && is_shared).then_some(evidence)
+        let weight = self.pair(hop).iter().map(|it| it.presence).product();
+        (self.trust.judge(&evidence, weight) && is_shared).then_some(evidence)
     }
 
     /// Evens the path out, and places it between two hops by how the traits change there.

@@ -1,6 +1,6 @@
 //! Whether the take and the guide have the same words. Some path always fits best, so this goes by
-//! how alike their vowels are along it, and by how far it has had to bend for that. Any two entries
-//! have like slopes, so those count only where they are very alike, as in speech.
+//! how alike their vowels are along it, and by how far it has had to bend for that. The slopes tell
+//! nothing here, since any two entries have like ones.
 
 use super::bands::BANDS;
 use super::ear::Sketch;
@@ -16,10 +16,11 @@ const BEND_COST_RATIO: f32 = 0.5;
 const TRUSTED_SCORES: [f32; 2] = [0.3, 0.45];
 /// With no benefit of the doubt, lines that differ seldom come to this.
 const SURE_SCORE: f32 = 0.42;
-/// The slopes' cosine counts by as much as it passes this, which different lines seldom reach.
-const TELLING_COSINE: f32 = 0.55;
-/// It is taken to be just that, with the weight of two or three entries.
-const TELLING_HOPS: f32 = 60.0;
+/// They rise for a pair that has shown how well it can match, such as two takes of one singer: to so
+/// far under its usual score.
+const SHORTFALL_SCORES: [f32; 2] = [0.33, 0.2];
+/// Of sound in both, for that score: how long it takes to rise, and to fall.
+const USUAL_HOPS: [f32; 2] = [150.0, 1_500.0];
 /// Until the voices have shown otherwise, they are taken to have this cosine and no bend.
 const FIRST_COSINE: f32 = 0.6;
 /// That weighs as much as so many hops.
@@ -31,9 +32,6 @@ pub(super) struct Evidence {
     /// The cepstra's dot products, and the most that those could be.
     dots: f32,
     most: f32,
-    /// The same of the slopes.
-    slope_dots: f32,
-    slope_most: f32,
     /// The changes of lag, and the hops that they took.
     bends: f32,
     hops: f32,
@@ -52,17 +50,8 @@ impl Evidence {
             kernels.dot(&guide.traits[BANDS..], &take.traits[BANDS..]),
         );
         add(&mut self.most, guide.vowel_length * take.vowel_length);
-        add(
-            &mut self.slope_dots,
-            kernels.dot(&guide.traits[..BANDS], &take.traits[..BANDS]),
-        );
-        add(&mut self.slope_most, guide.slope_length * take.slope_length);
         add(&mut self.bends, bend.abs() as f32);
         add(&mut self.hops, 1.0);
-    }
-
-    pub fn is_trusted(&self, was_trusted: bool) -> bool {
-        self.score(FIRST_HOPS) > TRUSTED_SCORES[usize::from(!was_trusted)]
     }
 
     pub fn is_sure(&self) -> bool {
@@ -71,8 +60,28 @@ impl Evidence {
 
     fn score(&self, first_hops: f32) -> f32 {
         let cosine = (self.dots + FIRST_COSINE * first_hops) / (self.most + first_hops);
-        let telling =
-            (self.slope_dots - TELLING_COSINE * self.slope_most) / (self.slope_most + TELLING_HOPS);
-        cosine + telling.max(0.0) - BEND_COST_RATIO * self.bends / (self.hops + first_hops)
+        cosine - BEND_COST_RATIO * self.bends / (self.hops + first_hops)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Trust {
+    is_given: bool,
+    usual_score: f32,
+}
+
+impl Trust {
+    pub const FIRST: Self = Self {
+        is_given: true,
+        usual_score: 0.0,
+    };
+
+    /// Whether a hop with this `evidence` is trusted. `weight` is from 0 in a pause of either to 1.
+    pub fn judge(&mut self, evidence: &Evidence, weight: f32) -> bool {
+        let (score, side) = (evidence.score(FIRST_HOPS), usize::from(!self.is_given));
+        self.is_given = score > TRUSTED_SCORES[side].max(self.usual_score - SHORTFALL_SCORES[side]);
+        let hops = USUAL_HOPS[usize::from(score < self.usual_score)];
+        self.usual_score += weight * (score - self.usual_score) / hops;
+        self.is_given
     }
 }

@@ -1,7 +1,7 @@
 //! Hears a whole recording and its guide beforehand, and makes the time map that fits one to the other.
 
 use super::automation::Automation;
-use crate::engine::alignment::{Bands, Course, Finder, Found, Powers, Sight};
+use crate::engine::alignment::{Bands, Course, Finder, Found, Powers, Sight, distrust_strays};
 use crate::engine::controls::{Control, Settings};
 use crate::engine::dsp::{Format, MAX_TICK};
 use crate::engine::melody::{GuidePitch, HINDSIGHT_S};
@@ -125,7 +125,8 @@ impl GuideFinder {
 
     /// The map that goes as far as Align asks. None if the two have too little in common.
     pub fn points(&self, settings: &Settings, automation: &Automation) -> Option<Points> {
-        let (found, sung) = self.find();
+        let (mut found, sung) = self.find();
+        distrust_strays(&mut found);
         let is_matched = |it: &&Found| it.is_sure && it.is_quiet == [false; 2];
         let mut lags: Vec<f32> = found.iter().filter(is_matched).map(|it| it.lag).collect();
         let (first, middle) = (*lags.first()?, lags.len() / 2);
