@@ -1,13 +1,15 @@
 //! What Align costs: live, beside a plain shift, and in a render, as the recording grows.
 
 use std::hint::black_box;
+use std::path::Path;
+use std::process::Command;
+use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use cpu_time::ThreadTime;
 use esola::{Engine, LookAhead, Renderer, Settings};
-use nix::sys::resource::{UsageWho, getrusage};
 
-use super::command::{build, cpu_ms, write};
+use super::command::{build, children_ms, write};
 use crate::systems::{BLOCK_FRAMES, RATE};
 use crate::table;
 use crate::timing::ROUNDS;
@@ -78,7 +80,7 @@ pub fn live(voices: &Voices) -> Result<()> {
             pairs.clone().for_each(|(block, side)| play(block, side));
             let clock = ThreadTime::try_now()?;
             for ((block, side), best_s) in pairs.zip(each_s) {
-                let start = is_each_timed.then(std::time::Instant::now);
+                let start = is_each_timed.then(Instant::now);
                 play(block, side);
                 *best_s = start.map_or(*best_s, |it| best_s.min(it.elapsed().as_secs_f64()));
             }
@@ -98,7 +100,6 @@ pub fn live(voices: &Voices) -> Result<()> {
     Ok(())
 }
 
-/// The memory is the most that any command of this run has had, so run this section alone.
 pub fn render(voices: &Voices) -> Result<()> {
     let (esola, folder) = (build()?, tempfile::tempdir()?);
     let lead = voices.excerpts(LOOP_S, RATE, 1)?;
@@ -114,14 +115,32 @@ pub fn render(voices: &Voices) -> Result<()> {
             write(&folder.path().join(name), looped, 1)?;
         }
         let args = "render take.wav out.wav --force --guide lead.wav --match-pitch 100";
-        let ms = cpu_ms(&esola, args, folder.path())?;
+        let (ms, kilobytes) = watch(&esola, args, folder.path())?;
         let cells = [
             format!("{:.2}", ms / 1e3),
             format!("{:.0}", 6e4 * minutes as f64 / ms),
             format!("{:.1}", ms / *first_ms.get_or_insert(ms)),
-            format!("{}", getrusage(UsageWho::RUSAGE_CHILDREN)?.max_rss() / 1000),
+            format!("{}", kilobytes * 1024 / 1_000_000),
         ];
         table::row(format!("{minutes} minutes"), cells);
     }
     Ok(())
+}
+
+/// Its CPU time in milliseconds, and the most memory that Linux says it has had, in kilobytes.
+fn watch(program: &Path, args: &str, folder: &Path) -> Result<(f64, u64)> {
+    let (before_ms, mut kilobytes) = (children_ms()?, 0);
+    let mut child = Command::new(program)
+        .args(args.split(' '))
+        .current_dir(folder)
+        .spawn()?;
+    while child.try_wait()?.is_none() {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id()))?;
+        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+        let peak = peak.and_then(|it| it.trim_end_matches("kB").trim().parse().ok());
+        kilobytes = peak.unwrap_or(kilobytes);
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    ensure!(child.wait()?.success(), "esola {args} failed");
+    Ok((children_ms()? - before_ms, kilobytes))
 }

@@ -151,13 +151,14 @@ pub fn write<'a>(
     Ok(wav.finalize()?)
 }
 
-/// User and system time together.
-pub fn cpu_ms(program: &Path, args: &str, folder: &Path) -> Result<f64> {
-    let children_us = || {
-        getrusage(UsageWho::RUSAGE_CHILDREN)
-            .map(|usage| (usage.user_time() + usage.system_time()).num_microseconds())
-    };
-    let before = children_us()?;
+/// User and system time together, of all the programs that have ended.
+pub fn children_ms() -> Result<f64> {
+    let usage = getrusage(UsageWho::RUSAGE_CHILDREN)?;
+    Ok((usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1000.0)
+}
+
+fn cpu_ms(program: &Path, args: &str, folder: &Path) -> Result<f64> {
+    let before_ms = children_ms()?;
     let status = Command::new(program)
         .args(args.split(' '))
         .current_dir(folder)
@@ -166,5 +167,5 @@ pub fn cpu_ms(program: &Path, args: &str, folder: &Path) -> Result<f64> {
         .status()
         .with_context(|| format!("cannot run {}", program.display()))?;
     ensure!(status.success(), "{} {args} failed", program.display());
-    Ok((children_us()? - before) as f64 / 1000.0)
+    Ok(children_ms()? - before_ms)
 }

@@ -89,6 +89,7 @@ impl Readouts {
     fn warning(&self, playing: &Playing) -> Option<&'static str> {
         let settings = &playing.settings;
         let is_poly = settings.engine == Method::Poly;
+        let is_unmatched = self.status.unmatched_s > UNMATCHED_S;
         let is_too_early = f64::from(settings.offset) / 1000.0 < settings.live_offset_s();
         Some(match (self.starved_s, settings.look_ahead) {
             (_, LookAhead::Off) if is_too_early => {
@@ -109,7 +110,10 @@ impl Readouts {
             _ if playing.lacks_guide() => {
                 "No side-chain is connected, or it is silent. Route the lead vocal to it."
             }
-            _ if self.status.unmatched_s > UNMATCHED_S => {
+            _ if is_unmatched && self.status.is_side_chain_late => {
+                "This DAW delays the side-chain. Send a copy of the lead that is earlier by the total latency."
+            }
+            _ if is_unmatched => {
                 "The side-chain has other words, or is too far off, so Align leaves the timing alone."
             }
             _ if playing.lacks_side_chain() => {

@@ -3,6 +3,7 @@
 use xtask::singer::Line;
 
 use super::*;
+use crate::engine::time::Clock;
 
 #[test]
 fn the_time_page_draws_loops_and_the_way_back() {
@@ -55,6 +56,12 @@ fn align_says_what_it_lacks_and_then_draws_the_guide() {
     let [take, other] = [2, 3].map(|seed| Line::new(seed, 16).sing(RATE, |_| 0.0));
     rig.accompany(&take, &other);
     assert!(rig.reading("Advice").contains("other words"));
+    rig.engine.clock = Clock::Output;
+    rig.accompany(&take, &other);
+    assert!(
+        rig.reading("Advice")
+            .contains("earlier by the total latency")
+    );
 }
 
 #[test]

@@ -22,11 +22,8 @@ const LAG_COST_PER_HOP: f32 = 0.003;
 const COSTLY_LAG_HOPS: usize = 15;
 /// The greatest change of lag in one hop, which only a pause of the take allows.
 pub(super) const SKIP_HOPS: usize = 16;
-/// The same as a move.
-const SKIP: i8 = SKIP_HOPS as i8;
-/// The changes of lag beside none, each with its share of the toll: the take waits, goes at twice
-/// or three times its speed, or skips.
-const MOVES: [(i8, f32); 4] = [(-1, 1.0), (1, 1.0), (2, 2.4), (SKIP, SKIP as f32)];
+/// Of the toll: what a change by two hops costs, at which the take has three times its speed.
+const RUSH_TOLL_RATIO: f32 = 2.4;
 /// The score of a path that cannot be.
 const BARRED_SCORE: f32 = -1e30;
 
@@ -43,6 +40,8 @@ pub(super) struct Trellis {
     quiet_hops: usize,
     /// Of each lag, after as many barred ones as a skip looks back over.
     scores: Box<[f32]>,
+    /// Of each lag too: the best way there, what the newest hop gains there, and what the lag costs.
+    best: Box<[f32]>,
     gains: Box<[f32]>,
     costs: Box<[f32]>,
     /// A row for each hop of the guide, with the move that led to each lag.
@@ -66,6 +65,7 @@ impl Trellis {
             skip_tolls: Ring::new(width, width),
             quiet_hops: 0,
             scores: vec![BARRED_SCORE; SKIP_HOPS + width + 1].into(),
+            best: vec![1.0; width].into(),
             gains: vec![1.0; width].into(),
             costs: vec![1.0; width].into(),
             moves: vec![1; width * (depth + 1)].into(),
@@ -127,42 +127,59 @@ impl Trellis {
     #[inline(always)]
     fn extend(&mut self, guide: &Sketch, first: i64) -> usize {
         let (lags, row) = (2 * self.reach + 1, self.row(self.end()));
-        let (width, own) = (padded(lags), guide.length);
+        let (width, own, presence) = (padded(lags), guide.length, guide.presence);
         let [lengths, tolls, skip_tolls] = [&self.lengths, &self.tolls, &self.skip_tolls]
             .map(|it| &it.slice(first, width)[..width]);
-        let (gains, costs) = (&mut self.gains[..width], &self.costs[..width]);
-        let moves = &mut self.moves[row..][..width];
-        let before =
-            |by: i8| &self.scores[(SKIP_HOPS as isize - isize::from(by)) as usize..][..width];
-        let (held, moved) = (before(0), MOVES.map(|(by, _)| before(by)));
-        let least_toll = TOLL_PER_HOP * PAUSE_TOLL_SHARE;
-        for index in 0..width {
-            let (length, toll) = (lengths[index], tolls[index] + least_toll);
-            let (mut best, mut step) = (held[index], 0);
-            for (&(by, share), scores) in MOVES.iter().zip(moved) {
-                let toll = match by {
-                    ..0 => {
-                        share * toll
-                            + WAIT_TOLL_RATIO * if length > 1.0 { length - 1.0 } else { 0.0 }
-                    }
-                    SKIP => share * least_toll + skip_tolls[index],
-                    _ => share * toll,
-                };
-                let score = scores[index] - toll;
-                (best, step) = if score > best {
-                    (score, by)
-                } else {
-                    (best, step)
-                };
-            }
+        let (best, moves) = (&mut self.best[..width], &mut self.moves[row..][..width]);
+        let before = |by: isize| &self.scores[(SKIP_HOPS as isize - by) as usize..][..width];
+        best.copy_from_slice(before(0));
+        moves.fill(0);
+        let least = TOLL_PER_HOP * PAUSE_TOLL_SHARE;
+        let wait = |(toll, &length): (&f32, &f32)| {
+            toll + least + WAIT_TOLL_RATIO * (higher(length, 1.0) - 1.0)
+        };
+        let skip = |toll: &f32| toll + least * SKIP_HOPS as f32;
+        offer(
+            best,
+            moves,
+            -1,
+            before(-1),
+            tolls.iter().zip(lengths).map(wait),
+        );
+        offer(
+            best,
+            moves,
+            1,
+            before(1),
+            tolls.iter().map(|toll| toll + least),
+        );
+        offer(
+            best,
+            moves,
+            2,
+            before(2),
+            tolls.iter().map(|toll| RUSH_TOLL_RATIO * (toll + least)),
+        );
+        offer(
+            best,
+            moves,
+            SKIP_HOPS as i8,
+            before(SKIP_HOPS as isize),
+            skip_tolls.iter().map(skip),
+        );
+
+        let gains = &mut self.gains[..width];
+        for ((gain, best), (&length, cost)) in gains
+            .iter_mut()
+            .zip(&*best)
+            .zip(lengths.iter().zip(&self.costs))
+        {
             // A hop that is more eventful than the guide's counts for no more, or paths would
             // linger on it. So a take that is the guide stays at no lag.
-            let share = own / (if length > own { length } else { own } + f32::EPSILON);
-            let gain = share * (gains[index] - CHANCE_COSINE * own * length);
-            (gains[index], moves[index]) = (best + gain - guide.presence * costs[index], step);
+            let share = own / (higher(length, own) + f32::EPSILON);
+            *gain = best + share * (*gain - CHANCE_COSINE * own * length) - presence * cost;
         }
         gains[lags..].fill(BARRED_SCORE);
-        let higher = |a: f32, b: f32| if b > a { b } else { a };
         let tops = (gains.as_chunks::<LANES>().0.iter())
             .fold([BARRED_SCORE; LANES], |tops, row| {
                 std::array::from_fn(|lane| higher(tops[lane], row[lane]))
@@ -170,7 +187,9 @@ impl Trellis {
         let top = tops.into_iter().fold(BARRED_SCORE, higher);
         (self.scores[SKIP_HOPS..].iter_mut().zip(&*gains))
             .for_each(|(to, score)| *to = score - top);
-        gains.iter().position(|&it| it == top).unwrap_or(self.reach)
+        let has_top = |row: &[f32]| row.iter().fold(false, |any, &it| any | (it == top));
+        let first = LANES * gains.chunks_exact(LANES).position(has_top).unwrap_or(0);
+        first + gains[first..].iter().position(|&it| it == top).unwrap_or(0)
     }
 
     fn row(&self, hop: i64) -> usize {
@@ -189,4 +208,29 @@ impl Trellis {
             index = index.wrapping_add_signed((-self.moves[self.row(hop) + index]).into());
         }
     }
+}
+
+/// Has each lag take a change `by` so many hops, from paths with these `scores`, where that is its
+/// best way yet.
+#[inline(always)]
+fn offer(
+    best: &mut [f32],
+    moves: &mut [i8],
+    by: i8,
+    scores: &[f32],
+    tolls: impl Iterator<Item = f32>,
+) {
+    for ((best, step), (score, toll)) in best.iter_mut().zip(moves).zip(scores.iter().zip(tolls)) {
+        let is_better = -i8::from(score - toll > *best);
+        (*best, *step) = (
+            higher(*best, score - toll),
+            *step & !is_better | by & is_better,
+        );
+    }
+}
+
+/// Unlike `max`, it vectorises.
+#[inline(always)]
+fn higher(a: f32, b: f32) -> f32 {
+    if b > a { b } else { a }
 }

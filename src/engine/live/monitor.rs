@@ -100,6 +100,8 @@ pub(crate) struct Status {
     pub has_side_chain: bool,
     /// For how long Align has heard other words there than in the input.
     pub unmatched_s: f32,
+    /// Whether the host sends the side-chain for the output, and so late by the latency.
+    pub is_side_chain_late: bool,
     /// Of the input, as Threshold measures it.
     pub input_power: f32,
     /// Whether Threshold or Range takes the input for anything but the singer.

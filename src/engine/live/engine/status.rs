@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::{Engine, Ports};
 use crate::engine::dsp::{Channels, highest};
 use crate::engine::live::monitor::{Bar, Status};
+use crate::engine::time::Clock;
 
 impl Engine {
     /// Of the `frames` that have just been played. If the output `is_split`, it goes by the whole mix.
@@ -69,6 +70,7 @@ impl Engine {
             side_chord: self.settings.side_chord,
             has_side_chain: self.has_side_chain
                 && (self.chords.has_heard() || self.guide.has_heard),
+            is_side_chain_late: self.clock == Clock::Output,
             unmatched_s: self.guide.timing.unmatched_s(),
             input_power: self.chain.input.analysis.power,
             is_spill: self.chain.input.analysis.gate.is_spill(now),
