@@ -26,6 +26,8 @@ const LINES_S: [f64; 9] = [0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0];
 const JUMP_SPEED_RATIO: f64 = 4.2;
 /// Beats that are closer than this many points are not drawn.
 const NARROWEST_BEAT: f32 = 8.0;
+/// Where the scale's lines are closer than this many points, every second one is left out.
+const LOWEST_LINE: f32 = 11.0;
 
 #[derive(Clone, Copy)]
 struct Mark {
@@ -202,7 +204,9 @@ impl Plot<'_> {
         let last = ((lags.end / step_s - 0.05).ceil() as i32).max(first + 2);
         let ends = first as f32..=last as f32;
         let y = |lag_s: f64| egui::remap((lag_s / step_s) as f32, ends.clone(), lane);
-        for line_s in (first..=last).map(|line| f64::from(line) * step_s) {
+        let is_tight = y(step_s) - y(0.0) < LOWEST_LINE;
+        let lines = (first..=last).filter(|line| !is_tight || line % 2 == 0);
+        for line_s in lines.map(|line| f64::from(line) * step_s) {
             let (text, colour) = match line_s {
                 0.0 => ("On time".to_owned(), theme::MUTED),
                 ..0.0 => (format!("\u{2212}{}", duration(-line_s)), theme::PANEL),

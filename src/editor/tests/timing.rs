@@ -57,7 +57,7 @@ fn align_says_what_it_lacks_and_then_draws_the_guide() {
     rig.accompany(&take, &other);
     assert!(rig.reading("Advice").contains("other words"));
     rig.engine.clock = Clock::Output;
-    rig.accompany(&take, &other);
+    rig.accompany(&take[..2_000], &other);
     assert!(
         rig.reading("Advice")
             .contains("earlier by the total latency")

@@ -9,6 +9,8 @@ const LEAST_MISMATCH_HOPS: usize = 50;
 const DOUBT_HOPS: usize = 160;
 /// A singer's own slips stay about this near to the lag there.
 const STRAY_HOPS: f32 = 8.0;
+/// A path that is less steep than this has settled.
+const SETTLED_SLOPE_RATIO: f32 = 0.1;
 
 pub(crate) fn distrust_strays(all: &mut [Found]) {
     let (mut end, mut strays) = (0, Vec::new());
@@ -31,6 +33,12 @@ pub(crate) fn distrust_strays(all: &mut [Found]) {
 fn stray_hops<'a>(hops: impl Iterator<Item = &'a Found> + Clone) -> usize {
     let near = hops.take(DOUBT_HOPS);
     let settled = near.clone().last().map_or(0.0, |it| it.lag);
-    near.take_while(|it| (it.lag - settled).abs() > STRAY_HOPS)
+    let mut before = f32::INFINITY;
+    // The slope on which it leaves that lag is part of the stray.
+    let is_astray = |&off: &f32| {
+        std::mem::replace(&mut before, off) - off > SETTLED_SLOPE_RATIO || off > STRAY_HOPS
+    };
+    near.map(|it| (it.lag - settled).abs())
+        .take_while(is_astray)
         .count()
 }

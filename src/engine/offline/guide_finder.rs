@@ -154,7 +154,7 @@ impl GuideFinder {
             let taken = f64::from(home) + share * (lag - f64::from(home));
             trail.add([source, source - taken * hop], found.is_quiet[1]);
         }
-        Some(trail.finish(self.recordings[1].frames()))
+        Some(trail.finish([self.recordings[1].frames(), self.length()]))
     }
 
     /// For each hop of the guide, and one more, so that they reach past its end. With them come the

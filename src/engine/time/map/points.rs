@@ -122,7 +122,7 @@ impl Points {
         }
     }
 
-    #[cfg(feature = "cli")]
+    #[cfg(any(feature = "cli", test))]
     pub fn all(&self) -> &[Point] {
         &self.0
     }

@@ -64,44 +64,89 @@ impl Trail {
         self.last = Some((place, is_steep));
     }
 
-    /// The part that lies after both starts, up to the end of a recording of so many `frames`.
-    pub fn finish(mut self, frames: u64) -> Points {
+    /// The part that lies within both a recording and an output, which have so many frames. Before
+    /// its first place and after its last, a path has its own speed.
+    pub fn finish(mut self, frames: [u64; 2]) -> Points {
         self.corners.extend(self.last);
-        let (mut points, end) = (Vec::<Point>::new(), frames as f64);
-        let mut add = |[source, target]: [f64; 2], is_pause: bool| {
-            let (source, target) = (source.round() as u64, target.round() as u64);
-            if points
-                .last()
-                .is_none_or(|last| target > last.target && (is_pause || source > last.source))
-            {
-                points.push(Point {
+        let (Some(&(first, _)), Some((last, _))) = (self.corners.first(), self.last) else {
+            return Points::default();
+        };
+        let ends = frames.map(|it| it as f64);
+        let beyond = ends[0] + ends[1] + first.into_iter().chain(last).map(f64::abs).sum::<f64>();
+        self.corners.insert(0, (first.map(|it| it - beyond), false));
+        self.corners.push((last.map(|it| it + beyond), false));
+
+        let mut points = Vec::<Point>::new();
+        for &[(from, _), (to, is_pause)] in self.corners.array_windows() {
+            let share_at = |side: usize, frame: f64| (frame - from[side]) / (to[side] - from[side]);
+            let start = share_at(0, 0.0).max(share_at(1, 0.0)).max(0.0);
+            let end = share_at(0, ends[0]).min(share_at(1, ends[1])).min(1.0);
+            if start >= end {
+                continue;
+            }
+            let point = |share: f64, is_pause| {
+                let [source, target] = [0, 1]
+                    .map(|side| (from[side] + share * (to[side] - from[side])).round() as u64);
+                Point {
                     source,
                     target,
                     is_pause,
-                });
+                }
+            };
+            let (next, last) = (point(end, is_pause), points.last().copied());
+            points.extend(last.is_none().then(|| point(start, false)));
+            let last = points[points.len() - 1];
+            if next.target > last.target && (is_pause || next.source > last.source) {
+                points.push(next);
             }
-        };
-        let mut has_begun = false;
-        for &[(from, _), (to, is_pause)] in self.corners.array_windows() {
-            if to[0] <= 0.0 || to[1] <= 0.0 || from[0] >= end {
-                continue;
-            }
-            let at = |share: f64| [0, 1].map(|side| from[side] + share * (to[side] - from[side]));
-            let share_at = |side: usize, frame: f64| (frame - from[side]) / (to[side] - from[side]);
-            if !std::mem::replace(&mut has_begun, true) {
-                // Before its first place, a path has its own speed.
-                let start = at(share_at(0, 0.0).max(share_at(1, 0.0)).max(0.0));
-                add(start.map(|it| it - start[0].min(start[1])), false);
-            }
-            add(
-                if to[0] > end {
-                    at(share_at(0, end))
-                } else {
-                    to
-                },
-                is_pause,
-            );
         }
         Points::trusted(points)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::time::map::{Breakpoint, Texture, TimeMap};
+
+    const RATE: f64 = 8_000.0;
+    const HOP: f64 = 80.0;
+
+    #[test]
+    fn any_path_gives_points_that_can_be_read_back_and_stay_near_it() {
+        for seed in 0..300 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let (mut trail, mut places) = (Trail::new(RATE), Vec::new());
+            let (mut source, mut speed) = ((random.f64() - 0.5) * 8_000.0, 1.0);
+            for hop in 0..random.u32(1..300) {
+                if random.u8(..10) == 0 {
+                    speed = [0.0, 0.4, 1.0, 1.0, 1.03, 2.5, 17.0][random.usize(..7)];
+                }
+                source += speed * HOP;
+                places.push([source, f64::from(hop) * HOP - 30.0]);
+                trail.add(places[places.len() - 1], !(0.3..3.0).contains(&speed));
+            }
+            let frames = [0; 2].map(|_| random.u64(..40_000));
+            let points = trail.finish(frames);
+            assert!(
+                Points::new(points.all().iter().copied()).is_ok(),
+                "seed {seed}"
+            );
+            let is_within = |it: &Point| it.source <= frames[0] && it.target <= frames[1];
+            assert!(points.all().iter().all(is_within), "seed {seed}");
+
+            let steady = [Breakpoint {
+                time_s: 0.0,
+                value: 1.0,
+            }];
+            let map = TimeMap::new(&steady, RATE).through(&points, &Texture::default(), RATE);
+            let is_played =
+                |it: &[f64; 2]| (0..2).all(|side| (1.0..frames[side] as f64).contains(&it[side]));
+            for [source, target] in places.into_iter().filter(is_played) {
+                let error = (map.input_at(target).0 - source).abs();
+                // A corner's target is rounded, which in a skip is many frames of the source.
+                assert!(error <= TOLERANCE_S * RATE + 10.0, "seed {seed}: {error}");
+            }
+        }
     }
 }
