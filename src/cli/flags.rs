@@ -21,6 +21,12 @@ pub(super) fn controls() -> impl Iterator<Item = Control> {
         .filter(|control| control.spec().renders)
 }
 
+/// A flag that names a file.
+pub(super) fn file(id: &'static str) -> Arg {
+    let arg = Arg::new(id).long(id).value_name("FILE");
+    arg.value_parser(value_parser!(PathBuf))
+}
+
 /// The controls that have a flag of their own.
 fn flagged() -> impl Iterator<Item = Control> {
     let has_flag = |control: &Control| {

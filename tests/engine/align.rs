@@ -1,6 +1,6 @@
 //! Align and Match Pitch, live and in a render.
 
-use esola::{Engine, Latency, LookAhead, Method, Renderer, Settings};
+use esola::{Latency, LookAhead, Method, Renderer, Settings};
 use xtask::corpus;
 use xtask::probe::cents_off;
 use xtask::singer::{Line, Singer, Vowel, hz_of, vibrato};
@@ -28,30 +28,8 @@ fn slipping(syllable: usize) -> f64 {
     SLIPS_S[syllable % SLIPS_S.len()]
 }
 
-/// Without the latency, as a DAW has it.
-fn played(
-    engine: &mut Engine,
-    take: &[f32],
-    guide: &[f32],
-    changes: &[Change],
-    block: usize,
-) -> Vec<f32> {
-    engine.set(&changes[0].1);
-    let (latency, mut audio) = (engine.latency(), take.to_vec());
-    audio.resize(audio.len() + latency, 0.0);
-    let ends = changes[1..].iter().map(|it| it.0).chain([audio.len()]);
-    for (&(start, settings), end) in changes.iter().zip(ends) {
-        engine.set(&settings);
-        for (index, piece) in audio[start..end].chunks_mut(block).enumerate() {
-            let side = guide.get(start + index * block..).unwrap_or_default();
-            engine.process_with_side_chain(&mut [piece], &[side]);
-        }
-    }
-    audio.split_off(latency)
-}
-
 fn live(take: &[f32], guide: &[f32], settings: Settings) -> Vec<f32> {
-    played(&mut engine(RATE, 1), take, guide, &[(0, settings)], 256)
+    bounce_beside(&mut engine(RATE, 1), take, guide, &[(0, settings)], 256)
 }
 
 fn rendered(take: &[f32], guide: &[f32], settings: Settings) -> Vec<f32> {
@@ -99,7 +77,7 @@ fn it_works_at_any_rate_latency_and_look_ahead() {
             };
         });
         let [take, guide] = [slipping, on_time].map(|late_s| line.sing(rate, late_s));
-        let output = played(&mut engine(rate, 1), &take, &guide, &[(0, settings)], 500);
+        let output = bounce_beside(&mut engine(rate, 1), &take, &guide, &[(0, settings)], 500);
         let [got, want] = [output, guide].map(|sound| {
             let spans = xtask::probe::sounding_spans_s(&sound, rate);
             Vec::from_iter(spans.iter().map(|it| it.start))
@@ -229,11 +207,11 @@ fn blocks_do_not_matter_and_a_reset_forgets_all() {
         (90_007, aligned(|s| s.match_pitch = 40.0)),
     ];
     let mut engine = engine(RATE, 1);
-    let whole = played(&mut engine, &take, &guide, &changes, 1 << 20);
-    assert!(whole != played(&mut crate::rig::engine(RATE, 1), &take, &[], &changes, 256));
+    let whole = bounce_beside(&mut engine, &take, &guide, &changes, 1 << 20);
+    assert!(whole != bounce_beside(&mut crate::rig::engine(RATE, 1), &take, &[], &changes, 256));
     for block in [1, 17, 513] {
         engine.reset();
-        let output = played(&mut engine, &take, &guide, &changes, block);
+        let output = bounce_beside(&mut engine, &take, &guide, &changes, block);
         assert_eq!(first_difference(&output, &whole), None, "blocks of {block}");
     }
 }
@@ -325,7 +303,7 @@ fn a_real_singer_who_is_late_is_brought_back_and_another_song_is_left_alone() ->
             output
         };
         assert_eq!(first_difference(&render(other), &late), None, "{name}");
-        let live = played(
+        let live = bounce_beside(
             &mut engine(take.rate, 1),
             &late,
             guide,

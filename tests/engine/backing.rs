@@ -1,7 +1,6 @@
 //! Backing singers: Follow Side-chain, Harmony Tune and Harmony Vibrato.
 
 use esola::{Harmony, Interval, Latency, LookAhead, Renderer, Scale, Settings, Tune};
-use nice_assert_no_alloc::assert_no_alloc;
 use xtask::band::Band;
 use xtask::probe::{cents_off, click_db};
 use xtask::singer::{band_limited_vowel, faded_out, hz_of, melody, phrase, steady_vowel, vibrato};
@@ -20,16 +19,7 @@ fn follower(edit: impl FnOnce(&mut Settings)) -> Settings {
 
 /// Without the latency.
 fn accompanied(voice: &[f32], side: &[f32], settings: Settings, block: usize) -> Vec<f32> {
-    let mut engine = engine(RATE, 1);
-    engine.set(&settings);
-    let mut audio = [voice, &vec![0.0; engine.latency()]].concat();
-    assert_no_alloc(|| {
-        for (n, piece) in audio.chunks_mut(block).enumerate() {
-            let side = side.get(n * block..).unwrap_or_default();
-            engine.process_with_side_chain(&mut [piece], &[side]);
-        }
-    });
-    audio.split_off(engine.latency())
+    bounce_beside(&mut engine(RATE, 1), voice, side, &[(0, settings)], block)
 }
 
 #[track_caller]

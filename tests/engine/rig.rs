@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use esola::{Engine, Epoch, EpochFinder, Harmony, Renderer, Scale, Settings};
+use nice_assert_no_alloc::assert_no_alloc;
 use xtask::probe::{level_db, sounding_spans_s};
 
 pub const RATE: u32 = 48_000;
@@ -90,6 +91,28 @@ pub fn bounce(rate: u32, input: &[f32], changes: &[Change]) -> Vec<f32> {
     let (latency, mut input) = (engine.latency(), input.to_vec());
     input.resize(input.len() + latency, 0.0);
     drive(&mut engine, &[&input], &[256], changes)[0].split_off(latency)
+}
+
+/// The same with a `guide` on the side-chain, and a trap for allocation.
+pub fn bounce_beside(
+    engine: &mut Engine,
+    take: &[f32],
+    guide: &[f32],
+    changes: &[Change],
+    block: usize,
+) -> Vec<f32> {
+    engine.set(&changes[0].1);
+    let (latency, mut audio) = (engine.latency(), take.to_vec());
+    audio.resize(audio.len() + latency, 0.0);
+    let ends = changes[1..].iter().map(|it| it.0).chain([audio.len()]);
+    for (&(start, settings), end) in changes.iter().zip(ends) {
+        engine.set(&settings);
+        for (index, piece) in audio[start..end].chunks_mut(block).enumerate() {
+            let side = guide.get(start + index * block..).unwrap_or_default();
+            assert_no_alloc(|| engine.process_with_side_chain(&mut [piece], &[side]));
+        }
+    }
+    audio.split_off(latency)
 }
 
 /// Asserts that `changes` give `output` in blocks of any size.

@@ -1,31 +1,21 @@
 //! Align in a host, with the transport going.
 
 use anyhow::Result;
-use xtask::host::vst3::Vst3Track;
-use xtask::host::{Change, Insert, Layout, Song, Track};
+use xtask::host::{Change, Insert, Layout, Song};
 use xtask::probe::sounding_spans_s;
 use xtask::singer::Line;
 
-use crate::rig::{RATE, frames};
+use crate::rig::{RATE, both_in, frames};
 
 const LATENCY_S: f64 = 0.52;
 
 fn both() -> Result<[Box<dyn Insert>; 2]> {
-    let layout = Layout::from(2).with_side_chain();
-    let mut tracks: [Box<dyn Insert>; 2] = [
-        Box::new(Track::open_beside_test(RATE, layout)?),
-        Box::new(Vst3Track::open_beside_test(RATE, layout)?),
+    let controls = [
+        ("Look-ahead", "0.5 s"),
+        ("Align", "100"),
+        ("Match Pitch", "50"),
     ];
-    for track in &mut tracks {
-        for (control, text) in [
-            ("Look-ahead", "0.5 s"),
-            ("Align", "100"),
-            ("Match Pitch", "50"),
-        ] {
-            track.type_in(control, text)?;
-        }
-    }
-    Ok(tracks)
+    both_in(Layout::from(2).with_side_chain(), &controls)
 }
 
 /// Plays a part of a song whose double is 150 ms late in its first half, and as early in its second.

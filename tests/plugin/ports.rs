@@ -7,7 +7,7 @@ use xtask::host::{Action, Insert, Layout, Track, library_beside_test};
 use xtask::probe::{cents_off, level_db};
 use xtask::singer::{hz_of, phrase, steady_vowel};
 
-use crate::rig::{RATE, frames};
+use crate::rig::{RATE, both_in, frames};
 
 const TRIO: [(&str, &str); 5] = [
     ("Harmony", "Intervals"),
@@ -16,19 +16,6 @@ const TRIO: [(&str, &str); 5] = [
     ("Humanise", "0"),
     ("Follow Side-chain", "On"),
 ];
-
-fn both(layout: Layout, controls: &[(&str, &str)]) -> Result<[Box<dyn Insert>; 2]> {
-    let mut tracks: [Box<dyn Insert>; 2] = [
-        Box::new(Track::open_beside_test(RATE, layout)?),
-        Box::new(Vst3Track::open_beside_test(RATE, layout)?),
-    ];
-    for track in &mut tracks {
-        for (control, text) in controls {
-            track.type_in(control, text)?;
-        }
-    }
-    Ok(tracks)
-}
 
 /// The voice on each main channel, and A minor on each of the side-chain.
 fn inputs(layout: Layout, voice: &[f32]) -> Vec<Vec<f32>> {
@@ -71,7 +58,7 @@ fn in_every_layout_the_side_chain_picks_the_third_and_is_never_heard() -> Result
     for main in [1.into(), 2.into(), Layout::MONO_TO_STEREO] {
         let layout = main.with_side_chain();
         let controls = [TRIO[0], TRIO[3], TRIO[4], ("Lead Level", "-60")];
-        for mut track in both(layout, &controls)? {
+        for mut track in both_in(layout, &controls)? {
             let output = track.process(&inputs(layout, &voice), 300, &[])?;
             let off = cents_off(&output[0][frames(0.3)..], RATE, hz_of(60.0));
             assert!(
@@ -80,7 +67,7 @@ fn in_every_layout_the_side_chain_picks_the_third_and_is_never_heard() -> Result
                 track.format()
             );
         }
-        for mut track in both(layout, &controls)? {
+        for mut track in both_in(layout, &controls)? {
             let output = track.process(&inputs(layout, &[0.0; 20_000]), 300, &[])?;
             assert!(output.concat().iter().all(|&x| x == 0.0));
         }
@@ -102,9 +89,9 @@ fn the_five_outputs_add_up_to_the_mix_also_through_the_limiter() -> Result<()> {
         let whole = Layout::MONO_TO_STEREO.with_side_chain();
         let (split, controls) = (whole.with_voices([true; 4]), [&TRIO, more].concat());
         let keys = &keys[..if more.len() == 1 { 6 } else { 0 }];
-        for (mut whole, mut track) in both(whole, &controls)?
+        for (mut whole, mut track) in both_in(whole, &controls)?
             .into_iter()
-            .zip(both(split, &controls)?)
+            .zip(both_in(split, &controls)?)
         {
             let mix = whole.process(&inputs(split, voice), 441, keys)?;
             let outputs = track.process(&inputs(split, voice), 256, keys)?;
@@ -129,7 +116,7 @@ fn each_output_has_its_voice_after_level_and_pan_and_no_consonant() -> Result<()
     let mut random = fastrand::Rng::with_seed(0);
     voice.extend((0..frames(0.5)).map(|_| 0.2 * (random.f32() - 0.5)));
     let controls = [&TRIO[..], &[("Lead Level", "-12")]].concat();
-    for mut track in both(layout, &controls)? {
+    for mut track in both_in(layout, &controls)? {
         let outputs = track.process(&inputs(layout, &voice), 256, &[])?;
         let [vowel, hiss] = [0.3, 0.9].map(|at_s| {
             Vec::from_iter(outputs.iter().map(|it| &it[frames(at_s)..][..frames(0.2)]))

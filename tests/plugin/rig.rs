@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use xtask::host::vst3::Vst3Track;
-use xtask::host::{Insert, Track};
+use xtask::host::{Insert, Layout, Track};
 use xtask::probe::{click_db, level_db};
 use xtask::singer::steady_vowel;
 
@@ -30,6 +30,20 @@ pub fn both(controls: &[(&str, &str)]) -> Result<[Box<dyn Insert>; 2]> {
         Box::new(open(RATE, 1, controls)?),
         Box::new(open_vst3(1, controls)?),
     ])
+}
+
+/// The same with these ports.
+pub fn both_in(layout: Layout, controls: &[(&str, &str)]) -> Result<[Box<dyn Insert>; 2]> {
+    let mut tracks: [Box<dyn Insert>; 2] = [
+        Box::new(Track::open_beside_test(RATE, layout)?),
+        Box::new(Vst3Track::open_beside_test(RATE, layout)?),
+    ];
+    for track in &mut tracks {
+        for (control, text) in controls {
+            track.type_in(control, text)?;
+        }
+    }
+    Ok(tracks)
 }
 
 pub fn delayed(input: &[f32], frames: usize) -> Vec<f32> {

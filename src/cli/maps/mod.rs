@@ -76,18 +76,14 @@ impl Value for Place {
             });
         };
         let may_be_grouped = text.split_once('.').is_some_and(|(before, after)| {
-            before.len() <= 3 && after.len() == 3 && !before.starts_with('0')
+            let is_group = after.len() == 3 && after.bytes().all(|it| it.is_ascii_digit());
+            before.len() <= 3 && is_group && !before.starts_with('0')
         });
-        let is_whole_with_exponent = are_frames && text.contains(['e', 'E']);
         if !(0.0..=MOST_FRAMES).contains(&number) {
             Err(format!(
                 "a frame must be from 0 to {MOST_FRAMES}, not {cell:?}"
             ))
-        } else if number != 0.0
-            && text.contains('.')
-            && !is_whole_with_exponent
-            && (!are_frames || may_be_grouped)
-        {
+        } else if number != 0.0 && text.contains('.') && (!are_frames || may_be_grouped) {
             Err(format!(
                 "{cell:?} is ambiguous; write {text}s for seconds, or a frame as digits alone"
             ))
@@ -134,12 +130,8 @@ impl<T: Value> Map<T> {
         let mut numbers = pairs.iter().flat_map(|it| &it.cells);
         let is_large = |it: f64| it >= SURELY_FRAMES;
         let are_frames = numbers.any(|cell| cell.replace(',', ".").parse().is_ok_and(is_large));
-        let row = |Line {
-                       number,
-                       cells: [place, value],
-                       ..
-                   }: &Line| {
-            let line = *number;
+        let row = |it: &Line| {
+            let (line, [place, value]) = (it.number, &it.cells);
             let fault = |message| Fault { line, message };
             let place = Place::parse(place, are_frames).map_err(fault)?;
             Ok((line, place, T::parse(value, are_frames).map_err(fault)?))

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use clap::{Arg, ArgMatches, value_parser};
+use clap::{Arg, ArgMatches};
 
 use super::side_chain;
 use crate::Settings;
@@ -18,11 +18,7 @@ const SAVE_FLAG: &str = "save-time-map";
 const FAINTEST_SAMPLE: f32 = 1e-4;
 
 pub(super) fn args() -> [Arg; 2] {
-    let file = |id: &'static str| {
-        let arg = Arg::new(id).long(id).value_name("FILE");
-        arg.value_parser(value_parser!(PathBuf))
-            .help_heading("Timing")
-    };
+    let file = |id| flags::file(id).help_heading("Timing");
     [
         file(FLAG)
             .conflicts_with_all([Control::Stretch.id(), "tempo", "duration", "real-time"])

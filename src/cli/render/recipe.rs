@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use clap::{Arg, ArgAction, ArgMatches, value_parser};
+use clap::{Arg, ArgAction, ArgMatches};
 
 use super::guide::{self, Guide};
 use super::stems::Stems;
@@ -43,10 +43,7 @@ pub(super) fn stereo_arg() -> Arg {
 }
 
 pub(super) fn midi_arg() -> Arg {
-    Arg::new("midi")
-        .long("midi")
-        .value_name("FILE")
-        .value_parser(value_parser!(PathBuf))
+    flags::file("midi")
         .help_heading(flags::HEADING)
         .help("Plays a standard MIDI file into the MIDI modes or Follow MIDI, in time with IN")
 }

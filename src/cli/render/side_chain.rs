@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::builder::ArgPredicate;
-use clap::{Arg, ArgMatches, value_parser};
+use clap::{Arg, ArgMatches};
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{
     Async, FixedAsync, Resampler, SincInterpolationParameters, SincInterpolationType,
@@ -15,6 +15,7 @@ use crate::cli::audio::Reader;
 use crate::cli::{UsageError, flags, is_standard_stream, report};
 use crate::engine::controls::Control;
 use crate::engine::offline::automation::Automation;
+use crate::engine::offline::interleave::means;
 use crate::{Harmony, Settings, Tune};
 
 pub(super) const FLAG: &str = "chords";
@@ -26,10 +27,7 @@ const FILTER_FRAMES: f64 = 32.0;
 const WIDEST_RATIO: f64 = 256.0;
 
 pub(super) fn arg() -> Arg {
-    Arg::new(FLAG)
-        .long(FLAG)
-        .value_name("FILE")
-        .value_parser(value_parser!(PathBuf))
+    flags::file(FLAG)
         .help_heading(flags::HEADING)
         .help("Has Tune and Harmony follow the chords of a recording that starts when IN does")
 }
@@ -73,9 +71,8 @@ pub(super) fn read(path: &Path, rate: u32, mut take: impl FnMut(&[f32])) -> Resu
     let mut converter = converter.transpose().context(reader.failure.clone())?;
     let (mut block, mut mono) = (Vec::<f32>::new(), Vec::new());
     while reader.read(&mut block)? {
-        let mean = |frame: &[f32]| frame.iter().map(|x| x / channels as f32).sum::<f32>();
         mono.clear();
-        mono.extend(block.chunks_exact(channels).map(mean));
+        mono.extend(means(&block, channels));
         match &mut converter {
             Some(converter) => converter.push(&mono, &mut take)?,
             None => take(&mono),

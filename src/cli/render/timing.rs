@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, ensure};
-use clap::{Arg, ArgMatches, value_parser};
+use clap::{Arg, ArgMatches};
 
 use super::guide;
 use crate::Settings;
 use crate::cli::audio::Reader;
 use crate::cli::maps::{Map, Place, Semitones};
-use crate::cli::{UsageError, automation, time};
+use crate::cli::{UsageError, automation, flags, time};
 use crate::engine::controls::Control;
 use crate::engine::offline::automation::Automation;
 use crate::engine::time::map::{Points, Texture};
@@ -19,10 +19,7 @@ const SAME_LENGTH_S: f64 = 0.001;
 
 pub(super) fn args() -> [Arg; 5] {
     let stretch = Control::Stretch.id();
-    let file = |id: &'static str, help: &'static str| {
-        let arg = Arg::new(id).long(id).value_name("FILE");
-        arg.value_parser(value_parser!(PathBuf)).help(help)
-    };
+    let file = |id, help: &'static str| flags::file(id).help(help);
     [
         file("automation", "Moves controls along the breakpoints of a CSV file, such as time,pitch,offset"),
         file("time-map", "Moves each line's source to its target, in frames or as times: 48000 52000, or 1.5s 0:01.4")

@@ -24,7 +24,7 @@ const ON_PATH_HOPS: f32 = 1.0;
 /// All in hops.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Course {
-    pub lag: f32,
+    lag: f32,
     /// The lag that is the take's own time.
     home: f32,
     is_on_path: bool,

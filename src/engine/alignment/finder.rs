@@ -17,7 +17,7 @@ const FINE_STEP_SHARE: f32 = 0.5;
 const FINE_CHANGE_POWER: f32 = 0.5;
 
 /// How far a finder sees, in hops.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Sight {
     /// The greatest lag either way.
     pub reach: usize,
@@ -33,7 +33,7 @@ impl Sight {
 }
 
 /// What is decided for one hop of the guide.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Found {
     /// How many hops later the take has this sound.
     pub lag: f32,
@@ -44,6 +44,13 @@ pub(crate) struct Found {
     pub is_sure: bool,
     /// Whether the guide, and the take at that lag, are in a pause.
     pub is_quiet: [bool; 2],
+}
+
+impl Found {
+    /// Whether both voices sound here.
+    pub fn is_shared(&self) -> bool {
+        self.is_quiet == [false; 2]
+    }
 }
 
 pub(crate) struct Finder {
@@ -81,6 +88,10 @@ impl Finder {
         };
         finder.restart(sight, [&[]; 2]);
         finder
+    }
+
+    pub fn sight(&self) -> Sight {
+        self.sight
     }
 
     /// `wholes` are all of the guide and of the take, or empty where that is yet to come.

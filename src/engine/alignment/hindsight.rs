@@ -17,7 +17,7 @@ pub(crate) fn distrust_strays(all: &mut [Found]) {
     for run in all.chunk_by(|a, b| a.is_trusted == b.is_trusted) {
         let start = end;
         end += run.len();
-        let shared = run.iter().filter(|it| it.is_quiet == [false; 2]).count();
+        let shared = run.iter().filter(|it| it.is_shared()).count();
         if run[0].is_trusted || shared < LEAST_MISMATCH_HOPS {
             continue;
         }

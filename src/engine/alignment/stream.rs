@@ -18,7 +18,6 @@ pub(crate) struct Stream {
     bands: [Bands; 2],
     powers: [Option<Powers>; 2],
     finder: Finder,
-    sight: Sight,
     course: Course,
     /// The course at each hop.
     lags: Ring<f32>,
@@ -40,7 +39,6 @@ impl Stream {
             bands,
             powers: [None; 2],
             finder: Finder::new(sight),
-            sight,
             course: Course::default(),
             lags: Ring::new(format.frames(offset_s.into()) / hop + 4 * SPARE_HOPS, 1),
             unmatched_hops: 0,
@@ -49,8 +47,12 @@ impl Stream {
 
     /// Forgets all that it has heard.
     pub fn clear(&mut self) {
+        self.restart(self.finder.sight());
+    }
+
+    fn restart(&mut self, sight: Sight) {
         self.bands.iter_mut().for_each(Bands::clear);
-        self.finder.restart(self.sight, [&[]; 2]);
+        self.finder.restart(sight, [&[]; 2]);
         self.lags.clear();
         (self.powers, self.course, self.unmatched_hops) = Default::default();
     }
@@ -58,8 +60,8 @@ impl Stream {
     /// Takes Look-ahead, and starts afresh if that has changed.
     pub fn set(&mut self, settings: &Settings) {
         let sight = sight(self.format, self.bands[0].hop, settings);
-        if std::mem::replace(&mut self.sight, sight) != sight {
-            self.clear();
+        if sight != self.finder.sight() {
+            self.restart(sight);
         }
     }
 
@@ -85,9 +87,8 @@ impl Stream {
             .map(|it| it.take().unwrap_or_default());
         if let Some(found) = self.finder.step([&guide, &take]) {
             self.lags.push(self.course.follow(found));
-            let is_sung = found.is_quiet == [false; 2];
-            self.unmatched_hops =
-                usize::from(!found.is_trusted) * (self.unmatched_hops + usize::from(is_sung));
+            self.unmatched_hops = usize::from(!found.is_trusted)
+                * (self.unmatched_hops + usize::from(found.is_shared()));
         }
     }
 

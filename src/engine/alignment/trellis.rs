@@ -2,7 +2,7 @@
 //! path that ends there, and the best of those is the alignment so far.
 
 use super::ear::{Sketch, TRAITS};
-use crate::engine::dsp::{Kernels, LANES, Ring, padded};
+use crate::engine::dsp::{Kernels, LANES, Ring, higher, padded};
 
 /// The cosine that sounds which have nothing in common come to on their best path. Taking it off
 /// makes them worth no more than silence, so that no path goes looking for them.
@@ -227,10 +227,4 @@ fn offer(
             *step & !is_better | by & is_better,
         );
     }
-}
-
-/// Unlike `max`, it vectorises.
-#[inline(always)]
-fn higher(a: f32, b: f32) -> f32 {
-    if b > a { b } else { a }
 }

@@ -14,8 +14,6 @@ const BEND_COST_RATIO: f32 = 0.5;
 /// 0.7, and two different lines to about 0.1, or 0.2 with a long reach. To drop a true match is the
 /// worse fault.
 const TRUSTED_SCORES: [f32; 2] = [0.3, 0.45];
-/// With no benefit of the doubt, lines that differ seldom come to this.
-const SURE_SCORE: f32 = 0.42;
 /// They rise for a pair that has shown how well it can match, such as two takes of one singer: to so
 /// far under its usual score.
 const SHORTFALL_SCORES: [f32; 2] = [0.33, 0.2];
@@ -25,6 +23,8 @@ const USUAL_HOPS: [f32; 2] = [150.0, 1_500.0];
 const FIRST_COSINE: f32 = 0.6;
 /// That weighs as much as so many hops.
 const FIRST_HOPS: f32 = 15.0;
+/// With no benefit of the doubt, lines that differ seldom come to this.
+const SURE_SCORE: f32 = 0.42;
 
 /// Sums that forget.
 #[derive(Clone, Copy, Default)]

@@ -22,6 +22,6 @@ pub(super) use format::{Block, LONG_AGO, MAX_TICK, MOST_PLAN_TICKS};
 pub(super) use gain::Gain;
 pub(super) use kernels::{Fade, Kernels, LANES, OnePole, Pull, Walk, padded};
 pub(super) use memo::Memo;
-pub(super) use peak::{Peak, highest, highest_around};
+pub(super) use peak::{Peak, higher, highest, highest_around};
 pub(super) use ring::{Earlier, Ring};
 pub(super) use shared::Shared;

@@ -5,6 +5,12 @@ use super::kernels::LANES;
 /// A peak rises by at most twice what its parabola does, however sharp it looks in noise.
 const LEAST_BLUNTNESS_SHARE: f32 = 0.5;
 
+/// Unlike `max`, it vectorises.
+#[inline(always)]
+pub(crate) fn higher(a: f32, b: f32) -> f32 {
+    if b > a { b } else { a }
+}
+
 /// The largest magnitude.
 pub(crate) fn highest(samples: &[f32]) -> f32 {
     highest_around(0.0, samples)
@@ -13,8 +19,7 @@ pub(crate) fn highest(samples: &[f32]) -> f32 {
 /// The largest distance from `centre`.
 #[inline(always)]
 pub(crate) fn highest_around(centre: f32, samples: &[f32]) -> f32 {
-    // In lanes, and with a comparison in place of `max`, so that it vectorises.
-    let higher = |peak: f32, x: f32| if x > peak { x } else { peak };
+    // In lanes, so that it vectorises.
     let (rows, rest) = samples.as_chunks::<LANES>();
     let peaks = rows.iter().fold([0.0; LANES], |peaks, row| {
         std::array::from_fn(|n| higher(peaks[n], (row[n] - centre).abs()))

@@ -9,7 +9,7 @@ use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use super::history::History;
-use crate::engine::dsp::{Kernels, LANES, Ring, padded};
+use crate::engine::dsp::{Kernels, Ring, padded};
 
 /// The length of the transform. No window is longer, and no more are taken in at once.
 const SAMPLES: usize = 512;
@@ -36,7 +36,7 @@ impl Transform {
 
     /// Keeps one frame in `stride`, through a filter that is at least so many `samples` long.
     pub fn new(stride: usize, samples: usize, window: Box<[f32]>, bins: Range<usize>) -> Self {
-        let width = (samples * stride).next_multiple_of(LANES);
+        let width = padded(samples * stride);
         let tap = |n: usize| {
             let from_middle = PI * (n as f32 + 0.5 - width as f32 / 2.0) / stride as f32;
             let window = (FRAC_PI_2 * ((2 * n + 1) as f32 / width as f32)).sin();

@@ -32,27 +32,33 @@ impl Guide {
         }
     }
 
-    /// Forgets all that it has heard.
+    /// Forgets all that it has heard, and stops listening.
     pub fn clear(&mut self) {
-        self.listen_for(&[]);
+        self.switch(false, false);
     }
 
-    /// Listens for what any of these settings need. The last has the Look-ahead.
-    pub fn listen_for(&mut self, settings: &[&Settings]) {
-        let aligns = settings.last().filter(|newest| {
-            newest.look_ahead != LookAhead::Off && settings.iter().any(|it| it.align > 0.0)
-        });
-        match aligns {
-            Some(newest) => self.timing.set(newest),
-            None if self.aligns => self.timing.clear(),
-            None => {}
+    /// Listens for what the `settings` in force need, and what those `requested` will.
+    pub fn listen_for(&mut self, settings: &Settings, requested: &Settings) {
+        let aligns = requested.look_ahead != LookAhead::Off
+            && (settings.align > 0.0 || requested.align > 0.0);
+        if aligns {
+            self.timing.set(requested);
         }
-        let matches = settings.iter().any(|it| it.matches_pitch());
+        self.switch(
+            aligns,
+            settings.matches_pitch() || requested.matches_pitch(),
+        );
+    }
+
+    fn switch(&mut self, aligns: bool, matches: bool) {
+        if self.aligns && !aligns {
+            self.timing.clear();
+        }
         if self.matches && !matches {
             self.pitch.clear();
             self.notes.clear();
         }
-        (self.aligns, self.matches) = (aligns.is_some(), matches);
+        (self.aligns, self.matches) = (aligns, matches);
         self.has_heard &= self.listens();
     }
 

@@ -1,6 +1,7 @@
 //! Hears a whole recording and its guide beforehand, and makes the time map that fits one to the other.
 
 use super::automation::Automation;
+use super::interleave::means;
 use crate::engine::alignment::{Bands, Course, Finder, Found, Powers, Sight, distrust_strays};
 use crate::engine::controls::{Control, Settings};
 use crate::engine::dsp::{Format, MAX_TICK};
@@ -79,12 +80,10 @@ impl GuideFinder {
 
     /// Takes interleaved samples, in pieces of any size.
     pub fn push_take(&mut self, samples: &[f32]) {
-        let channels = self.format.channels;
         self.partial.extend(samples);
-        let frames = self.partial.chunks_exact(channels);
-        let mean = |frame: &[f32]| frame.iter().map(|x| x / channels as f32).sum::<f32>();
-        self.recordings[1].push(&frames.clone().map(mean).collect::<Vec<_>>());
-        self.partial = frames.remainder().to_vec();
+        let mono: Vec<f32> = means(&self.partial, self.format.channels).collect();
+        self.recordings[1].push(&mono);
+        self.partial.drain(..mono.len() * self.format.channels);
     }
 
     /// Takes mono samples, in pieces of any size.
@@ -127,7 +126,7 @@ impl GuideFinder {
     pub fn points(&self, settings: &Settings, automation: &Automation) -> Option<Points> {
         let (mut found, sung) = self.find();
         distrust_strays(&mut found);
-        let is_matched = |it: &&Found| it.is_sure && it.is_quiet == [false; 2];
+        let is_matched = |it: &&Found| it.is_sure && it.is_shared();
         let mut lags: Vec<f32> = found.iter().filter(is_matched).map(|it| it.lag).collect();
         let (first, middle) = (*lags.first()?, lags.len() / 2);
         if (lags.len() as f64) < LEAST_MATCHED_SHARE * sung as f64 {

@@ -92,6 +92,12 @@ fn split(samples: &[f32], blocks: &mut [Block]) {
     }
 }
 
+/// The mean of the channels, for each whole frame.
+pub(crate) fn means(samples: &[f32], channels: usize) -> impl Iterator<Item = f32> {
+    let mean = move |frame: &[f32]| frame.iter().map(|x| x / channels as f32).sum();
+    samples.chunks_exact(channels).map(mean)
+}
+
 /// Appends these `frames` of `blocks`.
 pub(super) fn join(blocks: &[Block], frames: Range<usize>, samples: &mut Vec<f32>) {
     match blocks {

@@ -9,7 +9,7 @@ mod contour_finder;
 mod contour_map;
 mod epoch_finder;
 mod guide_finder;
-mod interleave;
+pub(crate) mod interleave;
 pub(crate) mod renderer;
 mod texture_finder;
 

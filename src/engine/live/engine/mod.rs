@@ -185,7 +185,7 @@ impl Engine {
         }
         (self.listens, settings.side_chord) =
             (listens, self.settings.side_chord.filter(|_| listens));
-        self.guide.listen_for(&[&settings, &self.requested]);
+        self.guide.listen_for(&settings, &self.requested);
         let before = std::mem::replace(&mut self.settings, settings);
         let timing = |it: Settings| {
             let switches = [it.freeze, it.resync_now, it.bypass, it.reverse];

@@ -32,8 +32,9 @@ pub(crate) enum Foresight {
 /// Shifts and stretches a recording, in pieces of any size and in constant memory.
 ///
 /// The output has no latency and is exactly round(frames × stretch) frames long, plus Offset, or as
-/// long as its [guide](Self::hear_guide). Below a Mix of 100 %, the dry voice is moved too, so that the two stay together. Bypass, Freeze, Look-ahead,
-/// Resync, Repeat and Reverse belong to live use, and are ignored.
+/// long as its [guide](Self::hear_guide). Below a Mix of 100 %, the dry voice is moved too, so that
+/// the two stay together. Bypass, Freeze, Look-ahead, Resync, Repeat and Reverse belong to live use,
+/// and are ignored.
 pub struct Renderer {
     format: Format,
     /// The input's channels, or two for one.

@@ -180,8 +180,9 @@ impl Renderer {
             if self.settings.engine == Method::Poly {
                 texture.even_out();
             }
-            let points = draft.points.clone().unwrap_or_default();
-            self.time_map = (self.automation).time_map(&self.settings, &points, &texture, rate);
+            let none = Points::default();
+            let points = draft.points.as_ref().unwrap_or(&none);
+            self.time_map = (self.automation).time_map(&self.settings, points, &texture, rate);
             self.moves |= self.time_map.bends();
         }
         if let Some(finder) = draft.chords {
