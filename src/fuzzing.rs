@@ -1,6 +1,7 @@
 //! What the targets in fuzz/ run: each parser, and what must hold of whatever it takes.
 
-use crate::cli::audio::invariants;
+use audio_file::invariants;
+
 use crate::cli::maps::{Map, Place, Semitones};
 use crate::cli::marks::Seal;
 use crate::cli::{self, time};
@@ -8,7 +9,8 @@ use crate::engine::controls::Control;
 use crate::engine::offline::automation::Automation;
 use crate::engine::time::map::Texture;
 use crate::presets::format;
-use crate::{ContourMap, Settings, text_file};
+use crate::system::text_file;
+use crate::{ContourMap, Settings};
 
 /// A preset that is taken can be saved and read back.
 pub fn preset(bytes: &[u8]) {

@@ -74,10 +74,6 @@
 
 #[cfg(feature = "cli")]
 mod cli;
-#[cfg(any(feature = "plugin", feature = "cli"))]
-mod contain;
-#[cfg(any(feature = "plugin", feature = "cli"))]
-mod durable;
 #[cfg(feature = "plugin")]
 mod editor;
 mod engine;
@@ -92,7 +88,7 @@ mod plugin;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod presets;
 #[cfg(any(feature = "plugin", feature = "cli"))]
-mod text_file;
+mod system;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -5,12 +5,12 @@ use std::io::{self, IsTerminal, Seek};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use audio_file::{Sink, is_standard_stream, regular_length, shown};
 use same_file::Handle;
 use tempfile::NamedTempFile;
 
-use super::streams::regular_length;
-use super::{interrupt, is_standard_stream, shown};
-use crate::durable;
+use super::interrupt;
+use crate::system::durable;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Existing {
@@ -45,7 +45,7 @@ impl Destination {
         Ok(Self { route, failure })
     }
 
-    /// Holds standard output back until the commit, so that [`Self::can_seek`].
+    /// Holds standard output back until the commit, so that it can be sought in.
     pub fn seekable(mut self) -> Result<Self> {
         if !self.can_seek() {
             self.route = Route::Spooled(tempfile::tempfile().context(self.failure.clone())?);
@@ -53,7 +53,7 @@ impl Destination {
         Ok(self)
     }
 
-    pub fn can_seek(&self) -> bool {
+    fn can_seek(&self) -> bool {
         !matches!(self.route, Route::Stream(_))
     }
 
@@ -73,6 +73,14 @@ impl Destination {
         match &self.route {
             Route::Staged(temporary, ..) => temporary.as_file(),
             Route::Stream(file) | Route::Spooled(file) => file,
+        }
+    }
+
+    pub fn sink(&self) -> Sink<'_> {
+        Sink {
+            file: self.file(),
+            can_seek: self.can_seek(),
+            failure: &self.failure,
         }
     }
 

@@ -3,10 +3,9 @@
 use std::collections::VecDeque;
 
 use anyhow::{Context, Result, ensure};
+use audio_file::{Change, Chunk, EPOCH_CHUNK, FileType, Layout, Reader, Writer};
 use clap::{ArgMatches, Command};
 
-use super::audio::metadata::{Change, Chunk, EPOCH_CHUNK};
-use super::audio::{FileType, Layout, Reader, Writer};
 use super::destination::Destination;
 use super::marks::Seal;
 use super::progress::Progress;
@@ -65,9 +64,9 @@ pub(super) fn run(args: &ArgMatches) -> Result<()> {
         format: (layout.format != reader.layout.format).then_some(layout.format),
         ..Change::NONE
     });
-    metadata.chunks.push(chunk(&marker.seal));
+    metadata.add_chunk(chunk(&marker.seal));
     let mut writer = Writer::new(
-        &destination,
+        destination.sink(),
         FileType::Wav,
         layout,
         reader.frames,

@@ -3,10 +3,10 @@
 use std::io::{self, BufWriter, Seek, Write};
 
 use anyhow::{Context, Result};
+use audio_file::Reader;
 use clap::{ArgMatches, Command};
 use tempfile::SpooledTempFile;
 
-use super::audio::Reader;
 use super::marks::{self, MarkReader};
 use super::{output, path, path_arg, printed};
 use crate::{Epoch, EpochFinder};

@@ -6,7 +6,7 @@ use std::{fs, io};
 
 use tempfile::NamedTempFile;
 
-use crate::contain::lock;
+use crate::system::contain::lock;
 
 /// None until the handler is in place. The names are random, so one that was renamed is harmless.
 static TEMPORARY: Mutex<Option<Vec<PathBuf>>> = Mutex::new(None);

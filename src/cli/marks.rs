@@ -1,10 +1,8 @@
 //! Epochs kept in the lowest bit of a WAV file's samples, and the chunk that vouches for them.
 
 use anyhow::{Context, Result, bail, ensure};
+use audio_file::{EPOCH_CHUNK, Reader};
 use clap::{Arg, ArgAction};
-
-use super::audio::Reader;
-use super::audio::metadata::EPOCH_CHUNK;
 
 pub(super) const FLAG: &str = "embedded-epochs";
 

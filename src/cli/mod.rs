@@ -1,6 +1,5 @@
 //! The command line.
 
-pub(crate) mod audio;
 pub(crate) mod automation;
 mod completions;
 mod destination;
@@ -17,7 +16,6 @@ mod presets;
 mod progress;
 mod render;
 mod rows;
-mod streams;
 pub(crate) mod time;
 
 use std::fmt;
@@ -26,6 +24,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
+use audio_file::is_standard_stream;
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Command, value_parser};
 
@@ -144,19 +143,6 @@ fn path_arg(name: &'static str, help: &'static str) -> Arg {
 fn path<'a>(args: &'a ArgMatches, name: &str) -> &'a Path {
     args.get_one::<PathBuf>(name)
         .expect("clap requires every path")
-}
-
-fn is_standard_stream(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
-/// A file's name for a message, or `stream` for a dash.
-fn shown(path: &Path, stream: &str) -> String {
-    if is_standard_stream(path) {
-        stream.to_owned()
-    } else {
-        path.display().to_string()
-    }
 }
 
 /// The same cases in every run, so that a failure repeats.

@@ -1,9 +1,9 @@
 //! The flags that say how audio is written.
 
+use audio_file::SampleFormat;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches};
 
-use super::audio::SampleFormat;
 use super::destination::Existing;
 
 pub(super) const HEADING: &str = "Output";

@@ -2,9 +2,8 @@
 
 use std::io::{self, IsTerminal};
 
+use audio_file::Reader;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-
-use super::audio::Reader;
 
 const STEPS_PER_FILE: u64 = 1000;
 

@@ -5,7 +5,7 @@ use anyhow::anyhow;
 use csv::{ReaderBuilder, StringRecord};
 
 use crate::engine::controls::folded;
-use crate::text_file;
+use crate::system::text_file;
 
 pub(super) const MOST_BYTES: u64 = 16 << 20;
 /// Of each format.

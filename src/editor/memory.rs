@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use egui::{Vec2, vec2};
 
 use super::layout::{DEFAULT_SIZE, LARGEST_SIZE, SMALLEST_SIZE};
-use crate::contain::lock;
 use crate::gig::Board;
 use crate::presets::Preset;
+use crate::system::contain::lock;
 
 const WIDTH: &str = "editor_width";
 const HEIGHT: &str = "editor_height";

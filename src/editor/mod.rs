@@ -29,10 +29,10 @@ use std::sync::{Arc, Mutex};
 
 use egui::{Ui, Vec2};
 
-use crate::contain::{contained, lock};
 use crate::gig::Board;
 use crate::presets::Library;
 use crate::presets::folder::Folder;
+use crate::system::contain::{contained, lock};
 pub(crate) use feed::{Feed, Tap};
 use gestures::Gestures;
 pub(crate) use host::Host;

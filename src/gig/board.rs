@@ -8,8 +8,8 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::{Gig, MOST_MAPPINGS, MOST_SONGS, Mapping, Source, Target};
-use crate::contain::lock;
 use crate::engine::controls::Control;
+use crate::system::contain::lock;
 
 const NO_SONG: usize = usize::MAX;
 /// What MIDI learn can be at, besides the code of the source that it has found.

@@ -8,10 +8,11 @@ mod tests;
 
 use std::path::Path;
 
+use crate::Settings;
 use crate::engine::controls::Control;
 use crate::presets::folder::Folder;
 use crate::presets::{self, FileError, Library};
-use crate::{Settings, text_file};
+use crate::system::text_file;
 pub(crate) use board::Board;
 pub(crate) use mapping::{Mapping, Source, Target};
 

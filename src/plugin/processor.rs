@@ -12,12 +12,12 @@ use super::layout::Layout;
 use super::pedals::Pedals;
 use super::timeline::Timeline;
 use super::values::{self, Positions};
-use crate::contain::{contained, lock};
 use crate::editor::Tap;
 use crate::engine::controls::{Control, Keys};
 use crate::engine::live::monitor::Event;
 use crate::engine::time::{Clock, Transport};
 use crate::keyboard::{Keyboard, Message};
+use crate::system::contain::{contained, lock};
 use crate::{Engine, Settings};
 
 pub(crate) struct Processor {

@@ -2,8 +2,9 @@
 
 use toml::de::{DeTable, DeValue};
 
+use crate::Settings;
 use crate::engine::controls::{Control, Kind, folded};
-use crate::{Settings, text_file};
+use crate::system::text_file;
 
 /// A line number, and what is wrong there.
 pub(crate) type Fault = (usize, String);

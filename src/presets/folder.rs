@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use super::FileError;
-use crate::durable;
+use crate::system::durable;
 
 const MAX_NAME_BYTES: usize = 100;
 

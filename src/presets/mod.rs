@@ -13,7 +13,8 @@ use std::path::Path;
 use std::{fmt, fs};
 
 use crate::engine::controls::{Control, folded};
-use crate::{Latency, Settings, text_file};
+use crate::system::text_file;
+use crate::{Latency, Settings};
 use folder::Folder;
 
 const MAX_BYTES: u64 = 64 * 1024;

@@ -5,6 +5,7 @@ use std::fs;
 use hound::WavSpec;
 use xtask::singer::steady_vowel;
 
+use crate::containers;
 use crate::rig::{Folder, RATE, pcm};
 
 #[test]
@@ -193,4 +194,12 @@ fn force_replaces_no_file_that_a_flag_reads() {
         fs::write(folder.path(name), bytes).unwrap();
         refuse(&format!("in.wav {name} {flags} {name}"));
     }
+}
+
+#[test]
+fn a_stream_that_has_promised_a_length_fails_if_more_comes() {
+    let folder = Folder::new();
+    let output = folder.run_piped("render - -", containers::wav(4_000, &[], &[]).repeat(2));
+    let said = String::from_utf8(output.stderr).unwrap();
+    assert!(!output.status.success() && said.contains("more audio than its header said"));
 }

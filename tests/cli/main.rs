@@ -3,6 +3,8 @@
 mod automation;
 mod batch;
 mod chords;
+#[path = "../../audio-file/tests/reading/containers.rs"]
+#[allow(dead_code, reason = "the reader's tests use the rest")]
 mod containers;
 mod contour_map;
 mod controls;
@@ -22,4 +24,3 @@ mod rig;
 mod speakers;
 mod tags;
 mod tuning;
-mod whole;

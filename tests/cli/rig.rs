@@ -127,14 +127,11 @@ impl Folder {
     }
 }
 
-/// A file from tests/fixtures.
+/// A file from tests/fixtures, or from one of the folders of the audio-file crate's.
 pub fn fixture(name: &str) -> Vec<u8> {
-    fs::read(
-        Path::new(env!("CARGO_MANIFEST_DIR"))
-            .join("tests/fixtures")
-            .join(name),
-    )
-    .unwrap()
+    let owner = if name.contains('/') { "audio-file" } else { "" };
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join(owner);
+    fs::read(root.join("tests/fixtures").join(name)).unwrap()
 }
 
 pub fn frame(seconds: f64) -> usize {

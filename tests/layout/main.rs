@@ -10,7 +10,7 @@ use source::{Name, Source};
 const LAYERS: [(&str, &str); 2] = [
     (
         "",
-        "engine contain durable text_file keyboard presets gig editor plugin cli fuzzing main",
+        "engine system keyboard presets gig editor plugin cli fuzzing main",
     ),
     (
         "engine",
@@ -102,7 +102,7 @@ fn no_layer_uses_a_higher_one() {
 
 #[test]
 fn no_modules_use_each_other_in_a_circle() {
-    for folder in ["src", "xtask/src"] {
+    for folder in ["src", "audio-file/src", "xtask/src"] {
         assert_eq!(circles(&Source::under(folder)), [""; 0]);
     }
 }

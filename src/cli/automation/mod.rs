@@ -14,7 +14,7 @@ use super::rows::{Fault, MOST_BYTES};
 use super::{report, time};
 use crate::engine::controls::{Control, Kind};
 use crate::engine::offline::automation::{Automation, Breakpoint, as_typed};
-use crate::text_file;
+use crate::system::text_file;
 use columns::Column;
 use decimals::Decimals;
 use table::Table;

@@ -15,7 +15,7 @@ use super::time;
 use crate::engine::controls::Control;
 use crate::engine::offline::automation::{Breakpoint, LONGEST_S, as_typed};
 use crate::engine::time::map::{Point, Points};
-use crate::text_file;
+use crate::system::text_file;
 use lines::{Line, Words};
 pub(super) use writing::text_of;
 

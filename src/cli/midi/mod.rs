@@ -10,7 +10,7 @@ use midly::{Format, MetaMessage, MidiMessage, Timing, TrackEventKind};
 
 use crate::engine::controls::Keys;
 use crate::keyboard::{Keyboard, Message};
-use crate::text_file;
+use crate::system::text_file;
 
 /// Many times the largest score. It bounds what a wrong file can make us allocate.
 const MOST_BYTES: u64 = 16 << 20;

@@ -4,8 +4,8 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use audio_file::Reader;
 
-use crate::cli::audio::Reader;
 use crate::cli::{UsageError, is_standard_stream};
 use crate::{ContourFinder, Settings};
 

@@ -5,10 +5,10 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use audio_file::{FileType, Overs, Reader, SampleFormat, Writer};
 
 use super::recipe::Recipe;
 use super::{contour_map, side_chain, stems};
-use crate::cli::audio::{FileType, Overs, Reader, SampleFormat, Writer};
 use crate::cli::destination::Destination;
 use crate::cli::marks::MarkReader;
 use crate::cli::progress::Progress;
@@ -98,7 +98,7 @@ pub(super) fn render(
     });
     let map = map.transpose()?;
     let mut writers = (destinations.iter())
-        .map(|destination| Writer::new(destination, file_type, layout, frames, &metadata))
+        .map(|destination| Writer::new(destination.sink(), file_type, layout, frames, &metadata))
         .collect::<Result<Vec<_>>>()?;
     if recipe.dithers {
         (writers.iter_mut().zip(0..)).for_each(|(writer, seed)| writer.dither(seed));

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use audio_file::{Reader, shown};
 use clap::{Arg, ArgMatches};
 
 use super::side_chain;
 use crate::Settings;
-use crate::cli::audio::Reader;
-use crate::cli::{UsageError, flags, is_standard_stream, report, shown};
+use crate::cli::{UsageError, flags, is_standard_stream, report};
 use crate::engine::controls::Control;
 use crate::engine::offline::automation::Automation;
 

@@ -15,9 +15,9 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf, is_separator};
 
 use anyhow::{Result, ensure};
+use audio_file::FileType;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
-use super::audio::FileType;
 use super::progress::Progress;
 use super::{UsageError, flags, is_standard_stream, marks, output, report};
 use crate::engine::controls::{Control, key_name};

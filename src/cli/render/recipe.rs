@@ -3,14 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use audio_file::{Change, FileType, Layout, Reader, SampleFormat};
 use clap::{Arg, ArgAction, ArgMatches};
 
 use super::guide::{self, Guide};
 use super::stems::Stems;
 use super::timing::Timing;
 use super::{contour, contour_map, key, side_chain};
-use crate::cli::audio::metadata::Change;
-use crate::cli::audio::{FileType, Layout, Reader, SampleFormat};
 use crate::cli::destination::Existing;
 use crate::cli::{UsageError, automation, flags, marks, midi, output, report};
 use crate::engine::controls::Control;

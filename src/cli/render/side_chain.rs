@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use audio_file::Reader;
 use clap::builder::ArgPredicate;
 use clap::{Arg, ArgMatches};
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
@@ -11,7 +12,6 @@ use rubato::{
     WindowFunction,
 };
 
-use crate::cli::audio::Reader;
 use crate::cli::{UsageError, flags, is_standard_stream, report};
 use crate::engine::controls::Control;
 use crate::engine::offline::automation::Automation;

@@ -5,9 +5,9 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use audio_file::FileType;
 use clap::{Arg, ArgMatches, value_parser};
 
-use crate::cli::audio::FileType;
 use crate::cli::{UsageError, is_standard_stream, output};
 use crate::engine::controls::{Control, MOST_VOICES, PARTS, VoiceControls};
 use crate::engine::offline::automation::Automation;

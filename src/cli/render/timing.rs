@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, ensure};
+use audio_file::Reader;
 use clap::{Arg, ArgMatches};
 
 use super::guide;
 use crate::Settings;
-use crate::cli::audio::Reader;
 use crate::cli::maps::{Map, Place, Semitones};
 use crate::cli::{UsageError, automation, flags, time};
 use crate::engine::controls::Control;

@@ -9,8 +9,8 @@ use egui_baseview::Frame;
 use egui_baseview::baseview::{HandlerError, WindowSize};
 
 use super::keys::Keys;
-use crate::contain::{contained, lock};
 use crate::editor::{Editor, theme};
+use crate::system::contain::{contained, lock};
 
 thread_local! {
     /// Dropped when the thread ends, which is after all of its window is gone.

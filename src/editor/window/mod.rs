@@ -30,7 +30,7 @@ use raw_window_handle as raw;
 
 use super::Editor;
 use super::layout::{LARGEST_SIZE, SMALLEST_SIZE};
-use crate::contain::{contained, lock};
+use crate::system::contain::{contained, lock};
 use app::App;
 
 /// Screens run from 1 to about 4. A host that says something far outside is not believed.

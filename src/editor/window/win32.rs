@@ -15,8 +15,8 @@ use windows_sys::Win32::UI::Input::KeyboardAndMouse::{GetFocus, SetFocus};
 use windows_sys::Win32::UI::Shell::{DefSubclassProc, RemoveWindowSubclass, SetWindowSubclass};
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 
-use crate::contain::contained;
 use crate::editor::Editor;
+use crate::system::contain::contained;
 
 /// Ours to the guard. Its first parameter says whether a text field wants the keys.
 const TAKE_KEYS: u32 = WM_APP;

@@ -9,8 +9,8 @@ use clack_extensions::gui::{
 use clack_plugin::prelude::*;
 
 use super::MainThread;
-use crate::contain::lock;
 use crate::editor::{HostSize, Parent, Window};
+use crate::system::contain::lock;
 
 fn gui_size([width, height]: HostSize) -> GuiSize {
     GuiSize { width, height }

@@ -33,8 +33,8 @@ use clack_plugin::stream::{InputStream, OutputStream};
 
 use super::Instance;
 use crate::Settings;
-use crate::contain::lock;
 use crate::editor::{Editor, Window, has_windows};
+use crate::system::contain::lock;
 
 const ID: &str = env!("BUNDLE_ID");
 const CUT_SHORT: PluginError = PluginError::Message("the state is cut short");

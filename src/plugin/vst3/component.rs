@@ -9,10 +9,10 @@ use vst3::Steinberg::*;
 
 use super::text::{self, wide};
 use super::{Vst3, answer, guarded, result};
-use crate::contain::lock;
 use crate::keyboard::CHANNELS;
 use crate::plugin::buffers::Spare;
 use crate::plugin::{Processor, state};
+use crate::system::contain::lock;
 
 pub(super) const AUDIO: MediaType = MediaTypes_::kAudio as MediaType;
 const EVENTS: MediaType = MediaTypes_::kEvent as MediaType;

@@ -11,11 +11,11 @@ use vst3::Steinberg::*;
 use super::midi::{self, Controller};
 use super::text::{self, wide};
 use super::{Vst3, answer, guarded, units, view};
-use crate::contain::contained;
 use crate::editor::has_windows;
 use crate::engine::controls::{Control, Kind};
 use crate::gig::Song;
 use crate::plugin::parameters::{self, find};
+use crate::system::contain::contained;
 
 fn info(control: Control) -> ParameterInfo {
     let spec = control.spec();

@@ -10,9 +10,9 @@ use vst3::Steinberg::Vst::{
     IComponentHandler, IComponentHandler2, IComponentHandler2Trait, IComponentHandlerTrait,
 };
 
-use crate::contain::lock;
 use crate::plugin::edits::Edit;
 use crate::plugin::{Instance, parameters};
+use crate::system::contain::lock;
 
 pub(super) struct Handler {
     instance: Arc<Instance>,

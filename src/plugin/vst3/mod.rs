@@ -34,8 +34,8 @@ use vst3::Steinberg::{kInternalError, kResultFalse, kResultOk, tresult};
 use super::buffers::Spare;
 use super::{Instance, Processor};
 use crate::Settings;
-use crate::contain::contained;
 use crate::editor::Editor;
+use crate::system::contain::contained;
 use buses::Arrangement;
 use handler::Handler;
 

@@ -11,10 +11,10 @@ use vst3::Steinberg::*;
 
 use super::component::AUDIO;
 use super::{Vst3, answer, automation, guarded, result};
-use crate::contain::contained;
 use crate::engine::time::Transport;
 use crate::plugin::Processor;
 use crate::plugin::buffers::{Buffers, Buses, Spare};
+use crate::system::contain::contained;
 
 const SINGLE_PRECISION: int32 = SymbolicSampleSizes_::kSample32 as int32;
 

@@ -12,8 +12,8 @@ use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::handler::Handler;
 use super::{answer, guarded, result, text};
-use crate::contain::contained;
 use crate::editor::{Editor, HostSize, Parent, Window};
+use crate::system::contain::contained;
 
 /// About a frame of the editor, so that a host records a drag as finely as it is drawn.
 const TIMER_MS: u64 = 15;

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use cargo_metadata::{CargoOpt, DependencyKind, MetadataCommand, Package};
 use xtask::cargo::{PACKAGE, Target};
 
-const OURS: [&str; 2] = [PACKAGE, "esola-audio-unit"];
+const OURS: [&str; 3] = [PACKAGE, "esola-audio-file", "esola-audio-unit"];
 
 /// By name. Cargo unites features across the workspace here, so there may be a few too many.
 pub fn shipped_on(targets: &[Target]) -> Result<Vec<Package>> {

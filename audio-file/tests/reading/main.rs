@@ -1,0 +1,6 @@
+//! Files of every format, read as a program reads them.
+
+#[allow(dead_code, reason = "the command's tests use the rest")]
+mod containers;
+mod rig;
+mod whole;

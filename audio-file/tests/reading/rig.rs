@@ -1,0 +1,58 @@
+//! Reads bytes from a file and from a pipe.
+
+use std::fs;
+use std::io::Cursor;
+use std::path::Path;
+
+use anyhow::Result;
+use audio_file::Reader;
+
+pub fn fixture(name: &str) -> Vec<u8> {
+    fs::read(
+        Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("tests/fixtures")
+            .join(name),
+    )
+    .unwrap()
+}
+
+pub fn tone(name: &str) -> Vec<u8> {
+    fixture(&format!("tone/{name}"))
+}
+
+/// The first channel, and the warnings.
+pub fn all_of(mut reader: Reader) -> Result<(Vec<f32>, String)> {
+    let (mut samples, mut block) = (Vec::new(), Vec::<f32>::new());
+    while reader.read(&mut block)? {
+        samples.extend(block.iter().step_by(reader.layout.channels));
+    }
+    Ok((samples, reader.warnings().join("\n")))
+}
+
+fn both(bytes: &[u8]) -> [Result<(Vec<f32>, String)>; 2] {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("in");
+    fs::write(&path, bytes).unwrap();
+    let pipe = Reader::of_pipe(Box::new(Cursor::new(bytes.to_vec())), "pipe");
+    [Reader::open(&path), pipe].map(|reader| all_of(reader?))
+}
+
+/// The samples that `bytes` give alike from a file and from a pipe, and what was said of the file.
+pub fn read(bytes: &[u8]) -> (Vec<f32>, String) {
+    let [file, pipe] = both(bytes).map(Result::unwrap);
+    assert!(file.0 == pipe.0);
+    file
+}
+
+pub fn read_quietly(bytes: &[u8]) -> Vec<f32> {
+    let (samples, said) = read(bytes);
+    assert_eq!(said, "");
+    samples
+}
+
+pub fn refuse(bytes: &[u8], cause: &str) {
+    for outcome in both(bytes) {
+        let said = format!("{:#}", outcome.map(|it| it.1).expect_err(cause));
+        assert!(said.contains(cause), "{said}");
+    }
+}
