@@ -94,9 +94,10 @@ fn read_events(bytes: &[u8]) -> Result<(Timing, Vec<(u64, Event)>)> {
         bail!("it is not a standard MIDI file");
     };
     let bytes = &bytes[start..];
-    // midly negates this byte as the frame rate, which overflows.
+    // midly negates this byte as the frame rate, which overflows. It reads a header among tracks too.
+    let overflows = |header: &[u8]| header.starts_with(b"MThd") && header[12] == 0x80;
     ensure!(
-        bytes.get(12) != Some(&0x80),
+        !bytes.windows(13).any(overflows),
         "its header has no valid frame rate"
     );
     let (header, mut tracks) = midly::parse(bytes).map_err(|error| damage("its header", &error))?;

@@ -105,6 +105,10 @@ fn a_broken_file_is_refused_with_its_cause() {
         (file(0, BEATS, &[&[0, 60, 99]]), "track 1 is damaged"),
         (file(0, [0, 0], &[MELODY]), "0 ticks"),
         (file(0, [0x80, 4], &[MELODY]), "no valid frame rate"),
+        (
+            [&whole[..14], &file(0, [0x80, 4], &[MELODY])].concat(),
+            "no valid frame rate",
+        ),
         (file(1, BEATS, &[still, MELODY]), "takes no time"),
         (file(0, BEATS, &[TEMPOS]), "it has no notes"),
     ] {
