@@ -5,7 +5,7 @@ use std::io::BufReader;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::chunks::{Chunks, Dialect, is_placeholder};
+use super::chunks::{Chunks, Dialect, Head, is_placeholder};
 use super::metadata::sampler::{self, Loop, Turn};
 use super::metadata::{Marker, Metadata, Tag, Text, appended};
 use super::part::Part;
@@ -13,12 +13,11 @@ use super::pcm::{self, Encoding, Packing};
 use super::span::Span;
 use super::speakers::Speakers;
 use super::survey::Survey;
-use super::{Fields, Layout, NO_CHANNELS, SampleFormat, number};
+use super::{Fields, Layout, NO_CHANNELS, SampleFormat, number, unsupported};
 
 const DIALECT: Dialect = Dialect {
-    size_bytes: 4,
+    head: Head::Short,
     is_big_endian: true,
-    is_padded: true,
     samples_id: b"SSND",
     format_ids: &[b"COMM", b"CHAN"],
     passed_ids: &[b"FVER", b"FLLR", b"APPL"],
@@ -76,7 +75,7 @@ fn encoding(common: &[u8], is_compressed: bool) -> Result<Encoding> {
         (b"fl64", _) => plain(SampleFormat::Float64),
         (b"alaw", _) => plain(SampleFormat::ALaw),
         (b"ulaw", _) => plain(SampleFormat::MuLaw),
-        _ => bail!("its encoding is not supported ({})", name.escape_ascii()),
+        _ => bail!(unsupported::encoding(name.escape_ascii())),
     };
     Ok(Encoding {
         layout: Layout {

@@ -10,20 +10,34 @@ use super::metadata::{Chunk, MOST_BYTES, Metadata, appended};
 use super::seam::UntilSeam;
 use super::span::Span;
 use super::survey::{Survey, Warnings};
-use super::{CUT_SHORT, is_pad, number};
+use super::{CUT_SHORT, damaged, is_pad, number};
 
 /// Fewer unexplained bytes than this after the samples are some program's litter, and not audio.
 const FEWEST_EXTRA_BYTES: u64 = 1024;
 /// How far from a file's end to look for chunks, where no size leads to them.
 const TAIL_BYTES: u64 = 64 * 1024;
 
-/// How a family of files writes a chunk's head.
+/// Before the samples, so many bytes may lie in what has no ID and so is no chunk.
+const MOST_STRAY_BYTES: u64 = 1 << 20;
+/// How Wave64's IDs for markers and for a summary start. Its others start with WAV's four letters.
+const WAVE64_UNLETTERED: [&[u8; 4]; 2] = [b"\x56\x62\xF7\xAB", b"\xBC\x94\x5F\x92"];
+
+/// What a chunk's ID and size are like.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Head {
+    /// Four bytes each. A chunk of odd size is followed by a spare byte.
+    Short,
+    /// The size has eight.
+    Long,
+    /// Sixteen and eight, and the size counts them. Each chunk is padded to a multiple of eight.
+    Wave64,
+}
+
+/// How a family of files writes its chunks.
 #[derive(Clone, Copy)]
 pub(crate) struct Dialect {
-    pub size_bytes: usize,
+    pub head: Head,
     pub is_big_endian: bool,
-    /// Whether a chunk of odd size is followed by a spare byte.
-    pub is_padded: bool,
     pub samples_id: &'static [u8; 4],
     /// The chunks that say how to read the samples. The first of each is kept, whatever else is.
     pub format_ids: &'static [&'static [u8; 4]],
@@ -64,7 +78,7 @@ impl Chunks {
         source: &mut dyn Read,
         metadata: &mut Metadata,
     ) -> Result<(u64, u64)> {
-        let (mut position, mut is_odd) = (0, false);
+        let (mut position, mut is_odd, mut stray) = (0, false, 0u64);
         loop {
             let mut head = take(source, self.head_bytes())?;
             if is_odd && is_pad(&head[0]) {
@@ -77,13 +91,18 @@ impl Chunks {
             if &id == self.dialect.samples_id {
                 return Ok((size, position));
             }
+            if !is_id(&id) {
+                stray = stray.saturating_add(size).saturating_add(self.head_bytes());
+                ensure!(stray <= MOST_STRAY_BYTES, damaged("a chunk has no head"));
+            }
             let body = take(source, self.bytes_to_keep(&id, size, metadata))?;
+            is_odd = self.dialect.head == Head::Short && size % 2 == 1;
+            let size = size + if is_odd { 0 } else { self.pad_bytes(size) };
             let left = size - body.len() as u64;
             let passed = io::copy(&mut source.take(left), &mut io::sink())?;
             ensure!(passed == left, CUT_SHORT);
             self.keep(id, body);
             position += size;
-            is_odd = self.dialect.is_padded && size % 2 == 1;
         }
     }
 
@@ -154,7 +173,10 @@ impl Chunks {
             let (id, size) = self.split(head);
             let end = size.saturating_add((at + head.len()) as u64);
             let is_bound = |end| bounds.contains(&end);
-            if is_id(&id) && size > 0 && (is_bound(end) || is_bound(end.saturating_add(size % 2))) {
+            if is_id(&id)
+                && size > 0
+                && (is_bound(end) || is_bound(end.saturating_add(self.pad_bytes(size))))
+            {
                 bounds.insert(at as u64);
             }
         }
@@ -163,7 +185,7 @@ impl Chunks {
 
     /// The ID and size of the chunk that `span` starts with, if it is all there.
     fn whole_chunk(&self, span: &Span) -> Result<Option<([u8; 4], u64)>> {
-        let start = span.peek(Kind::SIGNATURE_BYTES)?;
+        let start = span.peek(Kind::SIGNATURE_BYTES.max(self.head_bytes()))?;
         let Some(head) = start.get(..self.head_bytes() as usize) else {
             return Ok(None);
         };
@@ -178,18 +200,41 @@ impl Chunks {
     /// What follows a chunk's `size` bytes at the start of `span`, and its pad if that is there.
     fn unpadded(&self, span: &Span, size: u64) -> Result<Span> {
         let rest = span.after(size);
-        let has_pad =
-            self.dialect.is_padded && size % 2 == 1 && rest.peek(1)?.first().is_some_and(is_pad);
-        Ok(rest.after(has_pad.into()))
+        let is_left_out =
+            self.dialect.head == Head::Short && !rest.peek(1)?.first().is_some_and(is_pad);
+        Ok(rest.after(if is_left_out { 0 } else { self.pad_bytes(size) }))
+    }
+
+    fn pad_bytes(&self, size: u64) -> u64 {
+        match self.dialect.head {
+            Head::Short => size % 2,
+            Head::Long => 0,
+            Head::Wave64 => size.wrapping_neg() % 8,
+        }
     }
 
     fn head_bytes(&self) -> u64 {
-        4 + self.dialect.size_bytes as u64
+        match self.dialect.head {
+            Head::Short => 8,
+            Head::Long => 12,
+            Head::Wave64 => 24,
+        }
     }
 
     fn split(&self, head: &[u8]) -> ([u8; 4], u64) {
         let id = [head[0], head[1], head[2], head[3]];
-        (id, number(&head[4..], self.dialect.is_big_endian))
+        if self.dialect.head != Head::Wave64 {
+            return (id, number(&head[4..], self.dialect.is_big_endian));
+        }
+        let id = if WAVE64_UNLETTERED.contains(&&id) {
+            *b"junk"
+        } else {
+            id
+        };
+        (
+            id,
+            number(&head[16..], false).saturating_sub(self.head_bytes()),
+        )
     }
 
     fn bytes_to_keep(&self, id: &[u8; 4], size: u64, metadata: &mut Metadata) -> u64 {

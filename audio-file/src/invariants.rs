@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use super::metadata::{Change, Chunk, Metadata, riff};
 use super::span::Span;
-use super::{Layout, Reader, SampleFormat, wav};
+use super::{Choice, Layout, Reader, SampleFormat, wav};
 
 /// A few bytes of FLAC can hold hours of silence.
 const MOST_BLOCKS: usize = 200;
@@ -12,8 +12,8 @@ const MOST_BLOCKS: usize = 200;
 /// From a file and from a pipe, it is refused or it gives whole frames. Its metadata, once stretched
 /// and written to a WAV, reads back with the same markers.
 pub fn check_file(bytes: &[u8]) {
-    let file = Span::spool(bytes).and_then(|span| Reader::of_span(span, "file"));
-    let pipe = Reader::of_pipe(Box::new(Cursor::new(bytes.to_vec())), "pipe");
+    let file = Span::spool(bytes).and_then(Reader::of_span);
+    let pipe = Reader::of_pipe(Box::new(Cursor::new(bytes.to_vec())), Choice::default());
     for mut reader in [file, pipe].into_iter().flatten() {
         assert!(reader.layout.channels > 0);
         check_metadata(reader.metadata());
@@ -51,7 +51,7 @@ fn check_metadata(metadata: &Metadata) {
     });
     let chunks = riff::with_tags(&changed).expect("whatever was read can be written");
     let written = wav::header_pieces(layout, Some(0), false, &chunks, 0).concat();
-    let reader = Reader::of_pipe(Box::new(Cursor::new(written)), "output");
+    let reader = Reader::of_pipe(Box::new(Cursor::new(written)), Choice::default());
     let reader = reader.expect("whatever was written can be read");
     let frames = |metadata: &Metadata| -> Vec<u64> {
         (metadata

@@ -14,6 +14,7 @@ mod flac;
 #[cfg(any(test, fuzzing))]
 pub mod invariants;
 mod kind;
+mod matroska;
 mod metadata;
 mod mp3;
 mod mp4;
@@ -28,6 +29,8 @@ mod span;
 mod speakers;
 mod streams;
 mod survey;
+mod tracks;
+mod unsupported;
 mod wav;
 mod writer;
 
@@ -35,9 +38,11 @@ pub use metadata::{Change, Chunk, EPOCH_CHUNK, Metadata};
 pub use reader::Reader;
 pub use samples::{Sample, SampleFormat};
 pub use streams::{Sink, is_standard_stream, regular_length, shown};
+pub use tracks::Choice;
 pub use writer::{FileType, Overs, Writer};
 
 const CUT_SHORT: &str = "the file is cut short";
+const STOPS_EARLY: &str = "it stops in the middle of a packet, so it may be cut short";
 const NO_CHANNELS: &str = "its header says that it has no channels";
 const WRONG_CHECKSUM: &str = "its samples do not match its checksum";
 

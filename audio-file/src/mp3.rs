@@ -56,6 +56,20 @@ impl Head {
         })
     }
 
+    fn codec(self) -> Result<Codec> {
+        let channels = if self.channels == 1 {
+            CHANNEL_LAYOUT_MONO
+        } else {
+            CHANNEL_LAYOUT_STEREO
+        };
+        let mut parameters = AudioCodecParameters::new();
+        (parameters
+            .for_codec(CODEC_ID_MP3)
+            .with_sample_rate(self.rate))
+        .with_channels(channels);
+        Codec::new(&parameters)
+    }
+
     /// What stays the same throughout a recording.
     fn kind(self) -> u32 {
         self.rate << 2 | self.channels as u32
@@ -112,6 +126,32 @@ impl Statement {
 pub(crate) fn begins(bytes: &[u8], is_expected: bool) -> bool {
     let frame = |bytes: &[u8]| Head::parse(bytes).map(|head| (head.bytes, head.kind()));
     super::coded::is_run(bytes, is_expected, frame)
+}
+
+/// For a stream that has this `packet`, if it is one.
+pub(crate) fn codec(packet: &[u8]) -> Option<Result<Codec>> {
+    Head::parse(packet).map(Head::codec)
+}
+
+/// Fills the empty `samples` from a packet, or with silence if it is damaged.
+pub(crate) fn decode(
+    codec: &mut Codec,
+    packet: &[u8],
+    samples: &mut Vec<f64>,
+    warnings: &mut Warnings,
+) {
+    let lacks_bits = codec.bytes < 2 * RESERVOIR_BYTES;
+    if codec.decode(packet, 0, samples).is_err() {
+        let frames = if codec.layout.rate < 32_000 {
+            576
+        } else {
+            1152
+        };
+        samples.resize(frames * codec.layout.channels, 0.0);
+        if !lacks_bits {
+            warnings.add_here("a damaged MP3 frame was replaced by silence");
+        }
+    }
 }
 
 struct Packets {
@@ -189,17 +229,7 @@ pub(crate) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
         .filter(|_| found == stated)
         .map(|it| found.saturating_sub(it.0 + it.1));
 
-    let channels = if first.channels == 1 {
-        CHANNEL_LAYOUT_MONO
-    } else {
-        CHANNEL_LAYOUT_STEREO
-    };
-    let mut parameters = AudioCodecParameters::new();
-    (parameters
-        .for_codec(CODEC_ID_MP3)
-        .with_sample_rate(first.rate))
-    .with_channels(channels);
-    let codec = Codec::new(&parameters)?;
+    let codec = first.codec()?;
     let (layout, speakers) = (codec.layout, codec.speakers.clone());
     let mp3 = Mp3 {
         packets: Packets::new(span.first(end).after(start)),
@@ -212,20 +242,10 @@ pub(crate) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
 
 impl Decoder for Mp3 {
     fn read(&mut self, samples: &mut Vec<f64>, warnings: &mut Warnings) -> Result<bool> {
-        let lacks_bits = self.packets.at < 2 * RESERVOIR_BYTES;
-        let Some(head) = self.packets.next()? else {
+        if self.packets.next()?.is_none() {
             return Ok(false);
-        };
-        if self
-            .codec
-            .decode(&self.packets.packet, head.frames, samples)
-            .is_err()
-        {
-            samples.resize(head.frames as usize * head.channels, 0.0);
-            if !lacks_bits {
-                warnings.add_here("a damaged MP3 frame was replaced by silence");
-            }
         }
+        decode(&mut self.codec, &self.packets.packet, samples, warnings);
         self.trim.apply(samples);
         Ok(true)
     }

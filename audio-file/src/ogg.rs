@@ -1,9 +1,8 @@
 //! One link of an Ogg chain, in Vorbis, Opus or FLAC. Its pages are stepped through here, so that a
 //! lost one is noticed and the link's end is known.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use ogg::reading::{BasePacketReader, PageParser};
-use symphonia::core::codecs::audio::{AudioCodecParameters, well_known::CODEC_ID_FLAC};
 
 use super::coded::Trim;
 use super::coded::codec::Codec;
@@ -13,22 +12,30 @@ use super::part::{Decoder, Part};
 use super::span::Span;
 use super::speakers::Speakers;
 use super::survey::{Survey, Warnings};
-use super::{CUT_SHORT, damaged, flac, number};
+use super::tracks::Listing;
+use super::{CUT_SHORT, damaged, flac, number, unsupported};
 
 /// How the first packet of each codec starts.
 const VORBIS: &[u8] = b"\x01vorbis";
 const OPUS: &[u8] = b"OpusHead";
 const FLAC: &[u8] = b"\x7FFLAC";
+const SPEEX: &[u8] = b"Speex   ";
+const CODECS: [(&[u8], &str); 4] = [
+    (VORBIS, "Vorbis"),
+    (OPUS, "Opus"),
+    (FLAC, "FLAC"),
+    (SPEEX, "Speex"),
+];
 /// The head of a page, before its table of sizes.
 const HEAD_BYTES: usize = 27;
 /// No codec pads its end by more: Vorbis's longest block, and over Opus's longest packet.
 const MOST_PADDING_FRAMES: u64 = 8192;
 
-/// The pages of the link's first audio stream.
+/// The pages of one of the link's streams.
 struct Pages {
     rest: Span,
     packets: BasePacketReader,
-    serial: Option<u64>,
+    serial: u64,
     sequence: u32,
     /// Whether the pages that begin streams are over, so that another is the next link's.
     is_under_way: bool,
@@ -60,16 +67,12 @@ impl Pages {
             let body = self.rest.take(len)?;
 
             let (serial, sequence) = (number(&head[14..18], false), number(&head[18..22], false));
-            let is_audio = [VORBIS, OPUS, FLAC].iter().any(|it| body.starts_with(it));
-            if self.serial.is_none() && is_first && is_audio {
-                (self.serial, self.sequence) = (Some(serial), sequence as u32);
-            }
             let page = page.parse_packet_data(body);
             let page = page.map_err(|_| damaged("a page does not match its checksum"))?;
-            if self.serial != Some(serial) {
+            if self.serial != serial {
                 continue;
             }
-            if sequence as u32 != self.sequence {
+            if !is_first && sequence as u32 != self.sequence {
                 ensure!(may_jump, damaged("a page is missing"));
                 self.packets.update_after_seek();
             }
@@ -85,10 +88,7 @@ impl Pages {
             if let Some(packet) = self.packets.read_packet() {
                 return Ok(packet.data);
             }
-            if !self.turn(false)? {
-                ensure!(self.serial.is_none(), CUT_SHORT);
-                bail!("its encoding is not supported (an Ogg with no Vorbis, Opus or FLAC)");
-            }
+            ensure!(self.turn(false)?, CUT_SHORT);
         }
     }
 }
@@ -102,10 +102,12 @@ struct Link {
 }
 
 pub(crate) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
+    let (serials, listings): (Vec<_>, _) = audio_streams(span)?.into_iter().unzip();
+    let serial = serials[survey.tracks.choose(listings)?];
     let mut pages = Pages {
         rest: span.clone(),
         packets: BasePacketReader::new(),
-        serial: None,
+        serial,
         sequence: 0,
         is_under_way: false,
         has_ended: false,
@@ -122,15 +124,38 @@ pub(crate) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
     Ok(Part::coded(layout, speakers, link))
 }
 
+/// The serial number of each, from the pages that begin the link. Each holds its stream's first packet.
+fn audio_streams(span: &Span) -> Result<Vec<(u64, Listing)>> {
+    const MOST_STREAMS: usize = 256;
+    let (mut rest, mut found) = (span.clone(), Vec::new());
+    for _ in 0..MOST_STREAMS {
+        let page = rest.peek(HEAD_BYTES as u64 + 255 + 16)?;
+        let sizes =
+            (page.get(HEAD_BYTES - 1)).and_then(|&len| page[HEAD_BYTES..].get(..len.into()));
+        ensure!(sizes.is_some() || !found.is_empty(), CUT_SHORT);
+        let Some(sizes) = sizes.filter(|_| page.starts_with(b"OggS") && page[5] & 2 != 0) else {
+            break;
+        };
+        let body = &page[HEAD_BYTES + sizes.len()..];
+        if let Some((start, name)) = CODECS.iter().find(|it| body.starts_with(it.0)) {
+            let listing = Listing {
+                codec: (*name).to_owned(),
+                is_supported: *start != SPEEX,
+                ..Listing::default()
+            };
+            found.push((number(&page[14..18], false), listing));
+        }
+        let len: usize = sizes.iter().map(|&it| 1 + usize::from(it)).sum();
+        rest = rest.after((HEAD_BYTES + len) as u64);
+    }
+    Ok(found)
+}
+
 fn read_headers(pages: &mut Pages, metadata: &mut Metadata) -> Result<Codec> {
     let (first, mut second) = (pages.header()?, pages.header()?);
+    ensure!(!first.starts_with(SPEEX), unsupported::encoding("Speex"));
     if first.starts_with(FLAC) {
-        let mut parameters = AudioCodecParameters::new();
         let info = flac::StreamInfo::parse(first.get(17..).unwrap_or_default())?;
-        (parameters
-            .for_codec(CODEC_ID_FLAC)
-            .with_bits_per_sample(info.bits))
-        .with_extra_data(first[17..].into());
         let mut blocks = flac::Blocks::default();
         while let Some((&[kind, ..], body)) = second.split_first_chunk::<4>() {
             if flac::Blocks::admit(kind, body.len() as u64, metadata) {
@@ -141,7 +166,7 @@ fn read_headers(pages: &mut Pages, metadata: &mut Metadata) -> Result<Codec> {
             }
             second = pages.header()?;
         }
-        let mut codec = Codec::new(&parameters)?;
+        let mut codec = Codec::flac(&first[17..])?;
         codec.speakers = Speakers::of_mask(blocks.read(&info, metadata));
         return Ok(codec);
     }

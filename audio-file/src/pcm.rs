@@ -3,10 +3,10 @@
 
 use std::io::{self, ErrorKind, Read};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::samples::Sample;
-use super::{CUT_SHORT, Layout, SampleFormat};
+use super::{CUT_SHORT, Layout, SampleFormat, unsupported};
 
 /// Large enough to make system calls rare, and small enough to stay in the cache.
 const BLOCK_BYTES: usize = 128 * 1024;
@@ -31,7 +31,50 @@ pub(crate) struct Encoding {
     pub is_big_endian: bool,
 }
 
+/// What a container calls its uncompressed samples.
+#[derive(Clone, Copy)]
+pub(crate) enum Sort {
+    Signed,
+    Unsigned,
+    Float,
+    ALaw,
+    MuLaw,
+}
+
 impl Encoding {
+    pub fn new(
+        rate: u32,
+        channels: usize,
+        sort: Sort,
+        bits: u32,
+        is_big_endian: bool,
+    ) -> Result<Self> {
+        ensure!(
+            (1..=u16::MAX.into()).contains(&channels),
+            "its header is impossible: {channels} channels"
+        );
+        let (format, packing) = match (sort, bits) {
+            (Sort::Signed, 8 | 16 | 24 | 32) => signed(bits),
+            (Sort::Unsigned, 8) => (SampleFormat::Int8, Packing::Plain),
+            (Sort::Float, 32) => (SampleFormat::Float32, Packing::Plain),
+            (Sort::Float, 64) => (SampleFormat::Float64, Packing::Plain),
+            (Sort::ALaw, _) => (SampleFormat::ALaw, Packing::Plain),
+            (Sort::MuLaw, _) => (SampleFormat::MuLaw, Packing::Plain),
+            _ => bail!(unsupported::encoding(format!("this PCM of {bits} bits"))),
+        };
+        let layout = Layout {
+            rate,
+            channels,
+            speakers: 0,
+            format,
+        };
+        Ok(Self {
+            layout,
+            packing,
+            is_big_endian,
+        })
+    }
+
     fn width(&self) -> usize {
         match self.packing {
             Packing::Low24 => 4,
@@ -42,6 +85,32 @@ impl Encoding {
 
     pub fn frame_bytes(&self) -> usize {
         self.width() * self.layout.channels
+    }
+
+    /// Replaces `samples` with those in `bytes`, which it leaves little-endian.
+    pub fn decode<T: Sample>(&self, bytes: &mut [u8], samples: &mut Vec<T>) {
+        let width = self.width();
+        if self.is_big_endian {
+            bytes.chunks_exact_mut(width).for_each(<[u8]>::reverse);
+        }
+        if self.packing == Packing::Signed8 {
+            bytes.iter_mut().for_each(|byte| *byte ^= 0x80);
+        }
+
+        let used = match self.packing {
+            Packing::Low24 => 3,
+            Packing::Long(width) => width,
+            Packing::Plain | Packing::Signed8 => {
+                self.layout.format.decode(bytes, samples);
+                return;
+            }
+        };
+        samples.clear();
+        samples.extend(bytes.chunks_exact(width).map(|sample| {
+            let mut long = [0; 8];
+            long[8 - used..].copy_from_slice(&sample[..used]);
+            T::from_f64(i64::from_le_bytes(long) as f64 / -(i64::MIN as f64))
+        }));
     }
 }
 
@@ -75,7 +144,7 @@ impl PcmReader {
 
     /// Replaces `samples` with the next whole frames, or with none at the end.
     pub fn read<T: Sample>(&mut self, samples: &mut Vec<T>) -> Result<()> {
-        let (width, frame_bytes) = (self.encoding.width(), self.encoding.frame_bytes());
+        let frame_bytes = self.encoding.frame_bytes();
         let block = (BLOCK_BYTES / frame_bytes).max(1) as u64;
         let frames = self.frames_left.unwrap_or(u64::MAX).min(block);
         self.bytes.resize(frames as usize * frame_bytes, 0);
@@ -87,27 +156,7 @@ impl PcmReader {
             self.frames_left = Some(0);
         }
         self.bytes.truncate(got - got % frame_bytes);
-        if self.encoding.is_big_endian {
-            self.bytes.chunks_exact_mut(width).for_each(<[u8]>::reverse);
-        }
-        if self.encoding.packing == Packing::Signed8 {
-            self.bytes.iter_mut().for_each(|byte| *byte ^= 0x80);
-        }
-
-        let used = match self.encoding.packing {
-            Packing::Low24 => 3,
-            Packing::Long(width) => width,
-            Packing::Plain | Packing::Signed8 => {
-                self.encoding.layout.format.decode(&self.bytes, samples);
-                return Ok(());
-            }
-        };
-        samples.clear();
-        samples.extend(self.bytes.chunks_exact(width).map(|sample| {
-            let mut long = [0; 8];
-            long[8 - used..].copy_from_slice(&sample[..used]);
-            T::from_f64(i64::from_le_bytes(long) as f64 / -(i64::MIN as f64))
-        }));
+        self.encoding.decode(&mut self.bytes, samples);
         Ok(())
     }
 }

@@ -2,9 +2,9 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 
 use super::kind::Kind;
 use super::metadata::{MOST_BYTES, Metadata};
@@ -12,6 +12,8 @@ use super::part::{Part, Source};
 use super::samples::Sample;
 use super::span::Span;
 use super::survey::Survey;
+use super::tracks::{Choice, Tracks};
+use super::unsupported::{self, Unsupported};
 use super::wav::{self, Piped};
 use super::{CUT_SHORT, Layout, is_standard_stream, search, shown};
 
@@ -22,7 +24,7 @@ pub struct Reader {
     /// None for a pipe that is read as it comes.
     file: Option<Span>,
     survey: Survey,
-    name: String,
+    origin: Origin,
     /// "cannot read" and the file's name.
     pub failure: String,
     /// Of its first part, if several were joined.
@@ -32,88 +34,120 @@ pub struct Reader {
     frames_read: u64,
 }
 
-impl Reader {
-    /// A dash is standard input.
-    pub fn open(path: &Path) -> Result<Self> {
-        let name = shown(path, "standard input");
-        open_file(path)
-            .and_then(|file| match Span::of(&file)? {
-                Some(span) => Self::of_span(span, &name),
-                None => Self::of_pipe(Box::new(file), &name),
-            })
-            .with_context(|| failure(&name))
+/// What was asked for.
+#[derive(Clone)]
+struct Origin {
+    path: PathBuf,
+    choice: Choice,
+}
+
+impl Origin {
+    fn name(&self) -> String {
+        shown(&self.path, "standard input")
     }
 
-    /// Opens a recording with [`Self::frames`] known, which can take a pass through all of it.
-    pub fn open_measured(path: &Path) -> Result<Self> {
-        let name = shown(path, "standard input");
-        let span = open_file(path)
-            .and_then(|file| Span::of(&file)?.map_or_else(|| Span::spool(file), Ok))
-            .with_context(|| failure(&name))?;
-        let reopen = || Self::of_span(span.clone(), &name).with_context(|| failure(&name));
-        let mut first = reopen()?;
-        if first.frames.is_some() {
-            return Ok(first);
+    fn failure(&self) -> String {
+        format!("cannot read {}", self.name())
+    }
+
+    /// Names the file, and says what can be done about one that is whole.
+    fn explain(&self, mut error: anyhow::Error, tracks: &Tracks) -> anyhow::Error {
+        if error.is::<Unsupported>() {
+            let notice = tracks.notice().map_or(String::new(), |it| it + "; ");
+            let path = Some(&*self.path).filter(|it| it.is_file() && !is_standard_stream(it));
+            let remedy = unsupported::remedy(path, tracks.chosen());
+            error = anyhow!("{error:#}; {notice}{remedy}");
         }
-        let mut block = Vec::<f32>::new();
-        while first.read(&mut block)? {}
-        Ok(Self {
-            frames: Some(first.frames_read),
-            ..reopen()?
-        })
+        error.context(self.failure())
     }
 
-    /// The same recording from its start, if it was [measured](Self::open_measured).
-    pub fn again(self) -> Result<Self> {
-        let span = self.file.context("a pipe cannot be read twice");
-        let reader = span.and_then(|span| Self::of_span(span, &self.name));
-        Ok(Self {
-            frames: self.frames,
-            ..reader.context(self.failure)?
-        })
-    }
-
-    /// `name` is for messages.
-    pub fn of_pipe(mut pipe: Box<dyn Read>, name: &str) -> Result<Self> {
-        let mut start = Vec::new();
-        (pipe.by_ref().take(Kind::SIGNATURE_BYTES)).read_to_end(&mut start)?;
-        let is_wav = Kind::of(&start) == Some(Kind::Wav);
-        let pipe = Cursor::new(start).chain(pipe);
-        if !is_wav {
-            // Some formats have their index at the end.
-            return Self::of_span(Span::spool(pipe)?, name);
-        }
-        let mut survey = Survey::default();
-        match wav::open_pipe(Box::new(pipe), &mut survey)? {
-            Piped::Streaming(part) => Ok(Self::new(*part, None, survey, name)),
-            Piped::Spooled(span) => Self::of_span(span, name),
-        }
-    }
-
-    pub(crate) fn of_span(span: Span, name: &str) -> Result<Self> {
-        ensure!(!span.is_empty(), "it is empty");
-        ensure!(span.len() >= Kind::SIGNATURE_BYTES, CUT_SHORT);
-        let mut survey = Survey::default();
-        let part = search::first(&span, &mut survey)?;
-        Ok(Self::new(part, Some(span), survey, name))
-    }
-
-    fn new(part: Part, file: Option<Span>, mut survey: Survey, name: &str) -> Self {
+    /// `open` gives the first part, and the file unless it is read as it comes.
+    fn reader(
+        self,
+        open: impl FnOnce(&mut Survey) -> Result<(Part, Option<Span>)>,
+    ) -> Result<Reader> {
+        let mut survey = Survey::new(self.choice);
+        let opened = open(&mut survey).and_then(|it| survey.tracks.check().map(|()| it));
+        let (part, file) = opened.map_err(|error| self.explain(error, &survey.tracks))?;
         if survey.metadata.is_over_limit() {
             let most = MOST_BYTES >> 20;
             let line = format!("it has over {most} MiB of metadata, so some was left out");
             survey.warnings.add(line);
         }
-        Self {
+        Ok(Reader {
             layout: part.layout,
             frames: part.whole_frames(),
             part: Some(part),
             file,
             survey,
-            name: name.to_owned(),
-            failure: failure(name),
+            failure: self.failure(),
+            origin: self,
             frames_read: 0,
+        })
+    }
+}
+
+impl Reader {
+    /// A dash is standard input.
+    pub fn open(path: &Path, choice: Choice) -> Result<Self> {
+        let origin = Origin {
+            path: path.into(),
+            choice,
+        };
+        origin.reader(|survey| {
+            let file = open_file(path)?;
+            match Span::of(&file)? {
+                Some(span) => open_span(span, survey),
+                None => open_pipe(Box::new(file), survey),
+            }
+        })
+    }
+
+    /// Opens a recording with [`Self::frames`] known, which can take a pass through all of it.
+    pub fn open_measured(path: &Path, choice: Choice) -> Result<Self> {
+        let origin = Origin {
+            path: path.into(),
+            choice,
+        };
+        let mut first = origin.reader(|survey| {
+            let file = open_file(path)?;
+            let span = Span::of(&file)?.map_or_else(|| search::spool(file, choice), Ok)?;
+            open_span(span, survey)
+        })?;
+        if first.frames.is_some() {
+            return Ok(first);
         }
+        let mut block = Vec::<f32>::new();
+        while first.read(&mut block)? {}
+        first.frames = Some(first.frames_read);
+        first.again()
+    }
+
+    /// The same recording from its start, if it was [measured](Self::open_measured).
+    pub fn again(self) -> Result<Self> {
+        let span = self.file.context("a pipe cannot be read twice");
+        Ok(Self {
+            frames: self.frames,
+            ..self.origin.reader(|survey| open_span(span?, survey))?
+        })
+    }
+
+    /// Takes any stream as it would standard input.
+    pub fn of_pipe(pipe: Box<dyn Read>, choice: Choice) -> Result<Self> {
+        let origin = Origin {
+            path: "-".into(),
+            choice,
+        };
+        origin.reader(|survey| open_pipe(pipe, survey))
+    }
+
+    #[cfg(any(test, fuzzing))]
+    pub(crate) fn of_span(span: Span) -> Result<Self> {
+        let origin = Origin {
+            path: "file".into(),
+            choice: Choice::default(),
+        };
+        origin.reader(|survey| open_span(span, survey))
     }
 
     /// Replaces `samples` with the next whole frames, and tells whether there were any.
@@ -124,7 +158,7 @@ impl Reader {
                 Ok(()) if samples.is_empty() => self.go_to_next_part(),
                 outcome => outcome,
             }
-            .with_context(|| self.failure.clone())?;
+            .map_err(|error| self.origin.explain(error, &self.survey.tracks))?;
         }
         self.frames_read += samples.len().checked_div(self.layout.channels).unwrap_or(0) as u64;
         self.survey.warnings.time_s = self.frames_read as f64 / f64::from(self.layout.rate);
@@ -175,10 +209,17 @@ impl Reader {
         &self.survey.metadata
     }
 
-    /// What has been amiss so far, in lines that name the file.
+    /// Which of several tracks was taken, and what has been amiss so far, in lines that name the file.
     pub fn warnings(&self) -> Vec<String> {
-        let named = |line| format!("warning: {}: {line}", self.name);
-        self.survey.warnings.lines().map(named).collect()
+        let name = self.origin.name();
+        let notice = self
+            .survey
+            .tracks
+            .notice()
+            .map(|line| format!("{name}: {line}"));
+        let warnings =
+            (self.survey.warnings.lines()).map(|line| format!("warning: {name}: {line}"));
+        notice.into_iter().chain(warnings).collect()
     }
 
     /// An uncompressed file's last block as little-endian bytes, and the size of a frame in it.
@@ -192,8 +233,27 @@ impl Reader {
     }
 }
 
-fn failure(name: &str) -> String {
-    format!("cannot read {name}")
+fn open_pipe(mut pipe: Box<dyn Read>, survey: &mut Survey) -> Result<(Part, Option<Span>)> {
+    let mut start = Vec::new();
+    (pipe.by_ref().take(Kind::SIGNATURE_BYTES)).read_to_end(&mut start)?;
+    let is_wav = Kind::of(&start) == Some(Kind::Wav);
+    let (pipe, choice) = (Cursor::new(start).chain(pipe), survey.tracks.choice);
+    if !is_wav {
+        return open_span(search::spool(pipe, choice)?, survey);
+    }
+    match wav::open_pipe(Box::new(pipe), survey)? {
+        Piped::Streaming(part) => Ok((*part, None)),
+        Piped::Spooled(span) => {
+            *survey = Survey::new(choice);
+            open_span(span, survey)
+        }
+    }
+}
+
+fn open_span(span: Span, survey: &mut Survey) -> Result<(Part, Option<Span>)> {
+    ensure!(!span.is_empty(), "it is empty");
+    ensure!(span.len() >= Kind::SIGNATURE_BYTES, CUT_SHORT);
+    Ok((search::first(&span, survey)?, Some(span)))
 }
 
 fn open_file(path: &Path) -> Result<File> {

@@ -40,7 +40,7 @@ impl<R: Read> UntilSeam<R> {
         }
         // Only the files that can go without a length are looked for.
         let is_seam = |start: &[u8]| {
-            matches!(&start[..4], b"RIFF" | b"RF64" | b"FORM" | b"caff")
+            matches!(&start[..4], b"RIFF" | b"RF64" | b"riff" | b"FORM" | b"caff")
                 && Kind::of(start).is_some()
         };
         let mut starts = self.held.windows(SIGNATURE_BYTES);

@@ -1,6 +1,8 @@
 //! Finds where audio begins, tells its format by its bytes, and opens it.
 
-use anyhow::{Context, Result};
+use std::io::Read;
+
+use anyhow::{Result, bail};
 
 use super::chunks::is_blank;
 use super::coded::packets;
@@ -9,9 +11,12 @@ use super::metadata::appended;
 use super::part::Part;
 use super::span::Span;
 use super::survey::{Survey, Warnings};
-use super::{aiff, caf, flac, mp3, mp4, ogg, wav};
+use super::tracks::Choice;
+use super::unsupported;
+use super::{CUT_SHORT, aiff, caf, flac, matroska, mp3, mp4, ogg, wav};
 
-const UNKNOWN: &str = "it is not a WAV, AIFF, CAF, FLAC, MP3, M4A, AAC, Ogg Vorbis or Opus file";
+const UNKNOWN: &str =
+    "it is not a WAV, Wave64, AIFF, CAF, FLAC, MP3, AAC, Ogg, M4A, MP4, MOV, WebM or Matroska file";
 /// How much litter is searched for the audio that may follow it: a little, which nearly always
 /// does, and then a lot.
 const SEARCHES_BYTES: [u64; 2] = [4 << 10, 1 << 20];
@@ -19,10 +24,37 @@ const SEARCHES_BYTES: [u64; 2] = [4 << 10, 1 << 20];
 const RUN_BYTES: u64 = 16 << 10;
 /// No frame of MP3, or of AAC in stereo, is longer.
 const MOST_FRAME_BYTES: u64 = 2048;
+/// A pipe has shown whether it holds audio by this much, not counting a tag that it starts with.
+const TELLING_BYTES: u64 = 4 << 20;
+/// The most that an ID3v2 tag can state.
+const MOST_TAG_BYTES: u64 = 1 << 28;
+
+/// Keeps a pipe in a temporary file, since some formats have their index at the end. One that has
+/// more wrong with its start than that the rest is missing is refused there.
+pub(crate) fn spool(mut pipe: impl Read, choice: Choice) -> Result<Span> {
+    let start = Span::spool(pipe.by_ref().take(TELLING_BYTES))?;
+    if start.len() < TELLING_BYTES {
+        return Ok(start);
+    }
+    let tag_bytes = appended::first_tag_bytes(&start)?.unwrap_or(0);
+    let start = start.with_more(pipe.by_ref().take(tag_bytes.min(MOST_TAG_BYTES)))?;
+    match first(&start, &mut Survey::new(choice)) {
+        // The reader meets the same fault, and explains it.
+        Err(error) if !format!("{error:#}").contains(CUT_SHORT) => Ok(start),
+        _ => start.with_more(pipe),
+    }
+}
 
 /// The first recording in a file.
 pub(crate) fn first(file: &Span, survey: &mut Survey) -> Result<Part> {
-    let start = Start::find(file, true, &mut survey.warnings)?.context(UNKNOWN)?;
+    let opening = appended::split_first(file)?.0.peek(RUN_BYTES)?;
+    if Kind::of(&opening).is_none() && !mp4::begins_unsigned(&opening) {
+        unsupported::check_container(&opening)?;
+    }
+    let Some(start) = Start::find(file, true, &mut survey.warnings)? else {
+        unsupported::check_stream(&opening)?;
+        bail!(UNKNOWN);
+    };
     let part = open(&start, survey)?;
     for tags in [start.tags, appended::split_last(&start.span)?.1] {
         appended::read(&tags, part.layout.rate, &mut survey.metadata)?;
@@ -42,11 +74,13 @@ pub(crate) fn next(rest: &Span, survey: &mut Survey) -> Result<Option<Part>> {
 fn open(Start { kind, span, .. }: &Start, survey: &mut Survey) -> Result<Part> {
     match kind {
         Kind::Wav => wav::open(span, survey),
+        Kind::Wave64 => wav::wave64::open(span, survey),
         Kind::Aiff => aiff::open(span, survey),
         Kind::Caf => caf::open(span, survey),
         Kind::Flac => flac::open(span, survey),
         Kind::Ogg => ogg::open(span, survey),
         Kind::Mp4 => mp4::open(span, survey),
+        Kind::Matroska => matroska::open(span, survey),
         Kind::Mp3 => mp3::open(span, survey),
         Kind::Adts => packets::open_adts(span),
     }
@@ -89,6 +123,7 @@ fn search(span: &Span) -> Result<Option<(Option<Kind>, u64)>> {
         for at in 0..len.min(bytes.len() as u64) {
             let bytes = &bytes[at as usize..];
             let kind = Kind::of(bytes)
+                .or_else(|| (at == 0 && mp4::begins_unsigned(bytes)).then_some(Kind::Mp4))
                 .or_else(|| mp3::begins(bytes, at == 0).then_some(Kind::Mp3))
                 .or_else(|| packets::begins_adts(bytes, at == 0).then_some(Kind::Adts));
             let is_tag = matches!(bytes, [b'I', b'D', b'3', 2..=4, 0, ..])

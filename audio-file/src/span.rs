@@ -10,6 +10,8 @@ use symphonia::core::io::MediaSource;
 
 use crate::streams::regular_length;
 
+const NO_SPOOL: &str = "no temporary file can be made";
+
 /// Spans of one file share its position, so they have to stay on one thread.
 #[derive(Clone)]
 pub(crate) struct Span {
@@ -44,11 +46,16 @@ impl Span {
     }
 
     /// Keeps the rest of a pipe in a nameless temporary file.
-    pub fn spool(mut pipe: impl Read) -> Result<Self> {
-        const FAILURE: &str = "no temporary file can be made";
-        let mut copy = tempfile::tempfile().context(FAILURE)?;
+    pub fn spool(pipe: impl Read) -> Result<Self> {
+        let copy = tempfile::tempfile().context(NO_SPOOL)?;
+        Self::of(&copy)?.context(NO_SPOOL)?.with_more(pipe)
+    }
+
+    /// All that was [spooled](Self::spool), and then the rest of this `pipe`.
+    pub fn with_more(&self, mut pipe: impl Read) -> Result<Self> {
+        let mut copy = self.file_at(self.len())?;
         io::copy(&mut pipe, &mut copy)?;
-        Self::of(&copy)?.context(FAILURE)
+        Self::of(copy)?.context(NO_SPOOL)
     }
 
     /// The same, but None if the pipe has ended, which spares most pipes the file.
@@ -60,6 +67,11 @@ impl Span {
 
     pub fn len(&self) -> u64 {
         self.end - self.start
+    }
+
+    /// Where it starts within `whole`.
+    pub fn place_in(&self, whole: &Self) -> u64 {
+        self.start - whole.start
     }
 
     pub fn is_empty(&self) -> bool {

@@ -1,6 +1,7 @@
 //! What reading finds besides the samples.
 
 use super::metadata::Metadata;
+use super::tracks::{Choice, Tracks};
 
 /// A damaged file can have a fault in every frame, and nobody reads that many lines.
 const MOST_LINES: usize = 5;
@@ -9,6 +10,16 @@ const MOST_LINES: usize = 5;
 pub(crate) struct Survey {
     pub metadata: Metadata,
     pub warnings: Warnings,
+    pub tracks: Tracks,
+}
+
+impl Survey {
+    pub fn new(choice: Choice) -> Self {
+        Self {
+            tracks: Tracks::new(choice),
+            ..Self::default()
+        }
+    }
 }
 
 /// What was amiss in a file that could be read all the same.

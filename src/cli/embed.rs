@@ -9,7 +9,7 @@ use clap::{ArgMatches, Command};
 use super::destination::Destination;
 use super::marks::Seal;
 use super::progress::Progress;
-use super::{output, path, path_arg, report};
+use super::{input, output, path, path_arg, report};
 use crate::{Epoch, EpochFinder};
 
 /// Samples wait this long for their epochs, which is more than the tracker ever runs behind.
@@ -26,6 +26,7 @@ pub(super) fn command() -> Command {
             "OUT",
             "The WAV file to write, or - for standard output",
         ))
+        .arg(input::arg())
         .args(output::args())
         .after_help(
             "Example:\n  esola embed take.wav marked.wav\n  \
@@ -35,7 +36,7 @@ pub(super) fn command() -> Command {
 
 pub(super) fn run(args: &ArgMatches) -> Result<()> {
     let (from, to) = (path(args, "IN"), path(args, "OUT"));
-    let mut reader = Reader::open(from)?;
+    let mut reader = Reader::open(from, input::choice(args))?;
     let mut layout = reader.layout;
     layout.format = output::sample_format(args).unwrap_or(layout.format);
     let mut finder =

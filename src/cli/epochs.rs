@@ -8,7 +8,7 @@ use clap::{ArgMatches, Command};
 use tempfile::SpooledTempFile;
 
 use super::marks::{self, MarkReader};
-use super::{output, path, path_arg, printed};
+use super::{input, output, path, path_arg, printed};
 use crate::{Epoch, EpochFinder};
 
 /// A longer list waits in a temporary file.
@@ -39,6 +39,7 @@ pub(super) fn command() -> Command {
                 .default_value("csv")
                 .help("CSV, Audacity labels or a Praat PointProcess"),
         )
+        .arg(input::arg())
         .arg(marks::arg())
         .after_help(
             "Examples:\n  esola epochs take.wav > take.csv\n  \
@@ -47,7 +48,7 @@ pub(super) fn command() -> Command {
 }
 
 pub(super) fn run(args: &ArgMatches) -> Result<()> {
-    let mut reader = Reader::open(path(args, "IN"))?;
+    let mut reader = Reader::open(path(args, "IN"), input::choice(args))?;
     let rate = f64::from(reader.layout.rate);
     let mut finder = EpochFinder::new(reader.layout.rate, reader.layout.channels)
         .context(reader.failure.clone())?;

@@ -6,6 +6,8 @@ mod destination;
 mod embed;
 mod epochs;
 mod flags;
+mod folder;
+mod input;
 mod interrupt;
 mod live;
 pub(crate) mod maps;
@@ -122,7 +124,23 @@ fn usage_line(error: &clap::Error) -> String {
 
 fn report(message: &str) {
     // With standard error closed there is nobody left to tell.
-    let _ = writeln!(io::stderr(), "esola: {}", message.replace('\n', " "));
+    let _ = writeln!(
+        io::stderr(),
+        "esola: {}",
+        escaped(&message.replace('\n', " "))
+    );
+}
+
+/// Names and tags can hold what a terminal would obey, or what would turn the line around.
+fn escaped(text: &str) -> String {
+    let is_command = |it: char| {
+        it.is_control() || matches!(it, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+    };
+    let show = |it: char| match is_command(it) {
+        true => it.escape_default().to_string(),
+        false => it.to_string(),
+    };
+    text.chars().map(show).collect()
 }
 
 /// The outcome of printing. A reader such as `head` that leaves early has all that it wants.

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use clap::Command;
 
-use super::{printed, report};
+use super::{escaped, printed, report};
 use crate::presets::folder::is_path;
 use crate::presets::{Library, Preset};
 
@@ -19,18 +19,19 @@ pub(super) fn run() -> Result<()> {
     let (presets, errors) = library.list();
     let width = presets
         .iter()
-        .map(|preset| preset.name.chars().count())
+        .map(|preset| escaped(&preset.name).chars().count())
         .max()
         .unwrap_or(0);
     let mut text = String::new();
     for preset in &presets {
-        let (name, description) = (&preset.name, &preset.description);
+        let (name, description) = (escaped(&preset.name), escaped(&preset.description));
         let owner = if preset.is_built_in() { "" } else { "(yours) " };
         text += format!("{name:width$}  {owner}{description}").trim_end();
         text.push('\n');
     }
     if let Ok(folder) = library.folder.path() {
-        text += &format!("\nYour own presets go in {}\n", folder.display());
+        let folder = escaped(&folder.to_string_lossy());
+        text += &format!("\nYour own presets go in {folder}\n");
     }
     printed(io::stdout().write_all(text.as_bytes()))?;
     errors.iter().for_each(|error| report(&error.to_string()));

@@ -39,7 +39,8 @@ impl FileProgress<'_> {
     pub fn show(&mut self, reader: &Reader) {
         let Some(bar) = self.bar else { return };
         if let Some(share) = reader.share_read() {
-            let steps = (share * STEPS_PER_FILE as f64) as u64;
+            // A video's edits can go back in the file.
+            let steps = self.steps.max((share * STEPS_PER_FILE as f64) as u64);
             bar.inc(steps - self.steps);
             self.steps = steps;
         } else {

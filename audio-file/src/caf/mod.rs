@@ -8,7 +8,7 @@ use std::io::BufReader;
 
 use anyhow::{Context, Result};
 
-use super::chunks::{Chunks, Dialect};
+use super::chunks::{Chunks, Dialect, Head};
 use super::part::Part;
 use super::span::Span;
 use super::speakers::Speakers;
@@ -16,9 +16,8 @@ use super::survey::Survey;
 use description::Description;
 
 const DIALECT: Dialect = Dialect {
-    size_bytes: 8,
+    head: Head::Long,
     is_big_endian: true,
-    is_padded: false,
     samples_id: b"data",
     format_ids: &[b"desc", b"chan", b"kuki", b"pakt"],
     passed_ids: &[b"free", b"peak", b"ovvw"],

@@ -6,12 +6,12 @@ use symphonia::core::codecs::audio::{AudioCodecParameters, well_known as id};
 
 use super::description::Description;
 use crate::chunks::{Body, Chunks};
-use crate::coded::Trim;
 use crate::coded::codec::Codec;
+use crate::coded::{Trim, aac, next_number};
 use crate::part::{Decoder, Part};
 use crate::span::Span;
 use crate::survey::Warnings;
-use crate::{CUT_SHORT, Fields};
+use crate::{CUT_SHORT, Fields, unsupported};
 
 /// No codec's packet is larger, in frames or in bytes.
 const MOST_PACKET_SIZE: u64 = 1 << 20;
@@ -53,11 +53,15 @@ pub(super) fn open(about: &Description, chunks: &Chunks, body: Body) -> Result<P
 fn parameters(about: &Description, cookie: Option<&[u8]>) -> Result<AudioCodecParameters> {
     let (codec, configuration) = match about.codec {
         b"alac" => (id::CODEC_ID_ALAC, cookie),
-        b"aac " => (id::CODEC_ID_AAC, cookie.and_then(aac_configuration)),
+        b"aac " => (
+            id::CODEC_ID_AAC,
+            cookie.and_then(aac::descriptors).map(|it| it.1),
+        ),
         b"opus" => (id::CODEC_ID_OPUS, cookie),
         b".mp3" => (id::CODEC_ID_MP3, None),
         b"ima4" => (id::CODEC_ID_ADPCM_IMA_QT, None),
-        name => bail!("its encoding is not supported ({})", name.escape_ascii()),
+        b"aach" | b"aacp" => bail!(unsupported::encoding(aac::HIGH_EFFICIENCY)),
+        name => bail!(unsupported::encoding(name.escape_ascii())),
     };
     let frames = u64::from(about.packet_frames);
     let positions = Position::from_count(about.channels).filter(|_| frames <= MOST_PACKET_SIZE);
@@ -71,30 +75,6 @@ fn parameters(about: &Description, cookie: Option<&[u8]>) -> Result<AudioCodecPa
         .with_frames_per_block(frames);
     parameters.extra_data = configuration.map(Into::into);
     Ok(parameters)
-}
-
-/// The innermost of MPEG-4's three nested descriptors, each a tag, a size and some fields.
-fn aac_configuration(cookie: &[u8]) -> Option<&[u8]> {
-    let mut rest = cookie.iter();
-    let mut len = 0;
-    for (tag, field_bytes) in [(3, 3), (4, 13), (5, 0)] {
-        rest.next().filter(|&&found| found == tag)?;
-        len = next_number(rest.by_ref().copied())?;
-        rest = rest.as_slice().get(field_bytes..)?.iter();
-    }
-    rest.as_slice().get(..len as usize)
-}
-
-/// Seven bits to a byte, with the top bit set on all but the last.
-fn next_number(bytes: impl Iterator<Item = u8>) -> Option<u64> {
-    let mut number = 0;
-    for byte in bytes.take(4) {
-        number = number << 7 | u64::from(byte & 0x7F);
-        if byte < 0x80 {
-            return Some(number);
-        }
-    }
-    None
 }
 
 impl Decoder for Caf {

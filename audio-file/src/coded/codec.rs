@@ -2,7 +2,7 @@
 
 use std::io::ErrorKind;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use lewton::audio::{PreviousWindowRight, read_audio_packet_generic};
 use lewton::header::{IdentHeader, SetupHeader, read_header_ident, read_header_setup};
 use lewton::samples::InterleavedSamples;
@@ -15,9 +15,14 @@ use symphonia::core::errors::Error;
 use symphonia::core::packet::PacketRef;
 use symphonia::core::units::{Duration, Timestamp};
 
+use super::aac;
 use super::guard::guarded;
+use crate::flac::StreamInfo;
+use crate::pcm::Encoding;
 use crate::speakers::{self, Speakers};
-use crate::{CUT_SHORT, Layout, NO_CHANNELS, SampleFormat, WRONG_CHECKSUM, damaged, number};
+use crate::{
+    CUT_SHORT, Layout, NO_CHANNELS, SampleFormat, WRONG_CHECKSUM, damaged, number, unsupported,
+};
 
 /// Opus counts its time at this rate, whatever was recorded.
 const OPUS_RATE: u32 = 48_000;
@@ -26,9 +31,14 @@ pub(crate) struct Codec {
     kind: Kind,
     pub layout: Layout,
     pub speakers: Speakers,
-    pub is_lossless: bool,
     /// The frames at the start that its own header says are not of the recording.
     pub lead_in: u64,
+    /// The packets, bytes and frames that have been decoded.
+    packets: u64,
+    pub bytes: u64,
+    frames: u64,
+    /// The frames that its checksum is of, where a copy of a part would keep it.
+    summed_frames: Option<u64>,
 }
 
 enum Kind {
@@ -36,6 +46,7 @@ enum Kind {
     Vorbis(Box<(IdentHeader, SetupHeader)>, PreviousWindowRight),
     /// With the gain that its header asks for.
     Opus(Box<OpusMSDecoder>, f64, Vec<f32>),
+    Pcm(Encoding, Vec<f64>),
 }
 
 impl Codec {
@@ -47,6 +58,12 @@ impl Codec {
                 (_, Some((rate, channels))) => Self::opus_of(rate, channels.count(), 0, 1.0),
                 _ => Err(anyhow!("it does not state its sample rate and channels")),
             };
+        }
+        let configuration = parameters.extra_data.as_deref();
+        if parameters.codec == id::CODEC_ID_AAC
+            && let Some(kind) = configuration.and_then(aac::other_kind)
+        {
+            bail!(unsupported::encoding(kind));
         }
         let options = AudioDecoderOptions::default().verify(true);
         let decoder = symphonia::default::get_codecs()
@@ -69,9 +86,30 @@ impl Codec {
         let kind = Kind::Symphonia(decoder, Vec::new());
         let mut codec = Self::lossy(kind, rate, count, speakers);
         if let Some(format) = lossless_format(parameters) {
-            (codec.layout.format, codec.is_lossless) = (format, true);
+            codec.layout.format = format;
         }
         Ok(codec)
+    }
+
+    /// From its first block of metadata.
+    pub fn flac(body: &[u8]) -> Result<Self> {
+        let (info, mut parameters) = (StreamInfo::parse(body)?, AudioCodecParameters::new());
+        (parameters
+            .for_codec(id::CODEC_ID_FLAC)
+            .with_bits_per_sample(info.bits))
+        .with_extra_data(body[..StreamInfo::BYTES].into());
+        Ok(Self {
+            summed_frames: Some(info.frames),
+            ..Self::new(&parameters)?
+        })
+    }
+
+    pub fn pcm(encoding: Encoding, speakers: Speakers) -> Self {
+        let (layout, kind) = (encoding.layout, Kind::Pcm(encoding, Vec::new()));
+        Self {
+            layout,
+            ..Self::lossy(kind, layout.rate, layout.channels, speakers)
+        }
     }
 
     /// From its first header and its third.
@@ -101,7 +139,9 @@ impl Codec {
         });
         ensure!(
             usual.is_some(),
-            "its encoding is not supported (Opus with {channels} channels in an unusual mapping)"
+            unsupported::encoding(format!(
+                "Opus with {channels} channels in an unusual mapping"
+            ))
         );
         let gain_db = f64::from(field(8) as i16) / 256.0;
         Ok(Self {
@@ -112,7 +152,7 @@ impl Codec {
 
     fn opus_of(rate: u32, channels: usize, family: u8, gain: f64) -> Result<Self> {
         let decoder = OpusMSDecoder::new(rate as i32, channels, family)
-            .map_err(|error| anyhow!("its encoding is not supported (Opus: {error})"))?;
+            .map_err(|error| unsupported::encoding(format!("Opus: {error}")))?;
         let room = vec![0.0; MAX_PACKET_SAMPLES * channels];
         let kind = Kind::Opus(Box::new(decoder), gain, room);
         Ok(Self::lossy(
@@ -134,14 +174,21 @@ impl Codec {
             kind,
             layout,
             speakers,
-            is_lossless: false,
             lead_in: 0,
+            packets: 0,
+            bytes: 0,
+            frames: 0,
+            summed_frames: None,
         }
     }
 
     /// Adds a packet's samples. Only ADPCM has to be told how many `frames` it holds.
     pub fn decode(&mut self, packet: &[u8], frames: u64, samples: &mut Vec<f64>) -> Result<()> {
-        guarded(|| self.decode_unguarded(packet, frames, samples))
+        let before = samples.len();
+        (self.packets, self.bytes) = (self.packets + 1, self.bytes + packet.len() as u64);
+        guarded(|| self.decode_unguarded(packet, frames, samples))?;
+        self.frames += ((samples.len() - before) / self.layout.channels) as u64;
+        Ok(())
     }
 
     fn decode_unguarded(
@@ -154,6 +201,13 @@ impl Codec {
             // It marks a place, and holds no time.
             _ if packet.is_empty() => {}
             Kind::Symphonia(decoder, block) => {
+                let parameters = decoder.codec_params();
+                if parameters.codec == id::CODEC_ID_AAC
+                    && self.packets <= aac::TELLING_PACKETS
+                    && aac::has_upper_octave(parameters, packet)
+                {
+                    bail!(unsupported::encoding(aac::HIGH_EFFICIENCY));
+                }
                 let packet = PacketRef::new(0, Timestamp::ZERO, Duration::new(frames), packet);
                 let audio = decoder.decode_ref(&packet).map_err(|error| match error {
                     Error::IoError(cause) => damaged(cause),
@@ -178,13 +232,23 @@ impl Codec {
                 let block = &room[..frames.map_err(damaged)? * self.layout.channels];
                 samples.extend(block.iter().map(|&x| f64::from(x) * *gain));
             }
+            Kind::Pcm(encoding, block) => {
+                let is_whole = packet.len().is_multiple_of(encoding.frame_bytes());
+                ensure!(is_whole, damaged("a packet ends within a frame"));
+                encoding.decode(&mut packet.to_vec(), block);
+                samples.append(block);
+            }
         }
         Ok(())
     }
 
     /// At the end, compares the samples with the checksum, if there is one.
     pub fn verify(&mut self) -> Result<()> {
-        if let Kind::Symphonia(decoder, _) = &mut self.kind {
+        if let Kind::Symphonia(decoder, _) = &mut self.kind
+            && self
+                .summed_frames
+                .is_none_or(|frames| frames == self.frames)
+        {
             ensure!(
                 decoder.finalize().verify_ok != Some(false),
                 damaged(WRONG_CHECKSUM)
@@ -220,10 +284,7 @@ pub(super) fn explain(error: Error) -> anyhow::Error {
     match error {
         Error::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => anyhow!(CUT_SHORT),
         Error::IoError(error) => error.into(),
-        Error::Unsupported(what) if what.starts_with("aac") || what.contains("mp4a") => {
-            anyhow!("its encoding is not supported: AAC must be AAC-LC, in mono or stereo ({what})")
-        }
-        Error::Unsupported(what) => anyhow!("its encoding is not supported ({what})"),
+        Error::Unsupported(what) => unsupported::encoding(what),
         error => damaged(error),
     }
 }

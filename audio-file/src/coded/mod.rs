@@ -1,8 +1,11 @@
 //! What the containers of compressed audio share.
 
+pub(crate) mod aac;
 pub(crate) mod codec;
+pub(crate) mod coding;
 pub(crate) mod guard;
 pub(crate) mod packets;
+pub(crate) mod track;
 
 /// Cuts away what an encoder put before and after the recording.
 pub(crate) struct Trim {
@@ -52,4 +55,16 @@ pub(crate) fn is_run(
         count += 1;
     }
     count == SURE_FRAMES || is_expected && (count > 1 || rest.is_empty())
+}
+
+/// Seven bits to a byte, with the top bit set on all but the last.
+pub(crate) fn next_number(bytes: impl Iterator<Item = u8>) -> Option<u64> {
+    let mut number = 0;
+    for byte in bytes.take(4) {
+        number = number << 7 | u64::from(byte & 0x7F);
+        if byte < 0x80 {
+            return Some(number);
+        }
+    }
+    None
 }

@@ -1,46 +1,38 @@
-//! The containers that Symphonia takes apart: M4A, bare AAC, and compressed WAV.
+//! The containers that Symphonia takes apart: bare AAC and compressed WAV.
 
 use std::io::{BufReader, Read};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::default::formats::AdtsReader;
 
-use super::Trim;
+use super::aac;
 use super::codec::{Codec, explain};
-use crate::metadata::{Metadata, foreign};
 use crate::part::{Decoder, Part};
 use crate::span::Span;
 use crate::survey::Warnings;
-use crate::{number, too_few_frames};
+use crate::{number, too_few_frames, unsupported};
 
-/// A lossy file's stated length may or may not count its encoder's delay and padding.
-const LOSSY_SLACK_FRAMES: u64 = 4096;
+/// A file's stated length may or may not count its encoder's delay and padding.
+const SLACK_FRAMES: u64 = 4096;
 /// The head of a frame of bare AAC.
 const ADTS_HEAD_BYTES: usize = 7;
 
 struct Packets {
     container: Box<dyn FormatReader>,
     codec: Codec,
-    track: u32,
-    trim: Trim,
     stated_frames: u64,
     frames: u64,
     rest: Span,
 }
 
 /// `rest` is what follows `span`.
-pub(crate) fn open(span: &Span, rest: Span, metadata: &mut Metadata) -> Result<Part> {
+pub(crate) fn open(span: &Span, rest: Span) -> Result<Part> {
     let (hint, format, tags) = Default::default();
     let probe = symphonia::default::get_probe();
-    let mut container =
-        (probe.probe(&hint, stream(span.cursor()), format, tags)).map_err(explain)?;
-    if let Some(revision) = container.metadata().skip_to_latest() {
-        foreign::read(revision, metadata);
-        metadata.keep_within_limit();
-    }
-    start(container, rest)
+    let container = probe.probe(&hint, stream(span.cursor()), format, tags);
+    start(container.map_err(explain)?, rest)
 }
 
 fn start(container: Box<dyn FormatReader>, rest: Span) -> Result<Part> {
@@ -51,8 +43,6 @@ fn start(container: Box<dyn FormatReader>, rest: Span) -> Result<Part> {
     let codec = Codec::new(parameters)?;
     let (layout, speakers) = (codec.layout, codec.speakers.clone());
     let packets = Packets {
-        track: track.id,
-        trim: Trim::new(layout.channels, codec.lead_in, None),
         stated_frames: track.num_frames.unwrap_or(0),
         frames: 0,
         container,
@@ -65,22 +55,14 @@ fn start(container: Box<dyn FormatReader>, rest: Span) -> Result<Part> {
 impl Decoder for Packets {
     fn read(&mut self, samples: &mut Vec<f64>, _: &mut Warnings) -> Result<bool> {
         let Some(packet) = self.container.next_packet().map_err(explain)? else {
-            let slack = if self.codec.is_lossless {
-                0
-            } else {
-                LOSSY_SLACK_FRAMES
-            };
             ensure!(
-                self.frames + slack >= self.stated_frames,
+                self.frames + SLACK_FRAMES >= self.stated_frames,
                 too_few_frames(self.stated_frames, self.frames)
             );
-            return self.codec.verify().map(|()| false);
+            return Ok(false);
         };
-        if packet.track_id == self.track {
-            self.codec.decode(&packet.data, packet.dur.get(), samples)?;
-            self.frames += (samples.len() / self.codec.layout.channels) as u64;
-            self.trim.apply(samples);
-        }
+        self.codec.decode(&packet.data, packet.dur.get(), samples)?;
+        self.frames += (samples.len() / self.codec.layout.channels) as u64;
         Ok(true)
     }
 
@@ -111,6 +93,11 @@ pub(crate) fn open_adts(span: &Span) -> Result<Part> {
         };
         source.seek_relative((bytes - head.len()) as i64)?;
         len += bytes as u64;
+    }
+    // These bits are the start of MPEG-4's configuration, with the profile less one.
+    let configuration = first.map(|it| ((it >> 8) + 1) << 11 | (it & 0xF0) << 3 | (it & 7) << 3);
+    if let Some(kind) = configuration.and_then(|it| aac::other_kind(&it.to_be_bytes()[2..])) {
+        bail!(unsupported::encoding(kind));
     }
     // If it can seek, Symphonia guesses the length, and a good file would seem cut short.
     let source = stream(ReadOnlySource::new(span.first(len).cursor()));

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 
 use super::MASK_KEY;
 use crate::metadata::{Metadata, foreign};
-use crate::{Layout, SampleFormat, number, speakers, wav};
+use crate::{Fields, Layout, SampleFormat, number, speakers, wav};
 
 // The kinds of block that hold metadata.
 const APPLICATION: u8 = 2;
@@ -87,6 +87,20 @@ impl Blocks {
         metadata.add_markers(chapters);
         mask.map_or(speakers, speakers::unless_plain)
     }
+}
+
+/// The mask of loudspeakers in `blocks`, which another container holds with their heads.
+pub(crate) fn stated_speakers(blocks: &[u8]) -> Result<u32> {
+    let info = StreamInfo::parse(blocks.get(4..).unwrap_or_default())?;
+    let (mut fields, mut comments) = (Fields::new(blocks, true), Blocks::default());
+    while let Some(head) = fields.u32()
+        && let Some(body) = fields.bytes(head as usize & 0xFF_FFFF)
+    {
+        if (head >> 24) as u8 & !LAST == COMMENTS {
+            comments.add(COMMENTS, body.to_vec());
+        }
+    }
+    Ok(comments.read(&info, &mut Metadata::default()))
 }
 
 fn stated_mask(metadata: &Metadata) -> Option<u32> {

@@ -1,98 +1,154 @@
-//! What Symphonia does not tell of an M4A: where it ends, and its chapters.
+//! MP4, M4A and MOV. Symphonia's reader ignores edit lists and the byte order of 24-bit samples, and
+//! fails on a track that is not needed, so it only parses the tags.
 
-use anyhow::{Result, ensure};
+mod annotations;
+mod atom;
+mod description;
+mod edits;
+mod index;
 
-use super::coded::packets;
-use super::metadata::{Marker, Text};
-use super::part::Part;
-use super::span::Span;
-use super::survey::Survey;
-use super::{CUT_SHORT, Fields, number};
+use anyhow::{Result, bail, ensure};
 
-/// Chapters are timed in tenths of a microsecond.
-const TICKS_A_SECOND: f64 = 1e7;
-/// 255 chapters, each with a name of 255 bytes, take less.
-const MOST_CHAPTER_BYTES: u64 = 80 * 1024;
+use crate::coded::coding::Coding;
+use crate::coded::track;
+use crate::metadata::Text;
+use crate::part::Part;
+use crate::span::Span;
+use crate::survey::Survey;
+use crate::tracks::Listing;
+use crate::{CUT_SHORT, STOPS_EARLY, damaged};
+use atom::Atom;
+use edits::Clocks;
+use index::Index;
+
+/// Whether a file that begins so is QuickTime's from before there was a signature.
+pub(crate) fn begins_unsigned(start: &[u8]) -> bool {
+    matches!(start.get(4..8), Some(b"moov" | b"mdat")) || start.starts_with(b"\0\0\0\x08wide")
+}
 
 pub(crate) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
-    let mut rest = span.clone();
-    while let Some(atom) = Atom::at(&rest)? {
-        if &atom.id == b"ftyp" && rest.len() < span.len() {
-            break;
+    let outline = Outline::of(span)?;
+    let (file, movie) = (span.without_last(outline.rest.len()), &outline.movie);
+    let mut tracks = Vec::new();
+    for body in atom::all(movie, b"trak")? {
+        let handler = atom::read(&body, "mdia/hdlr")?.unwrap_or_default();
+        if handler.get(8..12) == Some(b"soun") {
+            tracks.push(Track::read(body));
         }
-        ensure!(
-            !atom.is_cut || !matches!(&atom.id, b"mdat" | b"moov" | b"moof"),
-            CUT_SHORT
-        );
-        rest = atom.rest;
     }
-    let span = span.without_last(rest.len());
-    let part = packets::open(&span, rest, &mut survey.metadata)?;
-    if let Some(list) = find(span, &[b"moov", b"udta", b"chpl"])? {
-        let markers = chapters(&list.peek(MOST_CHAPTER_BYTES)?, part.layout.rate);
-        survey.metadata.add_markers(markers.unwrap_or_default());
+    let track = survey.tracks.take(tracks, |it| &mut it.listing)?;
+    track.coding.check()?;
+
+    let mut index = Index::new(&file, &track.coding, track.timescale);
+    index.read_tables(&track.tables)?;
+    if !index.read_fragments(movie, &outline.fragments, track.id)? || outline.is_cut {
+        survey.warnings.add(STOPS_EARLY);
     }
+    if track.coding.is_lossy() {
+        index.cut_padding();
+    }
+    annotations::read_tags(&file, movie, &mut survey.metadata)?;
+    let clocks = Clocks {
+        movie: atom::parse(movie, "mvhd", |mut it| {
+            it.after_dates().filter(|&it| it > 0)
+        })?
+        .into(),
+        media: track.timescale.into(),
+        length_s: index.length_s(),
+        is_fragmented: !outline.fragments.is_empty(),
+    };
+    let edits = edits::read(&track.body, &clocks, survey)?;
+    let warnings = &mut survey.warnings;
+    let part = track::open(track.coding, index.packets, &edits, outline.rest, warnings)?;
+    annotations::read_chapters(movie, part.layout.rate, &mut survey.metadata)?;
     Ok(part)
 }
 
-struct Atom {
-    id: [u8; 4],
-    body: Span,
-    rest: Span,
+/// The atoms at the top of a file.
+struct Outline {
+    movie: Span,
+    /// Each with its place.
+    fragments: Vec<(u64, Span)>,
+    /// Only a file in fragments can do without its end.
     is_cut: bool,
+    /// What follows the file.
+    rest: Span,
 }
 
-impl Atom {
-    fn at(span: &Span) -> Result<Option<Self>> {
-        let head = span.peek(16)?;
-        let Some(&id) = head.get(4..).and_then(<[u8]>::first_chunk::<4>) else {
-            return Ok(None);
-        };
-        let (head_bytes, len) = match number(&head[..4], true) {
-            0 => (8, span.len()),
-            1 => (16, number(&head[8..], true)),
-            len => (8, len),
-        };
-        // An atom that is cut short is the file's last. An appended tag has no such first byte.
-        let is_whole_or_cut = len <= span.len() || !head[0].is_ascii_uppercase() || &id == b"mdat";
-        let is_id = id
-            .iter()
-            .all(|&it| it.is_ascii_alphanumeric() || it == b' ');
-        Ok(
-            (is_id && is_whole_or_cut && len >= head_bytes).then(|| Self {
-                id,
-                body: span.first(len).after(head_bytes),
-                rest: span.after(len),
-                is_cut: len > span.len(),
-            }),
-        )
-    }
-}
-
-fn find(mut span: Span, mut path: &[&[u8; 4]]) -> Result<Option<Span>> {
-    while let Some((&id, deeper)) = path.split_first() {
-        match Atom::at(&span)? {
-            Some(atom) if &atom.id == id => (span, path) = (atom.body, deeper),
-            Some(atom) => span = atom.rest,
-            None => return Ok(None),
+impl Outline {
+    fn of(span: &Span) -> Result<Self> {
+        let (mut rest, mut movie, mut fragments) = (span.clone(), None, Vec::new());
+        let mut is_cut = false;
+        while let Some(atom) = Atom::at(&rest)? {
+            let at = span.len() - rest.len();
+            let is_id = (atom.id.iter()).all(|&it| it.is_ascii_alphanumeric() || it == b' ');
+            // An appended tag can pass for the head of an atom that is cut short.
+            let is_tag =
+                atom.is_cut && rest.peek(1)?[0].is_ascii_uppercase() && &atom.id != b"mdat";
+            if !is_id || is_tag || &atom.id == b"ftyp" && at > 0 {
+                break;
+            }
+            match &atom.id {
+                b"moov" if !atom.is_cut => movie = movie.or(Some(atom.body)),
+                b"moof" if !atom.is_cut => fragments.push((at, atom.body)),
+                b"mdat" | b"moov" | b"moof" => is_cut = atom.is_cut,
+                _ => {}
+            }
+            rest = atom.rest;
         }
+        ensure!(!is_cut || !fragments.is_empty(), CUT_SHORT);
+        let Some(movie) = movie else {
+            ensure!(rest.len() < 8, damaged("it has no index"));
+            bail!("{CUT_SHORT}: it has no index, as when a recording is not stopped properly");
+        };
+        Ok(Self {
+            movie,
+            fragments,
+            is_cut,
+            rest,
+        })
     }
-    Ok(Some(span))
 }
 
-fn chapters(list: &[u8], rate: u32) -> Option<Vec<Marker>> {
-    let mut fields = Fields::new(list, true);
-    let version = fields.u32()? >> 24;
-    fields.bytes(if version == 0 { 0 } else { 4 })?;
-    let count = fields.number(1)? as u32;
-    let chapter = |id| {
-        let (ticks, len) = (fields.number(8)?, fields.number(1)?);
-        let frame = (ticks as f64 / TICKS_A_SECOND * f64::from(rate)).round() as u64;
-        Some(Marker::new(
+/// An audio track.
+struct Track {
+    body: Span,
+    tables: Span,
+    id: u32,
+    /// Its ticks in a second.
+    timescale: u32,
+    coding: Coding,
+    listing: Listing,
+}
+
+impl Track {
+    fn read(body: Span) -> Result<Self> {
+        let (id, flags) = atom::parse(&body, "tkhd", |mut it| Some((it.after_dates()?, it.flags)))?;
+        let (timescale, language) = atom::parse(&body, "mdia/mdhd", |mut it| {
+            let (timescale, _length) = (it.after_dates().filter(|&it| it > 0)?, it.time()?);
+            Some((timescale, it.fields.number(2)?))
+        })?;
+        let child =
+            |path| Ok::<_, anyhow::Error>(atom::find(&body, path)?.unwrap_or(body.first(0)));
+        let (coding, channels) = description::read(&child("mdia/minf")?, timescale)?;
+        // Three letters of five bits. QuickTime has numbers of its own below and above those.
+        let letters = [10, 5, 0].map(|shift| char::from(0x60 | (language >> shift) as u8 & 0x1F));
+        let is_language = letters.iter().all(char::is_ascii_lowercase);
+        let title = Text::until_nul(&child("udta/name")?.peek(256)?);
+        let listing = Listing {
+            language: letters.iter().filter(|_| is_language).collect(),
+            title: title.decoded().into_owned(),
+            // Of a group of alternatives, only one is enabled.
+            is_default: flags & 1 != 0,
+            ..coding.listing(channels)
+        };
+        Ok(Self {
+            tables: child("mdia/minf/stbl")?,
+            body,
             id,
-            frame,
-            Text::until_nul(fields.bytes(len as usize)?),
-        ))
-    };
-    Some((1..=count).map_while(chapter).collect())
+            timescale,
+            coding,
+            listing,
+        })
+    }
 }

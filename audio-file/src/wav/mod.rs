@@ -5,12 +5,14 @@ mod header;
 mod read;
 #[cfg(test)]
 mod tests;
+pub(crate) mod wave64;
 mod write;
 
+pub(crate) use header::coding;
 pub(crate) use read::{Piped, absorb, open, open_pipe};
 pub(crate) use write::{WavWriter, header_pieces};
 
-use super::chunks::Dialect;
+use super::chunks::{Dialect, Head};
 
 const PCM: u16 = 1;
 const FLOAT: u16 = 3;
@@ -20,9 +22,8 @@ const EXTENSIBLE: u16 = 0xFFFE;
 
 fn dialect(is_big_endian: bool) -> Dialect {
     Dialect {
-        size_bytes: 4,
+        head: Head::Short,
         is_big_endian,
-        is_padded: true,
         samples_id: b"data",
         format_ids: &[b"fmt ", b"ds64"],
         passed_ids: &[

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufReader, Read};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 
 use super::dialect;
 use super::header::{self, Format};
@@ -12,9 +12,11 @@ use crate::metadata::{Chunk, MOST_BYTES, Metadata, riff};
 use crate::part::{Part, Source};
 use crate::pcm::PcmReader;
 use crate::seam::UntilSeam;
+use crate::search;
 use crate::span::Span;
 use crate::speakers::Speakers;
 use crate::survey::Survey;
+use crate::unsupported::{self, Unsupported};
 
 pub(crate) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
     let mut source = BufReader::new(span.cursor());
@@ -39,8 +41,10 @@ pub(crate) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
             } else {
                 body.rest
             };
-            packets::open(&span.first(len), rest, &mut Metadata::default())
-                .with_context(|| format!("a compressed WAV (format tag {tag:#06x})"))
+            packets::open(&span.first(len), rest).map_err(|error| match error.is::<Unsupported>() {
+                true => unsupported::encoding(unsupported::wave_codec(tag)),
+                false => error,
+            })
         }
     }
 }
@@ -62,7 +66,7 @@ pub(crate) fn open_pipe(pipe: Box<dyn Read>, survey: &mut Survey) -> Result<Pipe
     let Copying { source, copy } = copying;
     match (header.format, copy) {
         (format, Some(copy)) if header.has_more_chunks || matches!(format, Format::Coded(_)) => {
-            Span::spool(copy.chain(source)).map(Piped::Spooled)
+            search::spool(copy.chain(source), survey.tracks.choice).map(Piped::Spooled)
         }
         (Format::Coded(tag), _) => {
             bail!("this compressed WAV (format tag {tag:#06x}) cannot be read from a pipe")

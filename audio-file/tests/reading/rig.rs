@@ -5,7 +5,7 @@ use std::io::Cursor;
 use std::path::Path;
 
 use anyhow::Result;
-use audio_file::Reader;
+use audio_file::{Choice, Reader};
 
 pub fn fixture(name: &str) -> Vec<u8> {
     fs::read(
@@ -33,8 +33,8 @@ fn both(bytes: &[u8]) -> [Result<(Vec<f32>, String)>; 2] {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("in");
     fs::write(&path, bytes).unwrap();
-    let pipe = Reader::of_pipe(Box::new(Cursor::new(bytes.to_vec())), "pipe");
-    [Reader::open(&path), pipe].map(|reader| all_of(reader?))
+    let pipe = Reader::of_pipe(Box::new(Cursor::new(bytes.to_vec())), Choice::default());
+    [Reader::open(&path, Choice::default()), pipe].map(|reader| all_of(reader?))
 }
 
 /// The samples that `bytes` give alike from a file and from a pipe, and what was said of the file.

@@ -7,10 +7,11 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{fs, thread};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::file::{self, Outcome};
 use super::recipe::Recipe;
+use crate::cli::folder::Folder;
 use crate::cli::progress::Progress;
 use crate::cli::{UsageError, is_standard_stream, report};
 use crate::engine::controls::key_name;
@@ -31,7 +32,7 @@ pub(super) fn run(
         !inputs.iter().any(|path| is_standard_stream(path)),
         UsageError("standard input has no name to take in a folder".to_owned())
     );
-    fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+    let _folder = Folder::make(folder)?;
     let jobs = plan(inputs, folder, recipe);
 
     let threads = threads
@@ -55,15 +56,15 @@ pub(super) fn run(
         match outcome.into_inner().expect("every job has run") {
             Ok(Outcome {
                 key,
-                overs,
+                peaks,
                 warnings,
             }) => {
                 warnings.iter().for_each(|line| report(line));
                 if let Some(key) = key {
                     report(&format!("{}: the key is {}", from.display(), key_name(key)));
                 }
-                if let Some(overs) = overs {
-                    report(&format!("warning: {}: {overs}", to.display()));
+                if let Some(peaks) = peaks {
+                    report(&format!("warning: {}: {peaks}", to.display()));
                 }
             }
             Err(error) if inputs.len() == 1 => return Err(error),

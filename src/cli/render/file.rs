@@ -1,11 +1,10 @@
 //! Renders one file, a block at a time.
 
-use std::fs;
 use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use audio_file::{FileType, Overs, Reader, SampleFormat, Writer};
+use audio_file::{FileType, Reader, SampleFormat, Writer};
 
 use super::recipe::Recipe;
 use super::{contour_map, side_chain, stems};
@@ -19,7 +18,8 @@ use crate::{Key, Scale};
 pub(super) struct Outcome {
     /// If it was to be found.
     pub key: Option<(Key, Scale)>,
-    pub overs: Option<Overs>,
+    /// What became of any peaks beyond full scale, and how to avoid it.
+    pub peaks: Option<String>,
     /// About the inputs.
     pub warnings: Vec<String>,
 }
@@ -38,8 +38,8 @@ pub(super) fn render(
         None => None,
     };
     let mut reader = match recipe.timing.needs_length() {
-        true => Reader::open_measured(from)?,
-        false => Reader::open(from)?,
+        true => Reader::open_measured(from, recipe.track)?,
+        false => Reader::open(from, recipe.track)?,
     };
     let mut renderer = recipe.renderer(&reader, key)?;
     if let Some((contour, map)) = mapping {
@@ -86,6 +86,10 @@ pub(super) fn render(
     layout.channels = recipe.outputs(layout.channels)?;
     if layout.channels != reader.layout.channels {
         layout.speakers = 0;
+    }
+    let guards_peaks = recipe.guards_peaks(layout.format);
+    if guards_peaks {
+        renderer.guard_peaks();
     }
     let frames = reader.frames.map(|frames| renderer.length(frames));
     let timing = |frame| renderer.place(frame);
@@ -138,7 +142,7 @@ pub(super) fn render(
             progress.show(&reader);
         }
         marks.map(|marks| marks.finish(&reader)).transpose()?;
-        renderer.finish(&mut output);
+        renderer.flush(&mut output);
         write(&mut output)?;
     }
     // None appears until all are whole.
@@ -146,13 +150,19 @@ pub(super) fn render(
     for writer in writers {
         overs = overs.or(writer.finish()?);
     }
+    let limited = renderer.limited_db().filter(|_| guards_peaks).map(|db| {
+        // Rounded up, so that it is never 0 and lowering by it is enough.
+        let db = (db * 100.0).ceil() / 100.0;
+        format!("peaks were limited by up to {db:.2} dB so as not to clip; lower --output-gain, or add --sample-format float")
+    });
+    let peaks = limited.or(overs.map(|overs| format!("{overs}; lower --output-gain")));
     destinations.extend(map);
     Destination::commit(destinations)?;
     warnings.extend(reader.warnings());
     warnings.extend(recipe.timing.warnings(layout.rate, reader.frames));
     Ok(Outcome {
         key,
-        overs,
+        peaks,
         warnings,
     })
 }
@@ -178,8 +188,6 @@ fn destinations(
         None => recipe.file_type_for(from),
     };
     if let Some(stems) = &recipe.stems {
-        let folder = &stems.folder;
-        fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
         let whole = to.filter(|to| !is_standard_stream(to)).unwrap_or(from);
         for path in stems.paths(whole, file_type) {
             all.push(create(&path)?);

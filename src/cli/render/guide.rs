@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use audio_file::{Reader, shown};
+use audio_file::{Choice, Reader, shown};
 use clap::{Arg, ArgMatches};
 
 use super::side_chain;
@@ -94,7 +94,7 @@ impl Guide {
                 "--{SAVE_FLAG} holds the map of one take, and there are {takes}"
             ))
         );
-        let (mut reader, mut block) = (Reader::open(&self.path)?, Vec::new());
+        let (mut reader, mut block) = (Reader::open(&self.path, Choice::default())?, Vec::new());
         while reader.read(&mut block)? && !has_sound(&block) {}
         self.expect_sound(has_sound(&block))
     }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use audio_file::Choice;
 use clap::{Arg, ArgMatches};
 
 use super::contour;
@@ -38,9 +39,9 @@ impl Search {
         })
     }
 
-    pub fn run(self, from: &Path, settings: &Settings) -> Result<(Key, Scale)> {
+    pub fn run(self, from: &Path, choice: Choice, settings: &Settings) -> Result<(Key, Scale)> {
         let mut finder = KeyFinder::new(f64::INFINITY);
-        for pitch in contour::read(from, "key auto", settings)? {
+        for pitch in contour::read(from, choice, "key auto", settings)? {
             finder.hear(pitch, 1.0 / CONTOUR_HZ);
         }
         // The last note is judged by what comes after it.

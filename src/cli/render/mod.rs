@@ -18,8 +18,9 @@ use anyhow::{Result, ensure};
 use audio_file::FileType;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
+use super::folder::Folder;
 use super::progress::Progress;
-use super::{UsageError, flags, is_standard_stream, marks, output, report};
+use super::{UsageError, flags, input, is_standard_stream, marks, output, report};
 use crate::engine::controls::{Control, key_name};
 use recipe::Recipe;
 
@@ -36,7 +37,8 @@ Examples:
   esola render take.wav tight.wav --time-map beats.txt
   esola render double.wav tight.wav --guide lead.wav --match-pitch 60
   esola render takes/*.wav lower/ --pitch -2
-  ffmpeg -i talk.mp4 -f wav - | esola render - - --stretch 0.8 | ffplay -";
+  esola render film.mov lower.wav --track 2 --pitch -3
+  ffmpeg -i talk.avi -f wav - | esola render - - --stretch 0.8 | ffplay -";
 
 pub(super) fn command() -> Command {
     // One list, since clap cannot tell the last of several names from the rest between flags.
@@ -44,8 +46,9 @@ pub(super) fn command() -> Command {
         .action(ArgAction::Append)
         .value_parser(value_parser!(PathBuf))
         .help(
-            "IN is WAV, AIFF, CAF, FLAC, MP3, M4A, AAC, Ogg Vorbis or Opus. OUT is a .wav or .flac \
-             file, or a folder. Either can be - for standard input or output",
+            "IN is WAV, Wave64, AIFF, CAF, FLAC, MP3, AAC, Ogg, Opus, M4A, MP4, MOV, WebM or \
+             Matroska. OUT is a .wav or .flac file, or a folder. Either can be - for standard input \
+             or output",
         );
     Command::new("render")
         .about("Shifts and stretches recordings, keeping their rate, channels and sample format")
@@ -53,8 +56,10 @@ pub(super) fn command() -> Command {
             "esola render [OPTIONS] <IN> <OUT>\n       esola render [OPTIONS] <IN>... <FOLDER>/",
         )
         .arg(files)
+        .arg(input::arg())
         .args(flags::args(false))
         .mut_arg(Control::Key.id(), key::with_auto)
+        .mut_arg(Control::Limiter.id(), recipe::limiter_help)
         .arg(recipe::midi_arg())
         .arg(side_chain::arg())
         .mut_arg(Control::FollowSideChain.id(), side_chain::implied)
@@ -95,6 +100,8 @@ pub(super) fn run(args: &ArgMatches) -> Result<()> {
         _ => return Err(UsageError("render needs an <IN> and an <OUT>".to_owned()).into()),
     };
     let recipe = Recipe::new(args)?;
+    let stems = recipe.stems.as_ref();
+    let _folder = stems.map(|it| Folder::make(&it.folder)).transpose()?;
 
     if let Some(to) = to {
         if to.to_string_lossy().ends_with(is_separator) || (to.is_dir() && !is_standard_stream(to))
@@ -117,8 +124,8 @@ pub(super) fn run(args: &ArgMatches) -> Result<()> {
     if let Some(key) = outcome.key {
         report(&format!("the key is {}", key_name(key)));
     }
-    if let Some(overs) = outcome.overs {
-        report(&format!("warning: {overs}; lower --output-gain"));
+    if let Some(peaks) = outcome.peaks {
+        report(&format!("warning: {peaks}"));
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use audio_file::{Change, FileType, Layout, Reader, SampleFormat};
+use audio_file::{Change, Choice, FileType, Layout, Reader, SampleFormat};
 use clap::{Arg, ArgAction, ArgMatches};
 
 use super::guide::{self, Guide};
@@ -11,7 +11,7 @@ use super::stems::Stems;
 use super::timing::Timing;
 use super::{contour, contour_map, key, side_chain};
 use crate::cli::destination::Existing;
-use crate::cli::{UsageError, automation, flags, marks, midi, output, report};
+use crate::cli::{UsageError, automation, flags, input, marks, midi, output, report};
 use crate::engine::controls::Control;
 use crate::engine::dsp::Format;
 use crate::engine::offline::automation::Automation;
@@ -41,6 +41,12 @@ pub(super) fn stereo_arg() -> Arg {
         .help("Makes a mono recording stereo, so that harmony voices can be panned")
 }
 
+pub(super) fn limiter_help(limiter: Arg) -> Arg {
+    limiter.help(
+        "On holds peaks to -0.5 dBFS, and off lets them clip [default: limits only what would clip]",
+    )
+}
+
 pub(super) fn midi_arg() -> Arg {
     flags::file("midi")
         .help_heading(flags::HEADING)
@@ -56,10 +62,13 @@ pub(super) struct Recipe {
     pub contour_map: Option<ContourMap>,
     pub chords: Option<PathBuf>,
     pub guide: Option<Guide>,
+    /// Of the input.
+    pub track: Choice,
     /// The files that its flags read.
     pub sources: Vec<PathBuf>,
     pub timing: Timing,
     pub uses_marks: bool,
+    has_limiter_flag: bool,
     is_stereo: bool,
     pub stems: Option<Stems>,
     pub sample_format: Option<SampleFormat>,
@@ -117,6 +126,8 @@ impl Recipe {
             chords: side_chain::path(args, &settings, &automation)?,
             guide: Guide::new(args, &settings, &automation)?,
             stems: Stems::new(args, &settings, &automation)?,
+            track: input::choice(args),
+            has_limiter_flag: flags::is_given(args, Control::Limiter),
             is_stereo: args.get_flag("stereo"),
             settings,
             automation,
@@ -148,6 +159,12 @@ impl Recipe {
             && !self.timing.moves_frames()
             && self.timing.pitch_map.is_none()
             && self.contour_map.is_none()
+    }
+
+    /// Whether peaks that this `format` cannot hold are to be limited unasked.
+    pub fn guards_peaks(&self, format: SampleFormat) -> bool {
+        let is_float = matches!(format, SampleFormat::Float32 | SampleFormat::Float64);
+        !(is_float || self.has_limiter_flag || self.is_neutral())
     }
 
     /// How the output will differ from the input. `timing` gives each frame's place in it.
@@ -188,13 +205,13 @@ impl Recipe {
 
     /// The key of this recording, if it is to be found.
     pub fn find_key(&self, from: &Path) -> Result<Option<(Key, Scale)>> {
-        let find = |search: key::Search| search.run(from, &self.settings);
+        let find = |search: key::Search| search.run(from, self.track, &self.settings);
         self.key_search.map(find).transpose()
     }
 
     /// The pitch contour of this recording's singer. `flag` is the one that needs it.
     pub fn contour(&self, from: &Path, flag: &str) -> Result<Vec<Option<f32>>> {
-        contour::read(from, flag, &self.settings)
+        contour::read(from, self.track, flag, &self.settings)
     }
 
     pub fn renderer(&self, reader: &Reader, key: Option<(Key, Scale)>) -> Result<Renderer> {

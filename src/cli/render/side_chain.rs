@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use audio_file::Reader;
+use audio_file::{Choice, Reader};
 use clap::builder::ArgPredicate;
 use clap::{Arg, ArgMatches};
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
@@ -65,7 +65,7 @@ pub(super) fn path(
 
 /// Gives `take` the recording in mono at this `rate`, in pieces. Returns what there is to warn of.
 pub(super) fn read(path: &Path, rate: u32, mut take: impl FnMut(&[f32])) -> Result<Vec<String>> {
-    let mut reader = Reader::open(path)?;
+    let mut reader = Reader::open(path, Choice::default())?;
     let (own_rate, channels) = (reader.layout.rate, reader.layout.channels);
     let converter = (own_rate != rate).then(|| Converter::new(own_rate, rate));
     let mut converter = converter.transpose().context(reader.failure.clone())?;

@@ -7,6 +7,9 @@ use crate::engine::dsp::{Block, Channels, Format, MAX_TICK, Ring, highest, smoot
 
 /// -0.5 dBFS, which leaves room for dither and for most peaks between the samples.
 const CEILING: f32 = 0.944;
+/// -0.01 dBFS, for a limiter that nobody asked for, and that is to touch only what would clip. It
+/// leaves room for dither.
+const GUARD_CEILING: f32 = 0.999;
 /// The gain stays down for a period of the lowest voice, or it would move within each, and buzz.
 const HOLD_S: f64 = 0.026;
 /// The time constant with which it then returns: within a syllable, and too slowly to distort.
@@ -45,6 +48,7 @@ impl Sum {
 /// The share of the level that has to go.
 struct Cut {
     depth: f64,
+    deepest: f64,
     /// The frames for which it may not lessen, and those that a peak asks for.
     held: usize,
     hold: usize,
@@ -77,6 +81,7 @@ impl Cut {
         }
         if needs > 0.0 && needs + SETTLED_CUT >= self.depth * (1.0 - self.slack) {
             (self.depth, self.held) = (self.depth.max(needs), self.hold);
+            self.deepest = self.deepest.max(needs);
         }
         let [first, second] = &mut self.sums;
         let total = second.push(first.push((self.depth * CUT_STEPS).ceil() as u64));
@@ -87,6 +92,8 @@ impl Cut {
 
 pub(crate) struct Limiter {
     is_on: bool,
+    /// Whether it works with Limiter off too.
+    pub is_guard: bool,
     ceiling: f32,
     /// In frames.
     delay: usize,
@@ -107,6 +114,7 @@ impl Limiter {
         );
         let mut limiter = Self {
             is_on: false,
+            is_guard: false,
             ceiling: CEILING,
             delay,
             fade: format.frames(FADE_S),
@@ -115,6 +123,7 @@ impl Limiter {
             used: 0,
             cut: Cut {
                 depth: 0.0,
+                deepest: 0.0,
                 held: 0,
                 hold: format.frames(HOLD_S),
                 release,
@@ -148,12 +157,22 @@ impl Limiter {
 
     /// It fades in or out, unless it is to `jump`.
     pub fn set(&mut self, settings: &Settings, jump: bool) {
-        // So Bypass leaves untouched whatever does not clip.
-        self.ceiling = if settings.bypass { 1.0 } else { CEILING };
-        self.is_on = settings.limiter;
+        self.ceiling = match (settings.bypass, settings.limiter) {
+            // So Bypass leaves untouched whatever does not clip.
+            (true, _) => 1.0,
+            (_, false) if self.is_guard => GUARD_CEILING,
+            _ => CEILING,
+        };
+        self.is_on = settings.limiter || self.is_guard;
         if jump {
             self.presence = usize::from(self.is_on) * (self.delay + self.fade);
         }
+    }
+
+    /// The most that it has taken off, if it has taken any.
+    #[cfg(feature = "cli")]
+    pub fn deepest_db(&self) -> Option<f64> {
+        (self.cut.deepest > 0.0).then(|| -20.0 * (1.0 - self.cut.deepest).log10())
     }
 
     /// The frames by which it delays the sound, once any fade is over.

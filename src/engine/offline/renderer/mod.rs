@@ -200,6 +200,17 @@ impl Renderer {
 
     /// Appends the rest of the output.
     pub fn finish(mut self, output: &mut Vec<f32>) {
+        self.flush(output);
+    }
+
+    /// The most that the limiter has taken off, if it has taken any.
+    #[cfg(feature = "cli")]
+    pub(crate) fn limited_db(&self) -> Option<f64> {
+        self.chain.limiter.deepest_db()
+    }
+
+    /// [`finish`](Self::finish), for a caller that still has questions.
+    pub(crate) fn flush(&mut self, output: &mut Vec<f32>) {
         self.settle();
         let channels = self.format.channels;
         self.waiting

@@ -83,6 +83,15 @@ impl Renderer {
         self.length = Some(length);
     }
 
+    /// Has the limiter take off what would pass full scale, even if Limiter is off. Sound that stays
+    /// under it is left as it is, bit for bit.
+    #[cfg(feature = "cli")]
+    pub(crate) fn guard_peaks(&mut self) {
+        self.expect_no_input();
+        self.chain.limiter.is_guard = true;
+        self.chain.limiter.set(&self.settings, true);
+    }
+
     /// Takes the recording once beforehand, interleaved and in pieces of any size. A time map then
     /// stretches its vowels and pauses before its consonants, Offset can jump in its pauses, and Align
     /// can compare it with its guide.

@@ -1,0 +1,238 @@
+//! Finds a track's packets, from its tables and from the fragments that a recorder adds as it goes.
+
+use anyhow::{Context, Result, ensure};
+
+use super::atom::{self, Versioned};
+use crate::coded::coding::Coding;
+use crate::coded::track::Packets;
+use crate::span::Span;
+use crate::{CUT_SHORT, damaged};
+
+/// Uncompressed frames are listed one by one, and are read in packets of about this size.
+const PCM_PACKET_BYTES: u64 = 64 * 1024;
+
+pub(super) struct Index {
+    pub packets: Packets,
+    timescale: f64,
+    /// The size of a frame, if the track is uncompressed.
+    frame_bytes: Option<u64>,
+    /// The time at the end of the last packet.
+    ticks: u64,
+    /// The lengths of the last two.
+    last_ticks: [u64; 2],
+}
+
+/// What a fragment's samples are like, unless it says otherwise.
+#[derive(Clone, Copy, Default)]
+struct Usual {
+    ticks: u64,
+    bytes: u64,
+}
+
+impl Index {
+    pub fn new(file: &Span, coding: &Coding, timescale: u32) -> Self {
+        Self {
+            packets: Packets::new(file),
+            timescale: timescale.into(),
+            frame_bytes: match coding {
+                Coding::Pcm(encoding, _) => Some(encoding.frame_bytes() as u64),
+                _ => None,
+            },
+            ticks: 0,
+            last_ticks: [0; 2],
+        }
+    }
+
+    pub fn length_s(&self) -> f64 {
+        self.ticks as f64 / self.timescale - self.packets.start_s().unwrap_or(0.0)
+    }
+
+    /// A lossy codec's last packet is as long as the others, and the table says how much is used.
+    pub fn cut_padding(&mut self) {
+        let [usual, last] = self.last_ticks;
+        if last > 0 {
+            (self.packets).pad_last(usual.saturating_sub(last) as f64 / self.timescale);
+        }
+    }
+
+    /// False if it lies beyond the end of the file.
+    fn push(&mut self, at: u64, len: u64, ticks: u64) -> Result<bool> {
+        if !self.packets.is_in_file(at, len) {
+            return Ok(false);
+        }
+        (self.packets).push(at, len, self.ticks as f64 / self.timescale)?;
+        self.ticks = self.ticks.saturating_add(ticks);
+        self.last_ticks = [self.last_ticks[1], ticks];
+        Ok(true)
+    }
+
+    /// How many of `left` samples, all of this size, go into one packet.
+    fn together(&self, bytes: u64, left: u64) -> u64 {
+        (self.frame_bytes).map_or(1, |_| (PCM_PACKET_BYTES / bytes.max(1)).clamp(1, left))
+    }
+
+    /// From a `stbl`. Its samples lie in chunks, and their sizes, times and chunks are listed apart.
+    pub fn read_tables(&mut self, tables: &Span) -> Result<()> {
+        let chunks = match atom::find(tables, "co64")? {
+            Some(_) => atom::parse(tables, "co64", |it| it.rows(|it| it.fields.number(8)))?,
+            None => atom::parse(tables, "stco", |it| it.rows(|it| it.fields.number(4)))?,
+        };
+        // From which chunk on each has how many samples.
+        let counts = atom::parse(tables, "stsc", |it| {
+            it.rows(|it| Some((it.fields.u32()?, it.fields.number(4)?, it.fields.u32()?)))
+        })?;
+        let mut lengths = atom::parse(tables, "stts", |it| {
+            it.rows(|it| it.fields.number(4).zip(it.fields.number(4)))
+        })?;
+        lengths.reverse();
+        let (mut usual, mut left, sizes) = atom::parse(tables, "stsz", |mut it| {
+            Some(match it.fields.number(4)? {
+                0 => {
+                    let sizes = it.rows(|it| it.fields.u32())?;
+                    (0, sizes.len() as u64, sizes)
+                }
+                usual => (usual, it.fields.number(4)?, Vec::new()),
+            })
+        })?;
+        // Older QuickTime gives every uncompressed frame a size of 1.
+        if usual == 1 {
+            usual = self.frame_bytes.unwrap_or(1);
+        }
+
+        let (mut sizes, mut counts, mut count) = (sizes.iter(), counts.iter().peekable(), 0);
+        for (mut at, chunk) in chunks.into_iter().zip(1..) {
+            while let Some(row) = counts.next_if(|row| row.0 <= chunk) {
+                count = row.1;
+            }
+            let mut in_chunk = count.min(left);
+            left -= in_chunk;
+            while in_chunk > 0 {
+                let (samples, len) = match sizes.next() {
+                    Some(&size) => (1, size.into()),
+                    None => {
+                        let samples = self.together(usual, in_chunk);
+                        (samples, samples * usual)
+                    }
+                };
+                let ticks = take_ticks(&mut lengths, samples);
+                ensure!(self.push(at, len, ticks)?, CUT_SHORT);
+                (at, in_chunk) = (at + len, in_chunk - samples);
+            }
+        }
+        ensure!(left == 0, damaged("its tables of samples disagree"));
+        Ok(())
+    }
+
+    /// Adds the packets of `track` in each `moof`, which is given with its place in the file. False
+    /// if the file ends among them.
+    pub fn read_fragments(
+        &mut self,
+        movie: &Span,
+        fragments: &[(u64, Span)],
+        track: u32,
+    ) -> Result<bool> {
+        let mut usuals = std::collections::HashMap::new();
+        let extras = atom::find(movie, "mvex")?.unwrap_or_else(|| movie.first(0));
+        for body in atom::all(&extras, b"trex")? {
+            usuals.extend(usual_of(&body.peek(24)?));
+        }
+        for (start, fragment) in fragments {
+            // Unless it says where, a track's data follows that of the one before.
+            let mut end = *start;
+            for part in atom::all(fragment, b"traf")? {
+                let head = atom::parse(&part, "tfhd", |mut it| {
+                    let id = it.fields.u32()?;
+                    let mut usual: Usual = usuals.get(&id).copied().unwrap_or_default();
+                    let implied = if it.flags & 0x2_0000 == 0 {
+                        end
+                    } else {
+                        *start
+                    };
+                    let (base, _entry) = (it.optional(1, 8)?, it.optional(2, 4)?);
+                    usual.ticks = it.optional(8, 4)?.unwrap_or(usual.ticks);
+                    usual.bytes = it.optional(0x10, 4)?.unwrap_or(usual.bytes);
+                    Some((id, base.unwrap_or(implied), usual))
+                });
+                let (id, base, usual) = head?;
+                if id == track && atom::find(&part, "tfdt")?.is_some() {
+                    self.ticks = atom::parse(&part, "tfdt", |mut it| it.time())?;
+                }
+                end = base;
+                for body in atom::all(&part, b"trun")? {
+                    let run = Run::parse(&body.peek(body.len())?, usual);
+                    let run = match run {
+                        None if id != track => continue,
+                        run => run.with_context(|| atom::fault("trun"))?,
+                    };
+                    let at = (run.offset).map_or(end, |by| base.saturating_add_signed(by.into()));
+                    if id == track && !self.push_run(at, &run)? {
+                        return Ok(false);
+                    }
+                    let bytes = run.samples.iter().map(|(count, it)| count * it.bytes);
+                    end = bytes.fold(at, u64::saturating_add);
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    fn push_run(&mut self, mut at: u64, run: &Run) -> Result<bool> {
+        for &(mut left, Usual { ticks, bytes }) in &run.samples {
+            while left > 0 {
+                let samples = self.together(bytes, left);
+                if !self.push(at, samples * bytes, samples * ticks)? {
+                    return Ok(false);
+                }
+                (at, left) = (at + samples * bytes, left - samples);
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// The length of so many `samples`, from a reversed table of counts and lengths.
+fn take_ticks(lengths: &mut Vec<(u64, u64)>, mut samples: u64) -> u64 {
+    let mut ticks = 0;
+    while let Some((count, length)) = lengths.last_mut().filter(|_| samples > 0) {
+        let taken = samples.min(*count);
+        (ticks, samples, *count) = (ticks + taken * *length, samples - taken, *count - taken);
+        lengths.pop_if(|row| row.0 == 0);
+    }
+    ticks
+}
+
+/// From a `trex`, with its track's ID.
+fn usual_of(body: &[u8]) -> Option<(u32, Usual)> {
+    let mut fields = Versioned::new(body)?.fields;
+    let (id, _entry) = (fields.u32()?, fields.u32()?);
+    let (ticks, bytes) = (fields.number(4)?, fields.number(4)?);
+    Some((id, Usual { ticks, bytes }))
+}
+
+/// Samples that lie one after another.
+struct Run {
+    offset: Option<i32>,
+    /// So many of each kind.
+    samples: Vec<(u64, Usual)>,
+}
+
+impl Run {
+    fn parse(body: &[u8], usual: Usual) -> Option<Self> {
+        let mut run = Versioned::new(body)?;
+        let count = run.fields.number(4)?;
+        let (offset, _first_flags) = (run.optional(1, 4)?, run.optional(4, 4)?);
+        let samples = if run.flags & 0x300 == 0 {
+            vec![(count, usual)]
+        } else {
+            let sample = |_| {
+                let ticks = run.optional(0x100, 4)?.unwrap_or(usual.ticks);
+                let bytes = run.optional(0x200, 4)?.unwrap_or(usual.bytes);
+                let _flags_and_delay = (run.optional(0x400, 4)?, run.optional(0x800, 4)?);
+                Some((1, Usual { ticks, bytes }))
+            };
+            (0..count).map(sample).collect::<Option<_>>()?
+        };
+        let offset = offset.map(|it| it as i32);
+        Some(Self { offset, samples })
+    }
+}
