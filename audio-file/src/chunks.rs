@@ -93,8 +93,10 @@ impl Chunks {
             }
             if !is_id(&id) {
                 stray = stray.saturating_add(size).saturating_add(self.head_bytes());
-                ensure!(stray <= MOST_STRAY_BYTES, damaged("a chunk has no head"));
             }
+            // Only samples come to 4 GiB.
+            let is_chunk = stray <= MOST_STRAY_BYTES && size <= u32::MAX.into();
+            ensure!(is_chunk, damaged("a chunk has no head"));
             let body = take(source, self.bytes_to_keep(&id, size, metadata))?;
             is_odd = self.dialect.head == Head::Short && size % 2 == 1;
             let size = size + if is_odd { 0 } else { self.pad_bytes(size) };

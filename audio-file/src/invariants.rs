@@ -75,9 +75,10 @@ mod tests {
     use crate::seeded;
 
     fn fixtures() -> Vec<Vec<u8>> {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/tagged");
-        let mut paths: Vec<_> = fs::read_dir(folder)
-            .unwrap()
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
+        let mut paths: Vec<_> = ["tagged", "video"]
+            .iter()
+            .flat_map(|it| fs::read_dir(folder.join(it)).unwrap())
             .map(|it| it.unwrap().path())
             .collect();
         paths.sort();
@@ -85,7 +86,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(seeded(400))]
+        #![proptest_config(seeded(800))]
 
         #[test]
         fn a_damaged_file_is_refused_or_read_in_whole_frames(

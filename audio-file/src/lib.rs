@@ -7,6 +7,7 @@
 
 mod aiff;
 mod caf;
+mod choice;
 mod chunks;
 mod coded;
 mod dither;
@@ -29,16 +30,16 @@ mod span;
 mod speakers;
 mod streams;
 mod survey;
-mod tracks;
+mod track;
 mod unsupported;
 mod wav;
 mod writer;
 
+pub use choice::Choice;
 pub use metadata::{Change, Chunk, EPOCH_CHUNK, Metadata};
 pub use reader::Reader;
 pub use samples::{Sample, SampleFormat};
 pub use streams::{Sink, is_standard_stream, regular_length, shown};
-pub use tracks::Choice;
 pub use writer::{FileType, Overs, Writer};
 
 const CUT_SHORT: &str = "the file is cut short";

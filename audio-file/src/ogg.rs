@@ -4,6 +4,7 @@
 use anyhow::{Context, Result, ensure};
 use ogg::reading::{BasePacketReader, PageParser};
 
+use super::choice::Listing;
 use super::coded::Trim;
 use super::coded::codec::Codec;
 use super::kind::Kind;
@@ -12,7 +13,6 @@ use super::part::{Decoder, Part};
 use super::span::Span;
 use super::speakers::Speakers;
 use super::survey::{Survey, Warnings};
-use super::tracks::Listing;
 use super::{CUT_SHORT, damaged, flac, number, unsupported};
 
 /// How the first packet of each codec starts.
@@ -166,7 +166,7 @@ fn read_headers(pages: &mut Pages, metadata: &mut Metadata) -> Result<Codec> {
             }
             second = pages.header()?;
         }
-        let mut codec = Codec::flac(&first[17..])?;
+        let mut codec = flac::codec(&first[17..])?;
         codec.speakers = Speakers::of_mask(blocks.read(&info, metadata));
         return Ok(codec);
     }

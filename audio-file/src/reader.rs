@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
 
+use super::choice::{Choice, Tracks};
 use super::kind::Kind;
 use super::metadata::{MOST_BYTES, Metadata};
 use super::part::{Part, Source};
 use super::samples::Sample;
 use super::span::Span;
 use super::survey::Survey;
-use super::tracks::{Choice, Tracks};
 use super::unsupported::{self, Unsupported};
 use super::wav::{self, Piped};
 use super::{CUT_SHORT, Layout, is_standard_stream, search, shown};
@@ -243,9 +243,9 @@ fn open_pipe(mut pipe: Box<dyn Read>, survey: &mut Survey) -> Result<(Part, Opti
     }
     match wav::open_pipe(Box::new(pipe), survey)? {
         Piped::Streaming(part) => Ok((*part, None)),
-        Piped::Spooled(span) => {
+        Piped::Whole(pipe) => {
             *survey = Survey::new(choice);
-            open_span(span, survey)
+            open_span(search::spool(pipe, choice)?, survey)
         }
     }
 }

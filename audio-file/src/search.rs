@@ -4,6 +4,7 @@ use std::io::Read;
 
 use anyhow::{Result, bail};
 
+use super::choice::Choice;
 use super::chunks::is_blank;
 use super::coded::packets;
 use super::kind::Kind;
@@ -11,7 +12,6 @@ use super::metadata::appended;
 use super::part::Part;
 use super::span::Span;
 use super::survey::{Survey, Warnings};
-use super::tracks::Choice;
 use super::unsupported;
 use super::{CUT_SHORT, aiff, caf, flac, matroska, mp3, mp4, ogg, wav};
 

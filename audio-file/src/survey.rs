@@ -1,7 +1,7 @@
 //! What reading finds besides the samples.
 
+use super::choice::{Choice, Tracks};
 use super::metadata::Metadata;
-use super::tracks::{Choice, Tracks};
 
 /// A damaged file can have a fault in every frame, and nobody reads that many lines.
 const MOST_LINES: usize = 5;

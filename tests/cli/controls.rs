@@ -75,29 +75,6 @@ fn mix_and_output_gain_reach_the_engine() {
 }
 
 #[test]
-fn overs_are_reported_and_never_wrap() {
-    let (folder, voice) = (Folder::new(), steady_vowel(RATE, 220.0, 0.2));
-    for (spec, warning, most) in [
-        (pcm(16, 1), "were clipped", 1.0),
-        (float(1), "over full scale", f32::MAX),
-    ] {
-        folder.write("in.wav", spec, &voice);
-        let output = folder.run("render in.wav out.wav --force --output-gain 12");
-        assert!(output.status.success());
-        assert!(
-            String::from_utf8_lossy(&output.stderr).contains(warning),
-            "{output:?}"
-        );
-        for (got, x) in folder.read("out.wav")[0].iter().zip(&voice) {
-            assert!(
-                (got - (x * 3.981).clamp(-most, most)).abs() < 0.001,
-                "{x} became {got}"
-            );
-        }
-    }
-}
-
-#[test]
 fn a_control_that_would_do_nothing_is_refused() {
     let folder = Folder::new();
     folder.write("in.wav", float(1), &steady_vowel(RATE, 220.0, 0.2));

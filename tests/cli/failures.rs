@@ -51,6 +51,20 @@ fn a_failure_is_one_line_and_changes_no_file() {
         ("render cut.wav old.wav --force", 1, "cut short"),
         ("render slow.wav out.wav", 1, "4000 Hz"),
         (
+            "render cut.wav out.wav --harmony intervals --stems a/b",
+            1,
+            "cut short",
+        ),
+        ("render cut.wav a/b/", 1, "cut short"),
+        (
+            &format!(
+                "render in.wav {}.wav --harmony intervals --stems a",
+                "x".repeat(245)
+            ),
+            1,
+            "cannot write a",
+        ),
+        (
             "render huge.wav out.wav --stretch 2",
             1,
             "promises 3221225472 bytes",
@@ -88,24 +102,114 @@ fn a_failure_is_one_line_and_changes_no_file() {
 #[test]
 fn an_interrupt_leaves_no_file() {
     use std::io::Write;
-    use std::os::unix::process::ExitStatusExt;
+    use std::os::unix::process::{CommandExt, ExitStatusExt};
     use std::process::{Command, Stdio};
 
     let folder = Folder::new();
     folder.write("in.wav", pcm(16, 1), &vec![0.1; 500_000]);
     fs::write(folder.path("old.wav"), "precious").unwrap();
     let before = folder.contents();
-    for signal in [2, 15] {
-        let mut command = folder.command("render - old.wav --force");
+    // With no terminal, as when a connection is lost.
+    for signal in [1, 2, 3, 14, 15] {
+        let mut command = Command::new("sh");
+        let script = "ulimit -c 0; exec \"$0\" render - old.wav -f --harmony intervals --stems a/b";
+        command
+            .args(["-c", script, env!("CARGO_BIN_EXE_esola")])
+            .current_dir(folder.path(""));
+        // SAFETY: it makes one system call. The tests may have been started under nohup.
+        unsafe {
+            command.stderr(Stdio::null()).pre_exec(|| {
+                libc::signal(libc::SIGHUP, libc::SIG_DFL);
+                Ok(())
+            });
+        }
         let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
         // More than a pipe holds, so the render is under way once this returns.
         let mut stdin = child.stdin.take().unwrap();
         stdin.write_all(&folder.bytes("in.wav")[..900_000]).unwrap();
-        assert_eq!(folder.contents().len(), before.len() + 1);
+        assert_eq!(fs::read_dir(folder.path("a/b")).unwrap().count(), 2);
         let kill = format!("kill -{signal} {}", child.id());
         Command::new("sh").args(["-c", &kill]).status().unwrap();
         assert_eq!(child.wait().unwrap().signal(), Some(signal));
         assert!(folder.contents() == before);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_render_under_nohup_outlives_a_hang_up() {
+    use std::io::Write;
+    use std::process::{Command, Stdio};
+
+    let folder = Folder::new();
+    folder.write("in.wav", pcm(16, 1), &vec![0.1; 500_000]);
+    let mut command = Command::new("sh");
+    let script = "trap '' HUP; exec \"$0\" render - out.wav";
+    command.args(["-c", script, env!("CARGO_BIN_EXE_esola")]);
+    let mut child = (command
+        .current_dir(folder.path(""))
+        .stdin(Stdio::piped())
+        .spawn())
+    .unwrap();
+    let (mut stdin, bytes) = (child.stdin.take().unwrap(), folder.bytes("in.wav"));
+    stdin.write_all(&bytes[..500_000]).unwrap();
+    let kill = format!("kill -HUP {}", child.id());
+    Command::new("sh").args(["-c", &kill]).status().unwrap();
+    stdin.write_all(&bytes[500_000..]).unwrap();
+    drop(stdin);
+    assert!(child.wait().unwrap().success() && folder.read("out.wav") == folder.read("in.wav"));
+}
+
+#[test]
+fn outputs_are_taken_back_if_the_last_cannot_have_its_name() {
+    use std::io::Write;
+    use std::process::Stdio;
+
+    for force in ["", "--force"] {
+        let folder = Folder::new();
+        folder.write("in.wav", pcm(16, 1), &vec![0.1; 500_000]);
+        if !force.is_empty() {
+            fs::write(folder.path("out.wav"), "precious").unwrap();
+        }
+        let before = folder.contents();
+        let args = format!("render - out.wav --harmony intervals --stems . {force}");
+        let mut command = folder.command(&args);
+        let mut child = (command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn()).unwrap();
+        let (mut stdin, bytes) = (child.stdin.take().unwrap(), folder.bytes("in.wav"));
+        // More than a pipe holds, so every name has been checked once this returns.
+        stdin.write_all(&bytes[..900_000]).unwrap();
+        fs::create_dir(folder.path("out-voice-1.wav")).unwrap();
+        stdin.write_all(&bytes[900_000..]).unwrap();
+        drop(stdin);
+        let output = child.wait_with_output().unwrap();
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert!(
+            !output.status.success() && said.contains("out-voice-1.wav"),
+            "{said}"
+        );
+        fs::remove_dir(folder.path("out-voice-1.wav")).unwrap();
+        assert!(folder.contents() == before, "{force}");
+    }
+}
+
+#[test]
+fn control_characters_in_names_never_reach_the_terminal() {
+    let folder = Folder::new();
+    folder.fail(
+        "render a\x1b[2J\u{9b}\u{202e}é.wav out.wav",
+        1,
+        r"a\u{1b}[2J\u{9b}\u{202e}é.wav",
+    );
+    for args in [
+        "render a.wav b.wav --pitch \x07\u{9b}",
+        "render --\x07\u{9b}",
+        "\x07\u{9b}",
+    ] {
+        let said = String::from_utf8(folder.run(args).stderr).unwrap();
+        assert!(
+            said.starts_with("esola: ") && !said.trim_end().contains(char::is_control),
+            "{said:?}"
+        );
     }
 }
 

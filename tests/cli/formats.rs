@@ -67,6 +67,8 @@ fn every_type_of_file_is_read_whole_or_refused_when_cut() {
         "ima4.caf",
         "aac.m4a",
         "alac.m4a",
+        "flac.mka",
+        "wave64.w64",
         "a-law.wav",
         "mu-law.wav",
         "adpcm.wav",

@@ -198,7 +198,13 @@ fn those_of_caf_come_over() {
 
 #[test]
 fn chapters_become_markers() {
-    for (name, frame) in [("mp3", 800), ("m4a", 800), ("aiff", 800), ("opus", 4_800)] {
+    for (name, frame) in [
+        ("mp3", 800),
+        ("m4a", 800),
+        ("aiff", 800),
+        ("opus", 4_800),
+        ("webm", 4_800),
+    ] {
         let wav = render(
             crate::rig::fixture(&format!("tagged/tags.{name}")),
             "--stretch 2",

@@ -41,3 +41,14 @@ fn a_bad_preset_is_named_with_its_line_and_nothing_is_written() {
     );
     assert!(!output.status.success() && !folder.path("out.wav").exists());
 }
+
+#[cfg(unix)]
+#[test]
+fn the_list_shows_control_characters_and_does_not_send_them() {
+    let folder = Folder::new();
+    let list = folder.succeed("presets");
+    let (_, own) = list.trim_end().rsplit_once("presets go in ").unwrap();
+    fs::create_dir_all(own).unwrap();
+    fs::write(format!("{own}/Odd.toml"), r#"description = "a\u001b[2Jb""#).unwrap();
+    assert!(folder.succeed("presets").contains(r"a\u{1b}[2Jb"));
+}

@@ -55,13 +55,13 @@ fn commented_flac(fields: &[&str]) -> Vec<u8> {
 fn tags_come_from_every_format_into_both_of_ours() {
     let title = "Première = <b>&\"x\"";
     for name in [
-        "wav", "flac", "mp3", "ogg", "opus", "m4a", "aiff", "caf", "aac",
+        "wav", "flac", "mp3", "ogg", "opus", "m4a", "aiff", "caf", "aac", "webm",
     ] {
         let folder = round_trip(&fixture(&format!("tagged/tags.{name}")), "--pitch 2");
         let got = comments(&folder.bytes("out.flac"));
         let mut want = vec!["ARTIST=AC/DC", "ALBUM=日本語", "DATE=circa 1990"];
-        // ffmpeg wrote no others into these two.
-        if !["wav", "m4a"].contains(&name) {
+        // ffmpeg wrote no others into these.
+        if !["wav", "m4a", "webm"].contains(&name) {
             want.extend(["BPM=120", "MOOD=calm", "Take=7"]);
         }
         assert!(

@@ -1,6 +1,7 @@
 //! Tells AAC-LC in mono or stereo, which is read, from the other kinds of AAC.
 
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
+use symphonia::core::errors::Error;
 use symphonia::core::packet::PacketRef;
 use symphonia::core::units::{Duration, Timestamp};
 use symphonia::default::codecs::AacDecoder;
@@ -39,31 +40,33 @@ pub(crate) fn other_kind(configuration: &[u8]) -> Option<&'static str> {
 
 /// Whether a packet holds the upper octave of HE-AAC, which a header need not mention.
 ///
-/// That is in a fill element, and only a decoder can tell where an element starts. So each place
-/// that looks like one is made the packet's end. If the sound stays the same, it was one.
+/// That is in a fill element, and only a decoder can tell where an element starts. So at each place
+/// that looks like one, the ID is changed. It was one if the decoder then meets a coupling channel,
+/// which it does not support, and if ending the packet there leaves the sound as it is.
 pub(super) fn has_upper_octave(parameters: &AudioCodecParameters, packet: &[u8]) -> bool {
-    let decoder = || AacDecoder::try_new(parameters, &Default::default()).ok();
+    let decoder = || AacDecoder::try_new(parameters, &Default::default());
     let sound = |decoder: &mut AacDecoder, packet: &[u8]| {
         let packet = PacketRef::new(0, Timestamp::ZERO, Duration::ZERO, packet);
         let mut samples = Vec::<f32>::new();
-        (decoder.decode_ref(&packet).ok()?).copy_to_vec_interleaved(&mut samples);
-        Some(samples)
+        (decoder.decode_ref(&packet)?).copy_to_vec_interleaved(&mut samples);
+        Ok(samples)
     };
-    let Some(mut used) = decoder() else {
-        return false;
-    };
-    let Some(whole) = sound(&mut used, packet) else {
+    // Only a fresh decoder repeats its sound.
+    let fresh_sound = |packet: &[u8]| sound(&mut decoder().ok()?, packet).ok();
+    let (Ok(mut used), Some(whole)) = (decoder(), fresh_sound(packet)) else {
         return false;
     };
     let places = 0..8 * packet.len().min(MOST_PACKET_BYTES);
     let mut places = places.filter(|&at| could_be_upper_octave(packet, at) == Some(true));
     places.any(|at| {
-        // The last of an element's three bits turns a fill into an end.
-        let mut ended = packet[..=(at + 2) / 8].to_vec();
-        ended[(at + 2) / 8] |= 0x80 >> ((at + 2) % 8);
-        // A used decoder rules out nearly all, and only a fresh one repeats its sound.
-        sound(&mut used, &ended).is_some()
-            && (decoder().and_then(|mut it| sound(&mut it, &ended))).is_some_and(|it| it == whole)
+        // Of an ID's three bits, the first turns a fill into a coupling, and the last into an end.
+        let [coupled, ended] = [at, at + 2].map(|bit| {
+            let mut changed = packet.to_vec();
+            changed[bit / 8] ^= 0x80 >> (bit % 8);
+            changed
+        });
+        matches!(sound(&mut used, &coupled), Err(Error::Unsupported(_)))
+            && fresh_sound(&ended[..=(at + 2) / 8]).is_some_and(|it| it == whole)
     })
 }
 

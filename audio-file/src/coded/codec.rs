@@ -17,7 +17,6 @@ use symphonia::core::units::{Duration, Timestamp};
 
 use super::aac;
 use super::guard::guarded;
-use crate::flac::StreamInfo;
 use crate::pcm::Encoding;
 use crate::speakers::{self, Speakers};
 use crate::{
@@ -38,7 +37,7 @@ pub(crate) struct Codec {
     pub bytes: u64,
     frames: u64,
     /// The frames that its checksum is of, where a copy of a part would keep it.
-    summed_frames: Option<u64>,
+    pub summed_frames: Option<u64>,
 }
 
 enum Kind {
@@ -89,19 +88,6 @@ impl Codec {
             codec.layout.format = format;
         }
         Ok(codec)
-    }
-
-    /// From its first block of metadata.
-    pub fn flac(body: &[u8]) -> Result<Self> {
-        let (info, mut parameters) = (StreamInfo::parse(body)?, AudioCodecParameters::new());
-        (parameters
-            .for_codec(id::CODEC_ID_FLAC)
-            .with_bits_per_sample(info.bits))
-        .with_extra_data(body[..StreamInfo::BYTES].into());
-        Ok(Self {
-            summed_frames: Some(info.frames),
-            ..Self::new(&parameters)?
-        })
     }
 
     pub fn pcm(encoding: Encoding, speakers: Speakers) -> Self {

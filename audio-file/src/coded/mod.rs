@@ -2,10 +2,8 @@
 
 pub(crate) mod aac;
 pub(crate) mod codec;
-pub(crate) mod coding;
 pub(crate) mod guard;
 pub(crate) mod packets;
-pub(crate) mod track;
 
 /// Cuts away what an encoder put before and after the recording.
 pub(crate) struct Trim {

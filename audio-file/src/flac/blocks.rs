@@ -1,8 +1,10 @@
 //! The blocks that come before FLAC's frames.
 
 use anyhow::{Context, Result};
+use symphonia::core::codecs::audio::{AudioCodecParameters, well_known::CODEC_ID_FLAC};
 
 use super::MASK_KEY;
+use crate::coded::codec::Codec;
 use crate::metadata::{Metadata, foreign};
 use crate::{Fields, Layout, SampleFormat, number, speakers, wav};
 
@@ -87,6 +89,18 @@ impl Blocks {
         metadata.add_markers(chapters);
         mask.map_or(speakers, speakers::unless_plain)
     }
+}
+
+/// For the packets of another container, from the body of the first block.
+pub(crate) fn codec(body: &[u8]) -> Result<Codec> {
+    let (info, mut parameters) = (StreamInfo::parse(body)?, AudioCodecParameters::new());
+    (parameters
+        .for_codec(CODEC_ID_FLAC)
+        .with_bits_per_sample(info.bits))
+    .with_extra_data(body[..StreamInfo::BYTES].into());
+    let mut codec = Codec::new(&parameters)?;
+    codec.summed_frames = Some(info.frames);
+    Ok(codec)
 }
 
 /// The mask of loudspeakers in `blocks`, which another container holds with their heads.

@@ -4,7 +4,7 @@ mod blocks;
 mod read;
 mod write;
 
-pub(crate) use blocks::{Blocks, StreamInfo, stated_speakers};
+pub(crate) use blocks::{Blocks, StreamInfo, codec, stated_speakers};
 pub(crate) use read::open;
 pub(crate) use write::FlacWriter;
 

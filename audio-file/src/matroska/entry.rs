@@ -4,12 +4,12 @@ use anyhow::{Context, Result};
 
 use super::block::{XIPH_LACING, laced};
 use super::element::Children;
+use crate::choice::Listing;
 use crate::coded::aac;
-use crate::coded::coding::Coding;
 use crate::pcm::{Encoding, Sort};
 use crate::speakers::Speakers;
-use crate::tracks::Listing;
-use crate::{damaged, wav};
+use crate::track::Coding;
+use crate::{damaged, unsupported, wav};
 
 pub(super) const TRACK_ENTRY: u32 = 0xAE;
 pub(super) const NUMBER: u32 = 0xD7;
@@ -33,6 +33,8 @@ const ALGORITHM: u32 = 0x4254;
 const ALGORITHM_SETTINGS: u32 = 0x4255;
 /// The algorithm that leaves off the bytes that every packet starts with.
 const STRIPPING: u64 = 3;
+/// ALAC's configuration, without the layout that may follow it.
+const ALAC_BYTES: usize = 24;
 
 pub(super) struct Entry {
     pub number: Option<u64>,
@@ -51,7 +53,8 @@ impl Entry {
         let encodings = entry.within(CONTENT_ENCODINGS)?;
         let compression = encodings.within(CONTENT_ENCODING)?.within(COMPRESSION)?;
         let is_stripped = compression.number(ALGORITHM)? == Some(STRIPPING);
-        let coding = if encodings.all(CONTENT_ENCODING).count() > is_stripped.into() {
+        let steps = encodings.all(CONTENT_ENCODING).filter(|it| !it.is_empty());
+        let coding = if steps.count() > is_stripped.into() {
             Coding::other("a compressed or encrypted track")
         } else {
             coding(entry, &audio, channels)?
@@ -87,12 +90,16 @@ fn coding(entry: &Children, audio: &Children, channels: usize) -> Result<Coding>
         "A_OPUS" => Coding::Opus(private),
         "A_VORBIS" => vorbis(&private).with_context(|| damaged("its Vorbis headers are wrong"))?,
         "A_FLAC" => Coding::Flac(private.get(4..).unwrap_or_default().into()),
-        "A_ALAC" => Coding::Alac(private),
+        // Some writers leave an MP4's next atom on it.
+        "A_ALAC" => Coding::Alac(private.into_iter().take(ALAC_BYTES).collect()),
         "A_MPEG/L3" => Coding::Mp3,
         "A_PCM/INT/LIT" => pcm(Sort::Signed, false)?,
         "A_PCM/INT/BIG" => pcm(Sort::Signed, true)?,
         "A_PCM/FLOAT/IEEE" => pcm(Sort::Float, false)?,
-        "A_MS/ACM" => wav::coding(&private)?,
+        "A_MS/ACM" => match wav::parse_format(&private, false)? {
+            wav::Format::Pcm(it) => Coding::Pcm(it, Speakers::of_mask(it.layout.speakers)),
+            wav::Format::Coded(tag) => Coding::Other(unsupported::wave_codec(tag)),
+        },
         id if id.starts_with("A_AAC") && id.ends_with("/SBR") => {
             Coding::other(aac::HIGH_EFFICIENCY)
         }

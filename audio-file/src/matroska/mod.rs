@@ -8,11 +8,11 @@ mod entry;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::coded::coding::Coding;
-use crate::coded::track::{self, Edit, Packets};
 use crate::part::Part;
 use crate::span::Span;
 use crate::survey::Survey;
+use crate::track::Coding;
+use crate::track::{self, Edit, Packets};
 use crate::{CUT_SHORT, STOPS_EARLY, damaged, number};
 use block::Block;
 use element::{
@@ -75,8 +75,9 @@ pub(crate) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
     let sound_s = packets.start_s().unwrap_or(0.0);
     let late_s = picture_s.map_or(0.0, |picture_s| sound_s - picture_s);
     let lead_in_s = match (&entry.coding, entry.delay_s) {
-        // Its decoder gives nothing for the first packet.
-        (Coding::Vorbis(..), _) => 0.0,
+        // Vorbis gives nothing for its first packet. Opus states its own, and ffmpeg 5 gets the
+        // track's wrong for a recording that was not at 48 kHz.
+        (Coding::Vorbis(..) | Coding::Opus(_), _) => 0.0,
         (_, Some(delay_s)) => delay_s,
         // A writer that does not state the lead-in holds the picture back by it.
         (Coding::Aac(_) | Coding::Mp3, None) if -late_s <= LONGEST_LEAD_IN_S => -late_s,

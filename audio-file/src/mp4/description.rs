@@ -4,10 +4,10 @@ use anyhow::{Context, Result};
 
 use super::atom::{self, Atom};
 use crate::coded::aac;
-use crate::coded::coding::Coding;
 use crate::pcm::{Encoding, Sort};
 use crate::span::Span;
 use crate::speakers::Speakers;
+use crate::track::Coding;
 use crate::{Fields, number};
 
 /// A track's coding and its number of channels, from its `minf` and its ticks in a second.

@@ -3,9 +3,9 @@
 use anyhow::Result;
 
 use super::atom;
-use crate::coded::track::Edit;
 use crate::span::Span;
 use crate::survey::Survey;
+use crate::track::Edit;
 
 const WHOLE: Edit = Edit::Sound(0.0, None);
 /// Each cut starts a decoder, and no film has so many in one track.

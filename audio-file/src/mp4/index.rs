@@ -3,9 +3,9 @@
 use anyhow::{Context, Result, ensure};
 
 use super::atom::{self, Versioned};
-use crate::coded::coding::Coding;
-use crate::coded::track::Packets;
 use crate::span::Span;
+use crate::track::Coding;
+use crate::track::Packets;
 use crate::{CUT_SHORT, damaged};
 
 /// Uncompressed frames are listed one by one, and are read in packets of about this size.
@@ -18,8 +18,9 @@ pub(super) struct Index {
     frame_bytes: Option<u64>,
     /// The time at the end of the last packet.
     ticks: u64,
-    /// The lengths of the last two.
-    last_ticks: [u64; 2],
+    /// The length of the last, and of the shortest before it.
+    last_ticks: u64,
+    least_ticks: u64,
 }
 
 /// What a fragment's samples are like, unless it says otherwise.
@@ -39,7 +40,8 @@ impl Index {
                 _ => None,
             },
             ticks: 0,
-            last_ticks: [0; 2],
+            last_ticks: u64::MAX,
+            least_ticks: u64::MAX,
         }
     }
 
@@ -49,8 +51,8 @@ impl Index {
 
     /// A lossy codec's last packet is as long as the others, and the table says how much is used.
     pub fn cut_padding(&mut self) {
-        let [usual, last] = self.last_ticks;
-        if last > 0 {
+        let (usual, last) = (self.least_ticks, self.last_ticks);
+        if last > 0 && usual < u64::MAX {
             (self.packets).pad_last(usual.saturating_sub(last) as f64 / self.timescale);
         }
     }
@@ -62,7 +64,7 @@ impl Index {
         }
         (self.packets).push(at, len, self.ticks as f64 / self.timescale)?;
         self.ticks = self.ticks.saturating_add(ticks);
-        self.last_ticks = [self.last_ticks[1], ticks];
+        (self.least_ticks, self.last_ticks) = (self.least_ticks.min(self.last_ticks), ticks);
         Ok(true)
     }
 

@@ -9,13 +9,13 @@ mod index;
 
 use anyhow::{Result, bail, ensure};
 
-use crate::coded::coding::Coding;
-use crate::coded::track;
+use crate::choice::Listing;
 use crate::metadata::Text;
 use crate::part::Part;
 use crate::span::Span;
 use crate::survey::Survey;
-use crate::tracks::Listing;
+use crate::track;
+use crate::track::Coding;
 use crate::{CUT_SHORT, STOPS_EARLY, damaged};
 use atom::Atom;
 use edits::Clocks;
@@ -44,7 +44,8 @@ pub(crate) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
     if !index.read_fragments(movie, &outline.fragments, track.id)? || outline.is_cut {
         survey.warnings.add(STOPS_EARLY);
     }
-    if track.coding.is_lossy() {
+    // A browser, which writes fragments, only guesses its last packet's length.
+    if track.coding.is_lossy() && outline.fragments.is_empty() {
         index.cut_padding();
     }
     annotations::read_tags(&file, movie, &mut survey.metadata)?;

@@ -6,14 +6,12 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::{A_LAW, EXTENSIBLE, FLOAT, MU_LAW, PCM, dialect};
 use crate::chunks::{Chunks, is_placeholder, take};
-use crate::coded::coding::Coding;
 use crate::metadata::Metadata;
 use crate::pcm::{Encoding, Packing};
-use crate::speakers::Speakers;
-use crate::{Layout, NO_CHANNELS, SampleFormat, number, unsupported};
+use crate::{Layout, NO_CHANNELS, SampleFormat, number};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Format {
+pub(crate) enum Format {
     Pcm(Encoding),
     /// In a codec with this format tag.
     Coded(u16),
@@ -67,15 +65,8 @@ pub(super) fn parse(
     })
 }
 
-/// From the body of a "fmt " chunk that another container holds.
-pub(crate) fn coding(body: &[u8]) -> Result<Coding> {
-    Ok(match parse_format(body, false)? {
-        Format::Pcm(it) => Coding::Pcm(it, Speakers::of_mask(it.layout.speakers)),
-        Format::Coded(tag) => Coding::Other(unsupported::wave_codec(tag)),
-    })
-}
-
-pub(super) fn parse_format(body: &[u8], is_big_endian: bool) -> Result<Format> {
+/// From the body of a "fmt " chunk.
+pub(crate) fn parse_format(body: &[u8], is_big_endian: bool) -> Result<Format> {
     let field = |at: usize, len: usize| {
         body.get(at..at + len)
             .map(|bytes| number(bytes, is_big_endian) as u32)

@@ -8,7 +8,7 @@ mod tests;
 pub(crate) mod wave64;
 mod write;
 
-pub(crate) use header::coding;
+pub(crate) use header::{Format, parse_format};
 pub(crate) use read::{Piped, absorb, open, open_pipe};
 pub(crate) use write::{WavWriter, header_pieces};
 

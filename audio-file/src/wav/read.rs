@@ -12,7 +12,6 @@ use crate::metadata::{Chunk, MOST_BYTES, Metadata, riff};
 use crate::part::{Part, Source};
 use crate::pcm::PcmReader;
 use crate::seam::UntilSeam;
-use crate::search;
 use crate::span::Span;
 use crate::speakers::Speakers;
 use crate::survey::Survey;
@@ -49,10 +48,10 @@ pub(crate) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
     }
 }
 
-/// A pipe, as a part that streams or as a file to be opened.
+/// A pipe, as a part that streams or from its start again, to be kept in a file.
 pub(crate) enum Piped {
     Streaming(Box<Part>),
-    Spooled(Span),
+    Whole(Box<dyn Read>),
 }
 
 /// A file with chunks after its samples is kept until they have come, since the output's header
@@ -66,7 +65,7 @@ pub(crate) fn open_pipe(pipe: Box<dyn Read>, survey: &mut Survey) -> Result<Pipe
     let Copying { source, copy } = copying;
     match (header.format, copy) {
         (format, Some(copy)) if header.has_more_chunks || matches!(format, Format::Coded(_)) => {
-            search::spool(copy.chain(source), survey.tracks.choice).map(Piped::Spooled)
+            Ok(Piped::Whole(Box::new(io::Cursor::new(copy).chain(source))))
         }
         (Format::Coded(tag), _) => {
             bail!("this compressed WAV (format tag {tag:#06x}) cannot be read from a pipe")

@@ -56,3 +56,20 @@ pub fn refuse(bytes: &[u8], cause: &str) {
         assert!(said.contains(cause), "{said}");
     }
 }
+
+/// As 16 bits are read.
+pub fn scaled(samples: &[i16]) -> Vec<f32> {
+    samples.iter().map(|&x| f32::from(x) / 32_768.0).collect()
+}
+
+/// Each fixture in these folders, with its name.
+pub fn fixtures(folders: &[&str]) -> Vec<(String, Vec<u8>)> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
+    let entries = folders
+        .iter()
+        .flat_map(|it| fs::read_dir(root.join(it)).unwrap());
+    let paths = entries.map(|it| it.unwrap().path());
+    paths
+        .map(|it| (it.display().to_string(), fs::read(it).unwrap()))
+        .collect()
+}

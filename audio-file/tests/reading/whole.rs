@@ -3,15 +3,16 @@
 use xtask::probe::{cents_off, level_db};
 
 use crate::containers::{self, RATE, be, caf_chunk, chunk, id3v1, le, position};
-use crate::rig::{fixture, read, read_quietly, refuse, tone};
+use crate::rig::{fixture, read, read_quietly, refuse, scaled, tone};
 
 /// Each is half a second of 220 Hz, and has this many frames.
-const TONES: [(&str, usize); 14] = [
+const TONES: [(&str, usize); 17] = [
     ("pcm.aiff", 4_000),
     ("pcm.caf", 4_000),
     ("alac.caf", 4_000),
     ("ima4.caf", 4_032),
     ("rf64.wav", 4_000),
+    ("wave64.w64", 4_000),
     ("adpcm.wav", 4_072),
     ("lossless.flac", 4_000),
     ("flac.oga", 4_000),
@@ -19,7 +20,9 @@ const TONES: [(&str, usize); 14] = [
     ("vorbis.ogg", 4_000),
     ("voice.opus", 24_000),
     ("alac.m4a", 4_000),
-    ("aac.m4a", 5_120),
+    ("aac.m4a", 4_000),
+    ("flac.mka", 4_000),
+    ("opus.webm", 24_000),
     ("bare.aac", 5_120),
 ];
 
@@ -39,7 +42,7 @@ fn joined_files_give_each_part_whole_with_or_without_tags_between() {
         let part = tone(name);
         let once = read_quietly(&part);
         assert_eq!(once.len(), frames, "{name}");
-        let rate = if name == "voice.opus" { 48_000 } else { RATE };
+        let rate = if name.contains("opus") { 48_000 } else { RATE };
         assert!(cents_off(&once[frames / 3..], rate, 220.0) < 5.0, "{name}");
 
         let tagged = [&cover[..], &part, &ape, &id3v1("Title")].concat();
@@ -57,6 +60,8 @@ fn files_that_were_written_to_a_pipe_are_read_to_their_end() {
         "ffmpeg.caf",
         "ffmpeg.flac",
         "ffmpeg.wav",
+        "ffmpeg.w64",
+        "ffmpeg.mp4",
     ] {
         let bytes = fixture(&format!("piped/{name}"));
         assert!(read_quietly(&bytes) == want, "{name}");
@@ -67,7 +72,7 @@ fn files_that_were_written_to_a_pipe_are_read_to_their_end() {
 #[test]
 fn a_header_that_states_too_little_is_not_believed() {
     let samples = containers::samples(4_000);
-    let want: Vec<f32> = samples.iter().map(|&x| f32::from(x) / 32_768.0).collect();
+    let want = scaled(&samples);
     let info = chunk(b"LIST", &[b"INFO", &chunk(b"INAM", b"Take\0")[..]].concat());
     let mut stopped = containers::wav(4_000, &[], &[]);
     stopped[4..8].copy_from_slice(&le(&[36 + 1_001]));

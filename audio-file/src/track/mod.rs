@@ -1,20 +1,20 @@
 //! Plays a track of an MP4 or a Matroska file as a player does, so that it stays with its picture.
 
+mod coding;
+mod packets;
+
 use std::collections::VecDeque;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
-use super::codec::Codec;
-use super::coding::Coding;
+use crate::coded::codec::Codec;
+use crate::mp3;
 use crate::part::{Decoder, Part};
 use crate::span::Span;
 use crate::survey::Warnings;
-use crate::{damaged, mp3};
+pub(crate) use coding::Coding;
+pub(crate) use packets::Packets;
 
-/// A hundred hours of AAC have fewer. It bounds the memory that a false table can ask for.
-const MOST_PACKETS: usize = 1 << 24;
-/// Nor does any packet have more bytes.
-const MOST_PACKET_BYTES: u64 = 1 << 26;
 /// Decoding starts this long before a cut, since a packet depends on those before it.
 const RUN_IN_S: f64 = 0.5;
 /// Recorders stamp each packet as it comes, so a smaller jump in the times is only jitter.
@@ -23,74 +23,6 @@ const LEAST_GAP_S: f64 = 0.2;
 const LONGEST_GAP_S: f64 = 600.0;
 /// Silence is made in blocks of so many samples at most.
 const BLOCK_SAMPLES: u64 = 1 << 16;
-
-#[derive(Clone, Copy)]
-struct Packet {
-    at: u64,
-    len: u32,
-    /// So much at its end is not of the recording.
-    padding_s: f32,
-    time_s: f64,
-}
-
-/// Where a track's packets lie in its file.
-pub(crate) struct Packets {
-    file: Span,
-    all: Vec<Packet>,
-    bytes: u64,
-    /// What has been left off the start of each.
-    pub prefix: Vec<u8>,
-}
-
-impl Packets {
-    pub fn new(file: &Span) -> Self {
-        Self {
-            file: file.clone(),
-            all: Vec::new(),
-            bytes: 0,
-            prefix: Vec::new(),
-        }
-    }
-
-    pub fn is_in_file(&self, at: u64, len: u64) -> bool {
-        at.saturating_add(len) <= self.file.len()
-    }
-
-    /// Adds one that [is in the file](Self::is_in_file).
-    pub fn push(&mut self, at: u64, len: u64, time_s: f64) -> Result<()> {
-        self.bytes += len.max(1);
-        ensure!(
-            len <= MOST_PACKET_BYTES && self.bytes <= self.file.len(),
-            damaged("the sizes of its packets are impossible")
-        );
-        ensure!(
-            self.all.len() < MOST_PACKETS,
-            "it has over {MOST_PACKETS} packets; split it first"
-        );
-        self.all.push(Packet {
-            at,
-            len: len as u32,
-            padding_s: 0.0,
-            time_s,
-        });
-        Ok(())
-    }
-
-    pub fn pad_last(&mut self, padding_s: f64) {
-        if let Some(last) = self.all.last_mut() {
-            last.padding_s = padding_s as f32;
-        }
-    }
-
-    pub fn start_s(&self) -> Option<f64> {
-        Some(self.all.first()?.time_s)
-    }
-
-    fn read(&self, packet: Packet) -> Result<Vec<u8>> {
-        let bytes = self.file.after(packet.at).take(packet.len.into())?;
-        Ok([&self.prefix[..], &bytes].concat())
-    }
-}
 
 /// A stretch of what is played. Times count from the first packet.
 #[derive(Clone, Copy)]
@@ -231,7 +163,8 @@ impl Track {
         let start_s = self.packets.start_s().unwrap_or(0.0);
         let mut late_s = time_s - start_s - self.position as f64 / self.rate();
         let gap_s = self.last.map_or(0.0, |last| late_s - last.1.max(0.0));
-        if gap_s >= LEAST_GAP_S && kept_gap_s(gap_s, warnings) > 0.0 {
+        // Where ffmpeg cannot state that the picture starts late, it draws the first packet out.
+        if self.next > 1 && gap_s >= LEAST_GAP_S && kept_gap_s(gap_s, warnings) > 0.0 {
             warnings.add_here(&format!("a gap of {gap_s:.3} s was filled with silence"));
             self.gap = (gap_s * self.rate()).round() as u64;
             late_s -= gap_s;

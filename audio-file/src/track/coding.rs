@@ -3,11 +3,11 @@
 use anyhow::{Context, Result};
 use symphonia::core::codecs::audio::{AudioCodecParameters, well_known as id};
 
-use super::aac;
-use super::codec::Codec;
+use crate::choice::Listing;
+use crate::coded::aac;
+use crate::coded::codec::Codec;
 use crate::pcm::Encoding;
 use crate::speakers::Speakers;
-use crate::tracks::Listing;
 use crate::{damaged, flac, mp3, unsupported};
 
 #[derive(Clone, PartialEq)]
@@ -81,7 +81,7 @@ impl Coding {
             Self::Alac(configuration) => configured(id::CODEC_ID_ALAC, configuration),
             Self::Opus(head) => Codec::opus(head),
             Self::Flac(blocks) => {
-                let mut codec = Codec::flac(blocks.get(4..).unwrap_or_default())?;
+                let mut codec = flac::codec(blocks.get(4..).unwrap_or_default())?;
                 codec.speakers = Speakers::of_mask(flac::stated_speakers(blocks)?);
                 Ok(codec)
             }
