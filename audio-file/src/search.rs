@@ -48,7 +48,7 @@ pub(crate) fn spool(mut pipe: impl Read, choice: Choice) -> Result<Span> {
 /// The first recording in a file.
 pub(crate) fn first(file: &Span, survey: &mut Survey) -> Result<Part> {
     let opening = appended::split_first(file)?.0.peek(RUN_BYTES)?;
-    if Kind::of(&opening).is_none() && !mp4::begins_unsigned(&opening) {
+    if kind_of(&opening, true).is_none() {
         unsupported::check_container(&opening)?;
     }
     let Some(start) = Start::find(file, true, &mut survey.warnings)? else {
@@ -122,10 +122,7 @@ fn search(span: &Span) -> Result<Option<(Option<Kind>, u64)>> {
         let bytes = span.peek(len + RUN_BYTES)?;
         for at in 0..len.min(bytes.len() as u64) {
             let bytes = &bytes[at as usize..];
-            let kind = Kind::of(bytes)
-                .or_else(|| (at == 0 && mp4::begins_unsigned(bytes)).then_some(Kind::Mp4))
-                .or_else(|| mp3::begins(bytes, at == 0).then_some(Kind::Mp3))
-                .or_else(|| packets::begins_adts(bytes, at == 0).then_some(Kind::Adts));
+            let kind = kind_of(bytes, at == 0);
             let is_tag = matches!(bytes, [b'I', b'D', b'3', 2..=4, 0, ..])
                 && appended::first_tag_bytes(&span.after(at))?
                     .is_some_and(|it| it <= span.len() - at);
@@ -135,6 +132,14 @@ fn search(span: &Span) -> Result<Option<(Option<Kind>, u64)>> {
         }
     }
     Ok(None)
+}
+
+/// What `bytes` start with. Less will do to tell it where audio `is_expected`.
+fn kind_of(bytes: &[u8], is_expected: bool) -> Option<Kind> {
+    Kind::of(bytes)
+        .or_else(|| (is_expected && mp4::begins_unsigned(bytes)).then_some(Kind::Mp4))
+        .or_else(|| mp3::begins(bytes, is_expected).then_some(Kind::Mp3))
+        .or_else(|| packets::begins_adts(bytes, is_expected).then_some(Kind::Adts))
 }
 
 /// Owns up to bytes that are left out, unless they are padding.

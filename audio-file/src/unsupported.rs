@@ -63,15 +63,17 @@ pub(crate) fn check_stream(start: &[u8]) -> Result<(), Unsupported> {
     Err(Unsupported("encoding", name.to_owned()))
 }
 
-/// Its packets are of one size, each with a mark, and it can be cut anywhere.
+/// Its packets are of one size, each with a mark and a count, and it can be cut anywhere.
 fn is_transport_stream(start: &[u8]) -> bool {
     const MARK: u8 = 0x47;
     const SURE_PACKETS: usize = 8;
-    [188, 192, 204].into_iter().any(|len| {
-        let marks = |at| (0..SURE_PACKETS).all(|n| start.get(at + n * len) == Some(&MARK));
-        // A run of one byte has its marks everywhere.
-        (0..len).filter(|&at| marks(at)).count() == 1
-    })
+    let begins = |len, at| {
+        let packets = || start.get(at..).unwrap_or_default().chunks_exact(len);
+        let marked = packets().take_while(|it: &&[u8]| it[0] == MARK).count();
+        // The frames of a steady MP3 can be as long and all alike, but they do not count.
+        marked >= SURE_PACKETS && packets().take(marked).any(|it| it[3] != start[at + 3])
+    };
+    ([188, 192, 204].into_iter()).any(|len| (0..len).any(|at| begins(len, at)))
 }
 
 /// The name of the codec that WAV's format `tag` stands for.

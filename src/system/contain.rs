@@ -1,11 +1,11 @@
 //! Keeps a panic from ending the process, which in a host would lose the song.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// `None` if `work` panicked. The panic's message has then gone to the standard error.
+#[cfg(feature = "plugin")]
 pub(crate) fn contained<T>(work: impl FnOnce() -> T) -> Option<T> {
-    catch_unwind(AssertUnwindSafe(work)).ok()
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).ok()
 }
 
 /// A lock that still works after a panic under it. Never for the audio thread.

@@ -40,6 +40,7 @@ pub(super) struct Entry {
     pub number: Option<u64>,
     pub uid: Option<u64>,
     pub coding: Coding,
+    pub rate: u32,
     /// The encoder's lead-in, if it is stated.
     pub delay_s: Option<f64>,
     pub prefix: Vec<u8>,
@@ -50,6 +51,7 @@ impl Entry {
     pub fn read(entry: &Children) -> Result<Self> {
         let audio = entry.within(AUDIO)?;
         let channels = audio.number(CHANNELS)?.unwrap_or(1) as usize;
+        let rate = audio.float(RATE)?.unwrap_or(8_000.0).round() as u32;
         let encodings = entry.within(CONTENT_ENCODINGS)?;
         let compression = encodings.within(CONTENT_ENCODING)?.within(COMPRESSION)?;
         let is_stripped = compression.number(ALGORITHM)? == Some(STRIPPING);
@@ -57,7 +59,7 @@ impl Entry {
         let coding = if steps.count() > is_stripped.into() {
             Coding::other("a compressed or encrypted track")
         } else {
-            coding(entry, &audio, channels)?
+            coding(entry, &audio, rate, channels)?
         };
         let is_on = |id| entry.number(id).map(|it| it != Some(0));
         let listing = Listing {
@@ -70,6 +72,7 @@ impl Entry {
             number: entry.number(NUMBER)?,
             uid: entry.number(UID)?,
             coding,
+            rate,
             delay_s: entry.number(CODEC_DELAY)?.map(|ns| ns as f64 / 1e9),
             prefix: compression.bytes(ALGORITHM_SETTINGS)?,
             listing,
@@ -77,9 +80,8 @@ impl Entry {
     }
 }
 
-fn coding(entry: &Children, audio: &Children, channels: usize) -> Result<Coding> {
+fn coding(entry: &Children, audio: &Children, rate: u32, channels: usize) -> Result<Coding> {
     let (id, private) = (entry.text(CODEC_ID)?, entry.bytes(CODEC_PRIVATE)?);
-    let rate = audio.float(RATE)?.unwrap_or(8_000.0).round() as u32;
     let bits = audio.number(BITS)?.unwrap_or(0) as u32;
     let pcm = |sort, is_big_endian| -> Result<Coding> {
         let sort = if bits == 8 { Sort::Unsigned } else { sort };

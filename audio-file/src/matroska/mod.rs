@@ -25,8 +25,8 @@ const TIMESTAMP_SCALE: u32 = 0x2A_D7B1;
 /// The types of track.
 const VIDEO: u64 = 1;
 const AUDIO: u64 = 2;
-/// No encoder of AAC or MP3 has a longer lead-in at 44.1 kHz.
-const LONGEST_LEAD_IN_S: f64 = 0.05;
+/// An encoder of AAC or MP3 has a lead-in of up to 2,112 frames, and times are rounded.
+const MOST_LEAD_IN_FRAMES: f64 = 2_200.0;
 
 pub(crate) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
     let mut walk = Walk::new(span)?;
@@ -80,7 +80,11 @@ pub(crate) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
         (Coding::Vorbis(..) | Coding::Opus(_), _) => 0.0,
         (_, Some(delay_s)) => delay_s,
         // A writer that does not state the lead-in holds the picture back by it.
-        (Coding::Aac(_) | Coding::Mp3, None) if -late_s <= LONGEST_LEAD_IN_S => -late_s,
+        (Coding::Aac(_) | Coding::Mp3, None)
+            if -late_s * f64::from(entry.rate) <= MOST_LEAD_IN_FRAMES =>
+        {
+            -late_s
+        }
         _ => 0.0,
     };
     let edits = [Edit::Silence(late_s.max(0.0)), Edit::Sound(lead_in_s, None)];

@@ -6,6 +6,7 @@ use symphonia::core::codecs::audio::{AudioCodecParameters, well_known as id};
 use crate::choice::Listing;
 use crate::coded::aac;
 use crate::coded::codec::Codec;
+use crate::coded::guard::guarded;
 use crate::pcm::Encoding;
 use crate::speakers::Speakers;
 use crate::{damaged, flac, mp3, unsupported};
@@ -47,7 +48,7 @@ impl Coding {
         !matches!(self, Self::Alac(_) | Self::Flac(_) | Self::Pcm(..))
     }
 
-    /// `channels` is the container's number, which stands if the codec's own cannot be had.
+    /// `channels` is the container's number, which an MP4 of AAC or ALAC gives as 2 whatever it is.
     pub fn listing(&self, channels: usize) -> Listing {
         let name = match self {
             Self::Aac(_) => "AAC",
@@ -59,9 +60,13 @@ impl Coding {
             Self::Pcm(..) => "PCM",
             Self::Other(name) => name,
         };
+        let is_doubtful = matches!(self, Self::Aac(_) | Self::Alac(_));
+        let codec = is_doubtful
+            .then(|| guarded(|| self.codec(&[])).ok())
+            .flatten();
         Listing {
             codec: name.to_owned(),
-            channels: (self.codec(&[])).map_or(channels, |it| it.layout.channels),
+            channels: codec.map_or(channels, |it| it.layout.channels),
             is_supported: !matches!(self, Self::Other(_)),
             ..Listing::default()
         }

@@ -5,9 +5,10 @@ mod packets;
 
 use std::collections::VecDeque;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use crate::coded::codec::Codec;
+use crate::coded::guard::guarded;
 use crate::mp3;
 use crate::part::{Decoder, Part};
 use crate::span::Span;
@@ -21,6 +22,8 @@ const RUN_IN_S: f64 = 0.5;
 const LEAST_GAP_S: f64 = 0.2;
 /// A longer gap is a wrong time, or a pause that nobody wants as silence.
 const LONGEST_GAP_S: f64 = 600.0;
+/// Above any recorder's, in Hz. It bounds the frames that a gap can ask for.
+const HIGHEST_RATE: u32 = 1 << 20;
 /// Silence is made in blocks of so many samples at most.
 const BLOCK_SAMPLES: u64 = 1 << 16;
 
@@ -65,7 +68,12 @@ pub(crate) fn open(
 ) -> Result<Part> {
     let codec = new_codec(&coding, &packets)?;
     let (layout, speakers) = (codec.layout, codec.speakers.clone());
-    let frames = |seconds: f64| (seconds * f64::from(layout.rate)).round() as u64;
+    let rate = layout.rate;
+    ensure!(
+        (1..=HIGHEST_RATE).contains(&rate),
+        "its header is impossible: a rate of {rate} Hz"
+    );
+    let frames = |seconds: f64| (seconds * f64::from(rate)).round() as u64;
     let cut = |edit: &Edit| match *edit {
         Edit::Silence(length_s) => Cut {
             from: None,
@@ -99,7 +107,7 @@ pub(crate) fn open(
 fn new_codec(coding: &Coding, packets: &Packets) -> Result<Codec> {
     let first = packets.all.iter().find(|it| it.len > 0);
     let first = first.map(|&it| packets.read(it)).transpose()?;
-    coding.codec(&first.unwrap_or_default())
+    guarded(|| coding.codec(&first.unwrap_or_default()))
 }
 
 fn kept_gap_s(gap_s: f64, warnings: &mut Warnings) -> f64 {
@@ -172,6 +180,24 @@ impl Track {
         self.last = Some((time_s, late_s));
     }
 
+    /// Passes over all before this `frame`, and has the next ready. False if the track ends first.
+    fn reach(&mut self, frame: u64, warnings: &mut Warnings) -> Result<bool> {
+        let channels = self.codec.layout.channels;
+        loop {
+            let early = frame.saturating_sub(self.position);
+            let silent = early.min(self.gap);
+            let held = (early - silent).min((self.held.len() / channels) as u64);
+            self.held.drain(..held as usize * channels);
+            (self.gap, self.position) = (self.gap - silent, self.position + silent + held);
+            if self.gap > 0 || !self.held.is_empty() {
+                return Ok(true);
+            }
+            if !self.decode(warnings)? {
+                return Ok(false);
+            }
+        }
+    }
+
     /// Gives up to so many `frames` from the position on.
     fn play(&mut self, frames: u64, samples: &mut Vec<f64>) -> u64 {
         let channels = self.codec.layout.channels;
@@ -204,12 +230,8 @@ impl Decoder for Track {
         let played = match from {
             None => silence(frames, self.codec.layout.channels, samples),
             Some(from) => {
-                while self.position < from || self.gap == 0 && self.held.is_empty() {
-                    if self.gap == 0 && self.held.is_empty() && !self.decode(warnings)? {
-                        return self.start_cut().map(|()| true);
-                    }
-                    self.play(from.saturating_sub(self.position), samples);
-                    samples.clear();
+                if !self.reach(from, warnings)? {
+                    return self.start_cut().map(|()| true);
                 }
                 self.play(frames, samples)
             }

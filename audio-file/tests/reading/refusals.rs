@@ -31,16 +31,18 @@ fn a_whole_file_that_is_not_read_is_named_with_a_way_to_convert_it() {
 }
 
 #[test]
+fn an_mp3_whose_frames_are_all_alike_is_not_taken_for_a_transport_stream() {
+    // Silence at 64 kbit/s and 48 kHz, with the mark of a packet among its spare bytes.
+    let mut frame = [&[0xFF, 0xFB, 0x54, 0xC0][..], &[0; 188]].concat();
+    frame[100] = 0x47;
+    assert_eq!(read_quietly(&frame.repeat(12)[50..]).len(), 11 * 1_152);
+}
+
+#[test]
 fn data_that_looks_like_the_upper_octave_of_he_aac_is_not_taken_for_it() {
     // A silent mono frame of AAC-LC, with an element of three spare bytes before its end. Those read
     // as a fill element of two bytes, of the type that HE-AAC uses.
-    let frame = [
-        0xFF, 0xF1, 0x6C, 0x40, 0x02, 0x1F, 0xFC, 0x00, 0x00, 0x00, 0x04, 0x08, 0x18, 0xC5, 0xA0,
-        0x00, 0xE0,
-    ];
-    let mut frame = frame.to_vec();
-    frame[4] = (frame.len() >> 3) as u8;
-    frame[5] = (frame.len() << 5) as u8 | 0x1F;
+    let frame = b"\xFF\xF1\x6C\x40\x02\x3F\xFC\0\0\0\x04\x08\x18\xC5\xA0\0\xE0";
     assert_eq!(read_quietly(&frame.repeat(5)), [0.0; 5 * 1_024]);
 }
 
