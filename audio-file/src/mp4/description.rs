@@ -22,9 +22,9 @@ pub(super) fn read(media: &Span, timescale: u32) -> Result<(Coding, usize)> {
             return Ok((Coding::other("several, in one track"), channels));
         }
     }
-    // The first source's last flag says that it is this file.
+    // The first source's last flag says that it is this file, and otherwise a name follows.
     let sources = atom::read(media, "dinf/dref")?.unwrap_or_default();
-    if sources.get(19).is_some_and(|flags| flags & 1 == 0) {
+    if sources.len() > 21 && sources[19] & 1 == 0 {
         return Ok((Coding::other("a reference to another file"), channels));
     }
     Ok((coding, channels))

@@ -1,8 +1,8 @@
-//! Finds a track's packets, from its tables and from the fragments that a recorder adds as it goes.
+//! Finds a track's packets, and their times, from its tables.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
-use super::atom::{self, Versioned};
+use super::atom;
 use crate::span::Span;
 use crate::track::Coding;
 use crate::track::Packets;
@@ -17,17 +17,10 @@ pub(super) struct Index {
     /// The size of a frame, if the track is uncompressed.
     frame_bytes: Option<u64>,
     /// The time at the end of the last packet.
-    ticks: u64,
+    pub ticks: u64,
     /// The length of the last, and of the shortest before it.
     last_ticks: u64,
     least_ticks: u64,
-}
-
-/// What a fragment's samples are like, unless it says otherwise.
-#[derive(Clone, Copy, Default)]
-struct Usual {
-    ticks: u64,
-    bytes: u64,
 }
 
 impl Index {
@@ -58,7 +51,7 @@ impl Index {
     }
 
     /// False if it lies beyond the end of the file.
-    fn push(&mut self, at: u64, len: u64, ticks: u64) -> Result<bool> {
+    pub fn push(&mut self, at: u64, len: u64, ticks: u64) -> Result<bool> {
         if !self.packets.is_in_file(at, len) {
             return Ok(false);
         }
@@ -69,7 +62,7 @@ impl Index {
     }
 
     /// How many of `left` samples, all of this size, go into one packet.
-    fn together(&self, bytes: u64, left: u64) -> u64 {
+    pub fn together(&self, bytes: u64, left: u64) -> u64 {
         (self.frame_bytes).map_or(1, |_| (PCM_PACKET_BYTES / bytes.max(1)).clamp(1, left))
     }
 
@@ -124,72 +117,6 @@ impl Index {
         ensure!(left == 0, damaged("its tables of samples disagree"));
         Ok(())
     }
-
-    /// Adds the packets of `track` in each `moof`, which is given with its place in the file. False
-    /// if the file ends among them.
-    pub fn read_fragments(
-        &mut self,
-        movie: &Span,
-        fragments: &[(u64, Span)],
-        track: u32,
-    ) -> Result<bool> {
-        let mut usuals = std::collections::HashMap::new();
-        let extras = atom::find(movie, "mvex")?.unwrap_or_else(|| movie.first(0));
-        for body in atom::all(&extras, b"trex")? {
-            usuals.extend(usual_of(&body.peek(24)?));
-        }
-        for (start, fragment) in fragments {
-            // Unless it says where, a track's data follows that of the one before.
-            let mut end = *start;
-            for part in atom::all(fragment, b"traf")? {
-                let head = atom::parse(&part, "tfhd", |mut it| {
-                    let id = it.fields.u32()?;
-                    let mut usual: Usual = usuals.get(&id).copied().unwrap_or_default();
-                    let implied = if it.flags & 0x2_0000 == 0 {
-                        end
-                    } else {
-                        *start
-                    };
-                    let (base, _entry) = (it.optional(1, 8)?, it.optional(2, 4)?);
-                    usual.ticks = it.optional(8, 4)?.unwrap_or(usual.ticks);
-                    usual.bytes = it.optional(0x10, 4)?.unwrap_or(usual.bytes);
-                    Some((id, base.unwrap_or(implied), usual))
-                });
-                let (id, base, usual) = head?;
-                if id == track && atom::find(&part, "tfdt")?.is_some() {
-                    self.ticks = atom::parse(&part, "tfdt", |mut it| it.time())?;
-                }
-                end = base;
-                for body in atom::all(&part, b"trun")? {
-                    let run = Run::parse(&body.peek(body.len())?, usual);
-                    let run = match run {
-                        None if id != track => continue,
-                        run => run.with_context(|| atom::fault("trun"))?,
-                    };
-                    let at = (run.offset).map_or(end, |by| base.saturating_add_signed(by.into()));
-                    if id == track && !self.push_run(at, &run)? {
-                        return Ok(false);
-                    }
-                    let bytes = run.samples.iter().map(|(count, it)| count * it.bytes);
-                    end = bytes.fold(at, u64::saturating_add);
-                }
-            }
-        }
-        Ok(true)
-    }
-
-    fn push_run(&mut self, mut at: u64, run: &Run) -> Result<bool> {
-        for &(mut left, Usual { ticks, bytes }) in &run.samples {
-            while left > 0 {
-                let samples = self.together(bytes, left);
-                if !self.push(at, samples * bytes, samples * ticks)? {
-                    return Ok(false);
-                }
-                (at, left) = (at + samples * bytes, left - samples);
-            }
-        }
-        Ok(true)
-    }
 }
 
 /// The length of so many `samples`, from a reversed table of counts and lengths.
@@ -201,40 +128,4 @@ fn take_ticks(lengths: &mut Vec<(u64, u64)>, mut samples: u64) -> u64 {
         lengths.pop_if(|row| row.0 == 0);
     }
     ticks
-}
-
-/// From a `trex`, with its track's ID.
-fn usual_of(body: &[u8]) -> Option<(u32, Usual)> {
-    let mut fields = Versioned::new(body)?.fields;
-    let (id, _entry) = (fields.u32()?, fields.u32()?);
-    let (ticks, bytes) = (fields.number(4)?, fields.number(4)?);
-    Some((id, Usual { ticks, bytes }))
-}
-
-/// Samples that lie one after another.
-struct Run {
-    offset: Option<i32>,
-    /// So many of each kind.
-    samples: Vec<(u64, Usual)>,
-}
-
-impl Run {
-    fn parse(body: &[u8], usual: Usual) -> Option<Self> {
-        let mut run = Versioned::new(body)?;
-        let count = run.fields.number(4)?;
-        let (offset, _first_flags) = (run.optional(1, 4)?, run.optional(4, 4)?);
-        let samples = if run.flags & 0x300 == 0 {
-            vec![(count, usual)]
-        } else {
-            let sample = |_| {
-                let ticks = run.optional(0x100, 4)?.unwrap_or(usual.ticks);
-                let bytes = run.optional(0x200, 4)?.unwrap_or(usual.bytes);
-                let _flags_and_delay = (run.optional(0x400, 4)?, run.optional(0x800, 4)?);
-                Some((1, Usual { ticks, bytes }))
-            };
-            (0..count).map(sample).collect::<Option<_>>()?
-        };
-        let offset = offset.map(|it| it as i32);
-        Some(Self { offset, samples })
-    }
 }

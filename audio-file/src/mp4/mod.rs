@@ -5,6 +5,7 @@ mod annotations;
 mod atom;
 mod description;
 mod edits;
+mod fragments;
 mod index;
 
 use anyhow::{Result, bail, ensure};
@@ -41,7 +42,7 @@ pub(crate) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
 
     let mut index = Index::new(&file, &track.coding, track.timescale);
     index.read_tables(&track.tables)?;
-    if !index.read_fragments(movie, &outline.fragments, track.id)? || outline.is_cut {
+    if !fragments::read(movie, &outline.fragments, track.id, &mut index)? || outline.is_cut {
         survey.warnings.add(STOPS_EARLY);
     }
     // A browser, which writes fragments, only guesses its last packet's length.
