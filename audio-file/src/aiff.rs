@@ -9,11 +9,11 @@ use super::chunks::{Chunks, Dialect, Head, is_placeholder};
 use super::metadata::sampler::{self, Loop, Turn};
 use super::metadata::{Marker, Metadata, Tag, Text, appended};
 use super::part::Part;
-use super::pcm::{self, Encoding, Packing};
+use super::pcm::{Encoding, Sort};
 use super::span::Span;
 use super::speakers::Speakers;
 use super::survey::Survey;
-use super::{Fields, Layout, NO_CHANNELS, SampleFormat, number, unsupported};
+use super::{Fields, NO_CHANNELS, number, unsupported};
 
 const DIALECT: Dialect = Dialect {
     head: Head::Short,
@@ -62,31 +62,29 @@ fn encoding(common: &[u8], is_compressed: bool) -> Result<Encoding> {
     let rate = field(10, 8) as f64 * 2f64.powi(field(8, 2) as i32 - 16_383 - 63);
 
     let name = common[18..].to_ascii_lowercase();
-    let plain = |format| (format, Packing::Plain);
-    let (format, packing) = match (&name[..], bits) {
-        (b"" | b"none" | b"twos" | b"sowt", 1..=32) => pcm::signed(bits),
+    let (sort, bits) = match (&name[..], bits) {
+        // Fewer bits than a sample has room for lie at its top.
+        (b"" | b"none" | b"twos" | b"sowt", 1..=32) => (Sort::Signed, bits.next_multiple_of(8)),
         (b"" | b"none" | b"twos" | b"sowt", _) => {
             bail!("its header is impossible: samples of {bits} bits")
         }
-        (b"in24" | b"42ni", _) => plain(SampleFormat::Int24),
-        (b"in32" | b"23ni", _) => plain(SampleFormat::Int32),
-        (b"raw ", 8) => plain(SampleFormat::Int8),
-        (b"fl32", _) => plain(SampleFormat::Float32),
-        (b"fl64", _) => plain(SampleFormat::Float64),
-        (b"alaw", _) => plain(SampleFormat::ALaw),
-        (b"ulaw", _) => plain(SampleFormat::MuLaw),
+        (b"in24" | b"42ni", _) => (Sort::Signed, 24),
+        (b"in32" | b"23ni", _) => (Sort::Signed, 32),
+        (b"raw ", 8) => (Sort::Unsigned, 8),
+        (b"fl32", _) => (Sort::Float, 32),
+        (b"fl64", _) => (Sort::Float, 64),
+        (b"alaw", _) => (Sort::ALaw, 8),
+        (b"ulaw", _) => (Sort::MuLaw, 8),
         _ => bail!(unsupported::encoding(name.escape_ascii())),
     };
-    Ok(Encoding {
-        layout: Layout {
-            rate: rate.round() as u32,
-            channels: channels as usize,
-            speakers: 0,
-            format,
-        },
-        packing,
-        is_big_endian: !matches!(&name[..], b"sowt" | b"42ni" | b"23ni"),
-    })
+    let is_big_endian = !matches!(&name[..], b"sowt" | b"42ni" | b"23ni");
+    Encoding::new(
+        rate.round() as u32,
+        channels as usize,
+        sort,
+        bits,
+        is_big_endian,
+    )
 }
 
 fn read_metadata(chunks: &Chunks, rate: u32, metadata: &mut Metadata) {

@@ -54,7 +54,8 @@ impl Encoding {
             "its header is impossible: {channels} channels"
         );
         let (format, packing) = match (sort, bits) {
-            (Sort::Signed, 8 | 16 | 24 | 32) => signed(bits),
+            (Sort::Signed, 8) => (SampleFormat::Int8, Packing::Signed8),
+            (Sort::Signed, 16 | 24 | 32) => (SampleFormat::holding(bits), Packing::Plain),
             (Sort::Unsigned, 8) => (SampleFormat::Int8, Packing::Plain),
             (Sort::Float, 32) => (SampleFormat::Float32, Packing::Plain),
             (Sort::Float, 64) => (SampleFormat::Float64, Packing::Plain),
@@ -111,14 +112,6 @@ impl Encoding {
             long[8 - used..].copy_from_slice(&sample[..used]);
             T::from_f64(i64::from_le_bytes(long) as f64 / -(i64::MIN as f64))
         }));
-    }
-}
-
-/// The form of Apple's integers of up to 32 `bits`, which have a sign at every width.
-pub(crate) fn signed(bits: u32) -> (SampleFormat, Packing) {
-    match SampleFormat::holding(bits) {
-        SampleFormat::Int8 => (SampleFormat::Int8, Packing::Signed8),
-        format => (format, Packing::Plain),
     }
 }
 

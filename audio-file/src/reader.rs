@@ -24,7 +24,7 @@ pub struct Reader {
     /// None for a pipe that is read as it comes.
     file: Option<Span>,
     survey: Survey,
-    origin: Origin,
+    path: PathBuf,
     /// "cannot read" and the file's name.
     pub failure: String,
     /// Of its first part, if several were joined.
@@ -34,67 +34,10 @@ pub struct Reader {
     frames_read: u64,
 }
 
-/// What was asked for.
-#[derive(Clone)]
-struct Origin {
-    path: PathBuf,
-    choice: Choice,
-}
-
-impl Origin {
-    fn name(&self) -> String {
-        shown(&self.path, "standard input")
-    }
-
-    fn failure(&self) -> String {
-        format!("cannot read {}", self.name())
-    }
-
-    /// Names the file, and says what can be done about one that is whole.
-    fn explain(&self, mut error: anyhow::Error, tracks: &Tracks) -> anyhow::Error {
-        if error.is::<Unsupported>() {
-            let notice = tracks.notice().map_or(String::new(), |it| it + "; ");
-            let path = Some(&*self.path).filter(|it| it.is_file() && !is_standard_stream(it));
-            let remedy = unsupported::remedy(path, tracks.chosen());
-            error = anyhow!("{error:#}; {notice}{remedy}");
-        }
-        error.context(self.failure())
-    }
-
-    /// `open` gives the first part, and the file unless it is read as it comes.
-    fn reader(
-        self,
-        open: impl FnOnce(&mut Survey) -> Result<(Part, Option<Span>)>,
-    ) -> Result<Reader> {
-        let mut survey = Survey::new(self.choice);
-        let opened = open(&mut survey).and_then(|it| survey.tracks.check().map(|()| it));
-        let (part, file) = opened.map_err(|error| self.explain(error, &survey.tracks))?;
-        if survey.metadata.is_over_limit() {
-            let most = MOST_BYTES >> 20;
-            let line = format!("it has over {most} MiB of metadata, so some was left out");
-            survey.warnings.add(line);
-        }
-        Ok(Reader {
-            layout: part.layout,
-            frames: part.whole_frames(),
-            part: Some(part),
-            file,
-            survey,
-            failure: self.failure(),
-            origin: self,
-            frames_read: 0,
-        })
-    }
-}
-
 impl Reader {
     /// A dash is standard input.
     pub fn open(path: &Path, choice: Choice) -> Result<Self> {
-        let origin = Origin {
-            path: path.into(),
-            choice,
-        };
-        origin.reader(|survey| {
+        Self::new(path, choice, |survey| {
             let file = open_file(path)?;
             match Span::of(&file)? {
                 Some(span) => open_span(span, survey),
@@ -105,11 +48,7 @@ impl Reader {
 
     /// Opens a recording with [`Self::frames`] known, which can take a pass through all of it.
     pub fn open_measured(path: &Path, choice: Choice) -> Result<Self> {
-        let origin = Origin {
-            path: path.into(),
-            choice,
-        };
-        let mut first = origin.reader(|survey| {
+        let mut first = Self::new(path, choice, |survey| {
             let file = open_file(path)?;
             let span = Span::of(&file)?.map_or_else(|| search::spool(file, choice), Ok)?;
             open_span(span, survey)
@@ -126,28 +65,49 @@ impl Reader {
     /// The same recording from its start, if it was [measured](Self::open_measured).
     pub fn again(self) -> Result<Self> {
         let span = self.file.context("a pipe cannot be read twice");
+        let choice = self.survey.tracks.choice;
         Ok(Self {
             frames: self.frames,
-            ..self.origin.reader(|survey| open_span(span?, survey))?
+            ..Self::new(&self.path, choice, |survey| open_span(span?, survey))?
         })
     }
 
     /// Takes any stream as it would standard input.
     pub fn of_pipe(pipe: Box<dyn Read>, choice: Choice) -> Result<Self> {
-        let origin = Origin {
-            path: "-".into(),
-            choice,
-        };
-        origin.reader(|survey| open_pipe(pipe, survey))
+        Self::new("-".as_ref(), choice, |survey| open_pipe(pipe, survey))
     }
 
     #[cfg(any(test, fuzzing))]
     pub(crate) fn of_span(span: Span) -> Result<Self> {
-        let origin = Origin {
-            path: "file".into(),
-            choice: Choice::default(),
-        };
-        origin.reader(|survey| open_span(span, survey))
+        Self::new("file".as_ref(), Choice::default(), |survey| {
+            open_span(span, survey)
+        })
+    }
+
+    /// `open` gives the first part, and the file unless it is read as it comes.
+    fn new(
+        path: &Path,
+        choice: Choice,
+        open: impl FnOnce(&mut Survey) -> Result<(Part, Option<Span>)>,
+    ) -> Result<Self> {
+        let mut survey = Survey::new(choice);
+        let opened = open(&mut survey).and_then(|it| survey.tracks.check().map(|()| it));
+        let (part, file) = opened.map_err(|error| explain(error, path, &survey.tracks))?;
+        if survey.metadata.is_over_limit() {
+            let most = MOST_BYTES >> 20;
+            let line = format!("it has over {most} MiB of metadata, so some was left out");
+            survey.warnings.add(line);
+        }
+        Ok(Self {
+            layout: part.layout,
+            frames: part.whole_frames(),
+            part: Some(part),
+            file,
+            survey,
+            path: path.into(),
+            failure: failure(path),
+            frames_read: 0,
+        })
     }
 
     /// Replaces `samples` with the next whole frames, and tells whether there were any.
@@ -158,7 +118,7 @@ impl Reader {
                 Ok(()) if samples.is_empty() => self.go_to_next_part(),
                 outcome => outcome,
             }
-            .map_err(|error| self.origin.explain(error, &self.survey.tracks))?;
+            .map_err(|error| explain(error, &self.path, &self.survey.tracks))?;
         }
         self.frames_read += samples.len().checked_div(self.layout.channels).unwrap_or(0) as u64;
         self.survey.warnings.time_s = self.frames_read as f64 / f64::from(self.layout.rate);
@@ -211,7 +171,7 @@ impl Reader {
 
     /// Which of several tracks was taken, and what has been amiss so far, in lines that name the file.
     pub fn warnings(&self) -> Vec<String> {
-        let name = self.origin.name();
+        let name = name(&self.path);
         let notice = self
             .survey
             .tracks
@@ -231,6 +191,25 @@ impl Reader {
             Source::Coded(..) => None,
         }
     }
+}
+
+fn name(path: &Path) -> String {
+    shown(path, "standard input")
+}
+
+fn failure(path: &Path) -> String {
+    format!("cannot read {}", name(path))
+}
+
+/// Names the file, and says what can be done about one that is whole.
+fn explain(mut error: anyhow::Error, path: &Path, tracks: &Tracks) -> anyhow::Error {
+    if error.is::<Unsupported>() {
+        let notice = tracks.notice().map_or(String::new(), |it| it + "; ");
+        let file = Some(path).filter(|it| it.is_file() && !is_standard_stream(it));
+        let remedy = unsupported::remedy(file, tracks.chosen());
+        error = anyhow!("{error:#}; {notice}{remedy}");
+    }
+    error.context(failure(path))
 }
 
 fn open_pipe(mut pipe: Box<dyn Read>, survey: &mut Survey) -> Result<(Part, Option<Span>)> {

@@ -24,11 +24,6 @@ pub(crate) fn encoding(name: impl fmt::Display) -> anyhow::Error {
 pub(crate) fn check_container(start: &[u8]) -> Result<(), Unsupported> {
     let name = match start {
         [b'R', b'I', b'F', b'F', _, _, _, _, b'A', b'V', b'I', ..] => "AVI",
-        [0x30, 0x26, 0xB2, 0x75, ..] => "Windows Media",
-        [b'F', b'L', b'V', 1, ..] => "FLV",
-        [0, 0, 1, 0xBA, ..] => "MPEG-PS",
-        [0x06, 0x0E, 0x2B, 0x34, ..] => "MXF",
-        [0x7F, 0xFE, 0x80, 0x01, ..] => "DTS",
         _ if is_transport_stream(start) => "MPEG-TS",
         _ => match SIGNATURES.iter().find(|it| start.starts_with(it.0)) {
             Some((_, name)) => name,
@@ -38,13 +33,18 @@ pub(crate) fn check_container(start: &[u8]) -> Result<(), Unsupported> {
     Err(Unsupported("format", name.to_owned()))
 }
 
-const SIGNATURES: [(&[u8], &str); 11] = [
+const SIGNATURES: [(&[u8], &str); 16] = [
+    (b"\0\0\x01\xBA", "MPEG-PS"),
+    (b"\x06\x0E\x2B\x34", "MXF"),
+    (b"\x30\x26\xB2\x75", "Windows Media"),
+    (b"\x7F\xFE\x80\x01", "DTS"),
     (b"#!AMR", "AMR"),
     (b"#EXTM3U", "a playlist"),
     (b".snd", "Sun AU"),
     (b".RMF", "RealMedia"),
     (b"ADIF", "AAC in ADIF"),
     (b"DSD ", "DSD"),
+    (b"FLV\x01", "FLV"),
     (b"FRM8", "DSD"),
     (b"MAC ", "Monkey's Audio"),
     (b"MPCK", "Musepack"),

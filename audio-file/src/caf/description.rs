@@ -2,8 +2,8 @@
 
 use anyhow::{Result, bail, ensure};
 
-use crate::pcm::{self, Encoding, Packing};
-use crate::{Fields, Layout, SampleFormat};
+use crate::Fields;
+use crate::pcm::{Encoding, Sort};
 
 pub(super) struct Description<'a> {
     pub rate: u32,
@@ -49,25 +49,16 @@ impl<'a> Description<'a> {
         } else {
             0
         };
-        let (format, packing) = match (self.codec, is_float, width) {
-            (b"lpcm", true, 4) => (SampleFormat::Float32, Packing::Plain),
-            (b"lpcm", true, 8) => (SampleFormat::Float64, Packing::Plain),
+        let sort = match (self.codec, is_float, width) {
+            (b"lpcm", true, 4 | 8) => Sort::Float,
             // Fewer bits than a sample has room for lie at its top.
-            (b"lpcm", false, 1..=4) => pcm::signed(8 * width),
+            (b"lpcm", false, 1..=4) => Sort::Signed,
             (b"lpcm", ..) => bail!(self.impossible()),
-            (b"alaw", ..) => (SampleFormat::ALaw, Packing::Plain),
-            (b"ulaw", ..) => (SampleFormat::MuLaw, Packing::Plain),
+            (b"alaw", ..) => Sort::ALaw,
+            (b"ulaw", ..) => Sort::MuLaw,
             _ => return Ok(None),
         };
-        Ok(Some(Encoding {
-            layout: Layout {
-                rate: self.rate,
-                channels: channels as usize,
-                speakers: 0,
-                format,
-            },
-            packing,
-            is_big_endian,
-        }))
+        let bits = width.saturating_mul(8);
+        Encoding::new(self.rate, channels as usize, sort, bits, is_big_endian).map(Some)
     }
 }

@@ -35,7 +35,7 @@ pub(crate) struct Codec {
     /// The packets, bytes and frames that have been decoded.
     packets: u64,
     pub bytes: u64,
-    frames: u64,
+    pub frames: u64,
     /// The frames that its checksum is of, where a copy of a part would keep it.
     pub summed_frames: Option<u64>,
 }
@@ -252,10 +252,6 @@ fn lossless_format(parameters: &AudioCodecParameters) -> Option<SampleFormat> {
         | id::CODEC_ID_ADPCM_MS
         | id::CODEC_ID_ADPCM_IMA_WAV
         | id::CODEC_ID_ADPCM_IMA_QT => return None,
-        id::CODEC_ID_PCM_F32BE | id::CODEC_ID_PCM_F32LE => return Some(SampleFormat::Float32),
-        id::CODEC_ID_PCM_F64BE | id::CODEC_ID_PCM_F64LE => return Some(SampleFormat::Float64),
-        id::CODEC_ID_PCM_ALAW => return Some(SampleFormat::ALaw),
-        id::CODEC_ID_PCM_MULAW => return Some(SampleFormat::MuLaw),
         // ALAC's depth is the sixth byte of its own configuration, which CAF may wrap in two atoms.
         id::CODEC_ID_ALAC => {
             let is_wrapped = configuration.get(4..8) == Some(b"frma");

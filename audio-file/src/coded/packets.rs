@@ -23,7 +23,6 @@ struct Packets {
     container: Box<dyn FormatReader>,
     codec: Codec,
     stated_frames: u64,
-    frames: u64,
     rest: Span,
 }
 
@@ -44,7 +43,6 @@ fn start(container: Box<dyn FormatReader>, rest: Span) -> Result<Part> {
     let (layout, speakers) = (codec.layout, codec.speakers.clone());
     let packets = Packets {
         stated_frames: track.num_frames.unwrap_or(0),
-        frames: 0,
         container,
         codec,
         rest,
@@ -56,13 +54,12 @@ impl Decoder for Packets {
     fn read(&mut self, samples: &mut Vec<f64>, _: &mut Warnings) -> Result<bool> {
         let Some(packet) = self.container.next_packet().map_err(explain)? else {
             ensure!(
-                self.frames + SLACK_FRAMES >= self.stated_frames,
-                too_few_frames(self.stated_frames, self.frames)
+                self.codec.frames + SLACK_FRAMES >= self.stated_frames,
+                too_few_frames(self.stated_frames, self.codec.frames)
             );
             return Ok(false);
         };
         self.codec.decode(&packet.data, packet.dur.get(), samples)?;
-        self.frames += (samples.len() / self.codec.layout.channels) as u64;
         Ok(true)
     }
 

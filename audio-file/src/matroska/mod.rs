@@ -11,8 +11,7 @@ use anyhow::{Context, Result, ensure};
 use crate::part::Part;
 use crate::span::Span;
 use crate::survey::Survey;
-use crate::track::Coding;
-use crate::track::{self, Edit, Packets};
+use crate::track::{self, Coding, Edit, Packets};
 use crate::{CUT_SHORT, STOPS_EARLY, damaged, number};
 use block::Block;
 use element::{

@@ -25,7 +25,7 @@ pub(super) fn read_tags(file: &Span, movie: &Span, metadata: &mut Metadata) -> R
     }
     let packed =
         |id: &[u8], body: &[u8]| [&(8 + body.len() as u32).to_be_bytes(), id, body].concat();
-    let header = atom::read(movie, "mvhd")?.unwrap_or_default();
+    let header = atom::read(movie, "mvhd")?;
     let bytes = [
         packed(b"ftyp", b"isom\0\0\0\0"),
         packed(b"moov", &packed(b"mvhd", &header)),
@@ -44,7 +44,7 @@ pub(super) fn read_tags(file: &Span, movie: &Span, metadata: &mut Metadata) -> R
 }
 
 pub(super) fn read_chapters(movie: &Span, rate: u32, metadata: &mut Metadata) -> Result<()> {
-    let list = atom::read(movie, "udta/chpl")?.unwrap_or_default();
+    let list = atom::read(movie, "udta/chpl")?;
     metadata.add_markers(chapters(&list, rate).unwrap_or_default());
     Ok(())
 }

@@ -61,13 +61,16 @@ pub(super) fn find(span: &Span, path: &str) -> Result<Option<Span>> {
     Ok(Some(span))
 }
 
-/// The same as bytes.
-pub(super) fn read(span: &Span, path: &str) -> Result<Option<Vec<u8>>> {
-    let Some(body) = find(span, path)? else {
-        return Ok(None);
-    };
+/// The same, but empty if there is none.
+pub(super) fn body(span: &Span, path: &str) -> Result<Span> {
+    Ok(find(span, path)?.unwrap_or_else(|| span.first(0)))
+}
+
+/// Its bytes.
+pub(super) fn read(span: &Span, path: &str) -> Result<Vec<u8>> {
+    let body = body(span, path)?;
     ensure!(body.len() <= MOST_TABLE_BYTES, fault(path));
-    Ok(Some(body.peek(body.len())?))
+    Ok(body.peek(body.len())?)
 }
 
 /// What `parse` makes of an atom that has to be there, and that starts with a version and flags.
@@ -76,7 +79,7 @@ pub(super) fn parse<T>(
     path: &str,
     parse: impl FnOnce(Versioned) -> Option<T>,
 ) -> Result<T> {
-    let bytes = read(span, path)?.unwrap_or_default();
+    let bytes = read(span, path)?;
     (Versioned::new(&bytes).and_then(parse)).with_context(|| fault(path))
 }
 

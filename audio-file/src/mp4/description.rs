@@ -12,7 +12,7 @@ use crate::{Fields, number};
 
 /// A track's coding and its number of channels, from its `minf` and its ticks in a second.
 pub(super) fn read(media: &Span, timescale: u32) -> Result<(Coding, usize)> {
-    let list = atom::find(media, "stbl/stsd")?.unwrap_or_else(|| media.first(0));
+    let list = atom::body(media, "stbl/stsd")?;
     let count = number(&list.after(4).peek(4)?, true);
     let mut entry = Atom::at(&list.after(8))?.with_context(|| atom::fault("stsd"))?;
     let (coding, channels) = read_entry(&entry, timescale)?;
@@ -23,7 +23,7 @@ pub(super) fn read(media: &Span, timescale: u32) -> Result<(Coding, usize)> {
         }
     }
     // The first source's last flag says that it is this file, and otherwise a name follows.
-    let sources = atom::read(media, "dinf/dref")?.unwrap_or_default();
+    let sources = atom::read(media, "dinf/dref")?;
     if sources.len() > 21 && sources[19] & 1 == 0 {
         return Ok((Coding::other("a reference to another file"), channels));
     }
@@ -72,9 +72,9 @@ fn read_entry(entry: &Atom, timescale: u32) -> Result<(Coding, usize)> {
     let head = head.with_context(|| atom::fault("stsd"))?;
     let atoms = entry.body.after(head.len);
     // QuickTime wraps some in another.
-    let setting = |id: &str| -> Result<Vec<u8>> {
-        let found = atom::read(&atoms, id)?.or(atom::read(&atoms, &format!("wave/{id}"))?);
-        Ok(found.unwrap_or_default())
+    let setting = |id: &str| match atom::find(&atoms, id)? {
+        Some(_) => atom::read(&atoms, id),
+        None => atom::read(&atoms, &format!("wave/{id}")),
     };
     let versioned = |id| setting(id).map(|it| it.get(4..).unwrap_or_default().to_vec());
     let is_swapped = setting("enda")?.last() == Some(&1);

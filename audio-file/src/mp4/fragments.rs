@@ -24,7 +24,7 @@ pub(super) fn read(
     index: &mut Index,
 ) -> Result<bool> {
     let mut usuals = HashMap::new();
-    let extras = atom::find(movie, "mvex")?.unwrap_or_else(|| movie.first(0));
+    let extras = atom::body(movie, "mvex")?;
     for body in atom::all(&extras, b"trex")? {
         usuals.extend(usual_of(&body.peek(24)?));
     }

@@ -4,8 +4,7 @@ use anyhow::{Result, ensure};
 
 use super::atom;
 use crate::span::Span;
-use crate::track::Coding;
-use crate::track::Packets;
+use crate::track::{Coding, Packets};
 use crate::{CUT_SHORT, damaged};
 
 /// Uncompressed frames are listed one by one, and are read in packets of about this size.

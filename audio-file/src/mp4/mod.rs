@@ -15,8 +15,7 @@ use crate::metadata::Text;
 use crate::part::Part;
 use crate::span::Span;
 use crate::survey::Survey;
-use crate::track;
-use crate::track::Coding;
+use crate::track::{self, Coding};
 use crate::{CUT_SHORT, STOPS_EARLY, damaged};
 use atom::Atom;
 use edits::Clocks;
@@ -32,7 +31,7 @@ pub(crate) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
     let (file, movie) = (span.without_last(outline.rest.len()), &outline.movie);
     let mut tracks = Vec::new();
     for body in atom::all(movie, b"trak")? {
-        let handler = atom::read(&body, "mdia/hdlr")?.unwrap_or_default();
+        let handler = atom::read(&body, "mdia/hdlr")?;
         if handler.get(8..12) == Some(b"soun") {
             tracks.push(Track::read(body));
         }
@@ -82,7 +81,7 @@ impl Outline {
         let (mut rest, mut movie, mut fragments) = (span.clone(), None, Vec::new());
         let mut is_cut = false;
         while let Some(atom) = Atom::at(&rest)? {
-            let at = span.len() - rest.len();
+            let at = rest.place_in(span);
             let is_id = (atom.id.iter()).all(|&it| it.is_ascii_alphanumeric() || it == b' ');
             // An appended tag can pass for the head of an atom that is cut short.
             let is_tag =
@@ -130,13 +129,11 @@ impl Track {
             let (timescale, _length) = (it.after_dates().filter(|&it| it > 0)?, it.time()?);
             Some((timescale, it.fields.number(2)?))
         })?;
-        let child =
-            |path| Ok::<_, anyhow::Error>(atom::find(&body, path)?.unwrap_or(body.first(0)));
-        let (coding, channels) = description::read(&child("mdia/minf")?, timescale)?;
+        let (coding, channels) = description::read(&atom::body(&body, "mdia/minf")?, timescale)?;
         // Three letters of five bits. QuickTime has numbers of its own below and above those.
         let letters = [10, 5, 0].map(|shift| char::from(0x60 | (language >> shift) as u8 & 0x1F));
         let is_language = letters.iter().all(char::is_ascii_lowercase);
-        let title = Text::until_nul(&child("udta/name")?.peek(256)?);
+        let title = Text::until_nul(&atom::body(&body, "udta/name")?.peek(256)?);
         let listing = Listing {
             language: letters.iter().filter(|_| is_language).collect(),
             title: title.decoded().into_owned(),
@@ -145,7 +142,7 @@ impl Track {
             ..coding.listing(channels)
         };
         Ok(Self {
-            tables: child("mdia/minf/stbl")?,
+            tables: atom::body(&body, "mdia/minf/stbl")?,
             body,
             id,
             timescale,

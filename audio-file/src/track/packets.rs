@@ -72,7 +72,8 @@ impl Packets {
     }
 
     pub(super) fn read(&self, packet: Packet) -> Result<Vec<u8>> {
-        let bytes = self.file.after(packet.at).take(packet.len.into())?;
-        Ok([&self.prefix[..], &bytes].concat())
+        let mut bytes = self.file.after(packet.at).take(packet.len.into())?;
+        bytes.splice(..0, self.prefix.iter().copied());
+        Ok(bytes)
     }
 }

@@ -47,7 +47,6 @@ pub(super) fn parse(
             claimed = number(&sizes[8..16], false);
         }
     }
-    let format = (chunks.get(b"fmt ")).context("its samples come before any \"fmt \" chunk")?;
 
     let is_unset = if claimed == 0 {
         // A file that really is empty counts any chunks that follow in its own size.
@@ -56,13 +55,19 @@ pub(super) fn parse(
         is_placeholder(claimed) && file_bytes.is_none_or(|end| end - len < claimed)
     };
     Ok(Header {
-        format: parse_format(format, is_big_endian)?,
+        format: find_format(&chunks, is_big_endian)?,
         is_big_endian,
         chunks,
         len,
         data_bytes: (!is_unset).then_some(claimed),
         has_more_chunks: !is_unset && riff_bytes > len.saturating_add(claimed),
     })
+}
+
+/// Among the chunks before the samples.
+pub(super) fn find_format(chunks: &Chunks, is_big_endian: bool) -> Result<Format> {
+    let body = (chunks.get(b"fmt ")).context("its samples come before any \"fmt \" chunk")?;
+    parse_format(body, is_big_endian)
 }
 
 /// From the body of a "fmt " chunk.

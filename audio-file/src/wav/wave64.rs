@@ -2,9 +2,9 @@
 
 use std::io::BufReader;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-use super::header::{Format, parse_format};
+use super::header::{Format, find_format};
 use crate::chunks::{Chunks, Dialect, Head};
 use crate::metadata::riff;
 use crate::part::Part;
@@ -29,8 +29,7 @@ pub(crate) fn open(span: &Span, survey: &mut Survey) -> Result<Part> {
     let (span, mut chunks) = (span.after(HEAD_BYTES), Chunks::new(DIALECT));
     let mut source = BufReader::new(span.cursor());
     let (claimed, at) = chunks.read_to_samples(&mut source, &mut survey.metadata)?;
-    let format = (chunks.get(b"fmt ")).context("its samples come before any \"fmt \" chunk")?;
-    let encoding = match parse_format(format, false)? {
+    let encoding = match find_format(&chunks, false)? {
         Format::Pcm(encoding) => encoding,
         Format::Coded(tag) => return Err(unsupported::encoding(unsupported::wave_codec(tag))),
     };
