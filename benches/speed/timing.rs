@@ -7,16 +7,16 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 use cpu_time::ThreadTime;
 
-use crate::systems::{BLOCK_FRAMES, Case, Stream, System, Task};
+use crate::systems::{BLOCK_FRAMES, Case, Stream, System, Task, room_for_output};
 
 pub const ROUNDS: usize = 7;
 
 /// Feeds a stream, and gives the CPU seconds that it took and the samples that came out.
 pub fn run(stream: &mut dyn Stream, case: Case, input: &[f32]) -> Result<(f64, usize)> {
-    let mut samples = 0;
+    let (mut samples, mut out) = (0, room_for_output());
     let clock = ThreadTime::try_now()?;
     for block in input.chunks_exact(BLOCK_FRAMES * case.channels) {
-        samples += black_box(stream.feed(block)).len();
+        samples += stream.feed(block, black_box(&mut out));
     }
     Ok((clock.try_elapsed()?.as_secs_f64(), samples))
 }
@@ -44,11 +44,11 @@ pub fn time_each(
 ) -> usize {
     let blocks = input.chunks_exact(BLOCK_FRAMES * channels);
     best_s.resize(blocks.len(), f64::INFINITY);
-    let mut samples = 0;
+    let (mut samples, mut out) = (0, room_for_output());
     for (block, best_s) in blocks.zip(best_s) {
         // Reading the thread's CPU clock is a system call, which costs more than most blocks.
         let clock = Instant::now();
-        samples += black_box(stream.feed(block)).len();
+        samples += stream.feed(block, black_box(&mut out));
         *best_s = best_s.min(clock.elapsed().as_secs_f64());
     }
     samples

@@ -9,6 +9,7 @@ use egui_baseview::RepaintNotifier;
 
 use super::activity::LONGEST_SPAN_S;
 use crate::engine::controls::{Chord, Notes};
+use crate::engine::dsp::fetch;
 use crate::engine::live::monitor::Event;
 
 /// Half a second of the highest voice, which is many frames of the editor.
@@ -76,6 +77,11 @@ impl Tap {
             played: Cell::default(),
             asleep: Cell::default(),
         }
+    }
+
+    /// Starts to load what each block looks at.
+    pub fn fetch(&self) {
+        fetch(&self.feed.windows);
     }
 
     pub fn is_watched(&self) -> bool {

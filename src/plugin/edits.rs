@@ -20,6 +20,8 @@ pub(super) enum Edit {
 }
 
 pub(super) struct Edits {
+    /// Whether any slot may have changed since the last delivery.
+    pub has_news: AtomicBool,
     slots: [AtomicU64; Control::ALL.len()],
     /// Whether the host has been told of a beginning, and not of its end.
     open: [AtomicBool; Control::ALL.len()],
@@ -28,6 +30,7 @@ pub(super) struct Edits {
 impl Edits {
     pub fn new() -> Self {
         Self {
+            has_news: AtomicBool::new(false),
             slots: array::from_fn(|_| AtomicU64::new(0)),
             open: array::from_fn(|_| AtomicBool::new(false)),
         }
@@ -40,10 +43,14 @@ impl Edits {
             Edit::Set(travel) => slot.store(HELD | CHANGED | u64::from(travel.to_bits()), SeqCst),
             Edit::End => _ = slot.fetch_and(!HELD, SeqCst),
         }
+        self.has_news.store(true, SeqCst);
     }
 
     /// Tells of all that has happened since the last call.
     pub fn deliver(&self, mut tell: impl FnMut(Control, Edit)) {
+        if !(self.has_news.load(SeqCst) && self.has_news.swap(false, SeqCst)) {
+            return;
+        }
         for ((&control, slot), open) in Control::ALL.iter().zip(&self.slots).zip(&self.open) {
             if slot.load(SeqCst) & (HELD | CHANGED) == 0 && !open.load(SeqCst) {
                 continue;

@@ -6,15 +6,15 @@ use std::sync::{Arc, Mutex};
 
 use super::edits::{Edit, Edits};
 use super::state;
-use super::values::Values;
-use crate::Settings;
+use super::values::{self, Values};
 use crate::editor::{Editor, Feed, Host, Memory};
 use crate::engine::controls::Control;
-use crate::engine::dsp::Format;
+use crate::engine::dsp::{Format, fetch};
 use crate::engine::time::tail;
 use crate::gig::{Board, Gig};
 use crate::keyboard::Keyboard;
 use crate::presets::{Library, Preset};
+use crate::{LookAhead, Settings};
 
 /// What the tail and the latency are given for until a host names its rate.
 const ASSUMED_RATE_HZ: u32 = 48_000;
@@ -82,6 +82,13 @@ impl Instance {
         )
     }
 
+    /// Starts to load what each block looks at.
+    pub(super) fn fetch(&self) {
+        self.values.fetch();
+        fetch(&self.edits.has_news);
+        fetch(&self.tail);
+    }
+
     /// Takes the host's name, before any activation.
     pub(super) fn meet(&self, host: &str) {
         self.is_in_ardour.store(is_ardour(host), SeqCst);
@@ -132,10 +139,25 @@ impl Instance {
         self.format().map_or(0, frames) as u32
     }
 
+    /// The Look-ahead that an activation makes room for. Another changes the latency, which a host
+    /// answers with a new activation.
+    pub(super) fn room(&self) -> LookAhead {
+        let latest = values::settings_at(&self.values.all_latest());
+        let [heard, named] = [self.values.settings(), latest].map(|it| it.look_ahead);
+        if named.seconds() > heard.seconds() {
+            named
+        } else {
+            heard
+        }
+    }
+
     /// `None` while there is nothing to go by, as before a bounce has begun.
     pub(super) fn set_tail(&self, frames: Option<usize>) {
         let frames = frames.map_or(NO_TAIL_YET, |frames| frames as u32);
-        self.tail.store(frames, SeqCst);
+        // A store has to wait for all those before it.
+        if self.tail.load(SeqCst) != frames {
+            self.tail.store(frames, SeqCst);
+        }
     }
 
     /// In frames, or `None` if it has no end. A host that asks before it plays may never ask again,

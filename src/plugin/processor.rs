@@ -14,11 +14,12 @@ use super::timeline::Timeline;
 use super::values::{self, Positions};
 use crate::editor::Tap;
 use crate::engine::controls::{Control, Keys};
+use crate::engine::dsp::fetch;
 use crate::engine::live::monitor::Event;
 use crate::engine::time::{Clock, Transport};
 use crate::keyboard::{Keyboard, Message};
 use crate::system::contain::{contained, lock};
-use crate::{Engine, Settings};
+use crate::{Engine, LookAhead, Settings};
 
 pub(crate) struct Processor {
     instance: Arc<Instance>,
@@ -52,10 +53,12 @@ enum Due {
 }
 
 impl Processor {
-    pub fn new(instance: Arc<Instance>, layout: Layout) -> Self {
+    /// It has `room` for that Look-ahead. A longer one shortens the longest lag.
+    pub fn new(instance: Arc<Instance>, layout: Layout, room: LookAhead) -> Self {
         instance.is_mono.store(layout.outputs == 1, SeqCst);
         let (settings, keyboard) = (Settings::default(), *lock(&instance.keyboard));
-        let mut engine = Engine::with_outputs(instance.rate(), layout.inputs, layout.outputs).ok();
+        let mut engine =
+            Engine::with_outputs(instance.rate(), layout.inputs, layout.outputs, room).ok();
         if let Some(engine) = engine.as_mut().filter(|_| instance.is_in_ardour()) {
             engine.clock = Clock::Output;
         }
@@ -100,6 +103,11 @@ impl Processor {
         let played = contained(|| {
             assert_no_alloc(|| {
                 self.played = 0;
+                if self.engine.as_mut().is_some_and(Engine::begin_block) {
+                    fetch(&self.timeline);
+                    self.instance.fetch();
+                    self.tap.fetch();
+                }
                 self.refresh();
                 script(self, buffers);
                 self.finish();
@@ -149,7 +157,8 @@ impl Processor {
         if self.due == Some(Due::Now) {
             self.hand_over();
         }
-        if let Some(engine) = &self.engine {
+        if let Some(engine) = &mut self.engine {
+            engine.end_block(self.played);
             let is_idle = engine.is_empty() && !self.timeline.last.playing;
             self.instance
                 .set_tail((!is_idle).then(|| engine.tail_so_far()));
@@ -317,7 +326,11 @@ mod tests {
     #[test]
     fn a_panic_silences_its_block_and_the_next_one_plays() {
         let instance = Instance::new(&Settings::default());
-        let mut processor = Processor::new(instance.clone(), crate::plugin::layout::MONO_TO_STEREO);
+        let mut processor = Processor::new(
+            instance.clone(),
+            crate::plugin::layout::MONO_TO_STEREO,
+            LookAhead::Off,
+        );
         let (mut block, mut right) = ([0.5; 2048], [0.5; 2048]);
         processor.block(
             &mut Buffers::stereo([&mut block, &mut right], &[]),

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 
 use crate::Settings;
 use crate::engine::controls::Control;
+use crate::engine::dsp::fetch;
 
 /// In the order of [`Control::ALL`].
 pub(super) type Positions = [f32; Control::ALL.len()];
@@ -46,6 +47,13 @@ impl Values {
             replacements: AtomicU32::new(0),
             changes: AtomicU32::new(0),
         }
+    }
+
+    /// Starts to load what each block looks at: the changes, and whether the tail has an end.
+    pub fn fetch(&self) {
+        fetch(&self.changes);
+        fetch(&self.positions[Control::Freeze as usize]);
+        fetch(&self.offsets[Control::Freeze as usize]);
     }
 
     pub fn position(&self, control: Control) -> f32 {

@@ -179,7 +179,8 @@ fn peaks_db(takes: &[(u32, Vec<f32>)], ways: &[(Latency, usize)]) -> Vec<(String
         (settings.latency, settings.midi_note) = (latency, Some(57));
         (settings.midi_voices.iter_mut().zip([48, 55, 60, 64]))
             .for_each(|(it, key)| *it = Some((key, 127)));
-        let mut engine = crate::Engine::with_outputs(*rate, 1, outputs).unwrap();
+        let mut engine =
+            crate::Engine::with_outputs(*rate, 1, outputs, crate::LookAhead::Long).unwrap();
         engine.set(&settings);
         let gain = 10f32.powf(-3.0 / 20.0) / peak(take);
         let sound = take

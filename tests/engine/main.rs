@@ -1,9 +1,9 @@
 //! The engine's promises, checked through its public interface alone.
 
 mod aliasing;
+mod align;
 // The allocation trap exists in debug builds only.
 #[cfg(debug_assertions)]
-mod align;
 mod allocation;
 mod automation;
 mod backing;

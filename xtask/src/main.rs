@@ -54,11 +54,14 @@ enum Task {
     /// Times the engine against its peers and the paper's baselines
     Bench {
         /// Any of speed, blocks, bursts, idle, song, load, rates, stream, formants, harmony, chords,
-        /// residual, poly, vsola, command, batch, paper, resamplers and memory [default: all]
+        /// align, guide, residual, poly, vsola, command, batch, paper, resamplers and memory [default: all]
         sections: Vec<String>,
         /// WAV files of voices, here or in speech/ and singing/ below [default: ../shared/corpus]
         #[arg(long)]
         folder: Option<PathBuf>,
+        /// The CLAP of an earlier release, which `song` then times too
+        #[arg(long)]
+        earlier: Option<PathBuf>,
     },
 }
 
@@ -93,9 +96,14 @@ fn run(task: Task) -> Result<()> {
         Task::Screenshot(options) => editor::screenshot(&options, &here),
         Task::CheckEditor(options) => editor::check(&options, &here),
         Task::Demo { file } => demo::run(file.map(|file| here.join(file)).as_deref()),
-        Task::Bench { sections, folder } => bench::run(
+        Task::Bench {
+            sections,
+            folder,
+            earlier,
+        } => bench::run(
             &folder.map_or("../shared/corpus".into(), |folder| here.join(folder)),
             &sections,
+            earlier.map(|file| here.join(file)),
         ),
     }
 }

@@ -5,11 +5,10 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::Result;
-use xtask::bundle::Format;
 use xtask::host::vst3::Vst3Track;
 use xtask::host::{Insert, Track};
 
-use crate::systems::{BLOCK_FRAMES, RATE};
+use crate::systems::{BLOCK_FRAMES, RATE, clap};
 use crate::table;
 use crate::timing::ROUNDS;
 
@@ -18,7 +17,7 @@ const CHANNELS: usize = 2;
 type Open = fn(&Path, u32) -> Result<Box<dyn Insert>>;
 
 pub fn report() -> Result<()> {
-    let library = Format::Clap.build(&["--release".to_owned()])?.file;
+    let library = clap::library()?;
     let folder = tempfile::tempdir()?;
     let formats: [(&str, Open); 2] = [
         ("CLAP", |path, rate| {
@@ -36,7 +35,7 @@ pub fn report() -> Result<()> {
             for round in 0..ROUNDS {
                 // Under a new name the system cannot take it for one that is loaded already.
                 let copy = folder.path().join(format!("{name}-{rate}-{round}"));
-                fs::copy(&library, &copy)?;
+                fs::copy(library, &copy)?;
                 let mut instances = Vec::new();
                 for best_ms in &mut best_ms {
                     let clock = Instant::now();

@@ -1,5 +1,6 @@
 //! What is timed, behind one interface.
 
+pub mod clap;
 pub mod ours;
 mod rubber_band;
 mod signalsmith;
@@ -49,8 +50,14 @@ impl fmt::Display for Case {
 }
 
 pub trait Stream {
-    /// Takes a block of interleaved frames, and collects all the output that is ready.
-    fn feed(&mut self, block: &[f32]) -> &[f32];
+    /// Takes a block of interleaved frames, and puts all the output that is ready into `out`, in any
+    /// order. Returns its samples.
+    fn feed(&mut self, block: &[f32], out: &mut Vec<f32>) -> usize;
+}
+
+/// What a stream is given for its output. All share one, as plugins share a host's.
+pub fn room_for_output() -> Vec<f32> {
+    vec![0.0; 2 * DRAIN_FRAMES]
 }
 
 /// How a system works, which decides how much audio is a fair sample of it.
@@ -86,6 +93,17 @@ impl System {
 pub const OURS: System = System::new("ESOLA", Family::Splicer, ours::open);
 
 pub const SONIC: System = System::new("Sonic", Family::Splicer, sonic::open);
+
+/// The built plugin, and that of an earlier release if one was named.
+pub fn plugins() -> Vec<System> {
+    let earlier =
+        clap::earlier().map(|_| System::new("Earlier", Family::Splicer, clap::open_earlier));
+    Vec::from_iter(
+        [System::new("CLAP", Family::Splicer, clap::open)]
+            .into_iter()
+            .chain(earlier),
+    )
+}
 
 /// Ours comes first, and then the two fastest peers.
 pub const VOICE: [System; 7] = [
@@ -127,14 +145,14 @@ pub const POLY: [System; 2] = [
 ];
 
 /// A host gives each channel apart, so this is no part of a plugin's work, and has to be quick.
-fn deinterleave(block: &[f32], channels: &mut [[f32; BLOCK_FRAMES]]) {
-    match channels {
-        [mono] => mono.copy_from_slice(block),
-        [left, right] => {
-            for ((left, right), frame) in left.iter_mut().zip(right).zip(block.as_chunks().0) {
-                [*left, *right] = *frame;
-            }
-        }
-        _ => unreachable!("every case is mono or stereo"),
+/// For mono, the second is empty.
+fn deinterleave<'a>(block: &[f32], channels: usize, out: &'a mut [f32]) -> [&'a mut [f32]; 2] {
+    let (left, right) = out[..block.len()].split_at_mut(block.len() / channels);
+    if channels == 1 {
+        left.copy_from_slice(block);
     }
+    for ((left, right), frame) in left.iter_mut().zip(&mut *right).zip(block.as_chunks().0) {
+        [*left, *right] = *frame;
+    }
+    [left, right]
 }

@@ -4,7 +4,7 @@
 use anyhow::Result;
 use esola::{Engine, Harmony, Interval, Method, Renderer, Scale, Settings, Tune};
 
-use super::{BLOCK_FRAMES, Case, DRAIN_FRAMES, Stream, Task, deinterleave};
+use super::{Case, Stream, Task, deinterleave};
 
 pub fn open(case: Case) -> Result<Box<dyn Stream>> {
     open_with(case, Settings::default())
@@ -45,11 +45,7 @@ fn open_with(case: Case, mut settings: Settings) -> Result<Box<dyn Stream>> {
     Ok(match case.task {
         Task::Stretch(stretch) => {
             settings.stretch = stretch;
-            let renderer = Renderer::real_time(rate, channels, &settings)?;
-            Box::new(Stretcher {
-                renderer,
-                output: Vec::with_capacity(DRAIN_FRAMES * channels),
-            })
+            Box::new(Renderer::real_time(rate, channels, &settings)?)
         }
         Task::Pitch(semitones) => {
             settings.pitch = semitones;
@@ -62,34 +58,28 @@ pub fn open_live(rate: u32, channels: usize, settings: Settings) -> Result<Box<d
     Ok(Box::new(Shifter {
         engine: Engine::new(rate, channels)?,
         settings,
-        channels: vec![[0.0; BLOCK_FRAMES]; channels],
+        channels,
     }))
 }
 
-struct Stretcher {
-    renderer: Renderer,
-    output: Vec<f32>,
-}
-
-impl Stream for Stretcher {
-    fn feed(&mut self, block: &[f32]) -> &[f32] {
-        self.output.clear();
-        self.renderer.push(block, &mut self.output);
-        &self.output
+impl Stream for Renderer {
+    fn feed(&mut self, block: &[f32], out: &mut Vec<f32>) -> usize {
+        out.clear();
+        self.push(block, out);
+        out.len()
     }
 }
 
 struct Shifter {
     engine: Engine,
     settings: Settings,
-    channels: Vec<[f32; BLOCK_FRAMES]>,
+    channels: usize,
 }
 
 impl Stream for Shifter {
-    fn feed(&mut self, block: &[f32]) -> &[f32] {
-        deinterleave(block, &mut self.channels);
+    fn feed(&mut self, block: &[f32], out: &mut Vec<f32>) -> usize {
         self.engine.set(&self.settings);
-        self.engine.process(&mut self.channels);
-        self.channels.as_flattened()
+        (self.engine).process(&mut deinterleave(block, self.channels, out)[..self.channels]);
+        block.len()
     }
 }

@@ -16,8 +16,6 @@ const FORMANT_PRESERVED: c_int = 0x100_0000;
 const ENGINE_FASTER: c_int = 0;
 const ENGINE_FINER: c_int = 0x2000_0000;
 
-const MAX_CHANNELS: usize = 2;
-
 struct RubberBand {
     handle: Handle,
     process: unsafe extern "C" fn(Handle, *const *const f32, c_uint, c_int),
@@ -25,8 +23,6 @@ struct RubberBand {
     retrieve: unsafe extern "C" fn(Handle, *const *mut f32, c_uint) -> c_uint,
     delete: unsafe extern "C" fn(Handle),
     channels: usize,
-    input: [[f32; BLOCK_FRAMES]; MAX_CHANNELS],
-    output: Vec<f32>,
     _library: Library,
 }
 
@@ -70,31 +66,28 @@ fn open(case: Case, options: c_int) -> Result<Box<dyn Stream>> {
             retrieve: *library.get(b"rubberband_retrieve")?,
             delete: *library.get(b"rubberband_delete")?,
             channels,
-            input: [[0.0; BLOCK_FRAMES]; MAX_CHANNELS],
-            output: vec![0.0; DRAIN_FRAMES * MAX_CHANNELS],
             _library: library,
         }))
     }
 }
 
 impl Stream for RubberBand {
-    fn feed(&mut self, block: &[f32]) -> &[f32] {
-        deinterleave(block, &mut self.input[..self.channels]);
-        let inputs = self.input.each_ref().map(|channel| channel.as_ptr());
+    fn feed(&mut self, block: &[f32], out: &mut Vec<f32>) -> usize {
+        let inputs = deinterleave(block, self.channels, out).map(|channel| channel.as_ptr());
         // SAFETY: the handle is live, and there is a pointer to a whole block for each channel.
         let ready = unsafe {
             (self.process)(self.handle, inputs.as_ptr(), BLOCK_FRAMES as c_uint, 0);
             (self.available)(self.handle)
         };
         if ready <= 0 {
-            return &[];
+            return 0;
         }
         let ready = (ready as usize).min(DRAIN_FRAMES);
-        let (left, right) = self.output.split_at_mut(ready);
+        let (left, right) = out[..2 * ready].split_at_mut(ready);
         let outputs = [left.as_mut_ptr(), right.as_mut_ptr()];
         // SAFETY: the handle is live, and each pointer has room for `ready` frames.
         let frames = unsafe { (self.retrieve)(self.handle, outputs.as_ptr(), ready as c_uint) };
-        &self.output[..frames as usize * self.channels]
+        frames as usize * self.channels
     }
 }
 

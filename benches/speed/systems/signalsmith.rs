@@ -3,7 +3,7 @@
 use anyhow::Result;
 use signalsmith_stretch::Stretch;
 
-use super::{BLOCK_FRAMES, Case, DRAIN_FRAMES, Stream, Task};
+use super::{BLOCK_FRAMES, Case, Stream, Task};
 
 struct Signalsmith {
     stretcher: Stretch,
@@ -11,7 +11,6 @@ struct Signalsmith {
     frames_per_block: f64,
     frames_owed: f64,
     channels: usize,
-    output: Vec<f32>,
 }
 
 pub fn open(case: Case) -> Result<Box<dyn Stream>> {
@@ -29,16 +28,15 @@ pub fn open(case: Case) -> Result<Box<dyn Stream>> {
         frames_per_block: f64::from(stretch) * BLOCK_FRAMES as f64,
         frames_owed: 0.0,
         channels,
-        output: vec![0.0; DRAIN_FRAMES * channels],
     }))
 }
 
 impl Stream for Signalsmith {
-    fn feed(&mut self, block: &[f32]) -> &[f32] {
+    fn feed(&mut self, block: &[f32], out: &mut Vec<f32>) -> usize {
         self.frames_owed += self.frames_per_block;
-        let output = &mut self.output[..self.frames_owed as usize * self.channels];
+        let output = &mut out[..self.frames_owed as usize * self.channels];
         self.frames_owed = self.frames_owed.fract();
         self.stretcher.process(block, &mut *output);
-        output
+        output.len()
     }
 }

@@ -15,7 +15,6 @@ struct Sonic {
     read: unsafe extern "C" fn(Handle, *mut f32, c_int) -> c_int,
     destroy: unsafe extern "C" fn(Handle),
     channels: usize,
-    output: Vec<f32>,
     _library: Library,
 }
 
@@ -39,14 +38,13 @@ pub fn open(case: Case) -> Result<Box<dyn Stream>> {
             read: *library.get(b"sonicReadFloatFromStream")?,
             destroy: *library.get(b"sonicDestroyStream")?,
             channels,
-            output: vec![0.0; DRAIN_FRAMES * channels],
             _library: library,
         }))
     }
 }
 
 impl Stream for Sonic {
-    fn feed(&mut self, block: &[f32]) -> &[f32] {
+    fn feed(&mut self, block: &[f32], out: &mut Vec<f32>) -> usize {
         // SAFETY: the handle is live, and each count is the frames that its buffer holds.
         let frames = unsafe {
             (self.write)(
@@ -54,9 +52,13 @@ impl Stream for Sonic {
                 block.as_ptr(),
                 (block.len() / self.channels) as c_int,
             );
-            (self.read)(self.handle, self.output.as_mut_ptr(), DRAIN_FRAMES as c_int)
+            (self.read)(
+                self.handle,
+                out[..DRAIN_FRAMES * self.channels].as_mut_ptr(),
+                DRAIN_FRAMES as c_int,
+            )
         };
-        &self.output[..frames as usize * self.channels]
+        frames as usize * self.channels
     }
 }
 

@@ -20,7 +20,6 @@ struct SoundTouch {
     receive: unsafe extern "C" fn(Handle, *mut f32, c_uint) -> c_uint,
     destroy: unsafe extern "C" fn(Handle),
     channels: usize,
-    output: Vec<f32>,
     _library: Library,
 }
 
@@ -65,14 +64,13 @@ fn open_with(case: Case, settings: &[(c_int, c_int)]) -> Result<Box<dyn Stream>>
             receive: *library.get(b"soundtouch_receiveSamples")?,
             destroy: *library.get(b"soundtouch_destroyInstance")?,
             channels,
-            output: vec![0.0; DRAIN_FRAMES * channels],
             _library: library,
         }))
     }
 }
 
 impl Stream for SoundTouch {
-    fn feed(&mut self, block: &[f32]) -> &[f32] {
+    fn feed(&mut self, block: &[f32], out: &mut Vec<f32>) -> usize {
         // SAFETY: the handle is live, and each count is the frames that its buffer holds.
         let frames = unsafe {
             (self.put)(
@@ -82,11 +80,11 @@ impl Stream for SoundTouch {
             );
             (self.receive)(
                 self.handle,
-                self.output.as_mut_ptr(),
+                out[..DRAIN_FRAMES * self.channels].as_mut_ptr(),
                 DRAIN_FRAMES as c_uint,
             )
         };
-        &self.output[..frames as usize * self.channels]
+        frames as usize * self.channels
     }
 }
 

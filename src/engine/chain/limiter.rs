@@ -103,7 +103,7 @@ pub(crate) struct Limiter {
     /// One for each output, and how many of them are in use.
     lines: Box<[Ring<f32>]>,
     used: usize,
-    cut: Cut,
+    cut: Box<Cut>,
 }
 
 impl Limiter {
@@ -121,7 +121,7 @@ impl Limiter {
             presence: 0,
             lines: Box::default(),
             used: 0,
-            cut: Cut {
+            cut: Box::new(Cut {
                 depth: 0.0,
                 deepest: 0.0,
                 held: 0,
@@ -129,7 +129,7 @@ impl Limiter {
                 release,
                 slack: release * delay as f64,
                 sums: [delay / 2, delay - delay / 2].map(|len| Sum::new(len + 1)),
-            },
+            }),
         };
         limiter.make_room(outputs);
         limiter
@@ -188,6 +188,7 @@ impl Limiter {
         }
     }
 
+    #[inline(never)]
     fn limit(&mut self, outputs: &mut dyn Channels, start: usize, len: usize) {
         if self.presence == 0 {
             self.clear();

@@ -8,7 +8,7 @@ mod mixer;
 mod rest;
 
 use super::controls::Settings;
-use super::dsp::{Block, Format};
+use super::dsp::{Block, Format, Needs};
 use super::input::Input;
 use super::melody::{Bend, Melody};
 use super::time::Aim;
@@ -25,11 +25,14 @@ pub(crate) struct Chain {
     pub lead: Voice,
     pub choir: Choir,
     /// The dry voice, if it has to be stretched too.
-    pub dry: Option<Voice>,
+    pub dry: Option<Box<Voice>>,
     pub bend: Bend,
     pub rest: Option<Rest>,
     pub limiter: Limiter,
-    melody: Melody,
+    melody: Box<Melody>,
+    /// Whether that [bends](Melody::bends), and whether it [listens](Melody::listens).
+    bends: bool,
+    listens: bool,
     mixer: Mixer,
     /// The frames that have been rendered, and the frame until which no stage needs another plan.
     clock: u64,
@@ -37,6 +40,8 @@ pub(crate) struct Chain {
     /// The frame until which the voices may be heard, wherever the playhead goes.
     sounds_until: u64,
     is_bypassed: bool,
+    /// Whether the playhead goes straight on, and so comes to no word without warning.
+    goes_straight: bool,
     /// Whether the playhead may come to sound that has not been analysed.
     has_gap: bool,
     /// Where the input ended when it was last listened to.
@@ -56,12 +61,15 @@ impl Chain {
             bend: Bend::default(),
             rest: None,
             limiter: Limiter::new(format, outputs),
-            melody: Melody::default(),
+            melody: Box::default(),
+            bends: false,
+            listens: false,
             mixer: Mixer::new(format),
             clock: 0,
             calm: 0,
             sounds_until: 0,
             is_bypassed: false,
+            goes_straight: true,
             has_gap: false,
             heard: 0,
             format,
@@ -85,10 +93,12 @@ impl Chain {
     /// Before the first frame the controls jump, and after it they glide.
     pub fn set(&mut self, settings: &Settings) {
         self.melody.set(settings);
+        (self.bends, self.listens) = (self.melody.bends(), self.melody.listens());
         self.lead.set(settings);
         self.choir.set(settings, self.clock == 0);
         self.mixer.set(settings, self.clock == 0);
         self.limiter.set(settings, self.clock == 0);
+        self.goes_straight = settings.stretch == 1.0 && !settings.freeze && !settings.replays();
         (self.is_bypassed, self.calm) = (settings.bypass, 0);
     }
 
@@ -111,19 +121,17 @@ impl Chain {
         if self.rest.is_some() {
             return None;
         }
-        if self.melody.bends() || self.bend.semitones != detune || self.bend.period.is_some() {
+        if self.bends || self.bend.semitones != detune || self.bend.period.is_some() {
             self.lead.end_plan();
         }
-        let (is_due, is_busy) = (
-            self.lead.is_due(aim),
-            self.melody.listens() || self.choir.is_heard(),
-        );
+        let (is_due, is_busy) = (self.lead.is_due(aim), self.listens || self.choir.is_heard());
         let dry = self.dry.as_mut().filter(|dry| dry.is_due(aim));
         if is_due || dry.is_some() || is_busy {
             self.input.top_up();
+            self.input.follow(aim.position);
         }
         let (input, lead, mut bend) = (&self.input, &mut self.lead, Bend::default());
-        if self.melody.listens() {
+        if self.listens {
             bend = self.melody.bend(input, aim, lead.heading(aim), self.clock);
         }
         bend.semitones += detune;
@@ -139,7 +147,7 @@ impl Chain {
             };
             self.choir.plan(input, lead, moment, self.clock, frames);
         }
-        let dry = self.dry.as_ref().map_or(usize::MAX, Voice::frames_left);
+        let dry = self.dry.as_deref().map_or(usize::MAX, Voice::frames_left);
         let calm = usize::from(!is_busy && !self.is_bypassed) * lead.frames_left().min(dry);
         (self.bend, self.calm) = (bend, self.clock + calm as u64);
         reading
@@ -150,6 +158,19 @@ impl Chain {
     #[inline(always)]
     pub fn is_calm(&self) -> bool {
         self.clock < self.calm && self.input.history.end() < self.input.analysis.next_estimate
+    }
+
+    /// Lists the memory that the next frames need, beside the chain itself.
+    pub fn list_needs(&self, frames: usize, needs: &mut Needs) {
+        self.input.history.list_needs(frames, needs);
+        if self.rest.is_none() {
+            self.lead.list_needs(&self.input, frames, needs);
+            if !self.is_calm() || frames > self.format.tick() {
+                self.input
+                    .analysis
+                    .list_needs(&self.input.history, frames, needs);
+            }
+        }
     }
 
     /// Renders the next `len` frames, whose input has been written.
@@ -167,6 +188,12 @@ impl Chain {
             }
         }
         self.clock += len as u64;
+    }
+
+    /// Whether any of the dry signal is heard in what was last rendered.
+    #[inline(always)]
+    pub fn has_dry(&self) -> bool {
+        self.mixer.dry.still() != Some(0.0)
     }
 
     /// Mixes one output of what was last rendered with its `dry` signal.

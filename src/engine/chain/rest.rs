@@ -1,4 +1,5 @@
-//! While no voice can be heard, the analysis and the voices rest. The history goes on.
+//! While no voice can be heard, the analysis and the voices rest. The history goes on. In quiet
+//! spill only the shift rests.
 
 use super::Chain;
 use crate::engine::input::Report;
@@ -9,6 +10,8 @@ const STRAY_S: f64 = 0.2;
 /// After Bypass, the analysis starts this far before the playhead: a window and the contour's
 /// first steps, so that the first splice is already in tune.
 const RUN_UP_S: f64 = 0.06;
+/// The shift comes back this long before sound that is not quiet, if that has been heard.
+const WARNING_S: f64 = 0.03;
 /// Of an estimate each. They cover that and Studio's latency at once, and any Look-ahead within a
 /// sixtieth of its length.
 const CATCH_UP_ROUNDS: usize = 18;
@@ -47,7 +50,7 @@ impl Chain {
         self.melody.clear();
         self.choir.clear();
         (self.bend, self.calm) = Default::default();
-        for voice in std::iter::once(&mut self.lead).chain(&mut self.dry) {
+        for voice in std::iter::once(&mut self.lead).chain(self.dry.as_deref_mut()) {
             voice.clear();
             voice.blocks.fill([0.0; _]);
         }
@@ -105,6 +108,11 @@ impl Chain {
         if is_shown || is_awake && end >= self.input.analysis.next_estimate {
             self.input.analysis.row.tracker.is_traced = watcher.is_some();
             (self.input).analyse(CATCH_UP_ROUNDS, watcher.unwrap_or(&mut drop));
+        }
+        if may_rest && rest.is_none() {
+            let gate = &self.input.analysis.gate;
+            let is_quiet = gate.is_quiet_at(position) && gate.is_quiet_at(position + WARNING_S * self.format.rate);
+            self.lead.pause_shift(is_quiet && self.goes_straight);
         }
     }
 }

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use super::kernels::whole;
+
 /// From the telephone's, which is also the guide's, to the highest that studios record at.
 const SAMPLE_RATES_HZ: RangeInclusive<u32> = 8_000..=192_000;
 /// Far more than any loudspeaker layout has. It bounds what a false header can make us allocate.
@@ -93,7 +95,7 @@ impl Format {
 
     /// The index of the tick that holds `frame`.
     pub fn tick_of(self, frame: f64) -> i64 {
-        frame as i64 >> self.tick.trailing_zeros()
+        whole(frame) >> self.tick.trailing_zeros()
     }
 
     /// The frames to each one of the [band](Self::band): 1, 2 or 4.

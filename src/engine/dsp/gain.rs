@@ -64,6 +64,7 @@ impl Gain {
         }
     }
 
+    #[inline(never)]
     fn glide(&mut self, len: usize) {
         let (target, speeds) = (f64::from(self.target), self.speeds);
         let step = |way: f64| way * speeds[usize::from(way < 0.0)];

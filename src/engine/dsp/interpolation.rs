@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use super::format::Format;
-use super::kernels::{LANES, Line, MAX_TAPS, PHASE_BITS, UNITS_PER_PHASE, padded};
+use super::kernels::{LANES, Line, MAX_TAPS, PHASE_BITS, padded, rounded};
 use super::shared::Shared;
 
 /// The filters per frame.
@@ -46,13 +46,9 @@ pub(crate) fn filters(format: Format) -> Arc<[Filter]> {
 
 /// The weights that lower the rate by `stride`. The centre is the last of the first half.
 pub(crate) fn decimator(stride: usize) -> Box<[f32]> {
-    let filter = Filter::new(
-        &Prototype::new(),
-        stride as f64,
-        stride * HIGH_RATE_TAPS as usize,
-    );
-    let lines = &filter.table[..filter.taps / LANES];
-    lines.iter().flat_map(|line| line.weights).collect()
+    let taps = stride * HIGH_RATE_TAPS as usize;
+    let weights = Prototype::new().weights(stride as f64, taps, 0.0);
+    weights.iter().map(|&weight| weight as f32).collect()
 }
 
 /// How many frames past its position a read can look.
@@ -87,32 +83,20 @@ pub(crate) struct Filter {
 impl Filter {
     /// For a read at `ratio` times the input's speed.
     fn new(prototype: &Prototype, ratio: f64, taps: usize) -> Self {
-        let half = (taps / 2) as f64;
-        let row = |phase: usize| {
-            let distance =
-                |tap: usize| (tap as f64 + 1.0 - half - phase as f64 / PHASES as f64).abs();
-            let weights: Vec<f64> = (0..taps)
-                .map(distance)
-                .map(|d| prototype.sinc(d / ratio) * prototype.window(d / half))
-                .collect();
-            let sum: f64 = weights.iter().sum();
-            weights.iter().map(|weight| (weight / sum) as f32).collect()
-        };
-        let mut rows: Vec<Vec<f32>> = (0..=PHASES / 2).map(row).collect();
+        let row = |phase| rounded(&prototype.weights(ratio, taps, phase as f64 / PHASES as f64));
+        let mut rows: Vec<Vec<i16>> = (0..=PHASES / 2).map(row).collect();
         // The later phases mirror the earlier ones.
         for phase in (0..PHASES / 2).rev() {
             rows.push(rows[phase].iter().rev().copied().collect());
         }
         let mut table = Vec::with_capacity(taps / LANES * PHASES);
         for pair in rows.windows(2) {
-            let line = |(&weights, next): (&[f32; LANES], &[f32; LANES])| Line {
-                weights,
-                slopes: std::array::from_fn(|tap| {
-                    (next[tap] - weights[tap]) / UNITS_PER_PHASE as f32
-                }),
-            };
             let (row, next) = (pair[0].as_chunks().0, pair[1].as_chunks().0);
-            table.extend(row.iter().zip(next).map(line));
+            table.extend(
+                row.iter()
+                    .zip(next)
+                    .map(|(row, next)| Line::between(row, next)),
+            );
         }
         Self {
             table: table.into(),
@@ -157,6 +141,17 @@ impl Prototype {
                 .map(kaiser)
                 .collect(),
         }
+    }
+
+    /// For a read at `ratio` times the input's speed, at this `fraction` of a frame. They add up to 1.
+    fn weights(&self, ratio: f64, taps: usize, fraction: f64) -> Vec<f64> {
+        let half = (taps / 2) as f64;
+        let weights: Vec<f64> = (0..taps)
+            .map(|tap| (tap as f64 + 1.0 - half - fraction).abs())
+            .map(|d| self.sinc(d / ratio) * self.window(d / half))
+            .collect();
+        let sum: f64 = weights.iter().sum();
+        weights.iter().map(|weight| weight / sum).collect()
     }
 
     fn sinc(&self, x: f64) -> f64 {

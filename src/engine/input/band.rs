@@ -3,63 +3,7 @@
 
 use super::align::Aligner;
 use super::analysis::{Analysis, Pulse, Voicing};
-use super::history::{History, WINDOW_S};
-use crate::engine::dsp::{Earlier, Format, Kernels, MAX_TICK, Memo, Ring, interpolation, padded};
-
-/// A history at the band's rate. Its frame `n` is centred on the input's `n * stride`.
-pub(super) struct Lowered {
-    pub rings: Box<[Ring<f32>]>,
-    filter: Box<[f32]>,
-    stride: usize,
-    kernels: Kernels,
-}
-
-impl Lowered {
-    /// None where the history is at that rate itself.
-    pub fn new(format: Format, seconds: f64) -> Option<Self> {
-        let (stride, band) = (format.band_stride(), format.band());
-        let ring = |_| Ring::new(band.frames(seconds), band.frames(WINDOW_S));
-        (stride > 1).then(|| Self {
-            rings: (0..format.channels).map(ring).collect(),
-            filter: interpolation::decimator(stride),
-            stride,
-            kernels: Kernels::fastest(),
-        })
-    }
-
-    /// Goes on from this frame of the input.
-    pub fn restart(&mut self, frame: i64, earlier: Earlier) {
-        let first = frame / self.stride as i64;
-        self.rings
-            .iter_mut()
-            .for_each(|ring| ring.go_on_from(first, earlier, 0.0));
-    }
-
-    pub fn keep(&mut self, frame: i64) {
-        let centre = frame / self.stride as i64;
-        self.rings.iter_mut().for_each(|ring| ring.keep(centre));
-    }
-
-    /// Takes in the history up to frame `end`.
-    pub fn update(&mut self, history: &History, end: i64) {
-        let (stride, taps) = (self.stride as i64, self.filter.len());
-        let (half, mut made) = (taps as i64 / 2, [0.0; MAX_TICK]);
-        for (ring, audio) in self.rings.iter_mut().zip(history.channels()) {
-            while let count @ 1.. = (end - half) / stride - ring.end() {
-                let count = (count as usize).min(MAX_TICK);
-                let start = ring.end() * stride + 1 - half;
-                let signal = audio.slice(start, padded(count) * self.stride + taps);
-                (self.kernels).decimate(
-                    &self.filter,
-                    signal,
-                    self.stride,
-                    &mut made[..padded(count)],
-                );
-                ring.append(count, |slots| slots.copy_from_slice(&made[..count]));
-            }
-        }
-    }
-}
+use crate::engine::dsp::{Kernels, Memo, Ring};
 
 /// The band and what is known of it. All places and periods are in its own frames.
 #[derive(Clone, Copy)]

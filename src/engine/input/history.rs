@@ -1,6 +1,6 @@
 //! The input, addressed by its absolute frame.
 
-use crate::engine::dsp::{Format, Kernels, MAX_TICK, Ring};
+use crate::engine::dsp::{Format, Kernels, MAX_TICK, Needs, Ring};
 
 /// The longest run of frames that a stage reads at once: over two of the lowest voice's periods.
 pub(crate) const WINDOW_S: f64 = 0.064;
@@ -12,6 +12,7 @@ const LARGEST_SAMPLE: f32 = 1e6;
 
 pub(crate) struct History {
     rings: Box<[Ring<f32>]>,
+    end: i64,
     sound_end: i64,
     tick: i64,
     kernels: Kernels,
@@ -22,6 +23,7 @@ impl History {
         let ring = |_| Ring::new(format.frames(seconds), format.frames(WINDOW_S));
         Self {
             rings: (0..format.channels).map(ring).collect(),
+            end: 0,
             sound_end: 0,
             tick: format.tick() as i64,
             kernels: Kernels::fastest(),
@@ -30,7 +32,7 @@ impl History {
 
     pub fn clear(&mut self) {
         self.rings.iter_mut().for_each(Ring::clear);
-        self.sound_end = 0;
+        (self.end, self.sound_end) = (0, 0);
     }
 
     /// Keeps the sound around `frame` for ever.
@@ -40,7 +42,7 @@ impl History {
 
     /// The number of frames written.
     pub fn end(&self) -> i64 {
-        self.rings[0].end()
+        self.end
     }
 
     /// The end of the last tick that is not digital silence. It may not have come yet.
@@ -50,6 +52,11 @@ impl History {
 
     pub fn channels(&self) -> &[Ring<f32>] {
         &self.rings
+    }
+
+    pub fn list_needs(&self, frames: usize, needs: &mut Needs) {
+        needs.add_all(&self.rings);
+        (self.rings.iter()).for_each(|ring| ring.list(self.end, frames, needs));
     }
 
     /// Appends the mean of one or two channels: `len` frames, which are at most a tick. Any that the
@@ -69,22 +76,17 @@ impl History {
 
     /// Appends at most a tick to one channel. NaN, infinity and denormals become silence here, so
     /// that no stage has to think of them.
+    #[inline]
     pub fn write(&mut self, channel: usize, samples: &[f32]) {
-        let ring = &mut self.rings[channel];
-        let tick_end = (ring.end() + samples.len() as i64 + self.tick - 1) & -self.tick;
+        let (ring, mut is_sound) = (&mut self.rings[channel], false);
         ring.append(samples.len(), |slots| {
-            let bits = self.kernels.widely(|| {
-                let mut bits = 0;
-                for (slot, &x) in slots.iter_mut().zip(samples) {
-                    let is_audio = (x.abs() >= SMALLEST_SAMPLE) & (x.abs() <= LARGEST_SAMPLE);
-                    *slot = if is_audio { x } else { 0.0 };
-                    bits |= slot.to_bits();
-                }
-                bits
-            });
-            if bits != 0 {
-                self.sound_end = tick_end;
-            }
+            is_sound =
+                self.kernels
+                    .copy_within_range(samples, [SMALLEST_SAMPLE, LARGEST_SAMPLE], slots);
         });
+        self.end = ring.end();
+        if is_sound {
+            self.sound_end = (self.end + self.tick - 1) & -self.tick;
+        }
     }
 }

@@ -7,6 +7,7 @@ mod analysis;
 mod band;
 mod centre;
 mod history;
+mod lowered;
 mod timing;
 mod transform;
 
@@ -24,13 +25,13 @@ pub(super) use transform::Transform;
 use super::dsp::{Earlier, Format, Memo, Ring, interpolation};
 use align::Aligner;
 use analysis::Analysis;
-use band::Lowered;
+use lowered::Lowered;
 
 /// The history and its analysis, which follows it when asked to.
 pub(crate) struct Input {
     pub history: History,
     pub analysis: Analysis,
-    lowered: Option<Lowered>,
+    lowered: Option<Box<Lowered>>,
     /// What has been measured of the pulses: their periods, and their centres.
     memos: [Memo; 2],
     format: Format,
@@ -43,7 +44,7 @@ impl Input {
         Self {
             history: History::new(format, seconds),
             analysis: Analysis::new(format, seconds),
-            lowered: Lowered::new(format, seconds),
+            lowered: Lowered::new(format, seconds).map(Box::new),
             memos: [Memo::new(), Memo::new()],
             format,
             reach: interpolation::reach(format) as i64,
@@ -79,8 +80,13 @@ impl Input {
     pub fn keep(&mut self, frame: i64) {
         self.history.keep(frame);
         self.analysis.keep(frame);
+    }
+
+    /// Has the [band](Self::band) ready around a playhead at `position`.
+    #[inline(always)]
+    pub fn follow(&mut self, position: f64) {
         if let Some(lowered) = &mut self.lowered {
-            lowered.keep(frame);
+            lowered.follow(&self.history, position as i64);
         }
     }
 
@@ -129,12 +135,12 @@ impl Input {
 
     /// The last position that a reader may be at now.
     pub fn limit(&self) -> f64 {
-        self.limit_of(self.history.channels())
+        self.limit_before(self.history.end())
     }
 
-    /// The same in any rings that the resampler reads.
-    pub fn limit_of(&self, rings: &[Ring<f32>]) -> f64 {
-        (rings[0].end() - self.reach - interpolation::SLACK_FRAMES as i64) as f64
+    /// The same in any signal that the resampler reads, which goes up to `end`.
+    pub fn limit_before(&self, end: i64) -> f64 {
+        (end - self.reach - interpolation::SLACK_FRAMES as i64) as f64
     }
 
     pub fn band(&self) -> Band<'_> {

@@ -8,8 +8,8 @@ use crate::engine::melody::{GuidePitch, HINDSIGHT_S};
 
 pub(crate) struct Guide {
     format: Format,
-    pub timing: Stream,
-    pitch: GuidePitch,
+    pub timing: Box<Stream>,
+    pitch: Box<GuidePitch>,
     /// The guide's pitch at each tick, some hindsight before that one's end.
     notes: Ring<Option<f32>>,
     /// Whether each of the two is listened for.
@@ -23,8 +23,8 @@ impl Guide {
     pub fn new(format: Format) -> Self {
         Self {
             format,
-            timing: Stream::new(format),
-            pitch: GuidePitch::new(format),
+            timing: Box::new(Stream::new(format)),
+            pitch: Box::new(GuidePitch::new(format)),
             notes: Ring::new(format.frames(LookAhead::Long.seconds()) / format.tick(), 1),
             aligns: false,
             matches: false,

@@ -126,6 +126,7 @@ impl Melody {
     }
 
     /// The bend at frame `clock` of the output, for the sound at `position`, while it [listens](Self::listens).
+    #[inline(never)]
     pub fn bend(&mut self, input: &Input, aim: Aim, position: f64, clock: u64) -> Bend {
         let seconds = (clock - self.last.replace(clock).unwrap_or(clock)) as f64 / input.rate();
         let needs_swing = self.settings.tune == Tune::Scale || self.follows_vibrato();

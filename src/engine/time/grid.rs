@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
 use super::transport::Transport;
-use crate::engine::dsp::{Format, LONG_AGO};
+use crate::engine::dsp::{Format, LONG_AGO, resident_queue};
 
 /// 120 BPM, which hosts start a song at, stands in until one gives a tempo.
 const USUAL_BEATS_PER_S: f64 = 2.0;
@@ -86,8 +86,7 @@ pub(crate) struct Grids {
 
 impl Grids {
     pub(super) fn new(format: Format, seconds: f64) -> Self {
-        // Filled once, so that the audio thread touches no new page.
-        let past = vec![(LONG_AGO, Grid::new(format)); (seconds / MIN_GAP_S) as usize + 2].into();
+        let past = resident_queue((seconds / MIN_GAP_S) as usize + 2, (0, Grid::new(format)));
         let mut grids = Self { format, past };
         grids.clear();
         grids

@@ -4,9 +4,9 @@
 use std::collections::VecDeque;
 
 use super::grid::Grids;
-use super::playhead::{Aim, MAX_LAG_S, SPEED_RATIOS};
+use super::playhead::{Aim, SPEED_RATIOS};
 use crate::engine::controls::{LONGEST_BASE_LATENCY_S, Method, Repeat, Settings};
-use crate::engine::dsp::Format;
+use crate::engine::dsp::{Format, resident_queue};
 
 /// A seam starts this early, so that its crossfade is over by the beat.
 const SEAM_S: f64 = 0.01;
@@ -31,6 +31,8 @@ pub(crate) struct Scope<'a> {
     /// The part of the input that may be played.
     pub oldest: f64,
     pub newest: f64,
+    /// How far behind the present that may be.
+    pub most_lag: f64,
     /// Whether the playhead is slower than Stretch asks for, for want of input.
     pub is_starved: bool,
 }
@@ -109,7 +111,7 @@ impl Replay {
         let waiting = format.frames(LONGEST_BASE_LATENCY_S) / format.tick() + 2;
         Self {
             format,
-            changes: VecDeque::with_capacity(waiting),
+            changes: resident_queue(waiting, Default::default()),
             switches: Switches::default(),
             is_spent: false,
             step: None,
@@ -172,7 +174,7 @@ impl Replay {
         }
         self.take_changes(scope);
         let rate = self.format.rate;
-        let too_late = scope.present as f64 - MAX_LAG_S * rate;
+        let too_late = scope.present as f64 - scope.most_lag;
         // Before the first frame there is only silence, and a loop may have some of that.
         let is_lost = |at: f64| at < too_late || at < scope.oldest && scope.oldest > 0.0;
         if self.step.is_some() && is_lost(self.earliest()) {

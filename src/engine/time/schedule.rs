@@ -4,7 +4,11 @@
 use std::collections::VecDeque;
 
 use crate::engine::controls::{LookAhead, Settings};
-use crate::engine::dsp::Format;
+use crate::engine::dsp::{Format, resident_queue};
+
+/// There is room for this Look-ahead at least. With one that there is no room for, changes are
+/// merged a few ticks apart.
+const LEAST_ROOM: LookAhead = LookAhead::Medium;
 
 /// The most that some settings ask for, of all that makes a voice late.
 #[derive(Clone, Copy)]
@@ -37,19 +41,18 @@ impl Lateness {
 
 pub(crate) struct Schedule {
     changes: VecDeque<(i64, Settings)>,
-    /// Changes closer than this are merged, which bounds how many can be waiting.
-    min_gap: i64,
+    tick: i64,
     /// Of the changes since the schedule was last empty.
     lateness: Option<Lateness>,
 }
 
 impl Schedule {
-    pub fn new(format: Format) -> Self {
-        let changes =
-            VecDeque::with_capacity(format.frames(LookAhead::Long.seconds()) / format.tick() + 2);
+    /// With `room` for a Look-ahead of so many seconds.
+    pub fn new(format: Format, room_s: f64) -> Self {
+        let ticks = format.frames(room_s.max(LEAST_ROOM.seconds())) / format.tick();
         Self {
-            changes,
-            min_gap: format.tick() as i64,
+            changes: resident_queue(ticks + 2, Default::default()),
+            tick: format.tick() as i64,
             lateness: None,
         }
     }
@@ -58,11 +61,14 @@ impl Schedule {
         self.changes.clear();
     }
 
-    pub fn add(&mut self, due: i64, settings: Settings) {
+    /// Changes that are close together are merged, which bounds how many can be waiting.
+    pub fn add(&mut self, now: i64, wait: i64, settings: Settings) {
+        let (due, room) = (now + wait, self.changes.capacity() as i64 - 1);
+        let min_gap = self.tick.max(wait / room + 1);
         self.lateness = Some(self.lateness(&settings));
         let full = self.changes.len() == self.changes.capacity();
         match self.changes.back_mut() {
-            Some((last_due, last)) if full || due - *last_due < self.min_gap => *last = settings,
+            Some((last_due, last)) if full || due - *last_due < min_gap => *last = settings,
             _ => self.changes.push_back((due, settings)),
         }
     }

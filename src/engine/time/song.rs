@@ -6,7 +6,7 @@ use super::grid::{Grid, Grids};
 use super::playhead::MAX_LAG_S;
 use super::transport::Transport;
 use crate::engine::controls::{Control, Resync};
-use crate::engine::dsp::{Format, LONG_AGO};
+use crate::engine::dsp::{Format, LONG_AGO, resident_queue};
 
 /// More than a position's rounding, and less than any seek.
 const JUMP_S: f64 = 0.002;
@@ -59,7 +59,13 @@ pub(crate) struct Song {
 impl Song {
     pub fn new(format: Format, max_latency_s: f64) -> Self {
         let wait_s = max_latency_s + f64::from(Control::Offset.spec().range().1) / 1000.0;
-        let marks = VecDeque::with_capacity(((wait_s + RECAPTURE_S) / MIN_GAP_S) as usize + 2);
+        let marks = resident_queue(
+            ((wait_s + RECAPTURE_S) / MIN_GAP_S) as usize + 2,
+            Mark {
+                frame: 0,
+                cause: Cause::Line,
+            },
+        );
         Self {
             format,
             grid: Grid::new(format),

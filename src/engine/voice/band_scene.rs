@@ -24,7 +24,7 @@ impl<'a> BandScene<'a> {
                 position: scene.aim.position / input.stride,
                 ..scene.aim
             },
-            limit: scene.input.limit_of(input.channels),
+            limit: scene.input.limit_before(input.followed().end()),
             ms: input.ms,
             is_neutral: scene.is_neutral(),
         }

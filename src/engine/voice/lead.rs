@@ -12,7 +12,7 @@ use super::scene::Scene;
 use super::smoother::Smoother;
 use super::splicer::{Reading, Splicer};
 use crate::engine::controls::{Method, Settings};
-use crate::engine::dsp::{Block, Format};
+use crate::engine::dsp::{Block, Format, Needs};
 use crate::engine::input::Input;
 use crate::engine::melody::Bend;
 use crate::engine::time::Aim;
@@ -76,6 +76,14 @@ impl Voice {
         };
         if own(&std::mem::replace(&mut self.settings, settings.in_effect())) != own(&self.settings)
         {
+            self.end_plan();
+            self.ratios.wake();
+        }
+    }
+
+    /// Leaves the pitch as it is for now, or takes up the shift again.
+    pub fn pause_shift(&mut self, is_paused: bool) {
+        if std::mem::replace(&mut self.ratios.is_paused, is_paused) != is_paused {
             self.end_plan();
             self.ratios.wake();
         }
@@ -151,6 +159,14 @@ impl Voice {
         }
         (self.aim, self.planned) = (aim, frames + spare_ticks * self.format.tick());
         reading
+    }
+
+    pub fn list_needs(&self, input: &Input, frames: usize, needs: &mut Needs) {
+        let len = frames.min(self.format.tick());
+        needs.add_all(&self.offsets);
+        self.blocks.iter().for_each(|it| needs.add_all(&it[..len]));
+        (self.splicer).list_needs(input, self.played..self.played + frames, needs);
+        self.smoother.list_needs(frames, needs);
     }
 
     /// Renders the next `len` frames of the plan into its blocks.

@@ -7,6 +7,9 @@ use crate::engine::dsp::interpolation::ratio_of;
 /// Rounds off a host's steps, and is several ticks, so that no tick overshoots.
 const SMOOTHING_MS: f64 = 5.0;
 
+/// The same for a shift that has paused in quiet spill. In Live it comes back within a period or two.
+const PAUSE_SMOOTHING_MS: f64 = 2.0;
+
 /// The fastest that a bend may move. Any faster is heard as a click.
 const BEND_SEMITONES_PER_MS: f64 = 0.5;
 /// This near its target, far below hearing, a shift goes onto it, so that neutral settings are
@@ -26,6 +29,9 @@ pub(crate) struct Ratios {
     formant: Eased,
     /// From 0 to 1: how much of the shift the splicer makes.
     carried: Eased,
+    /// Whether it is to make none for now, and a share that follows that.
+    pub is_paused: bool,
+    resumed: Eased,
     bend: f64,
     /// The bend at which every ratio has come to rest, so that none needs planning.
     steady: Option<f64>,
@@ -42,6 +48,8 @@ impl Ratios {
             pitch: Eased::default(),
             formant: Eased::default(),
             carried: Eased::default(),
+            is_paused: false,
+            resumed: Eased::default(),
             bend: 0.0,
             steady: None,
             format,
@@ -83,7 +91,8 @@ impl Ratios {
         // With the formants kept, the splicer is left the unvoiced sound, which has no pitch to shift.
         let carried = f64::from(!settings.keep_formants);
         let shift = ease(&mut self.pitch, settings.pitch.into()) + self.bend;
-        let speed = shift * ease(&mut self.carried, carried);
+        let resumed = f64::from(!self.is_paused);
+        let speed = shift * ease(&mut self.carried, carried) * (self.resumed).plan(resumed, 1.0 / (PAUSE_SMOOTHING_MS * ms), tick);
         let envelope = speed + ease(&mut self.formant, settings.formant.into());
         self.shift.plan(shift, tick, is_first);
         self.speed.plan(speed, tick, is_first);
@@ -93,12 +102,12 @@ impl Ratios {
         }
         self.envelope.plan(envelope, tick, is_first);
 
-        let is_still = [self.pitch.slope, self.formant.slope, self.carried.slope] == [0.0; 3]
+        let is_still = [self.pitch, self.formant, self.carried, self.resumed].map(|it| it.slope) == [0.0; 4]
             && [self.shift.slope, self.speed.slope, self.envelope.slope] == [0.0; 3];
         self.steady =
             (is_still && self.bend == bend && self.speed.value == self.speed.end).then_some(bend);
         self.top_speed = self.speed.value.max(self.speed.end);
-        let heading = carried * (f64::from(settings.pitch) + bend);
+        let heading = carried * resumed * (f64::from(settings.pitch) + bend);
         if heading > speed {
             self.top_speed = self.top_speed.max(ratio_of(heading));
         }
@@ -109,7 +118,7 @@ impl Ratios {
         if self.steady.is_some() {
             return;
         }
-        for eased in [&mut self.pitch, &mut self.formant, &mut self.carried] {
+        for eased in [&mut self.pitch, &mut self.formant, &mut self.carried, &mut self.resumed] {
             eased.advance(frames);
         }
         for ratio in [&mut self.shift, &mut self.speed, &mut self.envelope] {

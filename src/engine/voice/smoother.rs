@@ -7,7 +7,9 @@ use std::ops::Range;
 
 use super::resampler::{Path, Resampler};
 use super::scene::Scene;
-use crate::engine::dsp::{Block, Format, LANES, MAX_TICK, OnePole, Pull, Ring, padded, ramp};
+use crate::engine::dsp::{
+    Block, Format, MAX_TICK, Needs, OnePole, Pull, Ring, padded, ramp, whole,
+};
 use crate::engine::input::{Input, is_same_note};
 
 /// The first formant, and with it most of a voice's power, lies below this. The filter has one
@@ -37,52 +39,26 @@ const SAME_PLACE_MS: f64 = 0.04;
 
 #[derive(Clone, Copy, Default)]
 struct Neighbours {
-    /// In whole frames of output, and a part of one.
-    delay: (i64, f32),
-    past: f32,
-    /// Where the period to come is read in the input.
-    ahead: f64,
+    /// The whole frames of output back to the period before, which lies between two.
+    delay: i64,
+    /// Where the period to come is read in the input, if it is.
+    ahead: Option<f64>,
     path: Path,
-    future: f32,
 }
 
-impl Neighbours {
-    fn is_none(&self) -> bool {
-        self.past + self.future == 0.0
-    }
-
-    /// The two, for `len` frames that follow what has been `played`.
-    #[inline(always)]
-    fn pull<'a>(&self, played: &'a Ring<f32>, future: &'a [f32], len: usize) -> Pull<'a> {
-        // A straight line between two frames is near enough in the bass.
-        let earlier = self.past * self.delay.1;
-        Pull {
-            past: played.slice(played.end() - self.delay.0 - 1, padded(len) + 1),
-            future,
-            weights: [earlier, self.past - earlier, self.future],
-        }
-    }
-}
+/// Of the earlier and the later of those two frames, and of the period to come.
+type Weights = [f32; 3];
 
 struct Channel {
     played: Ring<f32>,
-    /// The distance to the neighbours, and its bass. Each starts with eight frames from before.
-    pulls: [f32; LANES + MAX_TICK],
-    bass: [f32; LANES + MAX_TICK],
-}
-
-impl Channel {
-    fn empty_filter(&mut self) {
-        self.pulls[..LANES].fill(0.0);
-        self.bass[..LANES].fill(0.0);
-    }
+    filter: OnePole,
 }
 
 pub(super) struct Smoother {
     channels: Box<[Channel]>,
-    filter: OnePole,
     /// Those that are fading out and in, the frames of the fade, and those that have passed.
     neighbours: [Neighbours; 2],
+    weights: [Weights; 2],
     step: f64,
     faded: usize,
     is_on: bool,
@@ -96,13 +72,12 @@ impl Smoother {
         let longest = (LONGEST_DELAY_MS * format.ms()) as usize;
         let channel = |_| Channel {
             played: Ring::new(longest + 2 * MAX_TICK, 2 * MAX_TICK),
-            pulls: [0.0; LANES + MAX_TICK],
-            bass: [0.0; LANES + MAX_TICK],
+            filter: OnePole::new(format.rate / (TAU * CORNER_HZ)),
         };
         Self {
             channels: (0..format.channels).map(channel).collect(),
-            filter: OnePole::new(format.rate / (TAU * CORNER_HZ)),
             neighbours: Default::default(),
+            weights: Default::default(),
             step: STEP_MS * format.ms(),
             faded: 0,
             is_on: false,
@@ -115,9 +90,9 @@ impl Smoother {
         if std::mem::take(&mut self.is_on) {
             for channel in &mut self.channels {
                 channel.played.clear();
-                channel.empty_filter();
+                channel.filter.clear();
             }
-            self.neighbours = Default::default();
+            (self.neighbours, self.weights) = Default::default();
         }
     }
 
@@ -125,37 +100,39 @@ impl Smoother {
     /// ticks after the first for which the plan is good.
     pub fn plan(&mut self, scene: &Scene, reader: f64, position: f64) -> usize {
         let skipped = scene.aim.speed / scene.ratio - 1.0;
-        if !self.is_on || self.faded as f64 >= self.step {
-            let was_empty = self.neighbours.iter().all(Neighbours::is_none);
+        if !self.is_on || self.faded as i64 as f64 >= self.step {
+            let was_empty = self.weights == [[0.0; 3]; 2];
             if skipped <= 0.0 && was_empty {
                 self.clear();
                 return usize::MAX;
             }
-            let old = self.neighbours[1];
-            let mut new = self
-                .choose(scene, reader, position, skipped)
-                .unwrap_or_default();
-            if old.future > 0.0 && (new.ahead - old.ahead).abs() < SAME_PLACE_MS * scene.ms {
+            let (old, chosen) = (
+                self.neighbours[1],
+                self.choose(scene, reader, position, skipped),
+            );
+            let (mut new, weights) = chosen.unwrap_or_default();
+            if (old.ahead.zip(new.ahead))
+                .is_some_and(|(a, b)| (a - b).abs() < SAME_PLACE_MS * scene.ms)
+            {
                 new.ahead = old.ahead;
             }
-            (self.neighbours, self.faded) = ([old, new], 0);
-            (self.is_on, self.is_idle) = (true, was_empty && new.is_none());
-            for channel in &mut self.channels {
-                if self.is_idle {
-                    channel.empty_filter();
+            (self.neighbours, self.weights) = ([old, new], [self.weights[1], weights]);
+            (self.is_on, self.is_idle, self.faded) = (true, was_empty && weights == [0.0; 3], 0);
+            for Channel { filter, .. } in &mut self.channels {
+                match self.is_idle {
+                    true => filter.clear(),
+                    false => filter.settle(),
                 }
-                // The tiny addend keeps a silent channel out of denormals.
-                channel.bass[..LANES]
-                    .iter_mut()
-                    .for_each(|x| *x = (*x + 1e-18) - 1e-18);
             }
         }
-        for it in self.neighbours.iter_mut().filter(|it| it.future > 0.0) {
-            // The pitch may have risen since it was chosen.
-            let start = it.ahead.min(scene.latest_start(scene.tick));
-            it.path = Path::new(start, scene.ratio, scene.ratio_slope);
+        for it in &mut self.neighbours {
+            if let Some(ahead) = it.ahead {
+                // The pitch may have risen since it was chosen.
+                let start = ahead.min(scene.latest_start(scene.tick));
+                it.path = Path::new(start, scene.ratio, scene.ratio_slope);
+            }
         }
-        scene.spare_ticks(self.step - self.faded as f64)
+        scene.spare_ticks(self.step - self.faded as i64 as f64)
     }
 
     fn choose(
@@ -164,13 +141,13 @@ impl Smoother {
         reader: f64,
         position: f64,
         skipped: f64,
-    ) -> Option<Neighbours> {
+    ) -> Option<(Neighbours, Weights)> {
         let (analysis, speed) = (&scene.input.analysis, scene.aim.speed);
         let voice = analysis
             .voice_at(position)
             .filter(|voice| voice.is_sure && skipped > 0.0)?;
         let least = (LEAST_DELAY_MS * scene.ms).max(scene.input.tick() + 2.0);
-        let periods = (least * scene.ratio / voice.period).ceil();
+        let periods = (whole(least * scene.ratio / voice.period) + 1) as f64;
         let (span, delay) = (periods * voice.period, periods * voice.period / scene.ratio);
         if delay >= (LONGEST_DELAY_MS * scene.ms).min(self.channels[0].played.end() as f64) {
             return None;
@@ -186,23 +163,41 @@ impl Smoother {
                 * even
                 * ((skipped / FULL_SKIPPED_SHARE).min(1.0) * near.min(1.0)) as f32
         };
-        let past = weight(voice.strength, power(here - delay * speed));
+        let past = PAST_SHARE * weight(voice.strength, power(here - delay * speed));
 
-        let periods = (periods * (1.0 + skipped)).round();
+        let periods = whole(periods * (1.0 + skipped) + 0.5) as f64;
         let reach = periods * voice.period;
-        let coming = analysis
-            .voice_at(reader + reach / 2.0)
-            .filter(|next| next.is_sure && is_same_note(next.period, voice.period))
-            .filter(|_| reader + reach + ROOM_MS * scene.ms < scene.limit);
-        Some(Neighbours {
-            delay: (delay as i64, (delay - delay as i64 as f64) as f32),
-            past: PAST_SHARE * past,
-            ahead: reader + coming.map_or(0.0, |next| periods * next.period),
-            future: coming.map_or(0.0, |next| {
-                FUTURE_SHARE * weight(next.strength, power(position + reach))
-            }),
+        let coming = (reader + reach + ROOM_MS * scene.ms < scene.limit)
+            .then(|| analysis.voice_at(reader + reach / 2.0))
+            .flatten()
+            .filter(|next| next.is_sure && is_same_note(next.period, voice.period));
+        let future = coming.map_or(0.0, |next| {
+            FUTURE_SHARE * weight(next.strength, power(position + reach))
+        });
+        let neighbours = Neighbours {
+            delay: whole(delay),
+            ahead: (coming.filter(|_| future > 0.0)).map(|next| reader + periods * next.period),
             path: Path::default(),
-        })
+        };
+        // A straight line between two frames is near enough in the bass.
+        let earlier = past * (delay - whole(delay) as f64) as f32;
+        Some((neighbours, [earlier, past - earlier, future]))
+    }
+
+    pub fn list_needs(&self, frames: usize, needs: &mut Needs) {
+        if self.is_on {
+            needs.add_all(&self.channels);
+            for Channel { played, .. } in &self.channels {
+                played.list(played.end(), frames, needs);
+                if !self.is_idle {
+                    played.list(
+                        played.end() - self.neighbours[1].delay - 8,
+                        frames + 16,
+                        needs,
+                    );
+                }
+            }
+        }
     }
 
     /// Smooths `len` frames, from `offset` into the plan.
@@ -217,35 +212,28 @@ impl Smoother {
         if !self.is_on {
             return;
         }
-        if self.is_idle {
-            for (block, Channel { played, .. }) in blocks.iter().zip(&mut self.channels) {
-                played.append(len, |slots| slots.copy_from_slice(&block[..len]));
-            }
-            return;
-        }
         let [old, new] = &self.neighbours;
-        let is_shared = old.future > 0.0 && old.ahead == new.ahead;
-        let reads = [old.future > 0.0, new.future > 0.0 && !is_shared];
+        let (is_shared, has_future) = (old.ahead == new.ahead, old.ahead.or(new.ahead).is_some());
+        let reads = [old.ahead.is_some(), new.ahead.is_some() && !is_shared];
         for side in (0..2).filter(|&side| reads[side]) {
             let (path, future) = (&self.neighbours[side].path, &mut self.futures[side]);
             resampler.read(input.history.channels(), path, offset, len, future);
         }
-        let (kernels, speed) = (resampler.kernels, self.step.recip() as f32);
         for (index, (block, channel)) in blocks.iter_mut().zip(&mut self.channels).enumerate() {
-            let Channel {
-                played,
-                pulls,
-                bass,
-            } = channel;
-            let own = &mut block[..padded(len)];
-            let sides = [
-                old.pull(played, &self.futures[0][index], len),
-                new.pull(played, &self.futures[usize::from(!is_shared)][index], len),
-            ];
-            kernels.pull(&sides, speed, self.faded + offset, own, &mut pulls[LANES..]);
-            kernels.add_low_pass(&self.filter, pulls, bass, own);
-            pulls.copy_within(len..len + LANES, 0);
-            bass.copy_within(len..len + LANES, 0);
+            let (Channel { played, filter }, own) = (channel, &mut block[..padded(len)]);
+            if !self.is_idle {
+                let past =
+                    |it: &Neighbours| played.slice(played.end() - it.delay - 1, own.len() + 1);
+                let future = |side: usize| &self.futures[side][index][..];
+                let pull = Pull {
+                    pasts: [past(old), past(new)],
+                    futures: has_future.then(|| [future(0), future(usize::from(!is_shared))]),
+                    weights: &self.weights,
+                    speed: 1.0 / self.step as f32,
+                    offset: self.faded + offset,
+                };
+                resampler.kernels.pull(&pull, filter, len, own);
+            }
             played.append(len, |slots| slots.copy_from_slice(&own[..len]));
         }
     }
@@ -254,8 +242,8 @@ impl Smoother {
     pub fn advance(&mut self, frames: usize) {
         if self.is_on {
             self.faded += frames;
-            for it in self.neighbours.iter_mut().filter(|it| it.future > 0.0) {
-                it.ahead = it.path.position_after(frames);
+            for it in &mut self.neighbours {
+                it.ahead = it.ahead.map(|_| it.path.position_after(frames));
             }
         }
     }

@@ -12,6 +12,7 @@ use clap_sys::audio_buffer::clap_audio_buffer;
 use super::gestures::Gestures;
 use super::params::{self, Change};
 use super::{MainThread, Shared};
+use crate::LookAhead;
 use crate::engine::time::Transport;
 use crate::keyboard::{Address, Message};
 use crate::plugin::buffers::{self, Buffers, Buses, Spare};
@@ -60,7 +61,12 @@ impl<'a> PluginAudioProcessor<'a, Shared, MainThread<'a>> for AudioThread<'a> {
     ) -> Result<Self, PluginError> {
         instance.set_rate(config.sample_rate);
         let layout = LAYOUTS[main.layout.get()];
-        let processor = Processor::new(instance.clone(), layout);
+        // An Audio Unit is not activated again for a new latency.
+        let room = match main.is_audio_unit {
+            true => LookAhead::Long,
+            false => instance.room(),
+        };
+        let processor = Processor::new(instance.clone(), layout, room);
         let latency = processor.latency();
         main.announce_latency(latency);
         Ok(Self {

@@ -136,7 +136,8 @@ impl IComponentTrait for Vst3 {
             self.is_processing.store(false, SeqCst);
             drop(lock(&self.processor).take());
             if active != 0 {
-                let processor = Processor::new(self.instance.clone(), self.buses.layout());
+                let (layout, room) = (self.buses.layout(), self.instance.room());
+                let processor = Processor::new(self.instance.clone(), layout, room);
                 let spare = Spare::new(self.longest_block.load(SeqCst));
                 *lock(&self.processor) = Some((processor, spare));
                 self.handler.update();

@@ -5,6 +5,8 @@
 pub mod browser;
 mod change;
 mod desk;
+#[cfg(feature = "tests")]
+mod direct;
 mod insert;
 mod parameters;
 mod play;
@@ -28,6 +30,8 @@ use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
 pub use change::{Action, Change};
+#[cfg(feature = "tests")]
+pub use direct::Direct;
 pub use insert::{Desk, Edit, Insert, Layout, Record, Size, Told};
 pub use parameters::Parameter;
 use requests::{Host, Listener, Requests};

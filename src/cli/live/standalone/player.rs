@@ -22,7 +22,11 @@ impl Player {
         // The plugin would pass the voice on untouched at a rate that the engine does not take.
         Format::new(rate, 1)?;
         instance.set_rate(rate.into());
-        Ok(Self(Processor::new(instance.clone(), MONO_TO_STEREO)))
+        Ok(Self(Processor::new(
+            instance.clone(),
+            MONO_TO_STEREO,
+            crate::LookAhead::Long,
+        )))
     }
 
     /// Turns the microphone's sound in `left` into both sides. `side_chain` may be empty. Each

@@ -3,16 +3,32 @@
 //!
 //! May use: nothing.
 
+mod fetch;
 mod lanes;
+mod line;
 mod loops;
 mod operands;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use lanes::LANES;
-pub(crate) use operands::{
-    Fade, Line, MAX_TAPS, OnePole, PHASE_BITS, Pull, UNITS_PER_PHASE, Walk, padded,
-};
+pub(crate) use fetch::{LINE_BYTES, cycles, fetch, fetch_line};
+pub(crate) use line::{Line, rounded};
+pub(crate) use operands::{Fade, LANES, MAX_TAPS, OnePole, PHASE_BITS, Pull, Walk, padded};
+
+/// `x as i64` for any `x` that fits. On x86 that takes seven instructions to serve the others.
+#[inline(always)]
+pub(crate) fn whole(x: f64) -> i64 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every such processor has SSE2.
+    unsafe {
+        use std::arch::x86_64::{_mm_cvttsd_si64, _mm_set_sd};
+        _mm_cvttsd_si64(_mm_set_sd(x))
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    {
+        x as i64
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Kernels {
@@ -41,15 +57,21 @@ impl Kernels {
             // SAFETY: the flag is set only where both features were detected.
             return unsafe { wide(plain) };
         }
-        plain()
+        narrow(plain)
     }
+}
+
+#[cfg_attr(target_arch = "x86_64", cold, inline(never))]
+#[cfg_attr(not(target_arch = "x86_64"), inline(always))]
+fn narrow<R>(plain: impl FnOnce() -> R) -> R {
+    plain()
 }
 
 macro_rules! kernels {
     ($($(#[$doc:meta])* fn $name:ident($($arg:ident: $type:ty),*) $(-> $result:ty)?;)+) => {
         impl Kernels {$(
             $(#[$doc])*
-            #[inline]
+            #[inline(always)]
             pub fn $name(self, $($arg: $type),*) $(-> $result)? {
                 #[cfg(target_arch = "x86_64")]
                 if self.avx2 {
@@ -70,7 +92,15 @@ macro_rules! kernels {
                     neon($($arg),*)
                 }
                 #[cfg(not(target_arch = "aarch64"))]
-                loops::$name::<lanes::portable::Portable>($($arg),*)
+                {
+                    // Out of line, so that no caller has its code to step over or to prepare for.
+                    #[cold]
+                    #[inline(never)]
+                    fn portable($($arg: $type),*) $(-> $result)? {
+                        loops::$name::<lanes::portable::Portable>($($arg),*)
+                    }
+                    portable($($arg),*)
+                }
             }
         )+}
     };
@@ -83,31 +113,31 @@ kernels! {
     fn dot_and_energy(a: &[f32], b: &[f32]) -> [f32; 2];
     /// The sum of `values`, and that of their squares.
     fn sum_and_energy(values: &[f32]) -> [f32; 2];
+    /// Copies `values`, with 0 for each whose size is not within `sizes`. Returns whether any is. The
+    /// square of either size is a normal number.
+    fn copy_within_range(values: &[f32], sizes: [f32; 2], out: &mut [f32]) -> bool;
     /// `out[i]` is the dot product of `pattern` and `signal[i..]`. `out` is [`padded`].
     fn correlate(pattern: &[f32], signal: &[f32], out: &mut [f32]);
     /// `out[i]` is the dot product of `filter` and `signal[i * stride..]`. `filter` and `out` are
     /// [`padded`].
     fn decimate(filter: &[f32], signal: &[f32], stride: usize, out: &mut [f32]);
-    /// Filters `input` into `low`, and adds that to `out`, which is [`padded`]. Each of the first two
-    /// starts with its eight values from before.
-    fn add_low_pass(filter: &OnePole, input: &[f32], low: &mut [f32], out: &mut [f32]);
     /// Blends `old` into `new`, which are [`padded`], start `offset` frames into the fade, and share
     /// a DC offset that is not lifted.
     fn crossfade(fade: &Fade, dc: f32, offset: usize, old: &[f32], new: &mut [f32]);
     /// Adds `grain` to `out`, which is [`padded`], under a window that falls smoothly from 1 to 0 at
     /// 1 from its centre. The first value lies at `first`, and each is `step` on.
     fn add_windowed(grain: &[f32], first: f32, step: f32, out: &mut [f32]);
-    /// The weighted distances from `own` to the sounds of the first pull, in a straight fade to those
-    /// of the second. The fade has a `speed` per frame, and began `offset` ago. `out` is [`padded`].
-    fn pull(pulls: &[Pull; 2], speed: f32, offset: usize, own: &[f32], out: &mut [f32]);
+    /// Adds to `len` frames of `own`, which is [`padded`], its weighted distances to other sounds,
+    /// through `filter`.
+    fn pull(pull: &Pull, filter: &mut OnePole, len: usize, own: &mut [f32]);
     /// Lists the index of each value over `floor` that is higher than the next and no lower than the
     /// one before, as far as `out` has room, and returns their number.
     fn peaks(values: &[f32], floor: f32, out: &mut [u16]) -> usize;
     /// Filters `signal` at each step of `walk`. `table` has a filter for each phase, and `out` is
     /// [`padded`].
-    fn interpolate(table: &[Line], signal: &[f32], walk: Walk, out: &mut [f32]);
+    fn interpolate(table: &[Line], signal: &[f32], walk: &Walk, out: &mut [f32]);
     /// The same for two channels, which share the work of finding each filter.
-    fn interpolate_pair(table: &[Line], signals: [&[f32]; 2], walk: Walk, outs: [&mut [f32]; 2]);
+    fn interpolate_pair(table: &[Line], signals: [&[f32]; 2], walk: &Walk, outs: [&mut [f32]; 2]);
     /// The same at `origin` plus each of `positions`, which are in a [`Walk`]'s units.
     fn interpolate_at(table: &[Line], signal: &[f32], origin: i64, positions: &[i64], out: &mut [f32]);
     /// The same at the signal's own speed, where the phase of `position` serves every frame.

@@ -1,29 +1,21 @@
 //! What the kernels take, besides signals.
 
-use super::lanes::LANES;
+/// The floats in an AVX2 register, or in two of NEON's.
+pub(crate) const LANES: usize = 8;
 
 /// An interpolation table has a filter for each 2^-PHASE_BITS of a frame. With straight lines
 /// between them, 64 are about as clean as the stop band, and few enough to stay in the cache.
 pub(crate) const PHASE_BITS: u32 = 6;
 
-/// Eight [`Line`]s, which is the longest filter that the kernels unroll.
-pub(crate) const MAX_TAPS: usize = 64;
+/// The same for the places between two phases that are told apart.
+pub(crate) const PLACE_BITS: u32 = 14;
 
-/// In a [`Walk`]'s units.
-pub(crate) const UNITS_PER_PHASE: u32 = 1 << (32 - PHASE_BITS);
+/// Eight lines, which is the longest filter that the kernels unroll.
+pub(crate) const MAX_TAPS: usize = 64;
 
 /// The length to give a kernel's output so that it covers `len` values.
 pub(crate) const fn padded(len: usize) -> usize {
     len.next_multiple_of(LANES)
-}
-
-/// Eight taps of an interpolation filter, and how they change per unit of a [`Walk`] up to the
-/// next phase. It fills one cache line.
-#[derive(Clone, Copy, Debug)]
-#[repr(C, align(64))]
-pub(crate) struct Line {
-    pub weights: [f32; LANES],
-    pub slopes: [f32; LANES],
 }
 
 /// A steadily accelerating read position, in 2^-32 of a frame. Whole numbers make it come out the
@@ -51,16 +43,6 @@ impl Walk {
     }
 }
 
-/// The table's filter for a [`Walk`]'s position, and the units by which the position is past it.
-#[inline(always)]
-pub(crate) fn phase(position: i64) -> (usize, i32) {
-    let fraction = position as u32;
-    (
-        (fraction / UNITS_PER_PHASE) as usize,
-        (fraction % UNITS_PER_PHASE) as i32,
-    )
-}
-
 /// The shape of a crossfade.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Fade {
@@ -75,31 +57,50 @@ pub(crate) struct Fade {
     pub straightness: f32,
 }
 
-/// Sounds that another is drawn towards.
-#[derive(Clone, Copy)]
+/// The sounds that another is drawn towards, in a straight fade from the first set to the second.
 pub(crate) struct Pull<'a> {
-    /// It is a frame longer, since it is read between two.
-    pub past: &'a [f32],
-    pub future: &'a [f32],
+    /// Each is a frame longer, since it is read between two.
+    pub pasts: [&'a [f32]; 2],
+    /// None where their weights are 0.
+    pub futures: Option<[&'a [f32]; 2]>,
     /// Of the earlier and the later of those two frames, and of the future.
-    pub weights: [f32; 3],
+    pub weights: &'a [[f32; 3]; 2],
+    /// Of the fade: its progress in a frame, and the frames since it began.
+    pub speed: f32,
+    pub offset: usize,
 }
 
 /// A low-pass filter of one pole.
 pub(crate) struct OnePole {
-    /// The start of its impulse response.
-    pub response: [f32; LANES],
-    /// The share of an output that is left eight frames later.
-    pub kept: f32,
+    /// The share of an output that is left 1, 2, 4 and 8 frames later.
+    pub(super) shares: [f32; 4],
+    /// The newest of each.
+    pub(super) inputs: [f32; LANES],
+    pub(super) outputs: [f32; LANES],
 }
 
 impl OnePole {
     /// For a time constant in frames.
     pub fn new(frames: f64) -> Self {
-        let left = |n: usize| (-(n as f64) / frames).exp();
         Self {
-            response: std::array::from_fn(|n| (left(n) - left(n + 1)) as f32),
-            kept: left(LANES) as f32,
+            shares: [1.0, 2.0, 4.0, 8.0].map(|later: f64| (-later / frames).exp() as f32),
+            inputs: [0.0; LANES],
+            outputs: [0.0; LANES],
         }
+    }
+
+    /// That on each input.
+    #[inline(always)]
+    pub(super) fn gain(&self) -> f32 {
+        1.0 - self.shares[0]
+    }
+
+    pub fn clear(&mut self) {
+        (self.inputs, self.outputs) = Default::default();
+    }
+
+    /// Keeps a silence from decaying into denormals, if it is called every few milliseconds.
+    pub fn settle(&mut self) {
+        self.outputs = self.outputs.map(|x| (x + 1e-18) - 1e-18);
     }
 }

@@ -128,11 +128,17 @@ fn peaks_are_the_local_maxima_over_the_floor() {
 fn interpolate_blends_the_two_nearest_filters() {
     for kernels in builds() {
         for lines in 2..=8 {
-            let line = |seed| Line {
-                weights: noise(8, seed).try_into().unwrap(),
-                slopes: std::array::from_fn(|k| noise(8, !seed)[k] / UNITS_PER_PHASE as f32),
+            let filter = |phase: usize| {
+                rounded(&Vec::from_iter(
+                    noise(8 * lines, phase as u64).into_iter().map(f64::from),
+                ))
             };
-            let table: Vec<Line> = (0..(lines as u64) << PHASE_BITS).map(line).collect();
+            let table = (0..1 << PHASE_BITS).flat_map(|phase| {
+                let [before, after] = [phase, phase + 1].map(filter);
+                (0..lines)
+                    .map(move |n| Line::between(&before.as_chunks().0[n], &after.as_chunks().0[n]))
+            });
+            let table = Vec::from_iter(table);
             let (signal, other) = (noise(300, 2), noise(300, 3));
             let walk = Walk {
                 position: 12_345_678_901,
@@ -140,8 +146,8 @@ fn interpolate_blends_the_two_nearest_filters() {
                 acceleration: 7_777_777,
             };
             let [mut alone, mut left, mut right] = [[0.0; 88]; 3];
-            kernels.interpolate(&table, &signal, walk, &mut alone);
-            kernels.interpolate_pair(&table, [&signal, &other], walk, [&mut left, &mut right]);
+            kernels.interpolate(&table, &signal, &walk, &mut alone);
+            kernels.interpolate_pair(&table, [&signal, &other], &walk, [&mut left, &mut right]);
             assert_eq!(left, alone);
             let positions: Vec<i64> = (0..88).map(|n| walk.after(n).position - 99).collect();
             kernels.interpolate_at(&table, &signal, 99, &positions, &mut alone);
@@ -152,7 +158,7 @@ fn interpolate_blends_the_two_nearest_filters() {
                 acceleration: 0,
             };
             let [mut walked, mut delayed] = [[0.0; 88]; 2];
-            kernels.interpolate(&table, &signal, still, &mut walked);
+            kernels.interpolate(&table, &signal, &still, &mut walked);
             kernels.delay(&table, &signal, still.position, &mut delayed);
             assert_near(&delayed, walked);
             kernels.add_delayed(&table, &signal, still.position, -0.25, &mut delayed);
@@ -161,18 +167,15 @@ fn interpolate_blends_the_two_nearest_filters() {
             for (left, right) in left.into_iter().zip(right) {
                 let frames = position / Walk::FRAME as f64;
                 let phase = frames.fract() * f64::from(1 << PHASE_BITS);
-                let blend = |line: &Line| {
-                    std::array::from_fn::<_, 8, _>(|k| {
-                        line.weights[k]
-                            + phase.fract() as f32 * UNITS_PER_PHASE as f32 * line.slopes[k]
-                    })
-                };
-                let filter: Vec<f32> = table[lines * phase as usize..][..lines]
-                    .iter()
-                    .flat_map(blend)
-                    .collect();
-                assert_is_dot(left, &filter, &signal[frames as usize..]);
-                assert_is_dot(right, &filter, &other[frames as usize..]);
+                let [before, after] = [0, 1].map(|next| noise(8 * lines, phase as u64 + next));
+                for (got, signal) in [(left, &signal), (right, &other)] {
+                    let taps = before.iter().zip(&after).zip(&signal[frames as usize..]);
+                    let want: f32 = taps
+                        .map(|((a, b), x)| (a + (b - a) * phase.fract() as f32) * x)
+                        .sum();
+                    // The taps are rounded, and these differ far more than a real filter's.
+                    assert!((got - want).abs() < 2e-4, "{got} is not {want}");
+                }
                 position += step;
                 step += walk.acceleration as f64;
             }
@@ -230,43 +233,72 @@ fn add_windowed_adds_a_grain_under_a_smooth_window() {
 }
 
 #[test]
-fn pull_fades_from_one_weighted_distance_to_another() {
-    for kernels in builds() {
-        let ([own, a, b, c, d], mut out) = ([1, 2, 3, 4, 5].map(|seed| noise(65, seed)), [0.0; 64]);
-        let pulls = [(&a, &b, [0.1, 0.2, 0.15]), (&c, &d, [0.3, 0.05, 0.4])].map(
-            |(past, future, weights)| Pull {
-                past,
-                future,
-                weights,
-            },
-        );
-        kernels.pull(&pulls, 0.02, 7, &own, &mut out);
+fn pull_adds_the_bass_of_a_fade_from_one_weighted_distance_to_another() {
+    let [own, a, b, c, d] = [1, 2, 3, 4, 5].map(|seed| noise(73, seed));
+    for (kernels, future) in builds().into_iter().flat_map(|it| [(it, 0.0), (it, 0.3)]) {
+        let weights = &[[0.1, 0.2, future], [0.3, 0.05, future / 2.0]];
+        let in_pieces = |ends: &[usize]| {
+            let (mut filter, mut out) = (OnePole::new(5.5), Vec::new());
+            for &end in ends {
+                let (start, len) = (out.len(), end - out.len());
+                let pull = Pull {
+                    pasts: [&a[start..], &b[start..]],
+                    futures: (future > 0.0).then_some([&c[start..], &d[start..]]),
+                    weights,
+                    speed: 0.02,
+                    offset: 7 + start,
+                };
+                let mut piece = own[start..][..padded(len)].to_vec();
+                kernels.pull(&pull, &mut filter, len, &mut piece);
+                out.extend(&piece[..len]);
+            }
+            out
+        };
+        let (mut bass, kept) = (0.0, f32::exp(-1.0 / 5.5));
         let plain = |n: usize| {
-            let [old, new] = pulls.map(|pull| {
-                let sounds = [pull.past[n], pull.past[n + 1], pull.future[n]];
+            let [old, new] = [(&a, &c, 0), (&b, &d, 1)].map(|(past, future, side)| {
+                let sounds = [past[n], past[n + 1], future[n]];
                 (0..3)
-                    .map(|k| pull.weights[k] * (sounds[k] - own[n]))
+                    .map(|k| weights[side][k] * (sounds[k] - own[n]))
                     .sum::<f32>()
             });
-            old + (new - old) * ((n + 7) as f32 * 0.02).min(1.0)
+            let distance = old + (new - old) * ((n + 7) as f32 * 0.02).min(1.0);
+            bass = distance + (bass - distance) * kept;
+            own[n] + bass
         };
-        assert_near(&out, (0..64).map(plain));
+        assert_near(&in_pieces(&[64]), (0..64).map(plain));
+        assert_eq!(in_pieces(&[3, 4, 20, 33, 64]), in_pieces(&[64]));
     }
 }
 
 #[test]
-fn add_low_pass_adds_what_one_pole_gives() {
+fn copy_within_range_leaves_out_what_is_not() {
+    let odd = [f32::NAN, f32::INFINITY, -2e6, 1e-16, -1e-40, -0.0];
     for kernels in builds() {
-        let (input, before, kept) = (noise(80, 1), noise(80, 2), f32::exp(-1.0 / 5.5));
-        let mut state = 0.0;
-        let plain = Vec::from_iter(input.iter().map(|x| {
-            state = x + (state - x) * kept;
-            state
-        }));
-        // From the middle, with what came before.
-        let (mut low, mut out) = ([&plain[16..24], &[9.0; 56]].concat(), before[24..].to_vec());
-        kernels.add_low_pass(&OnePole::new(5.5), &input[16..], &mut low, &mut out);
-        assert_near(&low, plain[16..].iter().copied());
-        assert_near(&out, (24..80).map(|n| before[n] + plain[n]));
+        let places = [5, 8, 37]
+            .into_iter()
+            .flat_map(|len| (0..len).map(move |at| (len, at)));
+        for ((len, place), x) in places.flat_map(|place| [1e-15, -1e6, 0.0].map(|x| (place, x))) {
+            let (mut values, mut out) = (
+                Vec::from_iter(odd.into_iter().cycle().take(len)),
+                vec![9.0; len],
+            );
+            values[place] = x;
+            assert_eq!(
+                kernels.copy_within_range(&values, [1e-15, 1e6], &mut out),
+                x != 0.0
+            );
+            assert_eq!(
+                out,
+                Vec::from_iter((0..len).map(|n| if n == place { x } else { 0.0 }))
+            );
+        }
+    }
+}
+
+#[test]
+fn whole_is_a_cast() {
+    for x in [0.0, 0.9, -0.9, 1.0, -7.5, 4.2e15, -4.2e15] {
+        assert_eq!(whole(x), x as i64);
     }
 }

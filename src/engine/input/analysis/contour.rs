@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::guide::Guide;
 use super::pitch::{self, CANDIDATES, Candidates, Estimate, HOPS};
 use super::{FAINT_VOICE, Voicing, is_same_note};
-use crate::engine::dsp::{Earlier, Ring, ramp, rough};
+use crate::engine::dsp::{Earlier, Needs, Ring, ramp, rough, whole};
 
 /// Each candidate, and then no voice.
 const STATES: usize = CANDIDATES + 1;
@@ -64,7 +64,7 @@ impl Hop {
 pub(crate) struct Contour {
     /// One per hop. Where the line has no voice, it is the best candidate, and is not sure.
     line: Ring<Voicing>,
-    open: [Hop; OPEN_HOPS],
+    open: Box<[Hop; OPEN_HOPS]>,
     /// For each of the newest states, the score of the best line that ends there.
     scores: [f32; STATES],
     octaves: [f32; CANDIDATES],
@@ -94,13 +94,19 @@ impl Contour {
     pub(super) fn restart(&mut self, guide: &Guide, earlier: Earlier) {
         let hop = guide.samples.end() / pitch::hop(guide) as i64;
         self.line.go_on_from(hop, earlier, Voicing::default());
-        (self.open, self.octaves, self.recent) = Default::default();
+        (*self.open, self.octaves, self.recent) = Default::default();
         self.scores = VOICELESS_SCORES;
     }
 
     /// Keeps the line around `frame` for ever.
     pub fn keep(&mut self, frame: i64) {
         self.line.keep((frame as f64 * self.hops_per_frame) as i64);
+    }
+
+    pub fn list_needs(&self, needs: &mut Needs) {
+        let end = self.line.end();
+        self.line.list(end - 6, 7, needs);
+        needs.add(&self.open[(end as usize + OPEN_HOPS - 1) % OPEN_HOPS], 2);
     }
 
     /// The frame up to which the line is drawn for good.
@@ -123,16 +129,16 @@ impl Contour {
     /// do, but is not sure.
     #[inline]
     pub fn voice_at(&self, frame: f64) -> Option<Voicing> {
-        let at = |place: f64| self.line.at((place as i64).min(self.line.end() - 1));
+        let at = |place: f64| self.line.at(whole(place).min(self.line.end() - 1));
         let start = frame * self.hops_per_frame + (HOPS / 2 - 1) as f64;
         let near = at(start);
-        if start as i64 >= self.line.end() - 1 {
+        if whole(start) >= self.line.end() - 1 {
             return (near.is_sure || near.strength > FAINT_VOICE).then_some(near);
         }
         // A window is compared with the sound a period before it.
         let period = select_unpredictable(near.is_sure, near.period, self.recent);
         let place = start + period / 2.0 * self.hops_per_frame;
-        let (a, b, part) = (at(place), at(place + 1.0), place - place as i64 as f64);
+        let (a, b, part) = (at(place), at(place + 1.0), place - whole(place) as f64);
         let nearest = if part < 0.5 { a } else { b };
         if a.is_sure && b.is_sure && is_same_note(a.period, b.period) {
             Some(Voicing {

@@ -15,6 +15,9 @@ use crate::engine::dsp::{Earlier, Format, Ring};
 const FIRST_CONSONANT_S: f64 = 0.12;
 /// The same after a word.
 const LAST_CONSONANT_S: f32 = 0.1;
+/// Once the singer has been gone for this long, which is more than a gap within a word, sound under
+/// the threshold is left alone.
+const QUIET_S: f32 = 0.25;
 /// A dying note is followed to 9 dB under the threshold, which is deeper than a vibrato's dips.
 const DYING_POWER_RATIO: f32 = 0.125;
 /// And for this long, which is over a cycle of any vibrato. The band may be playing the same note.
@@ -33,6 +36,16 @@ pub(super) enum Verdict {
     Spill,
 }
 
+/// What a tick holds.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Source {
+    #[default]
+    Singer,
+    Spill,
+    /// Spill that [is quiet](Gate::is_quiet).
+    Quiet,
+}
+
 pub(crate) struct Gate {
     /// 0 for any.
     least_power: f32,
@@ -44,7 +57,7 @@ pub(crate) struct Gate {
     soft_s: f32,
     absent_s: f32,
     /// For each tick since it was switched on.
-    pub(super) spills: Ring<bool>,
+    pub(super) spills: Ring<Source>,
     format: Format,
 }
 
@@ -76,13 +89,27 @@ impl Gate {
 
     pub(super) fn restart(&mut self, tick: i64, earlier: Earlier) {
         (self.period, self.absent_s) = (None, f32::INFINITY);
-        self.spills.go_on_from(tick, earlier, false);
+        self.spills.go_on_from(tick, earlier, Source::Singer);
     }
 
     /// Whether the sound at `frame`, or the newest, is anything but the singer's.
     pub fn is_spill(&self, frame: f64) -> bool {
-        let tick = || self.format.tick_of(frame).min(self.spills.end() - 1);
-        self.is_on() && self.spills.at(tick())
+        self.is_on() && self.source(frame) != Source::Singer
+    }
+
+    /// Whether it is quiet too, and so need not be shifted.
+    pub fn is_quiet_at(&self, frame: f64) -> bool {
+        self.is_on() && self.source(frame) == Source::Quiet
+    }
+
+    fn source(&self, frame: f64) -> Source {
+        (self.spills).at(self.format.tick_of(frame).min(self.spills.end() - 1))
+    }
+
+    /// Whether the next estimate, with this `power`, is under the threshold in a pause. Its pitch then
+    /// makes no difference.
+    pub(super) fn is_quiet(&self, power: f32) -> bool {
+        power < self.least_power && self.absent_s > QUIET_S
     }
 
     /// Takes in the estimate that ends with tick `end`, while it is on. Every period that is not
@@ -90,6 +117,7 @@ impl Gate {
     pub(super) fn judge(&mut self, heard: &mut Heard, end: i64) -> Verdict {
         let tick = self.format.tick() as i64;
         let seconds = (((end - self.spills.end()) * tick) as f64 / self.format.rate) as f32;
+        let is_quiet = self.is_quiet(heard.power);
         let was_absent = self.absent_s > LAST_CONSONANT_S;
         self.absent_s = match self.sift(heard, seconds) {
             true => 0.0,
@@ -102,8 +130,13 @@ impl Gate {
             (true, _) => (early, Verdict::Entrance(early * tick)),
             _ => (0, Verdict::Singer),
         };
+        let source = match is_absent {
+            true if is_quiet => Source::Quiet,
+            true => Source::Spill,
+            false => Source::Singer,
+        };
         for tick in (self.spills.end() - back).max(self.spills.first())..end {
-            self.spills.set(tick, is_absent);
+            self.spills.set(tick, source);
         }
         verdict
     }

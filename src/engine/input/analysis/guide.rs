@@ -2,8 +2,9 @@
 //! does not grow with the sample rate or the number of channels.
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
-use crate::engine::dsp::{Earlier, Format, Kernels, MOST_PLAN_TICKS, Ring, padded};
+use crate::engine::dsp::{Earlier, Format, Kernels, Ring, Shared, padded};
 use crate::engine::input::history::WINDOW_S;
 
 /// The lowest rate that the engine takes, and still four samples to the highest voice's period.
@@ -17,20 +18,23 @@ pub(crate) const MAX_GUIDE_PER_TICK: usize = 24;
 /// resolve.
 const LOW_PASS_GUIDE_SAMPLES: usize = 4;
 
+/// In samples: the 5 ms from one estimate to the next, and a tick, at the highest rate.
+const MOST_AT_ONCE: usize = padded(60 + MAX_GUIDE_PER_TICK + 2);
+
 pub(crate) struct Guide {
     /// Sample `n` is centred on frame `n * stride`.
     pub samples: Ring<f32>,
     pub stride: usize,
     pub rate: f64,
     pub kernels: Kernels,
-    low_pass: Box<[f32]>,
-    smooth: [f32; MOST_PLAN_TICKS * MAX_GUIDE_PER_TICK],
+    low_pass: Arc<[f32]>,
     offset: f32,
     offset_speed: f32,
 }
 
 impl Guide {
     pub fn new(format: Format, seconds: f64) -> Self {
+        static BY_RATE: Shared<f64, f32> = Shared::new();
         let stride = (format.rate / NOMINAL_RATE_HZ).round() as usize;
         let rate = format.rate / stride as f64;
         let width = LOW_PASS_GUIDE_SAMPLES * stride;
@@ -46,8 +50,7 @@ impl Guide {
             stride,
             rate,
             kernels: Kernels::fastest(),
-            low_pass: (0..padded(width)).map(|n| hann(n) as f32).collect(),
-            smooth: [0.0; _],
+            low_pass: BY_RATE.get(format.rate, || (0..padded(width)).map(|n| hann(n) as f32).collect()),
             offset: 0.0,
             offset_speed: (2.0 * PI * LOW_CUT_HZ / rate) as f32,
         }
@@ -71,14 +74,14 @@ impl Guide {
         last * self.stride as i64 + self.low_pass.len() as i64
     }
 
-    /// Takes in `audio` up to frame `end`, which is at most an estimate, and so a plan, further on.
+    /// Takes in `audio` up to frame `end`, which is at most an estimate further on.
     pub fn update(&mut self, audio: &Ring<f32>, end: i64) {
         let first = self.samples.end() - LOW_PASS_GUIDE_SAMPLES as i64 / 2;
         let count = (self.samples_by(end) - self.samples.end()).max(0) as usize;
         let len = padded(count) * self.stride + self.low_pass.len();
         let (signal, smooth) = (
             audio.slice(first * self.stride as i64, len),
-            &mut self.smooth,
+            &mut [0.0; MOST_AT_ONCE],
         );
         (self.kernels).decimate(
             &self.low_pass,

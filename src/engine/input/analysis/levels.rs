@@ -1,7 +1,7 @@
 //! The power of each tick, the loudest channel, and each channel's DC offset. Whatever changes the
 //! gain quickly has to leave an offset alone, or would turn it into sound.
 
-use crate::engine::dsp::{Format, Kernels};
+use crate::engine::dsp::{Format, Kernels, Needs};
 use crate::engine::input::history::History;
 
 /// The time over which channels are compared: many periods, and less than a syllable.
@@ -64,6 +64,11 @@ impl Levels {
         self.offsets.fill(0.0);
         self.channels.fill(Channel::default());
         (self.loudest, self.weight, self.peak) = (0, 1.0 / QUIET_POWER, 0.0);
+    }
+
+    pub fn list_needs(&self, needs: &mut Needs) {
+        needs.add_all(&self.channels);
+        needs.add_all(&self.offsets);
     }
 
     /// Takes in the tick from frame `start`, and returns the power of its loudest channel.

@@ -42,7 +42,9 @@ impl Onsets {
         let (tick, last) = (powers.end(), self.as_of(powers.end()));
         let leaps = |before: &f32| power > (LEAP_POWER_RATIO * before).max(QUIETEST_POWER);
         let before = || powers.slice(tick - self.before, self.before as usize);
-        let is_new = tick - last > self.before && before().iter().rev().all(leaps);
+        let is_new = leaps(&powers.at(tick - 1))
+            && tick - last > self.before
+            && before().iter().rev().all(leaps);
         self.latest.push(if is_new { tick } else { last });
     }
 }

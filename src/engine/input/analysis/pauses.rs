@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::loudness::{LONGEST_CONSONANT_S, Sound};
-use crate::engine::dsp::Format;
+use crate::engine::dsp::{Format, Needs, resident_queue};
 
 /// A shorter gap is the closure of a consonant, and belongs to its word.
 const SHORTEST_S: f64 = 0.15;
@@ -59,9 +59,9 @@ pub(crate) struct Pauses {
 impl Pauses {
     pub(super) fn new(format: Format, seconds: f64) -> Self {
         let mut pauses = Self {
-            spans: VecDeque::with_capacity((seconds / SHORTEST_S) as usize + 2),
+            spans: resident_queue((seconds / SHORTEST_S) as usize + 2, 0..0),
             is_under_way: true,
-            recent: VecDeque::with_capacity(MOST_RECENT),
+            recent: resident_queue(MOST_RECENT, Level::default()),
             last_word: 0,
             last_sound: 0,
             breathed: 0,
@@ -79,6 +79,12 @@ impl Pauses {
         self.recent.clear();
         (self.last_word, self.last_sound, self.breathed, self.hissed) = Default::default();
         (self.hissing, self.is_under_way) = (0, true);
+    }
+
+    pub fn list_needs(&self, needs: &mut Needs) {
+        if let Some(span) = self.spans.back() {
+            needs.add(span, 1);
+        }
     }
 
     /// Whether one is under way, with no end in sight.
@@ -155,7 +161,8 @@ impl Pauses {
             self.is_under_way = true;
         }
         while (self.recent.pop_front_if(|it| now.frame - it.frame > breath)).is_some() {}
-        let dip = self.dips().next_back().filter(|&dip| dip < now.frame);
+        let dip = (now.power > now.room).then(|| self.dips().next_back());
+        let dip = dip.flatten().filter(|&dip| dip < now.frame);
         if let Some(span) = self.spans.back_mut().filter(|_| self.is_under_way) {
             span.end = dip.map_or(i64::MAX, |dip| dip.max(span.start));
         }

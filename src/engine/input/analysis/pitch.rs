@@ -5,8 +5,10 @@ use std::ops::Range;
 
 use super::guide::Guide;
 use super::{CLEAR_VOICE, HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ, SURE_VOICE, is_same_note};
-use crate::engine::dsp::{Kernels, Peak, padded, rough};
+use crate::engine::dsp::{Kernels, LANES, Needs, Peak, padded, rough};
 
+/// Those of the lowest voice, at the highest rate that a guide has.
+const MOST_LAGS: usize = padded((12_000.0 / LOWEST_PITCH_HZ) as usize + 3);
 /// An estimate is made this often, which is within Live's latency.
 const HOP_S: f64 = 0.005;
 /// The window is this many hops, which holds a period of all but the lowest fry. Each is correlated
@@ -89,16 +91,15 @@ pub(crate) struct PitchEstimator {
     kernels: Kernels,
     hop: usize,
     shortest: usize,
-    /// The hops so far.
+    /// The hops so far, and the newest of them that were passed over.
     count: i64,
-    /// The longest lags, which the next can do without.
-    skipped: usize,
-    /// These three run from the longest lag to lag 0.
+    passed: i64,
+    /// The longest lags, which each hop does without.
+    skipped: [usize; HOPS],
+    /// These two run from the longest lag to lag 0.
     products: [Box<[f32]>; HOPS],
     /// One over the root of each window's energy.
     scales: Box<[f32]>,
-    likeness: Box<[f32]>,
-    peaks: Box<[u16]>,
     /// The period of the last clear sound.
     recent: f32,
     rate: f32,
@@ -113,11 +114,10 @@ impl PitchEstimator {
             hop: hop(guide),
             shortest: (guide.rate / HIGHEST_PITCH_HZ) as usize - 1,
             count: 0,
-            skipped: 0,
+            passed: 0,
+            skipped: [0; HOPS],
             products: std::array::from_fn(|_| row()),
             scales: vec![f32::MAX; lags].into(),
-            likeness: row(),
-            peaks: vec![0; lags].into(),
             recent: 0.0,
             rate: guide.rate as f32,
         }
@@ -125,10 +125,18 @@ impl PitchEstimator {
 
     /// Forgets everything, and goes on from guide sample `at`.
     pub fn restart(&mut self, at: i64) {
-        (self.count, self.skipped) = (at / self.hop as i64, 0);
+        (self.count, self.skipped) = (at / self.hop as i64, [0; HOPS]);
         self.products.iter_mut().for_each(|row| row.fill(0.0));
         self.scales.fill(f32::MAX);
-        self.recent = 0.0;
+        (self.recent, self.passed) = (0.0, 0);
+    }
+
+    pub fn list_needs(&self, guide: &Guide, needs: &mut Needs) {
+        let (first, lags) = (self.first_lag(), self.scales.len());
+        for row in self.products.iter().chain([&self.scales]) {
+            needs.add_all(&row[first..]);
+        }
+        (guide.samples).list(guide.samples.end() - lags as i64, 2 * lags, needs);
     }
 
     /// The guide sample that the next estimate waits for.
@@ -136,25 +144,50 @@ impl PitchEstimator {
         (self.count + 1) * self.hop as i64
     }
 
-    /// Makes the estimate that is due. `power` gives that of the input during these frames.
-    pub(super) fn estimate(
-        &mut self,
-        guide: &Guide,
-        power: impl FnOnce(Range<i64>) -> f32,
-    ) -> Heard {
-        let (end, window, stride) = (self.due(), self.hop * HOPS, guide.stride as i64);
-        let energy = self.correlate(guide, end);
-        let mut candidates = self.choose();
+    /// The frames of the window that is due.
+    pub fn window(&self, guide: &Guide) -> Range<i64> {
+        let (end, stride) = (self.due(), guide.stride as i64);
+        (end - (self.hop * HOPS) as i64) * stride..end * stride
+    }
+
+    /// Passes over the estimate that is due, in which the input has this `power`.
+    pub(super) fn pass(&mut self, power: f32) -> Heard {
+        (self.count, self.passed) = (self.count + 1, self.passed + 1);
+        Heard {
+            candidates: Default::default(),
+            power,
+            bass_share: 1.0,
+        }
+    }
+
+    /// Correlates the hops that were passed over, as far as the next estimate reaches back to them.
+    #[cold]
+    fn catch_up(&mut self, guide: &Guide) {
+        let hops = (HOPS + self.scales.len() / self.hop) as i64;
+        self.skipped = [0; HOPS];
+        for back in (1..=std::mem::take(&mut self.passed).min(hops)).rev() {
+            self.correlate(guide, self.count - back, &mut []);
+        }
+    }
+
+    /// Makes the estimate that is due, in which the input has this `power`.
+    pub(super) fn estimate(&mut self, guide: &Guide, power: f32) -> Heard {
+        if self.passed > 0 {
+            self.catch_up(guide);
+        }
+        let likeness = &mut [0.0; MOST_LAGS][self.first_lag()..self.scales.len()];
+        let energy = self.correlate(guide, self.count, likeness);
+        let mut candidates = self.choose(likeness);
         // Under a fricative, the guide's band holds next to nothing, and what it holds is no voice.
-        let power = power((end - window as i64) * stride..end * stride);
-        let share = energy / (window as f32 * power);
+        let share = energy / ((self.hop * HOPS) as f32 * power);
         for candidate in &mut candidates {
             candidate.clarity *= (share / LEAST_VOICED_SHARE).min(1.0);
         }
         self.count += 1;
-        let (lags, best) = (self.likeness.len(), candidates[0]);
+        let (lags, best) = (self.scales.len(), candidates[0]);
         let needed = padded((RIVAL_PERIODS * best.period) as usize);
-        self.skipped = usize::from(best.clarity > FLAWLESS_LIKENESS) * lags.saturating_sub(needed);
+        self.skipped[self.count as usize % HOPS] =
+            usize::from(best.clarity > FLAWLESS_LIKENESS) * lags.saturating_sub(needed);
         if candidates[0].clarity > CLEAR_VOICE {
             self.recent = candidates[0].period;
         }
@@ -165,23 +198,32 @@ impl PitchEstimator {
         }
     }
 
-    /// Returns the window's energy.
-    fn correlate(&mut self, guide: &Guide, end: i64) -> f32 {
-        let (hop, lags) = (self.hop, self.likeness.len());
+    /// The index of the longest lag that is worth a look. Any before it has no likeness, as it has.
+    fn first_lag(&self) -> usize {
+        self.skipped
+            .into_iter()
+            .fold(usize::MAX, usize::min)
+            .saturating_sub(LANES)
+    }
+
+    /// Finds the `likeness` at the shortest lags, after so many hops. Returns the window's energy.
+    fn correlate(&mut self, guide: &Guide, count: i64, likeness: &mut [f32]) -> f32 {
+        let (hop, lags, turn) = (self.hop, self.scales.len(), count as usize % HOPS);
+        let (first, skipped) = (lags - likeness.len(), self.skipped[turn]);
+        let end = (count + 1) * hop as i64;
         let signal = guide
             .samples
             .slice(end - (hop + lags - 1) as i64, hop + lags - 1);
-        let newest = &mut self.products[self.count as usize % HOPS];
-        let (skipped, tried) = newest.split_at_mut(self.skipped);
-        skipped.fill(0.0);
-        (self.kernels).correlate(&signal[lags - 1..], &signal[self.skipped..], tried);
+        let (untried, tried) = self.products[turn].split_at_mut(skipped);
+        untried.fill(0.0);
+        (self.kernels).correlate(&signal[lags - 1..], &signal[skipped..], tried);
 
         // Slid back from an exact sum at lag 0, so that rounding errors cannot build up.
         let now: f32 = self.products.iter().map(|row| row[lags - 1]).sum();
         let entering = guide.samples.slice(end - (hop * (HOPS + 1)) as i64, hop);
         self.scales.copy_within(hop.., 0);
-        let (leaving, [a, b, c, d]) = (&signal[lags - 1..], &self.products);
-        let (likeness, scales) = (&mut self.likeness, &mut self.scales);
+        let (leaving, scales) = (&signal[lags - 1..], &mut self.scales);
+        let [a, b, c, d] = self.products.each_ref().map(|row| &row[first..]);
         self.kernels.widely(
             #[inline(always)]
             move || {
@@ -200,7 +242,7 @@ impl PitchEstimator {
                 let (own, most) = (scale(now), scale(LEAST_POWER_SHARE * now));
                 let products = a.iter().zip(b).zip(c.iter().zip(d));
                 for ((out, &scale), ((a, b), (c, d))) in
-                    likeness.iter_mut().zip(&*scales).zip(products)
+                    likeness.iter_mut().zip(&scales[first..]).zip(products)
                 {
                     *out = ((a + b) + (c + d)) * own * if scale < most { scale } else { most };
                 }
@@ -211,27 +253,21 @@ impl PitchEstimator {
 
     /// Every multiple of the period repeats too, so a longer lag has to be clearly better. The
     /// best comes first, and then its rivals.
-    fn choose(&mut self) -> Candidates {
+    fn choose(&self, likeness: &[f32]) -> Candidates {
         let mut rivals = [Estimate::default(); CANDIDATES];
         let mut ranks = [0.0; CANDIDATES];
-        let longest = self.likeness.len() - 1;
-        let lobe = self
-            .likeness
+        let longest = likeness.len() - 1;
+        let lobe = likeness
             .iter()
             .rev()
             .take_while(|&&likeness| likeness > LOBE_LIKENESS)
             .count();
-        let searched = &self.likeness[..=longest + 1 - lobe.clamp(self.shortest, longest)];
-        let count = self
-            .kernels
-            .peaks(searched, LEAST_LIKENESS, &mut self.peaks);
+        let searched = &likeness[..=longest + 1 - lobe.clamp(self.shortest, longest)];
+        let mut peaks = [0; MOST_LAGS / 2];
+        let count = self.kernels.peaks(searched, LEAST_LIKENESS, &mut peaks);
         let (mut best, mut to_beat, mut margin_for_multiples) =
             (Estimate::default(), LEAST_LIKENESS, 0.0);
-        for index in self.peaks[..count]
-            .iter()
-            .rev()
-            .map(|&index| usize::from(index))
-        {
+        for index in peaks[..count].iter().rev().map(|&index| usize::from(index)) {
             let [before, at, after] = [index - 1, index, index + 1].map(|index| searched[index]);
             if at < CONTENDER_SHARE * to_beat {
                 continue;
@@ -248,7 +284,7 @@ impl PitchEstimator {
             let peak = if lag * WHISTLE_HZ < self.rate {
                 Peak::of_cosine([before, at, after])
             } else {
-                let outer = [index.saturating_sub(2), index + 2].map(|index| self.likeness[index]);
+                let outer = [index.saturating_sub(2), index + 2].map(|index| likeness[index]);
                 Peak::through_five(outer[0], [before, at, after], outer[1])
             };
             let period = lag - peak.offset;

@@ -9,7 +9,7 @@ use super::finding::{Epoch, Finding, Report};
 use super::guide::Guide;
 use super::tracker::Tracker;
 use super::{CLEAR_VOICE, MOST_TICKS, Voicing, is_same_note};
-use crate::engine::dsp::{Earlier, Format, Ring};
+use crate::engine::dsp::{Earlier, Format, Needs, Ring};
 
 /// An epoch interval further than this from the contour, half a semitone, is in doubt.
 const AGREEING_SHARE: f64 = 0.03;
@@ -75,6 +75,12 @@ impl Row {
     /// Keeps the pulses around `frame` for ever.
     pub(super) fn keep(&mut self, frame: i64) {
         self.pulses.keep(self.format.tick_of(frame as f64));
+    }
+
+    pub fn list_needs(&self, needs: &mut Needs) {
+        for pulse in [self.confirmed, self.early] {
+            self.pulses.list(self.format.tick_of(pulse.at), 8, needs);
+        }
     }
 
     /// The pulse that ends the period at `frame`. Where a tick has several, one stands for all.

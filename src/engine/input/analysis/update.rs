@@ -1,7 +1,5 @@
 //! Takes new input through the stages of the analysis.
 
-use std::ops::Range;
-
 use super::finding::{Finding, Report};
 use super::gate::Verdict;
 use super::hum::{HUM_CLARITY, Moment};
@@ -9,6 +7,7 @@ use super::loudness::Timbre;
 use super::pauses::Level;
 use super::pitch::Heard;
 use super::{Analysis, CLEAR_VOICE, SURE_VOICE};
+use crate::engine::dsp::Needs;
 use crate::engine::input::history::History;
 
 /// A fricative has less of its power than this in the guide's band, and a breath has more.
@@ -39,6 +38,25 @@ impl Analysis {
         }
     }
 
+    /// Lists the memory that an update needs.
+    pub fn list_needs(&self, history: &History, frames: usize, needs: &mut Needs) {
+        let (from, end, tick) = (self.end(), history.end(), self.powers.end());
+        self.levels.list_needs(needs);
+        for ring in history.channels() {
+            ring.list(from - 16, (end - from) as usize + 16, needs);
+        }
+        self.powers.list(tick - 28, 32, needs);
+        self.onsets.latest.list(tick - 16, 20, needs);
+        self.contour.list_needs(needs);
+        self.pauses.list_needs(needs);
+        if end + frames as i64 - self.format.tick() as i64 >= self.next_estimate {
+            self.pitch.list_needs(&self.guide, needs);
+            self.row.list_needs(needs);
+        } else {
+            (self.guide.samples).list(self.guide.samples.end(), 32, needs);
+        }
+    }
+
     /// Finds the tick with which the next estimate of the pitch is made.
     pub(super) fn schedule(&mut self) {
         let tick = self.format.tick() as i64;
@@ -48,12 +66,14 @@ impl Analysis {
 
     fn estimate(&mut self, report: Report) {
         let (shift, powers) = (self.format.tick().trailing_zeros(), &self.powers);
-        let power = |frames: Range<i64>| {
-            let ticks = (frames.end - frames.start) >> shift;
-            let start = ((frames.end >> shift) + 1).min(powers.end()) - ticks;
-            powers.slice(start, ticks as usize).iter().sum::<f32>() / ticks as f32 + 1e-20
+        let window = self.pitch.window(&self.guide);
+        let len = (window.end - window.start) >> shift;
+        let start = ((window.end >> shift) + 1).min(powers.end()) - len;
+        let power = powers.slice(start, len as usize).iter().sum::<f32>() / len as f32 + 1e-20;
+        let mut heard = match self.gate.is_quiet(power) {
+            true => self.pitch.pass(power),
+            false => self.pitch.estimate(&self.guide, power),
         };
-        let mut heard = self.pitch.estimate(&self.guide, power);
         let (ticks, faintness) = (
             self.estimated..powers.end(),
             self.loudness.faintness(heard.power),

@@ -14,15 +14,13 @@ use super::guide::Guide;
 use super::monitor::{Event, Monitor, Status};
 use crate::engine::chain::Chain;
 use crate::engine::chords::Chords;
-use crate::engine::controls::{LookAhead, MOST_VOICES, Settings};
-use crate::engine::dsp::{Block, Channels, Format, FormatError, MAX_TICK};
+use crate::engine::controls::{LONGEST_BASE_LATENCY_S, LookAhead, MOST_VOICES, Settings};
+use crate::engine::dsp::{Block, Channels, Format, FormatError, MAX_TICK, Needs, fetch};
 use crate::engine::time::{Clock, MAX_LAG_S, Playhead, Replay, Schedule, Song, Transport};
 pub(crate) use ports::Ports;
 
-/// The longest Look-ahead, and more than Poly's latency.
-const MAX_LATENCY_S: f64 = LookAhead::Long.seconds() + 0.1;
-/// What a reader may need from before the playhead, with room for the passage that Freeze keeps.
-const MARGIN_S: f64 = 2.0;
+/// What a reader, the vibrato and the passage that Freeze keeps may need from before the playhead.
+const MARGIN_S: f64 = 0.5;
 
 /// Shifts and stretches a live signal in place.
 ///
@@ -54,6 +52,8 @@ pub struct Engine {
     /// The latency up to the limiter, in frames and in two parts.
     base_latency: usize,
     look_ahead: usize,
+    /// The Look-ahead that the history has room for, beside the longest lag.
+    room: usize,
     /// What the settings and the song's position are timed by.
     pub(crate) clock: Clock,
     schedule: Schedule,
@@ -62,7 +62,7 @@ pub struct Engine {
     replay: Replay,
     chain: Chain,
     dry: Dry,
-    chords: Chords,
+    chords: Box<Chords>,
     guide: Guide,
     /// Whether chords are listened for, and whether the last block had a side-chain.
     listens: bool,
@@ -85,27 +85,32 @@ pub struct Engine {
     altered: bool,
     /// What has been gathered of this tick for a monitor.
     status: Status,
+    needs: Needs,
 }
 
 impl Engine {
     /// Makes an engine with the default settings.
     pub fn new(sample_rate: u32, channels: usize) -> Result<Self, FormatError> {
-        Self::with_outputs(sample_rate, channels, channels)
+        Self::with_outputs(sample_rate, channels, channels, LookAhead::Long)
     }
 
     /// Makes one with a mono input and a stereo output, so that harmony voices can be panned. It
     /// takes two slices, of which the first has the input.
     pub fn mono_to_stereo(sample_rate: u32) -> Result<Self, FormatError> {
-        Self::with_outputs(sample_rate, 1, 2)
+        Self::with_outputs(sample_rate, 1, 2, LookAhead::Long)
     }
 
     /// One channel may have two `outputs`. The input is then the first slice.
+    ///
+    /// A Look-ahead that is longer than there is `room` for comes out of the longest lag.
     pub(crate) fn with_outputs(
         sample_rate: u32,
         channels: usize,
         outputs: usize,
+        room: LookAhead,
     ) -> Result<Self, FormatError> {
         let format = Format::new(sample_rate, channels)?;
+        let most_delay_s = MAX_LAG_S + room.seconds() + LONGEST_BASE_LATENCY_S;
         let mut engine = Self {
             format,
             outputs,
@@ -113,19 +118,15 @@ impl Engine {
             settings: Settings::default(),
             base_latency: format.frames(Settings::default().base_latency_s()),
             look_ahead: 0,
+            room: format.frames(room.seconds()),
             clock: Clock::Input,
-            schedule: Schedule::new(format),
-            song: Song::new(format, MAX_LATENCY_S),
+            schedule: Schedule::new(format, room.seconds()),
+            song: Song::new(format, LookAhead::Long.seconds() + LONGEST_BASE_LATENCY_S),
             playhead: Playhead::new(format),
             replay: Replay::new(format),
-            chain: Chain::new(
-                format,
-                outputs,
-                MAX_LAG_S + MAX_LATENCY_S + MARGIN_S,
-                MOST_VOICES,
-            ),
+            chain: Chain::new(format, outputs, most_delay_s + MARGIN_S, MOST_VOICES),
             dry: Dry::new(format),
-            chords: Chords::new(format),
+            chords: Box::new(Chords::new(format)),
             guide: Guide::new(format),
             listens: false,
             has_side_chain: false,
@@ -138,6 +139,7 @@ impl Engine {
             is_seeking: false,
             altered: false,
             status: Status::default(),
+            needs: Needs::default(),
         };
         engine.reset();
         Ok(engine)
@@ -164,7 +166,7 @@ impl Engine {
             self.schedule.clear();
             self.apply(self.requested);
         } else {
-            self.schedule.add(self.now() + wait, self.requested);
+            self.schedule.add(self.now(), wait, self.requested);
             self.apply(self.settings);
         }
         if self.delay() != delay {
@@ -288,7 +290,10 @@ impl Engine {
         let count = channels.len().min(self.outputs);
         let mut channels = &mut channels[..count];
         let frames = channels.iter_mut().map(|it| it.as_mut().len()).min();
-        self.run(&mut channels, &mut ports, 0..frames.unwrap_or(0), None);
+        let frames = frames.unwrap_or(0);
+        self.begin_block();
+        self.run(&mut channels, &mut ports, 0..frames, None);
+        self.end_block(frames);
     }
 
     #[cfg(test)]
@@ -355,6 +360,21 @@ impl Engine {
         }
     }
 
+    /// Starts to load the memory that a block needs. Returns whether there is a call for that.
+    pub(crate) fn begin_block(&mut self) -> bool {
+        let is_cold = self.needs.begin();
+        if is_cold {
+            fetch(self);
+            self.needs.fetch();
+        }
+        is_cold
+    }
+
+    /// The next is taken to have as many `frames`.
+    pub(crate) fn end_block(&mut self, frames: usize) {
+        (self.needs).end(frames, |needs, frames| self.chain.list_needs(frames, needs));
+    }
+
     /// Mixes and limits the `frames` that were last rendered.
     #[inline(always)]
     fn mix(&mut self, channels: &mut dyn Channels, frames: Range<usize>) {
@@ -364,9 +384,10 @@ impl Engine {
             let Some(channel) = channels.channel(index) else {
                 break;
             };
-            let dry = self
-                .dry
-                .read(&rings[index.min(rings.len() - 1)], start, len);
+            let dry = match self.chain.has_dry() {
+                true => (self.dry).read(&rings[index.min(rings.len() - 1)], start, len),
+                false => &[0.0; MAX_TICK],
+            };
             self.chain.mix(index, dry, &mut channel[frames.clone()]);
         }
         self.chain.limiter.process(channels, frames.start, len);
@@ -390,7 +411,12 @@ impl Engine {
         self.now() - self.delay() as i64
     }
 
-    /// The same with Offset.
+    /// How far behind that the playhead may fall.
+    fn most_lag(&self) -> f64 {
+        MAX_LAG_S * self.format.rate - self.look_ahead.saturating_sub(self.room) as i64 as f64
+    }
+
+    /// The present with Offset.
     fn home(&self) -> i64 {
         self.playhead.home(self.present() as f64) as i64
     }

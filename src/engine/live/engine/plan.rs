@@ -3,7 +3,7 @@
 use super::Engine;
 use crate::engine::controls::{Resync, Settings};
 use crate::engine::live::monitor::{Event, Monitor, Wave};
-use crate::engine::time::{Aim, Cause, Cue, MAX_LAG_S, Scope};
+use crate::engine::time::{Aim, Cause, Cue, Scope};
 
 impl Engine {
     /// Plans up to the end of the tick.
@@ -58,6 +58,7 @@ impl Engine {
                 present: self.present(),
                 oldest: self.chain.input.analysis.start() as f64,
                 newest: cue.newest,
+                most_lag: self.most_lag(),
                 is_starved,
             };
             self.replay.plan(aim, &scope);
@@ -109,7 +110,7 @@ impl Engine {
         let (present, home) = (self.present(), self.home());
         let position = self.playhead.position(present as f64);
         // The history is about to lose what is so far behind.
-        let is_too_late = |at: f64| present as f64 - at >= MAX_LAG_S * self.format.rate;
+        let is_too_late = |at: f64| present as f64 - at >= self.most_lag();
         let heard = self.replay.position_after(0).unwrap_or(position);
         let (keeps, is_lost) = (freeze && is_too_late(heard), is_too_late(position));
         if keeps && !self.kept {

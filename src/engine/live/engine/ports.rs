@@ -56,6 +56,7 @@ impl Engine {
     }
 
     /// Takes the side-chain's `frames` that go with the input last written.
+    #[inline(never)]
     pub(super) fn hear(&mut self, ports: &Ports, frames: Range<usize>, ends_tick: bool) {
         self.chords
             .write(ports.side_chain_during(&frames), frames.len());
@@ -75,6 +76,7 @@ impl Engine {
     }
 
     /// The same for Align and Match Pitch.
+    #[inline(never)]
     pub(super) fn hear_guide(&mut self, ports: &Ports, frames: Range<usize>, ends_tick: bool) {
         let take = &self.chain.input.history;
         (self.guide).write(ports.side_chain_during(&frames), take, frames.len());
@@ -99,6 +101,7 @@ impl Engine {
 
     /// Mixes and limits the `frames` that were last rendered, with these `parts` in their own outputs.
     /// Leaves the whole mix in the second group of blocks.
+    #[inline(never)]
     pub(super) fn mix_apart(
         &mut self,
         channels: &mut dyn Channels,

@@ -9,6 +9,7 @@ use crate::engine::time::Clock;
 
 impl Engine {
     /// Of the `frames` that have just been played. If the output `is_split`, it goes by the whole mix.
+    #[inline(never)]
     pub(super) fn gather_peaks(
         &mut self,
         channels: &mut dyn Channels,
@@ -37,6 +38,7 @@ impl Engine {
         }
     }
 
+    #[inline(never)]
     pub(super) fn take_status(&mut self) -> Status {
         let (rate, now, present) = (self.format.rate, self.now() as f64, self.present() as f64);
         let played = self.played.unwrap_or(0);

@@ -10,7 +10,7 @@ use super::guide_finder::Notes;
 use super::interleave::{self, Intake};
 use crate::engine::chain::Chain;
 use crate::engine::controls::{Control, Harmony, MOST_VOICES, Settings};
-use crate::engine::dsp::{Block, Format, FormatError, MAX_TICK};
+use crate::engine::dsp::{Block, Format, FormatError, MAX_TICK, Needs, fetch};
 use crate::engine::input::Input;
 use crate::engine::melody::FORESIGHT_S;
 use crate::engine::time::map::TimeMap;
@@ -49,7 +49,7 @@ pub struct Renderer {
     length: Option<u64>,
     detune: Option<Detune>,
     guide_notes: Option<Notes>,
-    draft: Option<Draft>,
+    draft: Option<Box<Draft>>,
     latency: i64,
     /// The frames that the chain makes before the recording's first. A plugin's host drops as many.
     run_in: i64,
@@ -64,6 +64,7 @@ pub struct Renderer {
     frame_out: i64,
     /// The end of the next span, and the [horizon](Self::horizon) there.
     span: Option<(i64, i64)>,
+    needs: Needs,
 }
 
 impl Renderer {
@@ -118,7 +119,7 @@ impl Renderer {
                 engine,
                 ..Settings::default()
             };
-            chain.dry.insert(Voice::new(format)).set(&plain);
+            chain.dry.insert(Box::new(Voice::new(format))).set(&plain);
         }
         let (latency, run_in) = match foresight {
             Foresight::Full => (format.frames(FORESIGHT_S) as i64, 0),
@@ -147,6 +148,7 @@ impl Renderer {
             waiting: Vec::new(),
             frame_out: -run_in,
             span: None,
+            needs: Needs::default(),
         }
     }
 
@@ -174,7 +176,13 @@ impl Renderer {
 
     /// Takes interleaved samples, and appends the interleaved output that they complete.
     pub fn push(&mut self, input: &[f32], output: &mut Vec<f32>) {
-        self.settle();
+        if self.needs.begin() {
+            fetch(self);
+            self.needs.fetch();
+        }
+        if self.draft.is_some() {
+            self.settle();
+        }
         let (mut waiting, channels) = (std::mem::take(&mut self.waiting), self.format.channels);
         let mut pieces = [&waiting, input];
         self.pass_over(&mut pieces[1]);
@@ -196,6 +204,15 @@ impl Renderer {
         waiting.drain(..waiting.len() - old);
         waiting.extend_from_slice(&input[input.len() - new..]);
         self.waiting = waiting;
+        self.needs.end(input.len() / channels, |needs, frames| {
+            self.chain.list_needs(frames, needs);
+            let tick = self.format.tick();
+            (self.mixed.iter()).for_each(|block| needs.add_all(&block[..tick]));
+            needs.add(
+                self.waiting.as_ptr(),
+                self.waiting.capacity().min(tick * channels),
+            );
+        });
     }
 
     /// Appends the rest of the output.

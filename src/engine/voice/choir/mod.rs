@@ -31,7 +31,7 @@ pub(crate) struct Choir {
     lead: Strip,
     consonants: Consonants,
     sides: Sides,
-    intervals: Intervals,
+    intervals: Box<Intervals>,
     humanise: f64,
     past: Past,
     /// Whether Harmony is on, and whether anything is still heard of it.
@@ -49,7 +49,7 @@ impl Choir {
             lead: Strip::new(format),
             consonants: Consonants::new(format),
             sides: Sides::new(format),
-            intervals: Intervals::default(),
+            intervals: Box::default(),
             humanise: 0.0,
             past: Past::new(format),
             is_on: false,
@@ -110,6 +110,7 @@ impl Choir {
     }
 
     /// Plans the next `frames` from frame `now` of the output, while it [is heard](Self::is_heard).
+    #[inline(never)]
     pub fn plan(&mut self, input: &Input, lead: &Voice, moment: Moment, now: u64, frames: usize) {
         let scene = &Scene {
             input,
@@ -144,6 +145,7 @@ impl Choir {
     }
 
     /// Mixes the `len` frames that `lead` has rendered, while it is heard.
+    #[inline(never)]
     pub fn render(&mut self, input: &Input, lead: &Voice, len: usize) {
         self.lead.advance(len);
         self.sides.polarity.advance(len);

@@ -47,7 +47,7 @@ const BRIGHT_VOWEL_LIKENESS: f32 = 0.8;
 const UNVOICED_WAIT_MS: f64 = 4.0;
 
 pub(crate) struct Reshaper {
-    periods: Periods,
+    periods: Box<Periods>,
     pub layer: Layer,
     /// Whether the last plan has seen that the voice goes on.
     goes_on: bool,
@@ -58,7 +58,7 @@ pub(crate) struct Reshaper {
 impl Reshaper {
     pub fn new(format: Format) -> Self {
         Self {
-            periods: Periods::new(format.band()),
+            periods: Box::new(Periods::new(format.band())),
             layer: Layer::new(format, periods::most_frames(format.band())),
             goes_on: false,
             is_moving: false,
@@ -98,6 +98,7 @@ impl Reshaper {
         }
     }
 
+    #[inline(never)]
     fn plan_layer(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {
         let (layer, mut band) = (&mut self.layer, BandScene::of(scene));
         // Grains are read at their own speed, by the shortest filter.

@@ -91,7 +91,8 @@ pub(super) struct Periods {
 
 /// The most that is made at a time.
 pub(super) fn most_frames(format: Format) -> usize {
-    padded((LONGEST_SCALE * (LONGEST_PERIOD_S * format.rate)) as usize + 2 * MARGIN_FRAMES)
+    let longest_s = LONGEST_PERIOD_S.max(LONGEST_PIECE_MS / 1000.0);
+    padded(format.frames(longest_s) + 2 * MARGIN_FRAMES)
 }
 
 impl Periods {

@@ -6,7 +6,7 @@ use super::cue::Cue;
 use super::grains::Grains;
 use super::tract::{Fit, Tract};
 use super::warp::ease_in;
-use crate::engine::dsp::{Fade, Format, Kernels, LANES, Ring, Walk, padded};
+use crate::engine::dsp::{Fade, Format, Kernels, LANES, Ring, Walk, padded, resident};
 use crate::engine::voice::band_scene::BandScene;
 
 /// What a read of the residual can reach on either side of a period: half an interpolation filter,
@@ -41,8 +41,7 @@ impl Synthesiser {
     /// For periods of up to `longest_in` frames in the input and `longest_out` in the output.
     pub fn new(format: Format, longest_in: usize, longest_out: usize) -> Self {
         let tract = Tract::new(format);
-        let zeros = |len: usize| vec![0.0; len].into_boxed_slice();
-        let per_channel = |len: usize| (0..format.channels).map(|_| zeros(len)).collect();
+        let per_channel = |len: usize| (0..format.channels).map(|_| resident(len)).collect();
         let residual = padded(longest_in + 2 * MARGIN_FRAMES);
         Self {
             kernels: Kernels::fastest(),
@@ -50,11 +49,11 @@ impl Synthesiser {
             heads: per_channel(format.frames(HANDOVER_S)),
             work: per_channel(tract.order + longest_out + LANES),
             count: 0,
-            sound: zeros(residual + padded(tract.order)),
-            scratch: zeros(residual + padded(tract.order)),
-            residual: zeros(residual + padded(tract.order)),
-            grain: zeros(longest_out),
-            positions: vec![0; longest_out].into(),
+            sound: resident(residual + padded(tract.order)),
+            scratch: resident(residual + padded(tract.order)),
+            residual: resident(residual + padded(tract.order)),
+            grain: resident(longest_out),
+            positions: resident(longest_out),
             tract,
         }
     }

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::predictor::Predictor;
-use crate::engine::dsp::{Format, Kernels, LANES, Ring, padded};
+use crate::engine::dsp::{Format, Kernels, LANES, Ring, padded, resident};
 
 /// Three periods under a Hann window have the same power wherever the pulses fall.
 const WINDOW_PERIODS: f64 = 3.0;
@@ -98,7 +98,7 @@ impl Tract {
             order,
             inverse: vec![0.0; order + 1 + LANES].into(),
             reversed: vec![0.0; order + 1].into(),
-            windowed: vec![0.0; format.frames(LONGEST_WINDOW_S) + lags].into(),
+            windowed: resident(format.frames(LONGEST_WINDOW_S) + lags),
             products: vec![0.0; lags].into(),
             correlation: vec![0.0; lags].into(),
             mean: vec![0.0; lags].into(),

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use crate::engine::dsp::{Format, Ring};
+use crate::engine::dsp::{Format, Ring, resident};
 
 /// The stretch that is transformed: about three hops, with a reader's reach and a taper on each
 /// side.
@@ -58,24 +58,23 @@ impl Bank {
         let mut planner = RealFftPlanner::new();
         let (forward, inverse) = (planner.plan_fft_forward(len), planner.plan_fft_inverse(len));
         let (bins, taper) = (len / 2 + 1, format.frames(TAPER_MS / 1000.0));
-        let zeros = |len: usize| vec![Complex32::ZERO; len].into_boxed_slice();
         Self {
             bands: bands(bins, (TOP_HZ * len as f64 / format.rate) as usize),
             len,
             taper: (0..taper)
                 .map(|n| rise((n as f64 + 0.5) / taper as f64))
                 .collect(),
-            samples: vec![0.0; len].into(),
-            sum: zeros(bins),
-            scratch: zeros(forward.get_scratch_len().max(inverse.get_scratch_len())),
-            response: zeros(bins),
+            samples: resident(len),
+            sum: resident(bins),
+            scratch: resident(forward.get_scratch_len().max(inverse.get_scratch_len())),
+            response: resident(bins),
             forward,
             inverse,
         }
     }
 
     pub fn spectrum(&self) -> Box<[Complex32]> {
-        self.forward.make_output_vec().into()
+        resident(self.len / 2 + 1)
     }
 
     /// The index of the band that has most of `bin`.

@@ -27,7 +27,7 @@ const SWAY_MARGIN_MS: f64 = 30.0;
 const START_ROOM_HOPS: f64 = 1.5;
 
 pub(crate) struct Poly {
-    vsola: Vsola,
+    vsola: Box<Vsola>,
     pub layer: Layer,
     random: fastrand::Rng,
     /// Frames for which the settings have been neutral.
@@ -36,7 +36,7 @@ pub(crate) struct Poly {
 
 impl Poly {
     pub fn new(format: Format) -> Self {
-        let vsola = Vsola::new(format.band());
+        let vsola = Box::new(Vsola::new(format.band()));
         Self {
             layer: Layer::new(format, 2 * vsola.hop),
             vsola,
@@ -81,6 +81,7 @@ impl Poly {
 
     /// Makes what is to be `read`. A hop's steps are spread over the ticks before it is needed, so
     /// that no block has to wait for all of them.
+    #[inline(never)]
     fn work(&mut self, scene: &Scene, band: &BandScene, read: Range<f64>) {
         let (vsola, made) = (&mut self.vsola, &mut self.layer.made);
         let speed = scene.aim.speed.abs() / scene.ratio;

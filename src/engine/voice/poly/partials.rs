@@ -8,7 +8,7 @@ use std::f32::consts::TAU;
 use realfft::num_complex::Complex32;
 
 use super::peaks::{CROWDED_BINS, Peaks};
-use crate::engine::dsp::Format;
+use crate::engine::dsp::{Format, resident};
 
 /// Above the notes of any chord up to C7. Higher up, a third is about as wide as a band.
 const TOP_HZ: f64 = 2_500.0;
@@ -36,8 +36,8 @@ impl Partials {
         let bins = ((TOP_HZ * frame as f64 / format.rate) as usize).min(frame / 2);
         Self {
             peaks: Peaks::new(bins, format.channels),
-            turns: vec![None; bins].into(),
-            last_turns: vec![None; bins].into(),
+            turns: resident(bins),
+            last_turns: resident(bins),
             frame: frame as f32,
             hop: hop as f32,
         }

@@ -2,7 +2,7 @@
 
 use realfft::num_complex::Complex32;
 
-use crate::engine::dsp::ramp;
+use crate::engine::dsp::{ramp, resident};
 
 /// What a Hann window takes from each neighbour of a bin.
 const HANN_SIDE_SHARE: f32 = 0.5;
@@ -56,8 +56,8 @@ impl Peaks {
     /// For the lowest `bins` of spectra that have at least one more.
     pub fn new(bins: usize, channels: usize) -> Self {
         Self {
-            bins: vec![Bin::default(); bins].into(),
-            last: vec![vec![Complex32::ZERO; bins].into(); channels].into(),
+            bins: resident(bins),
+            last: (0..channels).map(|_| resident(bins)).collect(),
         }
     }
 

@@ -7,7 +7,7 @@ use realfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use super::bank::Band;
-use crate::engine::dsp::{Kernels, rough};
+use crate::engine::dsp::{Kernels, resident, rough};
 
 /// A band's correlation is a slow envelope on a carrier, so this many lags across the whole frame
 /// are enough to find its peak, and the carrier's phase does the rest.
@@ -29,10 +29,10 @@ pub(super) struct Search {
 impl Search {
     pub fn new(frame: usize) -> Self {
         let inverse = FftPlanner::new().plan_fft_inverse(LAGS);
-        let scratch = vec![Complex32::ZERO; inverse.get_inplace_scratch_len()].into();
+        let scratch = resident(inverse.get_inplace_scratch_len());
         Self {
             inverse,
-            correlation: vec![Complex32::ZERO; LAGS].into(),
+            correlation: resident(LAGS),
             scratch,
             frame: frame as f64,
             kernels: Kernels::fastest(),

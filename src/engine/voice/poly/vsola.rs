@@ -13,7 +13,7 @@ use realfft::num_complex::Complex32;
 use super::bank::{Band, Bank, TAPER_MS, rise};
 use super::partials::Partials;
 use super::search::Search;
-use crate::engine::dsp::{Format, Ring};
+use crate::engine::dsp::{Format, Ring, resident};
 use crate::engine::voice::band_scene::BandScene;
 
 /// What is made at a time, which is also the length of each crossfade: a period of a bass note, and
@@ -144,12 +144,10 @@ impl Vsola {
                 })
                 .collect(),
             spectra: (0..format.channels).map(|_| bank.spectrum()).collect(),
-            tails: (0..format.channels)
-                .map(|_| vec![0.0; 2 * hop].into())
-                .collect(),
+            tails: (0..format.channels).map(|_| resident(2 * hop)).collect(),
             tail_spectrum: bank.spectrum(),
             cross: bank.spectrum(),
-            powers: vec![0.0; bank.len / 2 + 1].into(),
+            powers: resident(bank.len / 2 + 1),
             onset: 0.0,
             course: (0, false),
             target: 0.0,

@@ -17,31 +17,44 @@ const CHOICES_PER_UNIT: u32 = 64;
 /// That of the last filter.
 const TOP_SPEED_RATIO: u32 = 1 << (interpolation::MAX_SEMITONES / 12);
 
+/// The ratio of half a semitone.
+const QUARTER_TONE_RATIO: f64 = 1.029_302_236_643_492;
+
+/// The nearest filter for each step of speed.
+static CHOICES: [u8; (TOP_SPEED_RATIO * CHOICES_PER_UNIT) as usize] = {
+    let (mut choices, mut step, mut semitones, mut until) = ([0; _], 0, 0, QUARTER_TONE_RATIO);
+    while step < TOP_SPEED_RATIO * CHOICES_PER_UNIT {
+        if step as f64 > until * CHOICES_PER_UNIT as f64 {
+            (semitones, until) = (
+                semitones + 1,
+                until * QUARTER_TONE_RATIO * QUARTER_TONE_RATIO,
+            );
+        }
+        choices[step as usize] = semitones;
+        step += 1;
+    }
+    choices
+};
+
 pub(crate) struct Resampler {
     pub kernels: Kernels,
     /// One for each semitone of upward shift.
     filters: Arc<[Filter]>,
-    /// The nearest filter for each step of speed.
-    choices: [u8; (TOP_SPEED_RATIO * CHOICES_PER_UNIT) as usize],
 }
 
 impl Resampler {
     pub fn new(format: Format) -> Self {
-        let nearest = |step: u32| {
-            (12.0 * (f64::from(step) / f64::from(CHOICES_PER_UNIT)).log2()).round() as u8
-        };
         Self {
             kernels: Kernels::fastest(),
             filters: interpolation::filters(format),
-            choices: std::array::from_fn(|step| nearest(step as u32)),
         }
     }
 
     /// The filter that keeps a read with this step of a [`Walk`] from aliasing.
     fn filter(&self, step: i64) -> &Filter {
         let step = step.unsigned_abs() / (Walk::FRAME as u64 / u64::from(CHOICES_PER_UNIT));
-        let step = (step as usize).min(self.choices.len() - 1);
-        &self.filters[usize::from(self.choices[step])]
+        let step = (step as usize).min(CHOICES.len() - 1);
+        &self.filters[usize::from(CHOICES[step])]
     }
 
     /// How many frames past its position a read along `path` looks.
@@ -93,12 +106,12 @@ impl Resampler {
                 kernels.interpolate_pair(
                     table,
                     signals,
-                    walk,
+                    &walk,
                     [&mut left[..len], &mut right[..len]],
                 );
             }
             if let ([block], [.., ring]) = (odd, rings) {
-                kernels.interpolate(table, ring.slice(start, span), walk, &mut block[..len]);
+                kernels.interpolate(table, ring.slice(start, span), &walk, &mut block[..len]);
             }
         } else if walk.position == 0 {
             for (block, ring) in blocks.iter_mut().zip(rings) {
@@ -124,5 +137,18 @@ impl Resampler {
         let signal = ring.slice(first, out.len() + taps);
         self.kernels
             .add_delayed(table, signal, path.walk.position, gain, out);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_choice_is_the_nearest_semitone() {
+        for (step, choice) in CHOICES.into_iter().enumerate() {
+            let semitones = 12.0 * (step as f64 / f64::from(CHOICES_PER_UNIT)).log2();
+            assert_eq!(choice, semitones.round() as u8, "{step}");
+        }
     }
 }

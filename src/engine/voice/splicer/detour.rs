@@ -45,6 +45,7 @@ pub(super) struct Detour {
 
 impl Detour {
     /// The first grain is centred on the reader. None goes back past `earliest`, if it can help it.
+    #[inline(never)]
     pub fn start(
         scene: &Scene,
         reader: Reader,
@@ -76,6 +77,7 @@ impl Detour {
     }
 
     /// The splice that ends the present grain, once it is due, and what is left of the detour.
+    #[inline(never)]
     pub fn next(
         self,
         scene: &Scene,

@@ -12,6 +12,7 @@ const SEARCH_PERIODS: f64 = 0.6;
 
 /// One period, looped, would buzz like an organ, so each jump goes back a random way into the
 /// steady part of the note.
+#[inline(never)]
 pub(super) fn sustain(
     scene: &Scene,
     reader: Reader,

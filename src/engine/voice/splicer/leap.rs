@@ -12,6 +12,7 @@ const TURN_MS: f64 = 5.0;
 const SEARCH_PERIODS: f64 = 1.1;
 
 /// It lands at or before the playhead, so as to cut off no onset.
+#[inline(never)]
 pub(super) fn leap(scene: &Scene, reader: Reader) -> Splice {
     let turns = reader.backwards != scene.aim.is_backwards();
     let fade_ms = if turns && !reader.backwards {

@@ -12,9 +12,11 @@ mod plan;
 mod reader;
 mod timing;
 
+use std::ops::Range;
+
 use super::resampler::{Path, Resampler};
 use super::scene::{HOMING_SPEED_SHARE, Scene};
-use crate::engine::dsp::{Block, Fade, Format, padded};
+use crate::engine::dsp::{Block, Fade, Format, Needs, padded};
 use crate::engine::input::Input;
 use crate::engine::time::Aim;
 use plan::Planner;
@@ -222,6 +224,19 @@ impl Splicer {
                 .powers(from, to)
                 .iter()
                 .all(|&power| power < SILENT_POWER)
+    }
+
+    /// Lists what its readers read in these `frames` of the plan.
+    pub fn list_needs(&self, input: &Input, frames: Range<usize>, needs: &mut Needs) {
+        let (rings, len) = (
+            input.history.channels(),
+            frames.len().min(self.format.tick()),
+        );
+        self.path.list_needs(rings, &frames, needs);
+        if let Some(leaving) = &self.leaving {
+            self.scratch.iter().for_each(|it| needs.add_all(&it[..len]));
+            leaving.path.list_needs(rings, &frames, needs);
+        }
     }
 
     /// Renders `len` frames, from `offset` into the plan.

@@ -132,6 +132,7 @@ impl Planner {
     }
 
     /// Moves a reader that follows the playhead backwards by about `jump`, so above 0 it is a repeat.
+    #[inline(never)]
     fn rewind(
         &mut self,
         scene: &Scene,
@@ -167,6 +168,7 @@ impl Planner {
     }
 
     /// Goes back by about `jump`. If it can, it waits for an onset to pass.
+    #[inline(never)]
     fn repeat(
         &mut self,
         scene: &Scene,

@@ -3,7 +3,7 @@
 
 use std::arch::aarch64::*;
 
-use super::{LANES, Lanes};
+use super::{LANES, Lanes, Line};
 
 #[derive(Clone, Copy)]
 pub struct Neon(float32x4_t, float32x4_t);
@@ -19,6 +19,12 @@ impl Lanes for Neon {
     #[inline(always)]
     fn load(values: &[f32; LANES]) -> Self {
         unsafe { Self(vld1q_f32(values.as_ptr()), vld1q_f32(values[4..].as_ptr())) }
+    }
+
+    #[inline(always)]
+    fn taps(line: &Line, place: u32) -> Self {
+        Self::load(&line.0[0])
+            .add_product(Self::load(&line.0[1]), Self::splat(f32::from_bits(place)))
     }
 
     #[inline(always)]
@@ -57,6 +63,15 @@ impl Lanes for Neon {
     }
 
     #[inline(always)]
+    fn if_within(self, least: Self, most: Self) -> Self {
+        let half = |x, least, most| unsafe {
+            let within = vandq_u32(vcageq_f32(x, least), vcaleq_f32(x, most));
+            vreinterpretq_f32_u32(vandq_u32(vreinterpretq_u32_f32(x), within))
+        };
+        Self(half(self.0, least.0, most.0), half(self.1, least.1, most.1))
+    }
+
+    #[inline(always)]
     fn exceeds(self, other: Self) -> u32 {
         /// Each lane's bit.
         const BITS: [u16; LANES] = [1, 2, 4, 8, 16, 32, 64, 128];
@@ -64,6 +79,23 @@ impl Lanes for Neon {
             let (low, high) = (vcgtq_f32(self.0, other.0), vcgtq_f32(self.1, other.1));
             let greater = vmovn_high_u32(vmovn_u32(low), high);
             vaddvq_u16(vandq_u16(greater, vld1q_u16(BITS.as_ptr()))).into()
+        }
+    }
+
+    #[inline(always)]
+    fn delayed<const BY: usize>(self, before: Self) -> Self {
+        unsafe {
+            match BY {
+                1 => Self(
+                    vextq_f32::<3>(before.1, self.0),
+                    vextq_f32::<3>(self.0, self.1),
+                ),
+                2 => Self(
+                    vextq_f32::<2>(before.1, self.0),
+                    vextq_f32::<2>(self.0, self.1),
+                ),
+                _ => Self(before.1, self.0),
+            }
         }
     }
 

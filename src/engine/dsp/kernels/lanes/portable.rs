@@ -1,6 +1,6 @@
 //! Plain arrays, which the compiler vectorises as far as it can.
 
-use super::{LANES, Lanes};
+use super::{LANES, Lanes, Line};
 
 #[derive(Clone, Copy)]
 pub struct Portable([f32; LANES]);
@@ -14,6 +14,11 @@ impl Lanes for Portable {
     #[inline(always)]
     fn load(values: &[f32; LANES]) -> Self {
         Self(*values)
+    }
+
+    #[inline(always)]
+    fn taps(line: &Line, place: u32) -> Self {
+        Self(line.taps(place))
     }
 
     #[inline(always)]
@@ -66,10 +71,28 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn if_within(self, least: Self, most: Self) -> Self {
+        Self(std::array::from_fn(|lane| {
+            let (x, size) = (self.0[lane], self.0[lane].abs());
+            if (size >= least.0[lane]) & (size <= most.0[lane]) {
+                x
+            } else {
+                0.0
+            }
+        }))
+    }
+
+    #[inline(always)]
     fn exceeds(self, other: Self) -> u32 {
         (0..LANES)
             .map(|lane| u32::from(self.0[lane] > other.0[lane]) << lane)
             .sum()
+    }
+
+    #[inline(always)]
+    fn delayed<const BY: usize>(self, before: Self) -> Self {
+        let both = [before.0, self.0];
+        Self(std::array::from_fn(|n| both.as_flattened()[LANES + n - BY]))
     }
 
     #[inline(always)]

@@ -1,11 +1,11 @@
 //! Loops that mix signals with gains that move.
 
 use crate::engine::dsp::kernels::lanes::{LANES, Lanes};
-use crate::engine::dsp::kernels::operands::{Fade, Pull};
+use crate::engine::dsp::kernels::operands::Fade;
 
 /// The number of each lane's frame. Whole numbers are exact, so it is the same from any `offset`.
 #[inline(always)]
-fn frames<V: Lanes>(offset: usize) -> V {
+pub(super) fn frames<V: Lanes>(offset: usize) -> V {
     V::load(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]).add(V::splat(offset as i32 as f32))
 }
 
@@ -37,47 +37,6 @@ pub fn add_windowed<V: Lanes>(grain: &[f32], first: f32, step: f32, out: &mut [f
         let gain =
             V::splat(1.0).add_product(x.mul(x), V::splat(-3.0).add_product(x, V::splat(2.0)));
         *out = V::load(out).add_product(V::load(grain), gain).to_array();
-        frames = frames.add(V::splat(LANES as f32));
-    }
-}
-
-#[inline(always)]
-pub fn pull<V: Lanes>(pulls: &[Pull; 2], speed: f32, offset: usize, own: &[f32], out: &mut [f32]) {
-    let (own, out) = (own.as_chunks::<LANES>().0, out.as_chunks_mut::<LANES>().0);
-    let mut rows = own.len().min(out.len());
-    for pull in pulls {
-        rows = rows
-            .min(pull.past.len().saturating_sub(1) / LANES)
-            .min(pull.future.len() / LANES);
-    }
-    let mut frames = frames::<V>(offset);
-    for row in 0..rows {
-        let mut sides = [V::splat(0.0); 2];
-        for side in 0..2 {
-            let Pull {
-                past,
-                future,
-                weights: [earlier, later, coming],
-            } = pulls[side];
-            // SAFETY: `rows` has been cut to what each holds.
-            let (a, b, c) = unsafe {
-                let at = row * LANES;
-                (
-                    V::load_at(past, at),
-                    V::load_at(past, at + 1),
-                    V::load_at(future, at),
-                )
-            };
-            sides[side] = V::load(&own[row])
-                .mul(V::splat(-(earlier + later + coming)))
-                .add_product(a, V::splat(earlier))
-                .add_product(b, V::splat(later))
-                .add_product(c, V::splat(coming));
-        }
-        let share = frames.mul(V::splat(speed)).min(V::splat(1.0));
-        out[row] = sides[0]
-            .add_product(share, sides[1].sub(sides[0]))
-            .to_array();
         frames = frames.add(V::splat(LANES as f32));
     }
 }

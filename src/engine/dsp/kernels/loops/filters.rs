@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use crate::engine::dsp::kernels::lanes::{LANES, Lanes};
-use crate::engine::dsp::kernels::operands::OnePole;
 
 #[inline(always)]
 pub fn correlate<V: Lanes>(pattern: &[f32], signal: &[f32], out: &mut [f32]) {
@@ -129,32 +128,6 @@ pub fn decimate<V: Lanes>(filter: &[f32], signal: &[f32], stride: usize, out: &m
             }
         }
         *out = V::sums(rows).to_array();
-    }
-}
-
-#[inline(always)]
-pub fn add_low_pass<V: Lanes>(filter: &OnePole, input: &[f32], low: &mut [f32], out: &mut [f32]) {
-    let out = out.as_chunks_mut::<LANES>().0;
-    let [before, low @ ..] = low.as_chunks_mut::<LANES>().0 else {
-        return;
-    };
-    let rows = out
-        .len()
-        .min(low.len())
-        .min((input.len() / LANES).saturating_sub(1));
-    let mut last = V::load(before);
-    // Eight frames on, the filter has eight new inputs and a share of what it had.
-    for row in 0..rows {
-        let mut halves = [V::splat(0.0); 2];
-        for back in 0..LANES {
-            // SAFETY: `input` has a row more than are made.
-            let x = unsafe { V::load_at(input, (row + 1) * LANES - back) };
-            halves[back % 2] = halves[back % 2].add_product(V::splat(filter.response[back]), x);
-        }
-        last = halves[0]
-            .add(halves[1])
-            .add_product(V::splat(filter.kept), last);
-        (low[row], out[row]) = (last.to_array(), V::load(&out[row]).add(last).to_array());
     }
 }
 

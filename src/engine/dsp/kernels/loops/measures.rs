@@ -46,10 +46,7 @@ pub fn dot_and_energy<V: Lanes>(a: &[f32], b: &[f32]) -> [f32; 2] {
         add(0, a, b);
     }
     let ([a, b, c, d], [e, f, g, h]) = (products, energies);
-    [
-        a.add(b).add(c.add(d)).total(),
-        e.add(f).add(g.add(h)).total(),
-    ]
+    a.add(b).add(c.add(d)).totals(e.add(f).add(g.add(h)))
 }
 
 #[inline(always)]
@@ -102,12 +99,32 @@ pub fn sum_and_energy<V: Lanes>(values: &[f32]) -> [f32; 2] {
             (sums[turn], energies[turn]) = (sums[turn].add(x), energies[turn].add_product(x, x));
         }
     }
-    let mut totals = [
-        sums[0].add(sums[1]).total(),
-        energies[0].add(energies[1]).total(),
-    ];
+    let mut totals = sums[0].add(sums[1]).totals(energies[0].add(energies[1]));
     for x in rest {
         totals = [totals[0] + x, totals[1] + x * x];
     }
     totals
+}
+
+#[inline(always)]
+pub fn copy_within_range<V: Lanes>(values: &[f32], sizes: [f32; 2], out: &mut [f32]) -> bool {
+    let (least, most) = (V::splat(sizes[0]), V::splat(sizes[1]));
+    let mut last = [0.0; LANES];
+    match values.last_chunk() {
+        // It may overlap the last whole row.
+        Some(row) => last = *row,
+        None => last[..values.len()].copy_from_slice(values),
+    }
+    let last = V::load(&last).if_within(least, most);
+    match out.last_chunk_mut() {
+        Some(row) => *row = last.to_array(),
+        None => out.copy_from_slice(&last.to_array()[..values.len()]),
+    }
+    let mut energy = last.mul(last);
+    let rows = values[..values.len().saturating_sub(1)].as_chunks().0;
+    for (out, row) in out.as_chunks_mut().0.iter_mut().zip(rows) {
+        let kept = V::load(row).if_within(least, most);
+        (*out, energy) = (kept.to_array(), energy.max(kept.mul(kept)));
+    }
+    energy.exceeds(V::splat(0.0)) != 0
 }
