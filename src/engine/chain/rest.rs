@@ -111,7 +111,8 @@ impl Chain {
         }
         if may_rest && rest.is_none() {
             let gate = &self.input.analysis.gate;
-            let is_quiet = gate.is_quiet_at(position) && gate.is_quiet_at(position + WARNING_S * self.format.rate);
+            let is_quiet = gate.is_quiet_at(position)
+                && gate.is_quiet_at(position + WARNING_S * self.format.rate);
             self.lead.pause_shift(is_quiet && self.goes_straight);
         }
     }

@@ -25,7 +25,7 @@ impl Memo {
     pub fn get(&self, key: [u64; 3], answer: impl FnOnce() -> [f32; 2]) -> [f32; 2] {
         let slot = (key[0] ^ key[1]).wrapping_mul(SPREAD_RATIO) >> (64 - SLOT_BITS);
         let [known @ .., bits] = &self.0[slot as usize];
-        if known.each_ref().map(|it| it.load(Relaxed)) != key {
+        if (0..3).any(|n| known[n].load(Relaxed) != key[n]) {
             let [low, high] = answer().map(|part| u64::from(part.to_bits()));
             (0..3).for_each(|n| known[n].store(key[n], Relaxed));
             bits.store(high << 32 | low, Relaxed);

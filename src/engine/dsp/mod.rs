@@ -26,7 +26,7 @@ pub(crate) use kernels::fetch;
 pub(super) use kernels::{Fade, Kernels, LANES, OnePole, Pull, Walk, padded, whole};
 pub(super) use memo::Memo;
 pub(super) use needs::Needs;
-pub(super) use peak::{Peak, higher, highest, highest_around};
+pub(super) use peak::{Peak, higher, highest};
 pub(super) use resident::{resident, resident_queue};
 pub(super) use ring::{Earlier, Ring};
 pub(super) use shared::Shared;

@@ -13,19 +13,12 @@ pub(crate) fn higher(a: f32, b: f32) -> f32 {
 
 /// The largest magnitude.
 pub(crate) fn highest(samples: &[f32]) -> f32 {
-    highest_around(0.0, samples)
-}
-
-/// The largest distance from `centre`.
-#[inline(always)]
-pub(crate) fn highest_around(centre: f32, samples: &[f32]) -> f32 {
     // In lanes, so that it vectorises.
     let (rows, rest) = samples.as_chunks::<LANES>();
     let peaks = rows.iter().fold([0.0; LANES], |peaks, row| {
-        std::array::from_fn(|n| higher(peaks[n], (row[n] - centre).abs()))
+        std::array::from_fn(|n| higher(peaks[n], row[n].abs()))
     });
-    let rest = rest.iter().map(|x| (x - centre).abs());
-    peaks.into_iter().chain(rest).fold(0.0, higher)
+    (peaks.into_iter().chain(rest.iter().map(|x| x.abs()))).fold(0.0, higher)
 }
 
 pub(crate) struct Peak {

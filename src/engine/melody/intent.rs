@@ -8,7 +8,9 @@ use crate::engine::controls::note_of;
 use crate::engine::input::Input;
 
 /// The pitch is timed this often: many times in the quickest change of note.
-const STEP_S: f64 = 0.0025;
+pub(super) const STEP_S: f64 = 0.0025;
+/// This will do for the note that harmony voices glide from.
+pub(super) const HARMONY_STEP_S: f64 = 0.005;
 /// The pitch is timed this far past the playhead, which is what Studio's latency has room for.
 const LEAD_S: f64 = 0.014;
 /// A slide is carried on for this long past that, so that a note starts with the slide into it.
@@ -82,15 +84,15 @@ pub(super) struct Listener {
 }
 
 impl Listener {
-    /// What is meant by the pitch `sung`.
-    pub fn intent(&mut self, now: Moment, sung: Option<f64>) -> Option<Intent> {
+    /// What is meant by the pitch `sung`, which is timed every `step_s`.
+    pub fn intent(&mut self, now: Moment, sung: Option<f64>, step_s: f64) -> Option<Intent> {
         let (input, aim, swing) = (now.input, now.aim, now.swing);
         let (now_s, lead_s) = (
             aim.position / input.rate(),
             LEAD_S * aim.speed.abs().min(1.0),
         );
         self.since_step_s += now.seconds;
-        if self.since_step_s >= STEP_S {
+        if self.since_step_s >= step_s {
             let step_s = std::mem::take(&mut self.since_step_s);
             self.motion = self.step(input, now_s + aim.way() * lead_s, step_s);
         }

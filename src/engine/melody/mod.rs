@@ -22,7 +22,7 @@ use super::controls::{Harmony, Settings, Tune, note_of};
 use super::input::Input;
 use super::time::Aim;
 use harmony::LeadNote;
-pub(crate) use harmony::{Drift, Goal, Intervals, LATEST_S, Line, Part};
+pub(crate) use harmony::{Drifter, Goal, Intervals, LATEST_S, Line, Part};
 use intent::{Intent, Listener};
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub(crate) use key::KeyFinder;
@@ -38,6 +38,10 @@ use vibrato::{Sway, Vibrato};
 pub(crate) const FORESIGHT_S: f64 = 0.3;
 /// The lead's note is looked for this far ahead, so that it is known before a harmony voice starts.
 const NOTE_AHEAD_S: f64 = 0.005;
+
+/// A vibrato is sought as often as the contour gains a value. Where it only chooses the lead's note,
+/// this will do: a small part of the three turns that it takes to show.
+const NOTE_SWING_S: f64 = 0.02;
 
 /// A shift on top of Pitch.
 #[derive(Clone, Copy, Debug, Default)]
@@ -132,8 +136,12 @@ impl Melody {
         let needs_swing = self.settings.tune == Tune::Scale || self.follows_vibrato();
         self.until_swing_s -= seconds;
         if self.until_swing_s <= 0.0 && (needs_swing || self.lead.is_needed()) {
-            // As often as the contour gains a value.
-            (self.swing, self.until_swing_s) = (swing::at(input, aim.position), swing::STEP_S);
+            let wait_s = if needs_swing {
+                swing::STEP_S
+            } else {
+                NOTE_SWING_S
+            };
+            (self.swing, self.until_swing_s) = (swing::at(input, aim.position), wait_s);
         }
         let now = Moment {
             input,
@@ -157,7 +165,7 @@ impl Melody {
         if self.bends() {
             let settings = &self.settings;
             if settings.tune == Tune::Scale {
-                intent = self.listener.intent(now, sung);
+                intent = self.listener.intent(now, sung, intent::STEP_S);
             }
             let mut change = sway.change;
             if settings.matches_pitch() {
@@ -189,7 +197,7 @@ impl Melody {
         self.line.sung = self.line.sung.or(sung);
         let intent = match self.settings.tune {
             Tune::Scale => intent.or(sung.map(Intent::rough)),
-            _ => self.listener.intent(now, sung),
+            _ => self.listener.intent(now, sung, intent::HARMONY_STEP_S),
         };
         let meant = intent.map(|intent| self.tuner.meaning(intent, &self.settings));
         self.lead.follow(meant, now.seconds);

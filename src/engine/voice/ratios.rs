@@ -92,7 +92,9 @@ impl Ratios {
         let carried = f64::from(!settings.keep_formants);
         let shift = ease(&mut self.pitch, settings.pitch.into()) + self.bend;
         let resumed = f64::from(!self.is_paused);
-        let speed = shift * ease(&mut self.carried, carried) * (self.resumed).plan(resumed, 1.0 / (PAUSE_SMOOTHING_MS * ms), tick);
+        let speed = shift
+            * ease(&mut self.carried, carried)
+            * (self.resumed).plan(resumed, 1.0 / (PAUSE_SMOOTHING_MS * ms), tick);
         let envelope = speed + ease(&mut self.formant, settings.formant.into());
         self.shift.plan(shift, tick, is_first);
         self.speed.plan(speed, tick, is_first);
@@ -102,7 +104,8 @@ impl Ratios {
         }
         self.envelope.plan(envelope, tick, is_first);
 
-        let is_still = [self.pitch, self.formant, self.carried, self.resumed].map(|it| it.slope) == [0.0; 4]
+        let is_still = [self.pitch, self.formant, self.carried, self.resumed].map(|it| it.slope)
+            == [0.0; 4]
             && [self.shift.slope, self.speed.slope, self.envelope.slope] == [0.0; 3];
         self.steady =
             (is_still && self.bend == bend && self.speed.value == self.speed.end).then_some(bend);
@@ -118,7 +121,12 @@ impl Ratios {
         if self.steady.is_some() {
             return;
         }
-        for eased in [&mut self.pitch, &mut self.formant, &mut self.carried, &mut self.resumed] {
+        for eased in [
+            &mut self.pitch,
+            &mut self.formant,
+            &mut self.carried,
+            &mut self.resumed,
+        ] {
             eased.advance(frames);
         }
         for ratio in [&mut self.shift, &mut self.speed, &mut self.envelope] {

@@ -27,8 +27,9 @@ const LEAST_DELAY_MS: f64 = 3.0;
 const FULL_DELAY_MS: f64 = 14.0;
 /// And those further than this for nothing.
 const LONGEST_DELAY_MS: f64 = 60.0;
-/// The neighbours are chosen anew this often, with a fade that takes as long.
-const STEP_MS: f64 = 3.0;
+/// The neighbours are chosen anew this often, with a fade that takes as long. Twice as often measures
+/// hardly better, and takes a plan each time.
+const STEP_MS: f64 = 6.5;
 /// The weights grow over this range of clarity, since noise has no neighbours that are like it.
 const CLARITY: Range<f32> = 0.6..0.85;
 /// The period to come is read only if the input reaches this far past it, which outlasts its fades

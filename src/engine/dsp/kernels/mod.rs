@@ -113,6 +113,8 @@ kernels! {
     fn dot_and_energy(a: &[f32], b: &[f32]) -> [f32; 2];
     /// The sum of `values`, and that of their squares.
     fn sum_and_energy(values: &[f32]) -> [f32; 2];
+    /// The largest distance of any of `values` from `centre`.
+    fn highest_around(centre: f32, values: &[f32]) -> f32;
     /// Copies `values`, with 0 for each whose size is not within `sizes`. Returns whether any is. The
     /// square of either size is a normal number.
     fn copy_within_range(values: &[f32], sizes: [f32; 2], out: &mut [f32]) -> bool;
@@ -124,6 +126,9 @@ kernels! {
     /// Blends `old` into `new`, which are [`padded`], start `offset` frames into the fade, and share
     /// a DC offset that is not lifted.
     fn crossfade(fade: &Fade, dc: f32, offset: usize, old: &[f32], new: &mut [f32]);
+    /// Adds two `sounds`, each with its gain, to `out`, which is [`padded`]. It fuses no steps, so a
+    /// plain loop gives the very same.
+    fn add_two(sounds: [&[f32]; 2], gains: [f32; 2], out: &mut [f32]);
     /// Adds `grain` to `out`, which is [`padded`], under a window that falls smoothly from 1 to 0 at
     /// 1 from its centre. The first value lies at `first`, and each is `step` on.
     fn add_windowed(grain: &[f32], first: f32, step: f32, out: &mut [f32]);

@@ -297,6 +297,28 @@ fn copy_within_range_leaves_out_what_is_not() {
 }
 
 #[test]
+fn highest_around_is_the_largest_distance() {
+    for (kernels, len) in builds().into_iter().cycle().zip(0..100) {
+        let values = noise(len / 2, len as u64);
+        let want = values.iter().map(|x| (x - 0.05).abs()).fold(0.0, f32::max);
+        assert_eq!(kernels.highest_around(0.05, &values), want);
+    }
+}
+
+#[test]
+fn add_two_is_exactly_the_plain_sum() {
+    for kernels in builds() {
+        let [a, b, before] = [1, 2, 3].map(|seed| noise(80, seed));
+        let mut out = before.clone();
+        kernels.add_two([&a, &b], [0.3, -0.7], &mut out);
+        assert_eq!(
+            out,
+            Vec::from_iter((0..80).map(|n| before[n] + (0.3 * a[n] + -0.7 * b[n])))
+        );
+    }
+}
+
+#[test]
 fn whole_is_a_cast() {
     for x in [0.0, 0.9, -0.9, 1.0, -7.5, 4.2e15, -4.2e15] {
         assert_eq!(whole(x), x as i64);

@@ -70,6 +70,8 @@ pub(crate) struct Contour {
     octaves: [f32; CANDIDATES],
     /// The period of the newest voice.
     recent: f64,
+    /// The frame since which no hop has had a candidate, if the newest has none.
+    empty_from: f64,
     hops_per_frame: f64,
     stride: f64,
     rate: f32,
@@ -84,6 +86,7 @@ impl Contour {
             scores: VOICELESS_SCORES,
             octaves: [0.0; CANDIDATES],
             recent: 0.0,
+            empty_from: f64::MAX,
             hops_per_frame: 1.0 / (hop * guide.stride) as f64,
             stride: guide.stride as f64,
             rate: guide.rate as f32,
@@ -95,7 +98,7 @@ impl Contour {
         let hop = guide.samples.end() / pitch::hop(guide) as i64;
         self.line.go_on_from(hop, earlier, Voicing::default());
         (*self.open, self.octaves, self.recent) = Default::default();
-        self.scores = VOICELESS_SCORES;
+        (self.scores, self.empty_from) = (VOICELESS_SCORES, f64::MAX);
     }
 
     /// Keeps the line around `frame` for ever.
@@ -129,6 +132,9 @@ impl Contour {
     /// do, but is not sure.
     #[inline]
     pub fn voice_at(&self, frame: f64) -> Option<Voicing> {
+        if frame > self.empty_from {
+            return None;
+        }
         let at = |place: f64| self.line.at(whole(place).min(self.line.end() - 1));
         let start = frame * self.hops_per_frame + (HOPS / 2 - 1) as f64;
         let near = at(start);
@@ -159,6 +165,10 @@ impl Contour {
     /// from which the line has done anything but go on as it was.
     pub(super) fn push(&mut self, candidates: Candidates, faintness: f32) -> Option<f64> {
         let end = self.line.end() as usize;
+        self.empty_from = match candidates.iter().all(|it| it.period == 0.0) {
+            true => self.empty_from.min(end as f64 / self.hops_per_frame),
+            false => f64::MAX,
+        };
         let octaves = candidates.map(|candidate| rough::log2(candidate.period));
         // No branch depends on the sound, and the four candidates are worked out side by side.
         let (mut voiced, mut origins) = ([NO_SCORE; CANDIDATES], [0u32; CANDIDATES]);

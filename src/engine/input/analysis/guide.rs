@@ -50,7 +50,9 @@ impl Guide {
             stride,
             rate,
             kernels: Kernels::fastest(),
-            low_pass: BY_RATE.get(format.rate, || (0..padded(width)).map(|n| hann(n) as f32).collect()),
+            low_pass: BY_RATE.get(format.rate, || {
+                (0..padded(width)).map(|n| hann(n) as f32).collect()
+            }),
             offset: 0.0,
             offset_speed: (2.0 * PI * LOW_CUT_HZ / rate) as f32,
         }

@@ -2,7 +2,7 @@
 //! so a bounce repeats.
 
 use crate::engine::controls::MOST_VOICES;
-use crate::engine::dsp::smoothstep;
+use crate::engine::dsp::{smoothstep, whole};
 
 /// How late each voice is on average, at full Humanise. Copies under about 10 ms apart comb, so the
 /// first two are well apart from the lead and from each other.
@@ -21,15 +21,32 @@ const PITCH_WANDERS: [Wander; 2] = [Wander(0.1, 0.7), Wander(0.07, 0.16)];
 #[derive(Clone, Copy)]
 struct Wander(f64, f64);
 
-impl Wander {
-    fn at(self, seed: u64, time_s: f64) -> f64 {
-        let Self(reach, step_s) = self;
-        let point = |index: u64| 2.0 * fastrand::Rng::with_seed(index).fork().f64() - 1.0;
-        // No two curves turn at the same times.
-        let steps = time_s / step_s + 1.0 + point(seed);
-        let whole = steps as i64;
-        let [from, to] = [0, 1].map(|next| point(((whole + next) as u64) << 8 | seed));
-        reach * (from + (to - from) * f64::from(smoothstep((steps - whole as f64) as f32)))
+/// One voice's curve of a [`Wander`], with the two points that it is between.
+#[derive(Clone, Copy)]
+struct Curve {
+    wander: Wander,
+    seed: u64,
+    /// In steps. No two curves turn at the same times.
+    lead: f64,
+    step: Option<i64>,
+    points: [f64; 2],
+}
+
+/// From -1 to 1.
+fn point(seed: u64) -> f64 {
+    2.0 * fastrand::Rng::with_seed(seed).fork().f64() - 1.0
+}
+
+impl Curve {
+    fn at(&mut self, time_s: f64) -> f64 {
+        let Wander(reach, step_s) = self.wander;
+        let steps = time_s / step_s + 1.0 + self.lead;
+        let step = whole(steps);
+        if self.step.replace(step) != Some(step) {
+            self.points = [0, 1].map(|next| point(((step + next) as u64) << 8 | self.seed));
+        }
+        let [from, to] = self.points;
+        reach * (from + (to - from) * f64::from(smoothstep((steps - step as f64) as f32)))
     }
 }
 
@@ -39,18 +56,40 @@ pub(crate) struct Drift {
     pub semitones: f64,
 }
 
-impl Drift {
-    /// `amount` is from 0 to 1.
-    pub fn of(voice: usize, amount: f64, time_s: f64) -> Self {
-        if amount == 0.0 {
-            return Self::default();
-        }
-        let [time, slow, fast] = [0, 1, 2].map(|curve| (curve * MOST_VOICES + voice) as u64);
-        let wander = PITCH_WANDERS[0].at(slow, time_s) + PITCH_WANDERS[1].at(fast, time_s);
+pub(crate) struct Drifter {
+    voice: usize,
+    /// Of its time, and the two of its pitch.
+    curves: [Curve; 3],
+}
+
+impl Drifter {
+    pub fn new(voice: usize) -> Self {
+        let curve = |index: usize| {
+            let seed = (index * MOST_VOICES + voice) as u64;
+            Curve {
+                wander: [TIME_WANDER, PITCH_WANDERS[0], PITCH_WANDERS[1]][index],
+                seed,
+                lead: point(seed),
+                step: None,
+                points: [0.0; 2],
+            }
+        };
         Self {
+            voice,
+            curves: std::array::from_fn(curve),
+        }
+    }
+
+    /// `amount` is from 0 to 1.
+    pub fn at(&mut self, amount: f64, time_s: f64) -> Drift {
+        if amount == 0.0 {
+            return Drift::default();
+        }
+        let [time, slow, fast] = &mut self.curves;
+        Drift {
             // The root gets a voice through the delays that comb at a low setting.
-            late_s: amount.sqrt() * (LATE_S[voice] + TIME_WANDER.at(time, time_s)),
-            semitones: amount * (LEANS[voice] + wander),
+            late_s: amount.sqrt() * (LATE_S[self.voice] + time.at(time_s)),
+            semitones: amount * (LEANS[self.voice] + (slow.at(time_s) + fast.at(time_s))),
         }
     }
 }
@@ -60,11 +99,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn no_voice_is_early_or_later_than_the_latest() {
+    fn no_voice_is_early_or_later_than_the_latest_whatever_it_was_asked_before() {
+        let mut drifters: [_; MOST_VOICES] = std::array::from_fn(Drifter::new);
         for (voice, step) in (0..MOST_VOICES).cycle().zip(0..20_000) {
-            let drift = Drift::of(voice, 1.0, f64::from(step) * 0.037);
+            let time_s = f64::from(step) * 0.037;
+            let drift = drifters[voice].at(1.0, time_s);
             assert!((0.0..=LATEST_S).contains(&drift.late_s));
             assert!(drift.semitones.abs() <= 0.25);
+            assert_eq!(
+                drift.semitones,
+                Drifter::new(voice).at(1.0, time_s).semitones
+            );
         }
     }
 }

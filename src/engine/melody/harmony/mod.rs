@@ -7,7 +7,7 @@ mod intervals;
 mod lead;
 mod part;
 
-pub(crate) use drift::{Drift, LATEST_S};
+pub(crate) use drift::{Drifter, LATEST_S};
 pub(crate) use intervals::Intervals;
 pub(super) use lead::LeadNote;
 pub(crate) use part::{Goal, Line, Part};

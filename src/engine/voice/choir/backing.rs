@@ -5,7 +5,7 @@ use super::strip::Strip;
 use crate::engine::controls::{Settings, VoiceControls};
 use crate::engine::dsp::{Block, Format};
 use crate::engine::input::Input;
-use crate::engine::melody::{Drift, Goal, Intervals, Line, Part};
+use crate::engine::melody::{Drifter, Goal, Intervals, Line, Part};
 use crate::engine::voice::formants::{Pitch, Reshaper, Shape};
 use crate::engine::voice::ratios::Glide;
 use crate::engine::voice::resampler::Resampler;
@@ -37,6 +37,7 @@ pub(super) struct Backing {
     /// Its share of the consonants, which all voices have in common.
     pub consonants: Strip,
     part: Part,
+    drifter: Drifter,
     formant: f64,
     envelope: Glide,
     /// How late it is, in frames. None while it rests.
@@ -57,6 +58,7 @@ impl Backing {
             vowels: Strip::new(format),
             consonants: Strip::new(format),
             part: Part::default(),
+            drifter: Drifter::new(index),
             formant: 0.0,
             envelope: Glide::new(),
             late: None,
@@ -114,7 +116,7 @@ impl Backing {
         self.reshaper.layer.advance(played);
         self.envelope.plan(self.formant, format);
 
-        let drift = Drift::of(self.index, cue.humanise, cue.now / format.rate);
+        let drift = self.drifter.at(cue.humanise, cue.now / format.rate);
         let (due, slip) = (drift.late_s * format.rate, SLIP_SHARE * elapsed);
         let late = self
             .late
@@ -163,12 +165,14 @@ impl Backing {
         if !layer.is_heard() {
             return;
         }
-        for (block, &dc) in self.blocks.iter_mut().zip(dcs) {
-            block[..len].fill(dc);
+        if !layer.covers() {
+            (self.blocks.iter_mut().zip(dcs)).for_each(|(block, &dc)| block[..len].fill(dc));
         }
         layer.render(resampler, dcs, offset, len, &mut self.blocks);
-        for (block, dc) in self.blocks.iter_mut().zip(dcs) {
-            block[..len].iter_mut().for_each(|x| *x -= dc);
+        for (block, &dc) in self.blocks.iter_mut().zip(dcs) {
+            resampler
+                .kernels
+                .widely(move || block[..len].iter_mut().for_each(|x| *x -= dc));
         }
     }
 

@@ -28,6 +28,8 @@ use strip::{Strip, panned};
 pub(crate) struct Choir {
     format: Format,
     voices: Box<[Backing]>,
+    /// Those past so many are silent, and at rest.
+    used: usize,
     lead: Strip,
     consonants: Consonants,
     sides: Sides,
@@ -46,6 +48,7 @@ impl Choir {
         let mut choir = Self {
             format,
             voices: (0..voices).map(|n| Backing::new(format, n)).collect(),
+            used: 0,
             lead: Strip::new(format),
             consonants: Consonants::new(format),
             sides: Sides::new(format),
@@ -84,7 +87,7 @@ impl Choir {
         if !std::mem::replace(&mut self.is_on, is_on) && !is_on {
             return;
         }
-        self.is_heard = true;
+        (self.is_heard, self.used) = (true, self.voices.len());
         let settings = &settings.in_effect();
         self.intervals.set(settings);
         self.humanise = f64::from(settings.humanise) / 100.0;
@@ -137,8 +140,10 @@ impl Choir {
             line: moment.line,
             humanise: self.humanise,
         };
-        self.voices.iter_mut().for_each(|voice| voice.plan(&cue));
-        if !self.is_on && self.lead.rests_at(1.0) && self.voices.iter().all(Backing::is_silent) {
+        let voices = &mut self.voices[..self.used];
+        voices.iter_mut().for_each(|voice| voice.plan(&cue));
+        self.used = (voices.iter().rposition(|it| !it.is_silent())).map_or(0, |last| last + 1);
+        if !self.is_on && self.lead.rests_at(1.0) && self.used == 0 {
             self.is_heard = false;
             self.clear();
         }
@@ -151,7 +156,7 @@ impl Choir {
         self.sides.polarity.advance(len);
         let dcs = input.analysis.offsets();
         self.consonants.render(&lead.blocks, dcs, len);
-        for voice in &mut self.voices {
+        for voice in &mut self.voices[..self.used] {
             voice.render(input, &lead.resampler, len);
         }
         self.mix(lead, Share::ALL, len);
@@ -179,7 +184,7 @@ impl Choir {
             }
         };
         add(&self.lead, Some(&lead.blocks), share.has_lead);
-        for (index, voice) in self.voices.iter().enumerate() {
+        for (index, voice) in self.voices[..self.used].iter().enumerate() {
             add(&voice.vowels, voice.sound(), share.vowels[index]);
             add(
                 &voice.consonants,

@@ -26,7 +26,11 @@ pub(super) struct Past {
 impl Past {
     pub fn new(format: Format) -> Self {
         Self {
-            ticks: vec![Default::default(); format.frames(LATEST_S) / format.tick() + 3].into(),
+            ticks: vec![
+                Default::default();
+                (format.frames(LATEST_S) / format.tick() + 3).next_power_of_two()
+            ]
+            .into(),
             tick: format.tick() as u64,
             since: None,
         }
@@ -37,7 +41,7 @@ impl Past {
     }
 
     fn slot(&self, time: u64) -> usize {
-        (time / self.tick) as usize % self.ticks.len()
+        (time >> self.tick.trailing_zeros()) as usize & (self.ticks.len() - 1)
     }
 
     pub fn push(&mut self, now: u64, moment: Moment) {

@@ -2,7 +2,7 @@
 
 use std::f32::consts::SQRT_2;
 
-use crate::engine::dsp::{Block, Format, Gain, Kernels};
+use crate::engine::dsp::{Block, Format, Gain, Kernels, padded};
 
 /// Up and down. A voice is nine tenths there in 16 ms, as a soft attack is, and takes 45 ms to fall
 /// by 20 dB, which is how a sung note ends.
@@ -71,25 +71,26 @@ impl Strip {
                 &self.sides[channel * usize::from(is_stereo)],
                 &self.narrowing,
             );
-            let own = &sound[channel % sound.len()];
+            let own = &sound[channel.min(sound.len() - 1)];
             let other = if sound.len() == 2 {
                 &sound[1 - channel]
             } else {
                 own
             };
-            let samples = out[..len].iter_mut().zip(own).zip(other);
-            let placed =
-                |own: f32, other: f32, narrowing: f32| own + 0.5 * narrowing * (other - own);
             if let (Some(side), Some(narrowing), Some(sign)) =
                 (side.still(), narrowing.still(), polarity.still())
             {
-                kernels.widely(|| {
-                    samples
-                        .for_each(|((out, &a), &b)| *out += side * placed(a, sign * b, narrowing))
-                });
+                let drawn = 0.5 * narrowing;
+                let gains = [side * (1.0 - drawn), side * drawn * sign];
+                kernels.add_two([own, other], gains, &mut out[..padded(len)]);
             } else {
-                for (n, ((out, &a), &b)) in samples.enumerate() {
-                    *out += side.at(n) * placed(a, polarity.at(n) * b, narrowing.at(n));
+                for (n, ((out, a), b)) in out[..len].iter_mut().zip(own).zip(other).enumerate() {
+                    let drawn = 0.5 * narrowing.at(n);
+                    let gains = [
+                        side.at(n) * (1.0 - drawn),
+                        side.at(n) * drawn * polarity.at(n),
+                    ];
+                    *out += gains[0] * a + gains[1] * b;
                 }
             }
         }

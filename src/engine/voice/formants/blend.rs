@@ -1,6 +1,6 @@
 //! A weighted mean of neighbouring pulses, which stands for the sound between them.
 
-use crate::engine::dsp::Ring;
+use crate::engine::dsp::{Ring, whole};
 use crate::engine::voice::resampler::Resampler;
 
 /// A pulse with less of the weight than this is not worth reading.
@@ -62,11 +62,11 @@ impl Blend {
         out: &mut [f32],
         scratch: &mut [f32],
     ) {
-        out.fill(-dc);
+        resampler.kernels.widely(|| out.fill(-dc));
         for &(from_nearest, weight) in &self.parts[..self.len] {
             let start = self.nearest + from_nearest + offset;
             // What lies past the input's end is stale, and differs with the block size.
-            let known = (audio.end() as f64 - resampler.own_reach() - start) as usize;
+            let known = whole(audio.end() as f64 - resampler.own_reach() - start).max(0) as usize;
             if known < out.len() {
                 let kept = &mut scratch[known..out.len()];
                 kept.copy_from_slice(&out[known..]);

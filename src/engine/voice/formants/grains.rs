@@ -3,6 +3,7 @@
 use super::blend::Blend;
 use super::glottis::Opening;
 use super::warp::Warp;
+use crate::engine::dsp::whole;
 
 /// The period after one pulse and the period before the next.
 #[derive(Clone, Copy)]
@@ -43,6 +44,7 @@ impl Grains {
 
     /// The whole frames in the first `time` of the period.
     pub fn frames(&self, time: f64) -> usize {
-        (time - self.offset).ceil().max(0.0) as usize
+        let (time, floor) = (time - self.offset, whole(time - self.offset));
+        (floor + i64::from((floor as f64) < time)).max(0) as usize
     }
 }

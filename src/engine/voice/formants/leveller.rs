@@ -2,7 +2,7 @@
 //! up their means, which would be a DC offset that comes and goes with each note.
 
 use super::synthesiser::Synthesiser;
-use crate::engine::dsp::{Format, Ring, highest_around, smoothstep};
+use crate::engine::dsp::{Format, Ring, smoothstep};
 use crate::engine::voice::band_scene::BandScene;
 
 /// Powers are compared over a few periods, so that the gain follows a syllable and not the shimmer.
@@ -112,7 +112,7 @@ impl Leveller {
         let new = synthesiser.made(followed);
         let (count, before) = (new.len(), self.levels.heard);
         let glide = (count as f64 / (GLIDE_MS * scene.ms)).min(1.0) as f32;
-        let crest = kernels.widely(|| highest_around(self.means[followed].last, new));
+        let crest = kernels.highest_around(self.means[followed].last, new);
         self.levels.crest = self.levels.crest.max(crest);
         self.levels.count += count;
         for (channel, mean) in self.means.iter_mut().enumerate() {
@@ -130,11 +130,10 @@ impl Leveller {
 
         // The powers are slow, so a gain that suited a faint sound can meet a sudden loud one.
         let peaks = self.means.iter().enumerate().map(|(channel, mean)| {
-            let peak = || highest_around(mean.last, synthesiser.made(channel));
             if channel == followed {
                 crest
             } else {
-                kernels.widely(peak)
+                kernels.highest_around(mean.last, synthesiser.made(channel))
             }
         });
         let offset = offsets.iter().fold(0.0, |most, dc| dc.abs().max(most));
@@ -204,14 +203,15 @@ impl Leveller {
             (levels.sung, levels.made) = (1e-20, 1e-20);
         }
         let kept = (1.0 - ms / PEAK_MEMORY_MS).max(0.0) as f32;
-        let newest = kernels.widely(|| highest_around(dc, samples)) + 1e-20;
+        let newest = kernels.highest_around(dc, samples) + 1e-20;
         levels.peak = (levels.peak * kept).max(newest);
         levels.height = (levels.height * kept).max(newest - dc.abs()).max(1.0);
         if f64::from(count) > sung.period {
             // Such a grain is heard alone, as it was sung, and its peak may lie just past its centre.
             let centre = sung.from + sung.period;
             let len = (sung.period / 2.0).min(scene.limit - centre) as usize;
-            let coming = highest_around(dc, scene.input.followed().slice(centre as i64, len));
+            let coming =
+                kernels.highest_around(dc, scene.input.followed().slice(centre as i64, len));
             (levels.peak, levels.crest) = (levels.peak.max(coming), levels.crest.max(coming));
         }
         levels.allowed = MOST_GROWTH_RATIO * sung.widening as f32 * levels.peak;

@@ -329,10 +329,11 @@ impl Periods {
             } else {
                 1.0 - f64::from(clarity)
             },
+            is_thrifty: shape.is_harmony,
         };
-        self.synthesiser.refit(scene.input.followed(), &fit);
+        let has_changed = self.synthesiser.refit(scene.input.followed(), &fit);
         let is_crowded = grains.len < CROWDED_PERIODS * grains.period;
-        since_fit.is_finite() && (reshapes || levelling > 0.0 || is_crowded)
+        since_fit.is_finite() && (reshapes || levelling > 0.0 || is_crowded || has_changed)
     }
 
     /// How far to move the grain after these. The quotients need it on the glottal closure, and a

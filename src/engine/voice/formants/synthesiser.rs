@@ -69,10 +69,11 @@ impl Synthesiser {
         self.count = 0;
     }
 
-    /// See [`Tract::fit`].
-    pub fn refit(&mut self, audio: &Ring<f32>, fit: &Fit) {
+    /// See [`Tract::fit`]. Returns whether the filter has come or gone.
+    pub fn refit(&mut self, audio: &Ring<f32>, fit: &Fit) -> bool {
         std::mem::swap(&mut self.tract, &mut self.old_tract);
         self.tract.fit(audio, fit, &self.old_tract);
+        self.tract.is_flat != self.old_tract.is_flat
     }
 
     pub fn residual(&mut self, audio: &Ring<f32>, start: i64, len: usize) -> &[f32] {
@@ -126,7 +127,7 @@ impl Synthesiser {
         self.work
             .iter_mut()
             .for_each(|work| work[order..][..len].fill(0.0));
-        if !grains.is_scaled && grains.width >= grains.len {
+        if !grains.is_scaled && grains.width >= grains.len && !self.tract.is_flat {
             self.crossfade(cue, grains, frames.start);
         } else {
             self.overlap(cue, grains, frames);
@@ -191,6 +192,8 @@ impl Synthesiser {
                     resampler.read_at(residual, origin, positions, grain);
                     self.kernels
                         .widely(|| opening.apply(time - begins, width, grain));
+                } else if self.tract.is_flat {
+                    read(time - centre, grain);
                 } else {
                     let sound = &mut self.sound[..grain.len() + padded(order)];
                     read(time - centre - order as f64, sound);
@@ -273,6 +276,7 @@ mod tests {
             elapsed: f64::INFINITY,
             levelling: 0.0,
             unsteadiness: 0.0,
+            is_thrifty: false,
         };
         let grains = &Grains {
             pulses: [20_000.3, 20_310.8].map(Blend::one),

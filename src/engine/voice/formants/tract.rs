@@ -32,6 +32,9 @@ const LEAST_DAMPING_SHARE: f64 = 0.15;
 const UNSTEADY_DAMPING_SHARE: f64 = 80.0;
 /// By this, a ring is over within a period, and the grains carry the formants themselves.
 const MOST_DAMPING_SHARE: f64 = 2.0;
+/// From about here a ring is over within a third of a period, and the filter adds little to the grains.
+/// A harmony voice then does without it. It takes it up again at the first, so that it does not dither.
+const NEEDLESS_DAMPING_SHARES: [f64; 2] = [0.8, 1.0];
 /// Fits are averaged over this time. Each has its own chance errors, and a filter that followed
 /// them would make the voice rough. The grains carry whatever changes faster.
 const MEMORY_S: f64 = 0.05;
@@ -69,12 +72,16 @@ pub(super) struct Fit {
     pub levelling: f64,
     /// From 0 to 1: how far the voice is from repeating itself.
     pub unsteadiness: f64,
+    /// Whether it may [do without](Tract::is_flat) a filter that would do little.
+    pub is_thrifty: bool,
 }
 
 pub(super) struct Tract {
     kernels: Kernels,
     rate: f64,
     pub order: usize,
+    /// Whether there is no filter, so that the grains are overlapped as they are.
+    pub is_flat: bool,
     /// The prediction-error filter from 1 on, followed by zeros; and the same from its end to 1.
     inverse: Box<[f32]>,
     reversed: Box<[f32]>,
@@ -96,6 +103,7 @@ impl Tract {
             kernels: Kernels::fastest(),
             rate: format.rate,
             order,
+            is_flat: false,
             inverse: vec![0.0; order + 1 + LANES].into(),
             reversed: vec![0.0; order + 1].into(),
             windowed: resident(format.frames(LONGEST_WINDOW_S) + lags),
@@ -116,13 +124,21 @@ impl Tract {
             elapsed,
             levelling,
             unsteadiness,
+            is_thrifty,
         } = *fit;
+        let kept = (-elapsed / (MEMORY_S * self.rate)).exp();
+        let share = LEAST_DAMPING_SHARE + UNSTEADY_DAMPING_SHARE * unsteadiness;
+        self.damping = before.damping * kept + share.min(MOST_DAMPING_SHARE) * (1.0 - kept);
+        self.is_flat =
+            is_thrifty && self.damping > NEEDLESS_DAMPING_SHARES[usize::from(!before.is_flat)];
+        if self.is_flat {
+            return;
+        }
         let wanted = (WINDOW_PERIODS * period).max(SHORTEST_WINDOW_S * self.rate);
         let len = (wanted as usize).min(self.windowed.len() - self.products.len());
         let start = (centre as i64 - len as i64 / 2).min(audio.end() - len as i64);
         self.correlate(audio.slice(start - 1, len + 1), dc);
-        let kept = (-elapsed / (MEMORY_S * self.rate)).exp();
-        self.average(before, kept);
+        self.average(before, f64::from(!before.is_flat) * kept);
         self.blur(period);
         let floor = FLOOR_POWER_SHARE * (self.rate / FLOOR_RATE_HZ).max(1.0).powi(2);
         if levelling > 0.0 {
@@ -130,8 +146,6 @@ impl Tract {
             self.level(levelling);
         }
         self.correlation[0] = self.correlation[0] * (1.0 + floor) + 1e-30;
-        let share = LEAST_DAMPING_SHARE + UNSTEADY_DAMPING_SHARE * unsteadiness;
-        self.damping = before.damping * kept + share.min(MOST_DAMPING_SHARE) * (1.0 - kept);
         self.solve(self.damping * self.rate / period);
     }
 
@@ -210,12 +224,17 @@ impl Tract {
 
     /// The residual of `sound` after its first `order` samples. `out` is [`padded`].
     pub fn whiten(&self, sound: &[f32], out: &mut [f32]) {
-        self.kernels.correlate(&self.reversed, sound, out);
+        match self.is_flat {
+            true => out.copy_from_slice(&sound[self.order..][..out.len()]),
+            false => self.kernels.correlate(&self.reversed, sound, out),
+        }
     }
 
     /// Turns a residual into sound, in place. It follows `order` samples of the sound before it,
     /// and is [`padded`].
     pub fn colour(&self, samples: &mut [f32]) {
-        self.kernels.all_pole(&self.inverse, samples);
+        if !self.is_flat {
+            self.kernels.all_pole(&self.inverse, samples);
+        }
     }
 }

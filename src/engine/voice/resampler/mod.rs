@@ -65,7 +65,7 @@ impl Resampler {
 
     /// The most that one at a signal's own speed does.
     pub fn own_reach(&self) -> f64 {
-        (self.filters[0].taps / 2) as f64
+        f64::from(self.filters[0].taps as u32 / 2)
     }
 
     /// Reads `signal` at `origin` plus each of `positions`, which are in a [`Walk`]'s units and
@@ -130,6 +130,7 @@ impl Resampler {
     }
 
     /// Adds `gain` times `ring` from `position`, at its own speed. `out` is [`padded`].
+    #[inline]
     pub fn add_from(&self, ring: &Ring<f32>, position: f64, gain: f32, out: &mut [f32]) {
         let (Filter { table, taps }, path) =
             (self.filter(Walk::FRAME), Path::new(position, 1.0, 0.0));

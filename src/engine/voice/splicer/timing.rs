@@ -9,6 +9,8 @@ pub(super) const SHORTEST_FADE_MS: f64 = 1.5;
 const FADE_DUTY_SHARE: f64 = 0.9;
 /// A repeat fades over this share of its jump, which blurs fewer pulses.
 const REPEAT_FADE_SHARE: f64 = 0.9;
+/// A skip fades over this share. A longer fade measures the same, and has two readers at work.
+const SKIP_FADE_SHARE: f64 = 0.8;
 
 impl Scene<'_> {
     /// How fast a reader pulls ahead of the playhead.
@@ -61,7 +63,7 @@ impl Scene<'_> {
         let share = if self.slip() > 0.0 {
             REPEAT_FADE_SHARE
         } else {
-            1.0
+            SKIP_FADE_SHARE
         };
         (jump * share / self.ratio)
             .min(FADE_DUTY_SHARE * jump / self.slip().abs() - self.tick)

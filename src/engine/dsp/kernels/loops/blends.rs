@@ -40,3 +40,12 @@ pub fn add_windowed<V: Lanes>(grain: &[f32], first: f32, step: f32, out: &mut [f
         frames = frames.add(V::splat(LANES as f32));
     }
 }
+
+#[inline(always)]
+pub fn add_two<V: Lanes>(sounds: [&[f32]; 2], gains: [f32; 2], out: &mut [f32]) {
+    let rows = sounds[0].as_chunks().0.iter().zip(sounds[1].as_chunks().0);
+    for (out, (a, b)) in out.as_chunks_mut().0.iter_mut().zip(rows) {
+        let sum = (V::load(a).mul(V::splat(gains[0]))).add(V::load(b).mul(V::splat(gains[1])));
+        *out = V::load(out).add(sum).to_array();
+    }
+}

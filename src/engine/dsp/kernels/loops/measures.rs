@@ -128,3 +128,18 @@ pub fn copy_within_range<V: Lanes>(values: &[f32], sizes: [f32; 2], out: &mut [f
     }
     energy.exceeds(V::splat(0.0)) != 0
 }
+
+#[inline(always)]
+pub fn highest_around<V: Lanes>(centre: f32, values: &[f32]) -> f32 {
+    let (mut low, mut high) = (V::splat(centre), V::splat(centre));
+    let Some(last) = values.last_chunk() else {
+        return values
+            .iter()
+            .fold(0.0, |most, x| (x - centre).abs().max(most));
+    };
+    for row in values.as_chunks().0.iter().chain([last]) {
+        (low, high) = (low.min(V::load(row)), high.max(V::load(row)));
+    }
+    let ways = high.sub(V::splat(centre)).max(V::splat(centre).sub(low));
+    (ways.to_array().into_iter()).fold(0.0, |most, way| if way > most { way } else { most })
+}
