@@ -1,6 +1,6 @@
 //! At 88.2 kHz and above, the formants and Poly are made at a lower rate, and sound the same.
 
-use esola::{Method, Settings};
+use esola::{Method, Resync, Settings};
 use xtask::probe::cents_off;
 use xtask::singer::{phrase, steady_vowel};
 
@@ -29,6 +29,27 @@ fn each_layer_is_in_tune() {
             );
             assert!(cents < 2.0, "{cents} cents at {rate} Hz: {settings:?}");
         }
+    }
+}
+
+/// The band is kept for only about half of the longest lag.
+#[test]
+fn each_layer_still_has_its_sound_nearly_30_s_behind() {
+    let rate = 96_000;
+    let notes = [(196.0, 1.0), (262.0, 1.0)].map(|(hz, seconds)| steady_vowel(rate, hz, seconds));
+    let input = [notes.concat(), steady_vowel(rate, 150.0, 1.0).repeat(29)].concat();
+    for mut going in [kept(5.0, 0.0), poly(5.0, 1.0)] {
+        going.resync = Resync::Manual;
+        let mut frozen = going;
+        frozen.freeze = true;
+        let changes = [(0.0, going), (0.5, frozen), (29.5, going)];
+        let output = automate(
+            rate,
+            &input,
+            &changes.map(|(at_s, it)| (frames(rate, at_s), it)),
+        );
+        let off = cents_off(during(&output, rate, 30.3..30.8), rate, 262.0 * ratio(5.0));
+        assert!(off < 2.0, "{off} cents: {going:?}");
     }
 }
 

@@ -26,6 +26,8 @@ mod library;
 mod limiter;
 mod live;
 mod offset;
+#[cfg(target_os = "linux")]
+mod pages;
 mod phrase;
 mod pitch;
 mod playhead;

@@ -1,6 +1,6 @@
 //! Threshold and Range: what is not the singer is neither tuned nor harmonised, and is a pause.
 
-use esola::{Harmony, Latency, LookAhead, Settings, Tune, VoiceRange};
+use esola::{Harmony, Latency, LookAhead, Repeat, Settings, Tune, VoiceRange};
 use xtask::corpus;
 use xtask::probe::{cents_off, level_db};
 use xtask::singer::{Singer, Vowel, band_limited_vowel, hz_of, steady_vowel, vibrato};
@@ -198,4 +198,59 @@ fn real_singers_keep_their_harmony_over_real_bands() -> anyhow::Result<()> {
         );
     }
     Ok(())
+}
+
+/// A room, a note from 1.5 to 2 s, and the room again.
+fn note_in_a_room(hz: f64) -> Vec<f32> {
+    let (room, note) = (at_level(&noise(3.5), -50.0), steady_vowel(48_000, hz, 0.5));
+    let sung = [vec![0.0; 72_000], at_level(&note, -18.0), vec![0.0; 72_000]].concat();
+    difference(&sung, &room)
+}
+
+#[test]
+fn quiet_spill_passes_as_it_is_and_the_next_note_is_shifted_from_its_start() {
+    for (hz, pitch, latency) in [
+        (330.0, 7.0, Latency::Live),
+        (440.0, -12.0, Latency::Live),
+        (330.0, 12.0, Latency::Studio),
+    ] {
+        let input = note_in_a_room(hz);
+        let shift = with(|s| (s.threshold, s.pitch, s.latency) = (-40.0, pitch, latency));
+        let output = heard(48_000, &input, shift);
+        for pause in [1.0..1.4, 3.0..3.4] {
+            let [heard, sung] = [&output, &input].map(|it| during(it, 48_000, pause.clone()));
+            assert_eq!(first_difference(heard, sung), None, "{latency:?}");
+        }
+        // Of the first 20 ms, hardly any has the pitch that was sung.
+        let onset = during(&output, 48_000, 1.5..1.52);
+        let [shifted, sung] = [hz * ratio(pitch), hz].map(|hz| amplitude(onset, 48_000, hz));
+        assert!(
+            pitch < 0.0 || shifted > 3.0 * sung,
+            "{shifted} and {sung} in {latency:?}"
+        );
+        let off = cents_off(
+            during(&output, 48_000, 1.51..1.61),
+            48_000,
+            hz * ratio(pitch),
+        );
+        assert!(off < 3.0, "{off} cents in {latency:?}");
+        let changes = [(0, shift)];
+        assert_blocks_do_not_matter(&input, &changes, &automate(48_000, &input, &changes));
+    }
+}
+
+#[test]
+fn spill_is_still_shifted_where_the_playhead_may_jump_into_a_word() {
+    let hum = at_level(&sine(48_000, 400.0, 2.0), -50.0);
+    for (stretch, repeat) in [(1.2, Repeat::Off), (1.0, Repeat::Bar)] {
+        let mut shift = settings(7.0, stretch);
+        (shift.threshold, shift.repeat) = (-40.0, repeat);
+        let output = heard(48_000, &hum, shift);
+        let off = cents_off(
+            during(&output, 48_000, 1.0..1.5),
+            48_000,
+            400.0 * ratio(7.0),
+        );
+        assert!(off < 100.0, "{off} cents: {shift:?}");
+    }
 }

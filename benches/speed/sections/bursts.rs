@@ -1,7 +1,7 @@
 //! The slowest blocks at the highest rate and the hardest settings, where a burst is a drop-out.
 
 use anyhow::Result;
-use esola::{Method, Settings, Tune};
+use esola::{Harmony, LookAhead, Method, Settings, Tune};
 
 use crate::systems::{BLOCK_FRAMES, Case, RATE, SONIC, Task, ours};
 use crate::table;
@@ -29,13 +29,15 @@ pub fn report(voices: &Voices) -> Result<()> {
     );
     let [high, usual] = [HIGH_RATE, RATE].map(|rate| voices.excerpts(SECONDS, rate, CHANNELS));
     let (high, usual) = (high?, usual?);
+    // The singer again, a little earlier, so that Align has a match to follow.
+    let side_chain = &voices.excerpts(SECONDS, HIGH_RATE, 1)?[HIGH_RATE as usize / 10..];
     for (name, mut settings) in cases() {
         let (mut times_s, mut sonic_s) = (SEMITONES.map(|_| Vec::new()), Vec::new());
         for _ in 0..ROUNDS {
             for (semitones, times_s) in SEMITONES.into_iter().zip(&mut times_s) {
                 settings.pitch = semitones;
-                let mut stream = ours::open_live(HIGH_RATE, CHANNELS, settings)?;
-                timing::time_each(&mut *stream, CHANNELS, &high, times_s);
+                let mut stream = ours::open_beside(HIGH_RATE, CHANNELS, settings, side_chain)?;
+                timing::time_each(&mut stream, CHANNELS, &high, times_s);
             }
             timing::time_blocks(
                 SONIC,
@@ -52,7 +54,7 @@ pub fn report(voices: &Voices) -> Result<()> {
     Ok(())
 }
 
-fn cases() -> [(&'static str, Settings); 6] {
+fn cases() -> [(&'static str, Settings); 9] {
     let with = |mut settings: Settings, change: fn(&mut Settings)| {
         change(&mut settings);
         settings
@@ -63,6 +65,16 @@ fn cases() -> [(&'static str, Settings); 6] {
         (it.formant, it.open_quotient) = (12.0, 0.5);
         (it.speed_quotient, it.return_quotient) = (2.0, 2.0);
     };
+    let guided = |it: &mut Settings| {
+        (it.align, it.match_pitch, it.look_ahead) = (100.0, 100.0, LookAhead::Long);
+        (it.follow_side_chain, it.limiter, it.output_gain) = (true, true, 12.0);
+        (it.keep_vibrato, it.harmony_tune, it.harmony_vibrato) = (true, 50.0, 50.0);
+    };
+    let everything = with(with(ours::quintet(Tune::Scale), reshaped), guided);
+    let octet = |it: &mut Settings| {
+        it.harmony = Harmony::Midi;
+        it.midi_voices = [36, 43, 48, 55, 60, 64, 67, 72].map(|key| Some((key, 100)));
+    };
     [
         ("Keep Formants", formants),
         ("+ Formant, quotients", with(formants, reshaped)),
@@ -71,7 +83,10 @@ fn cases() -> [(&'static str, Settings); 6] {
             "+ Formant, quotients",
             with(ours::quintet(Tune::Scale), reshaped),
         ),
+        ("+ side-chain, Limiter", everything),
+        ("+ 8 voices on keys", with(everything, octet)),
         ("Poly", poly),
         ("Poly, Stretch 4", with(poly, |it| it.stretch = 4.0)),
+        ("Poly, side-chain", with(poly, guided)),
     ]
 }

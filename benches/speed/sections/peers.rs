@@ -91,7 +91,7 @@ pub fn row(case: Case, figures: &[f64], decimals: usize, better: fn(f64, f64) ->
         [a, b] => vec![a, b],
         _ => vec![figures[1..].iter().copied().fold(figures[1], better)],
     };
-    let ratios = over.iter().map(|peer| format!("{:.2}", figures[0] / peer));
+    let ratios = over.iter().map(|peer| format!("{:.3}", figures[0] / peer));
     let cells = figures.iter().map(|figure| format!("{figure:.decimals$}"));
     table::row(case, cells.chain(ratios));
 }

@@ -127,9 +127,10 @@ pub const FORMANTS: [System; 3] = [
     SONIC,
 ];
 
-/// Our lead with four harmony voices, beside one voice that keeps its formants.
-pub const HARMONY: [System; 2] = [
+/// Our lead with four harmony voices, beside the lead alone and one voice of a peer's.
+pub const HARMONY: [System; 3] = [
     System::new("ESOLA, 1 + 4", Family::Splicer, ours::open_harmony),
+    System::new("Lead alone", Family::Splicer, ours::open_keeping_formants),
     FORMANTS[1],
 ];
 /// The same with the lead tuned too.

@@ -83,3 +83,40 @@ impl Stream for Shifter {
         block.len()
     }
 }
+
+/// A live engine with a mono `side_chain`, which starts with the input.
+pub fn open_beside(
+    rate: u32,
+    channels: usize,
+    settings: Settings,
+    side_chain: &[f32],
+) -> Result<impl Stream> {
+    let shifter = Shifter {
+        engine: Engine::new(rate, channels)?,
+        settings,
+        channels,
+    };
+    Ok((shifter, side_chain))
+}
+
+impl Stream for (Shifter, &[f32]) {
+    fn feed(&mut self, block: &[f32], out: &mut Vec<f32>) -> usize {
+        let (
+            Shifter {
+                engine,
+                settings,
+                channels,
+            },
+            side_chain,
+        ) = self;
+        let heard = side_chain
+            .split_off(..block.len() / *channels)
+            .unwrap_or_default();
+        engine.set(settings);
+        engine.process_with_side_chain(
+            &mut deinterleave(block, *channels, out)[..*channels],
+            &[heard],
+        );
+        block.len()
+    }
+}

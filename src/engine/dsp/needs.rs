@@ -12,10 +12,13 @@ const MOST_RUNS: usize = 40;
 /// About 10 µs. Where blocks follow each other within this, as in a bounce of one track, nothing
 /// has had the time to empty the caches.
 const WARM_CYCLES: u64 = 30_000;
+/// That is judged over so many, since even this clock takes a fiftieth of a block.
+const JUDGED_BLOCKS: u8 = 8;
 
 pub(crate) struct Needs {
-    /// When the last block began, and whether that was soon after the one before.
+    /// When the clock was last read, the blocks since, and what it showed.
     began: u64,
+    blocks: u8,
     is_warm: bool,
     len: usize,
     /// The address of each run of cache lines, with their number in its spare bits. It is never
@@ -27,6 +30,7 @@ impl Default for Needs {
     fn default() -> Self {
         Self {
             began: 0,
+            blocks: 0,
             is_warm: false,
             len: 0,
             runs: [0; _],
@@ -38,8 +42,12 @@ impl Needs {
     /// Begins a block. Returns whether the caches may be cold.
     #[inline(always)]
     pub fn begin(&mut self) -> bool {
-        if let Some(now) = cycles() {
-            self.is_warm = now.wrapping_sub(std::mem::replace(&mut self.began, now)) < WARM_CYCLES;
+        self.blocks = (self.blocks + 1) % JUDGED_BLOCKS;
+        if self.blocks == 0
+            && let Some(now) = cycles()
+        {
+            self.is_warm = now.wrapping_sub(std::mem::replace(&mut self.began, now))
+                < WARM_CYCLES * u64::from(JUDGED_BLOCKS);
         }
         !self.is_warm
     }

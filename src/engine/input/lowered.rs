@@ -148,3 +148,41 @@ impl Lowered {
 fn pages_of(frames: &Range<i64>) -> Range<i64> {
     frames.start / PAGE_FRAMES..(frames.end + PAGE_FRAMES - 1) / PAGE_FRAMES
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A playhead falls behind across the rings' length, jumps, goes backwards, and comes home from
+    /// a whole lap behind. Each tick reads its place, and for a while the one that it left.
+    #[test]
+    fn all_around_the_playhead_is_what_a_whole_history_would_hold() {
+        let format = Format::new(96_000, 1).unwrap();
+        let (mut history, mut random) = (History::new(format, 31.0), fastrand::Rng::with_seed(0));
+        let mut lowered = Lowered::new(format, 31.0).unwrap();
+        lowered.restart(0, Earlier::Forgotten);
+        let lap_s = lowered.rings[0].capacity() as f64 / 48_000.0;
+        let lag_s = |now_s: f64| match now_s {
+            ..20.0 => 0.9 * now_s,
+            ..22.0 => lap_s + 0.1 + 2.0 * (now_s - 20.0),
+            ..23.0 => lap_s + 0.2 - 0.2 * (now_s - 22.0),
+            ..24.0 => 0.02,
+            _ => 23.0,
+        };
+        let mut places = Vec::new();
+        while let (end, now_s @ ..25.0) = (history.end(), history.end() as f64 / format.rate) {
+            lowered.update(&history, end);
+            places.push(((now_s - lag_s(now_s)) * format.rate) as i64);
+            lowered.follow(&history, places[places.len() - 1]);
+            for place in [1, 40].map(|ago| places[places.len().saturating_sub(ago)]) {
+                let start = place / 2 + random.i64(-9_000..9_000);
+                if (0..lowered.end() - 8).contains(&start) {
+                    let mut want = [0.0; 8];
+                    (lowered.filter).make(&history.channels()[0], start, &mut want);
+                    assert_eq!(lowered.rings[0].slice(start, 8), want, "at {now_s} s");
+                }
+            }
+            history.write(0, &[(); 128].map(|()| random.f32() - 0.5));
+        }
+    }
+}

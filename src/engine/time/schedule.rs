@@ -64,7 +64,7 @@ impl Schedule {
     /// Changes that are close together are merged, which bounds how many can be waiting.
     pub fn add(&mut self, now: i64, wait: i64, settings: Settings) {
         let (due, room) = (now + wait, self.changes.capacity() as i64 - 1);
-        let min_gap = self.tick.max(wait / room + 1);
+        let min_gap = self.tick.max(wait / room);
         self.lateness = Some(self.lateness(&settings));
         let full = self.changes.len() == self.changes.capacity();
         match self.changes.back_mut() {
@@ -88,5 +88,32 @@ impl Schedule {
         self.changes
             .front()
             .map_or(usize::MAX, |(due, _)| (due - now) as usize)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn without_room_for_its_look_ahead_no_change_is_more_than_a_few_ticks_early() {
+        let format = Format::new(48_000, 1).unwrap();
+        for (room_s, most_early) in [(8.0, 0), (0.0, 4 * 64)] {
+            let (mut schedule, wait, mut heard) = (Schedule::new(format, room_s), 384_000, 0.0);
+            for now in (0..2 * wait).step_by(64) {
+                let offset = now as f32;
+                schedule.add(
+                    now,
+                    wait,
+                    Settings {
+                        offset,
+                        ..Settings::default()
+                    },
+                );
+                heard = schedule.take_due(now).map_or(heard, |it| it.offset);
+                let early = heard as i64 - (now - wait).max(0);
+                assert!((0..=most_early).contains(&early), "{early} at {now}");
+            }
+        }
     }
 }

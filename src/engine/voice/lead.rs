@@ -38,6 +38,8 @@ pub(crate) struct Voice {
     offsets: Box<[f32]>,
     /// What was last rendered.
     pub blocks: Box<[Block]>,
+    /// For a sound that is fading. It is made right after the blocks, so as to be near them.
+    scratch: Box<[Block]>,
 }
 
 impl Voice {
@@ -56,6 +58,7 @@ impl Voice {
             played: 0,
             offsets: vec![0.0; format.channels].into(),
             blocks: format.blocks(),
+            scratch: format.blocks(),
         }
     }
 
@@ -164,7 +167,8 @@ impl Voice {
     pub fn list_needs(&self, input: &Input, frames: usize, needs: &mut Needs) {
         let len = frames.min(self.format.tick());
         needs.add_all(&self.offsets);
-        self.blocks.iter().for_each(|it| needs.add_all(&it[..len]));
+        let scratch = self.scratch.iter().filter(|_| self.splicer.is_fading());
+        (self.blocks.iter().chain(scratch)).for_each(|it| needs.add_all(&it[..len]));
         (self.splicer).list_needs(input, self.played..self.played + frames, needs);
         self.smoother.list_needs(frames, needs);
     }
@@ -176,8 +180,14 @@ impl Voice {
         let (resampler, blocks) = (&self.resampler, &mut self.blocks);
         let layers = [&mut self.reshaper.layer, &mut self.poly.layer];
         if !layers.iter().any(|layer| layer.covers()) {
-            self.splicer
-                .render(resampler, input, dcs, offset, len, blocks);
+            self.splicer.render(
+                resampler,
+                input,
+                dcs,
+                offset,
+                len,
+                [blocks, &mut self.scratch],
+            );
             self.smoother.render(resampler, input, offset, len, blocks);
         }
         for layer in layers {

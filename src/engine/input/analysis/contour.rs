@@ -64,7 +64,7 @@ impl Hop {
 pub(crate) struct Contour {
     /// One per hop. Where the line has no voice, it is the best candidate, and is not sure.
     line: Ring<Voicing>,
-    open: Box<[Hop; OPEN_HOPS]>,
+    open: [Hop; OPEN_HOPS],
     /// For each of the newest states, the score of the best line that ends there.
     scores: [f32; STATES],
     octaves: [f32; CANDIDATES],
@@ -97,7 +97,7 @@ impl Contour {
     pub(super) fn restart(&mut self, guide: &Guide, earlier: Earlier) {
         let hop = guide.samples.end() / pitch::hop(guide) as i64;
         self.line.go_on_from(hop, earlier, Voicing::default());
-        (*self.open, self.octaves, self.recent) = Default::default();
+        (self.open, self.octaves, self.recent) = Default::default();
         (self.scores, self.empty_from) = (VOICELESS_SCORES, f64::MAX);
     }
 
@@ -107,9 +107,7 @@ impl Contour {
     }
 
     pub fn list_needs(&self, needs: &mut Needs) {
-        let end = self.line.end();
-        self.line.list(end - 6, 7, needs);
-        needs.add(&self.open[(end as usize + OPEN_HOPS - 1) % OPEN_HOPS], 2);
+        self.line.list(self.line.end() - 6, 7, needs);
     }
 
     /// The frame up to which the line is drawn for good.

@@ -166,8 +166,7 @@ impl Analysis {
         self.row.restart(frame, earlier);
         let tick = self.format.tick_of(frame as f64);
         self.powers.go_on_from(tick, earlier, 0.0);
-        let onset = self.onsets.as_of(tick);
-        self.onsets.latest.go_on_from(tick, earlier, onset);
+        self.onsets.restart(tick, earlier);
         self.gate.restart(tick, earlier);
         self.schedule();
     }
@@ -188,7 +187,7 @@ impl Analysis {
         self.contour.keep(frame);
         self.row.keep(frame);
         self.powers.keep(self.format.tick_of(frame as f64));
-        self.onsets.latest.keep(self.format.tick_of(frame as f64));
+        self.onsets.keep(self.format.tick_of(frame as f64));
         self.gate.spills.keep(self.format.tick_of(frame as f64));
     }
 

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::loudness::{LONGEST_CONSONANT_S, Sound};
-use crate::engine::dsp::{Format, Needs, resident_queue};
+use crate::engine::dsp::{Format, resident_queue};
 
 /// A shorter gap is the closure of a consonant, and belongs to its word.
 const SHORTEST_S: f64 = 0.15;
@@ -43,6 +43,8 @@ pub(crate) struct Pauses {
     /// began that may turn out to be a consonant.
     spans: VecDeque<Range<i64>>,
     is_under_way: bool,
+    /// While none is, where the last ended.
+    ended: i64,
     /// The levels in the newest part of the gap, oldest first.
     recent: VecDeque<Level>,
     /// Where the last word ended, and the last sound of any kind.
@@ -61,6 +63,7 @@ impl Pauses {
         let mut pauses = Self {
             spans: resident_queue((seconds / SHORTEST_S) as usize + 2, 0..0),
             is_under_way: true,
+            ended: 0,
             recent: resident_queue(MOST_RECENT, Level::default()),
             last_word: 0,
             last_sound: 0,
@@ -81,19 +84,13 @@ impl Pauses {
         (self.hissing, self.is_under_way) = (0, true);
     }
 
-    pub fn list_needs(&self, needs: &mut Needs) {
-        if let Some(span) = self.spans.back() {
-            needs.add(span, 1);
-        }
-    }
-
     /// Whether one is under way, with no end in sight.
     pub fn is_open(&self) -> bool {
         self.spans.back().is_some_and(|span| span.end == i64::MAX)
     }
 
     pub fn containing(&self, frame: i64) -> Option<Range<i64>> {
-        if self.spans.back()?.end <= frame {
+        if !self.is_under_way && self.ended <= frame {
             return None;
         }
         let span = self
@@ -136,6 +133,7 @@ impl Pauses {
                 && let Some(span) = self.spans.back_mut()
             {
                 span.end = span.end.min((end - tick - early).max(span.start));
+                self.ended = span.end;
             }
         }
     }

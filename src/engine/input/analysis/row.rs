@@ -79,7 +79,7 @@ impl Row {
 
     pub fn list_needs(&self, needs: &mut Needs) {
         for pulse in [self.confirmed, self.early] {
-            self.pulses.list(self.format.tick_of(pulse.at), 8, needs);
+            self.pulses.list(self.format.tick_of(pulse.at), 10, needs);
         }
     }
 

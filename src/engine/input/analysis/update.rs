@@ -45,10 +45,8 @@ impl Analysis {
         for ring in history.channels() {
             ring.list(from - 16, (end - from) as usize + 16, needs);
         }
-        self.powers.list(tick - 28, 32, needs);
-        self.onsets.latest.list(tick - 16, 20, needs);
+        self.powers.list(tick - 28, 36, needs);
         self.contour.list_needs(needs);
-        self.pauses.list_needs(needs);
         if end + frames as i64 - self.format.tick() as i64 >= self.next_estimate {
             self.pitch.list_needs(&self.guide, needs);
             self.row.list_needs(needs);

@@ -45,11 +45,6 @@ const HISS_BASS_SHARE: f32 = 0.2;
 const BRIGHT_VOWEL_LIKENESS: f32 = 0.8;
 /// Where there is not even a faint period ahead, no clear voice comes within this.
 const UNVOICED_WAIT_MS: f64 = 4.0;
-/// A harmony voice is made this much further than it is read, so that a plan lasts for several of
-/// its periods. It answers a key that much later.
-const HARMONY_AHEAD_MS: f64 = 3.0;
-/// That takes this much input past the playhead, which Studio has and Live has not.
-const ROOMY_MS: f64 = 15.0;
 
 pub(crate) struct Reshaper {
     periods: Box<Periods>,
@@ -150,12 +145,7 @@ impl Reshaper {
             source,
             speed: speed / shape.envelope,
         };
-        let has_room = band.aim.position + ROOMY_MS * band.ms < band.limit;
-        let is_due = (layer.made[0].end() as f64) < cue.read.end;
-        let ahead = f64::from(shape.is_harmony && has_room && is_due) * HARMONY_AHEAD_MS * band.ms;
-        while (layer.made[0].end() as f64) < cue.read.end + ahead {
-            self.periods.extend(&cue, &mut layer.made);
-        }
+        self.periods.make(&cue, &mut layer.made);
     }
 }
 

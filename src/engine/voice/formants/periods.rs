@@ -46,6 +46,12 @@ const LONGEST_PIECE_MS: f64 = 25.0;
 /// From this near to its place in the input, a fade takes a pulse there with no bend that is heard.
 const HOME_PERIODS: f64 = 0.001;
 
+/// A harmony voice is made this much further than it is read, so that a plan lasts for several of
+/// its periods. It answers a key that much later.
+const HARMONY_AHEAD_MS: f64 = 3.0;
+/// That takes this much input past its last pulse: the next grain, and its neighbours.
+const AT_EASE_PERIODS: f64 = 2.5;
+
 /// A plain fit is centred this far ahead, near the middle of the time for which it is used.
 const FIT_AHEAD_MS: f64 = 8.0;
 /// A fifth. The formants move no further from one period to the next, since a period's speed is
@@ -174,9 +180,31 @@ impl Periods {
         wanted.clamp(last / step, (last * step).min(most.max(last)))
     }
 
+    /// Makes all that the plan reads.
+    pub fn make(&mut self, cue: &Cue, made: &mut [Ring<f32>]) {
+        let needed = cue.read.end - made[0].end() as f64;
+        while (made[0].end() as f64) < cue.read.end {
+            self.extend(cue, made);
+        }
+        let is_still = cue.shape.envelope == cue.shape.heading;
+        let ahead = f64::from(needed > 0.0 && is_still) * HARMONY_AHEAD_MS * cue.scene.ms;
+        while (made[0].end() as f64) < cue.read.end + ahead
+            && self.chain.begun.is_none()
+            && self.is_at_ease(cue)
+        {
+            self.extend(cue, made);
+        }
+    }
+
+    /// Whether it is a harmony voice with input to spare, which may save work.
+    fn is_at_ease(&self, cue: &Cue) -> bool {
+        let place = cue.target(self.chain.made_to).max(self.chain.pulse.last());
+        cue.shape.is_harmony && place + AT_EASE_PERIODS * self.chain.period < cue.scene.limit
+    }
+
     /// Makes one more period, or as much of it as the input has reached, and at least what is read.
     /// Its second grain is chosen only when it starts, by when more of the input has come.
-    pub fn extend(&mut self, cue: &Cue, made: &mut [Ring<f32>]) {
+    fn extend(&mut self, cue: &Cue, made: &mut [Ring<f32>]) {
         let (scene, made_to, made_end) = (cue.scene, self.chain.made_to, made[0].end() as f64);
         let mut grains = (self.chain.begun).unwrap_or_else(|| self.space(cue, made_end));
         if self.chain.begun.is_none() {
@@ -306,7 +334,11 @@ impl Periods {
     fn refit(&mut self, cue: &Cue, grains: &Grains) -> bool {
         let (Cue { scene, shape, .. }, centre) = (cue, cue.target(self.chain.made_to));
         let (since_fit, levelling) = (self.chain.since_fit, self.chain.levelling);
-        if since_fit < shape.refit_ms() * scene.ms {
+        let is_crowded = grains.len < CROWDED_PERIODS * grains.period;
+        // Other grains do not carry the formants by themselves. And the filter hides the joint where
+        // one runs out of input.
+        let is_thrifty = self.is_at_ease(cue) && !is_crowded && !grains.is_scaled;
+        if since_fit < shape.refit_ms() * scene.ms && (is_thrifty || !self.synthesiser.is_flat()) {
             return false;
         }
         let reshapes = shape.quotients != Quotients::NEUTRAL;
@@ -329,10 +361,9 @@ impl Periods {
             } else {
                 1.0 - f64::from(clarity)
             },
-            is_thrifty: shape.is_harmony,
+            is_thrifty,
         };
         let has_changed = self.synthesiser.refit(scene.input.followed(), &fit);
-        let is_crowded = grains.len < CROWDED_PERIODS * grains.period;
         since_fit.is_finite() && (reshapes || levelling > 0.0 || is_crowded || has_changed)
     }
 

@@ -76,6 +76,11 @@ impl Synthesiser {
         self.tract.is_flat != self.old_tract.is_flat
     }
 
+    /// See [`Tract::is_flat`].
+    pub fn is_flat(&self) -> bool {
+        self.tract.is_flat
+    }
+
     pub fn residual(&mut self, audio: &Ring<f32>, start: i64, len: usize) -> &[f32] {
         let order = self.tract.order;
         let sound = audio.slice(start - order as i64, padded(len) + order);

@@ -32,9 +32,9 @@ const LEAST_DAMPING_SHARE: f64 = 0.15;
 const UNSTEADY_DAMPING_SHARE: f64 = 80.0;
 /// By this, a ring is over within a period, and the grains carry the formants themselves.
 const MOST_DAMPING_SHARE: f64 = 2.0;
-/// From about here a ring is over within a third of a period, and the filter adds little to the grains.
+/// From about here a ring is over well within half a period, and the filter adds little to the grains.
 /// A harmony voice then does without it. It takes it up again at the first, so that it does not dither.
-const NEEDLESS_DAMPING_SHARES: [f64; 2] = [0.8, 1.0];
+const NEEDLESS_DAMPING_SHARES: [f64; 2] = [0.65, 0.8];
 /// Fits are averaged over this time. Each has its own chance errors, and a filter that followed
 /// them would make the voice rough. The grains carry whatever changes faster.
 const MEMORY_S: f64 = 0.05;

@@ -70,7 +70,6 @@ pub(crate) struct Splicer {
     leaving: Option<Leaving>,
     /// The playhead's, as far as the reader has followed it.
     course: (u8, bool),
-    scratch: Box<[Block]>,
 }
 
 impl Splicer {
@@ -82,7 +81,6 @@ impl Splicer {
             path: Path::default(),
             leaving: None,
             course: (0, false),
-            scratch: format.blocks(),
         }
     }
 
@@ -226,15 +224,15 @@ impl Splicer {
                 .all(|&power| power < SILENT_POWER)
     }
 
+    pub fn is_fading(&self) -> bool {
+        self.leaving.is_some()
+    }
+
     /// Lists what its readers read in these `frames` of the plan.
     pub fn list_needs(&self, input: &Input, frames: Range<usize>, needs: &mut Needs) {
-        let (rings, len) = (
-            input.history.channels(),
-            frames.len().min(self.format.tick()),
-        );
+        let rings = input.history.channels();
         self.path.list_needs(rings, &frames, needs);
         if let Some(leaving) = &self.leaving {
-            self.scratch.iter().for_each(|it| needs.add_all(&it[..len]));
             leaving.path.list_needs(rings, &frames, needs);
         }
     }
@@ -247,13 +245,13 @@ impl Splicer {
         dcs: &[f32],
         offset: usize,
         len: usize,
-        blocks: &mut [Block],
+        [blocks, scratch]: [&mut [Block]; 2],
     ) {
         let rings = input.history.channels();
         resampler.read(rings, &self.path, offset, len, blocks);
         if let Some(Leaving { path, fade, .. }) = &self.leaving {
-            resampler.read(rings, path, offset, len, &mut self.scratch);
-            let channels = blocks.iter_mut().zip(&self.scratch);
+            resampler.read(rings, path, offset, len, scratch);
+            let channels = blocks.iter_mut().zip(&*scratch);
             for ((new, old), &dc) in channels.zip(dcs) {
                 (resampler.kernels).crossfade(fade, dc, offset, old, &mut new[..padded(len)]);
             }
