@@ -1,8 +1,8 @@
 //! Carries the engine's events from the audio thread to the editor.
 
 use std::cell::Cell;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use crossbeam_queue::ArrayQueue;
 use egui_baseview::RepaintNotifier;
@@ -20,7 +20,8 @@ const SILENCE: f32 = 0.0005;
 const STEADY_LAG_S: f64 = 0.005;
 
 pub(crate) struct Feed {
-    queue: ArrayQueue<Event>,
+    /// It is made for the first window, since most instances in a song never have one.
+    queue: OnceLock<ArrayQueue<Event>>,
     /// A count, because a host may open a new window before the old one is gone.
     windows: AtomicUsize,
     pub(super) repaint: RepaintNotifier,
@@ -29,7 +30,7 @@ pub(crate) struct Feed {
 impl Default for Feed {
     fn default() -> Self {
         Self {
-            queue: ArrayQueue::new(CAPACITY),
+            queue: OnceLock::new(),
             windows: AtomicUsize::new(0),
             repaint: RepaintNotifier::new(),
         }
@@ -43,6 +44,7 @@ impl Feed {
     }
 
     pub(super) fn open(&self) {
+        self.queue.get_or_init(|| ArrayQueue::new(CAPACITY));
         self.drain().for_each(drop);
         self.windows.fetch_add(1, Relaxed);
     }
@@ -53,7 +55,8 @@ impl Feed {
 
     /// Only what is there now, so that an offline bounce cannot keep the editor here.
     pub(super) fn drain(&self) -> impl Iterator<Item = Event> {
-        (0..self.queue.len()).map_while(|_| self.queue.pop())
+        let queue = self.queue.get();
+        (0..queue.map_or(0, ArrayQueue::len)).map_while(move |_| queue?.pop())
     }
 }
 
@@ -107,8 +110,8 @@ impl Tap {
             return;
         }
         // A push into the very slot that is being popped would spin until the pop is done.
-        if self.feed.queue.len() < CAPACITY - 2 {
-            self.feed.queue.push(event).ok();
+        if let Some(queue) = self.feed.queue.get().filter(|it| it.len() < CAPACITY - 2) {
+            queue.push(event).ok();
         }
         self.feed.repaint();
     }

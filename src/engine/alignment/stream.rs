@@ -18,6 +18,7 @@ pub(crate) struct Stream {
     bands: [Bands; 2],
     powers: [Option<Powers>; 2],
     finder: Finder,
+    furthest: Sight,
     course: Course,
     /// The course at each hop.
     lags: Ring<f32>,
@@ -26,10 +27,11 @@ pub(crate) struct Stream {
 }
 
 impl Stream {
-    pub fn new(format: Format) -> Self {
+    /// It uses no more of any Look-ahead than it has `room` for.
+    pub fn new(format: Format, room: LookAhead) -> Self {
         let bands = [Bands::new(format), Bands::new(format)];
         let longest = Settings {
-            look_ahead: LookAhead::Long,
+            look_ahead: room,
             ..Settings::default()
         };
         let (hop, offset_s) = (bands[0].hop, Control::Offset.spec().range().1 / 1000.0);
@@ -39,6 +41,7 @@ impl Stream {
             bands,
             powers: [None; 2],
             finder: Finder::new(sight),
+            furthest: sight,
             course: Course::default(),
             lags: Ring::new(format.frames(offset_s.into()) / hop + 4 * SPARE_HOPS, 1),
             unmatched_hops: 0,
@@ -60,6 +63,7 @@ impl Stream {
     /// Takes Look-ahead, and starts afresh if that has changed.
     pub fn set(&mut self, settings: &Settings) {
         let sight = sight(self.format, self.bands[0].hop, settings);
+        let sight = std::cmp::min_by_key(sight, self.furthest, |it| it.delay());
         if sight != self.finder.sight() {
             self.restart(sight);
         }

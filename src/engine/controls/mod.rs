@@ -273,8 +273,8 @@ controls! {
     Humanise => humanise: f32 = 30.0,
         Spec::number("Humanise", 0.0, 100.0, "%").of_harmony();
 
-    /// Sound whose RMS level is lower, in decibels, is not the singer, and is neither tuned nor
-    /// harmonised: -80 is off.
+    /// Sound whose RMS level is lower, in decibels, is not the singer: it is neither tuned nor
+    /// harmonised, and between phrases not shifted. -80 is off.
     Threshold => threshold: f32 = -80.0,
         Spec::number("Threshold", -80.0, 0.0, "dB").not_in_presets();
 

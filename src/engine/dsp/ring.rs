@@ -38,7 +38,7 @@ pub(crate) enum Earlier {
 /// voice draws on.
 const KEPT_WINDOWS: usize = 8;
 /// A short ring is rounded up to a power of two, and a long one only to so many values.
-const LONG_RING_VALUES: usize = 4096;
+const LONG_RING_VALUES: usize = 512;
 /// A ring that holds no more passages than this is no history, and nothing in it is frozen.
 const LEAST_PASSAGES: usize = 4;
 
@@ -277,10 +277,10 @@ mod tests {
     #[test]
     fn a_long_ring_holds_what_it_is_asked_to_and_little_more() {
         let mut ring = Ring::new(9_000, 16);
-        assert_eq!(ring.capacity(), 12_288);
+        assert_eq!(ring.capacity(), 9_216);
         for end in 1..40_000 {
             ring.push(end - 1);
-            let oldest = (end - 12_288).max(0);
+            let oldest = (end - 9_216).max(0);
             assert_eq!([oldest, end - 1].map(|at| ring.at(at)), [oldest, end - 1]);
             assert!(end < 16 || ring.slice(oldest, 16)[15] == oldest + 15);
         }

@@ -20,10 +20,11 @@ pub(crate) struct Guide {
 }
 
 impl Guide {
-    pub fn new(format: Format) -> Self {
+    /// With `room` for Align to use that Look-ahead.
+    pub fn new(format: Format, room: LookAhead) -> Self {
         Self {
             format,
-            timing: Box::new(Stream::new(format)),
+            timing: Box::new(Stream::new(format, room)),
             pitch: Box::new(GuidePitch::new(format)),
             notes: Ring::new(format.frames(LookAhead::Long.seconds()) / format.tick(), 1),
             aligns: false,

@@ -6,10 +6,6 @@ use std::collections::VecDeque;
 use crate::engine::controls::{LookAhead, Settings};
 use crate::engine::dsp::{Format, resident_queue};
 
-/// There is room for this Look-ahead at least. With one that there is no room for, changes are
-/// merged a few ticks apart.
-const LEAST_ROOM: LookAhead = LookAhead::Medium;
-
 /// The most that some settings ask for, of all that makes a voice late.
 #[derive(Clone, Copy)]
 pub(crate) struct Lateness {
@@ -47,9 +43,9 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
-    /// With `room` for a Look-ahead of so many seconds.
-    pub fn new(format: Format, room_s: f64) -> Self {
-        let ticks = format.frames(room_s.max(LEAST_ROOM.seconds())) / format.tick();
+    /// With a longer Look-ahead than it has `room` for, changes are merged some ticks apart.
+    pub fn new(format: Format, room: LookAhead) -> Self {
+        let ticks = format.frames(room.seconds()) / format.tick();
         Self {
             changes: resident_queue(ticks + 2, Default::default()),
             tick: format.tick() as i64,
@@ -96,10 +92,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn without_room_for_its_look_ahead_no_change_is_more_than_a_few_ticks_early() {
+    fn without_room_for_its_look_ahead_no_change_is_more_than_some_ticks_early() {
         let format = Format::new(48_000, 1).unwrap();
-        for (room_s, most_early) in [(8.0, 0), (0.0, 4 * 64)] {
-            let (mut schedule, wait, mut heard) = (Schedule::new(format, room_s), 384_000, 0.0);
+        for (room, most_early) in [(LookAhead::Long, 0), (LookAhead::Short, 16 * 64)] {
+            let (mut schedule, wait, mut heard) = (Schedule::new(format, room), 384_000, 0.0);
             for now in (0..2 * wait).step_by(64) {
                 let offset = now as f32;
                 schedule.add(

@@ -4,7 +4,7 @@
 //! formants and Poly each make a sound of their own where they are wanted, which fades in over the
 //! splicer's as a layer. The resampler plays all three.
 
-use super::formants::{Reshaper, Shape};
+use super::formants::{Reshaper, Shape, Workshop};
 use super::poly::Poly;
 use super::ratios::Ratios;
 use super::resampler::Resampler;
@@ -27,6 +27,7 @@ pub(crate) struct Voice {
     splicer: Splicer,
     smoother: Smoother,
     reshaper: Reshaper,
+    shop: Box<Workshop>,
     poly: Poly,
     pub(super) resampler: Resampler,
     format: Format,
@@ -50,6 +51,7 @@ impl Voice {
             splicer: Splicer::new(format),
             smoother: Smoother::new(format),
             reshaper: Reshaper::new(format),
+            shop: Box::new(Workshop::new(format)),
             poly: Poly::new(format),
             resampler: Resampler::new(format),
             format,
@@ -149,7 +151,9 @@ impl Voice {
         let is_poly = settings.engine == Method::Poly;
         self.poly.plan(&scene, &self.resampler, is_poly, reader);
         let shape = Shape::of_lead(settings, ratios, bend.period);
-        let mut spare_ticks = self.reshaper.plan(&scene, &self.resampler, &shape, reader);
+        let mut spare_ticks =
+            self.reshaper
+                .plan(&scene, &self.resampler, &shape, reader, &mut self.shop);
         spare_ticks = spare_ticks.min(reading.spare_ticks);
         if self.reshaper.layer.covers() || self.poly.layer.covers() {
             self.smoother.clear();

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::hum::HUM_CLARITY;
 use super::pitch::{Estimate, Heard};
-use super::{CLEAR_VOICE, MOST_TICKS, SURE_VOICE};
+use super::{CLEAR_VOICE, FEW_TICKS, SURE_VOICE};
 use crate::engine::dsp::{Earlier, Format, Ring};
 
 /// A consonant is often under the threshold, so this much before a word counts as part of it, as
@@ -69,7 +69,7 @@ impl Gate {
             period: None,
             soft_s: 0.0,
             absent_s: 0.0,
-            spills: Ring::new(ticks, MOST_TICKS),
+            spills: Ring::new(ticks, FEW_TICKS),
             format,
         }
     }

@@ -60,6 +60,9 @@ const AFTER_ONSET_S: f64 = 0.05;
 /// The longest run of ticks that is read at once: over 0.2 s, which is more than any stage asks
 /// for.
 const MOST_TICKS: usize = 256;
+/// The window of a ring that is read a tick at a time. The passage that it keeps, eight of these,
+/// outlasts the history's.
+const FEW_TICKS: usize = 96;
 
 /// Two periods further apart than this, a minor third, belong to different notes: more than any
 /// vibrato moves between them, and less than the error of a fifth or an octave.

@@ -1,6 +1,6 @@
 //! Plosives and the starts of notes, which have to be heard exactly once.
 
-use super::MOST_TICKS;
+use super::FEW_TICKS;
 use crate::engine::dsp::{Earlier, Format, LONG_AGO, Ring};
 
 /// 7 dB over all of the sound before, which noise never is by chance, nor a glottal pulse.
@@ -23,7 +23,7 @@ pub(super) struct Onsets {
 impl Onsets {
     pub fn new(format: Format, ticks: usize) -> Self {
         Self {
-            latest: Ring::new(ticks, MOST_TICKS),
+            latest: Ring::new(ticks, FEW_TICKS),
             last: LONG_AGO,
             before: format.tick_of(BEFORE_S * format.rate),
         }

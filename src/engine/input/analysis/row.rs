@@ -8,7 +8,7 @@ use super::contour::Contour;
 use super::finding::{Epoch, Finding, Report};
 use super::guide::Guide;
 use super::tracker::Tracker;
-use super::{CLEAR_VOICE, MOST_TICKS, Voicing, is_same_note};
+use super::{CLEAR_VOICE, FEW_TICKS, Voicing, is_same_note};
 use crate::engine::dsp::{Earlier, Format, Needs, Ring};
 
 /// An epoch interval further than this from the contour, half a semitone, is in doubt.
@@ -55,7 +55,7 @@ impl Row {
     pub(super) fn new(format: Format, guide: &Guide, ticks: usize) -> Self {
         Self {
             tracker: Tracker::new(guide),
-            pulses: Ring::new(ticks, MOST_TICKS),
+            pulses: Ring::new(ticks, FEW_TICKS),
             confirmed: Pulse::default(),
             early: Pulse::default(),
             predicted: Pulse::default(),

@@ -20,7 +20,7 @@ use crate::engine::time::{Clock, MAX_LAG_S, Playhead, Replay, Schedule, Song, Tr
 pub(crate) use ports::Ports;
 
 /// What a reader, the vibrato and the passage that Freeze keeps may need from before the playhead.
-const MARGIN_S: f64 = 0.5;
+const MARGIN_S: f64 = 0.45;
 
 /// Shifts and stretches a live signal in place.
 ///
@@ -102,7 +102,8 @@ impl Engine {
 
     /// One channel may have two `outputs`. The input is then the first slice.
     ///
-    /// A Look-ahead that is longer than there is `room` for comes out of the longest lag.
+    /// A Look-ahead that is longer than there is `room` for comes out of the longest lag, and Align
+    /// sees no further for it.
     pub(crate) fn with_outputs(
         sample_rate: u32,
         channels: usize,
@@ -110,6 +111,12 @@ impl Engine {
         room: LookAhead,
     ) -> Result<Self, FormatError> {
         let format = Format::new(sample_rate, channels)?;
+        // The stages that only Look-ahead uses have room for the shortest in any case.
+        let least = if room == LookAhead::Off {
+            LookAhead::Short
+        } else {
+            room
+        };
         let most_delay_s = MAX_LAG_S + room.seconds() + LONGEST_BASE_LATENCY_S;
         let mut engine = Self {
             format,
@@ -120,14 +127,14 @@ impl Engine {
             look_ahead: 0,
             room: format.frames(room.seconds()),
             clock: Clock::Input,
-            schedule: Schedule::new(format, room.seconds()),
+            schedule: Schedule::new(format, least),
             song: Song::new(format, LookAhead::Long.seconds() + LONGEST_BASE_LATENCY_S),
             playhead: Playhead::new(format),
             replay: Replay::new(format),
             chain: Chain::new(format, outputs, most_delay_s + MARGIN_S, MOST_VOICES),
             dry: Dry::new(format),
             chords: Box::new(Chords::new(format)),
-            guide: Guide::new(format),
+            guide: Guide::new(format, least),
             listens: false,
             has_side_chain: false,
             apart: Box::default(),

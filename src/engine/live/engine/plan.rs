@@ -148,7 +148,8 @@ impl Engine {
 mod tests {
     use std::cell::Cell;
 
-    use xtask::{corpus, singer::phrase};
+    use xtask::singer::{phrase, vowel_below};
+    use xtask::{corpus, probe::pitch_hz};
 
     use super::*;
     use crate::Latency;
@@ -180,6 +181,38 @@ mod tests {
             }
         }
         f64::from(placed.get()) / f64::from(placed.get() + searched.get())
+    }
+
+    /// A slow playhead falls behind until the history would lose it.
+    #[test]
+    fn lag_reaches_30_s_less_any_look_ahead_that_there_is_no_room_for() {
+        use crate::LookAhead::{Long, Off};
+        for (room, look_ahead, want_s) in [(Off, Off, 30.0), (Long, Long, 30.0), (Off, Long, 22.0)]
+        {
+            let mut engine = Engine::with_outputs(8_000, 1, 1, room).unwrap();
+            let (stretch, resync) = (4.0, Resync::Manual);
+            engine.set(&Settings {
+                look_ahead,
+                stretch,
+                resync,
+                ..Settings::default()
+            });
+            // The pitch tells the time.
+            let hz = |at_s: f64| 100.0 + 4.0 * at_s;
+            let mut audio = [vowel_below(1_000.0, 8_000, 50.0, hz)];
+            engine.process(&mut audio);
+            let heard = &audio[0][engine.latency()..];
+            let lag_s = |at_s: f64| {
+                let sound = &heard[((at_s - 0.15) * 8_000.0) as usize..][..2_400];
+                at_s - (pitch_hz(sound, 8_000) - hz(0.0)) / 4.0
+            };
+            let lost_s = want_s / 0.75;
+            let [before, after] = [lost_s - 0.2, lost_s + 0.4].map(lag_s);
+            assert!(
+                (before - want_s).abs() < 0.3 && after < 0.5,
+                "{before} and {after} s"
+            );
+        }
     }
 
     #[test]

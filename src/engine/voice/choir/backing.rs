@@ -6,7 +6,7 @@ use crate::engine::controls::{Settings, VoiceControls};
 use crate::engine::dsp::{Block, Format};
 use crate::engine::input::Input;
 use crate::engine::melody::{Drifter, Goal, Intervals, Line, Part};
-use crate::engine::voice::formants::{Pitch, Reshaper, Shape};
+use crate::engine::voice::formants::{Pitch, Reshaper, Shape, Workshop};
 use crate::engine::voice::ratios::Glide;
 use crate::engine::voice::resampler::Resampler;
 use crate::engine::voice::scene::Scene;
@@ -100,16 +100,16 @@ impl Backing {
         })
     }
 
-    pub fn plan(&mut self, cue: &Cue) {
+    pub fn plan(&mut self, cue: &Cue, shop: &mut Workshop) {
         if self.is_silent() {
             return self.clear();
         }
         if self.played >= self.planned {
-            self.plan_anew(cue);
+            self.plan_anew(cue, shop);
         }
     }
 
-    fn plan_anew(&mut self, cue: &Cue) {
+    fn plan_anew(&mut self, cue: &Cue, shop: &mut Workshop) {
         let (format, played) = (self.format, std::mem::take(&mut self.played));
         let elapsed = played as f64;
         self.envelope.advance(played);
@@ -150,7 +150,9 @@ impl Backing {
             aim.position
         };
         let shape = Shape::of_harmony(self.pitch, self.envelope.ratio);
-        let spare_ticks = self.reshaper.plan(&scene, cue.resampler, &shape, reader);
+        let spare_ticks = self
+            .reshaper
+            .plan(&scene, cue.resampler, &shape, reader, shop);
         self.planned = scene.tick as usize
             + usize::from(self.envelope.is_still()) * spare_ticks * format.tick();
     }

@@ -10,6 +10,7 @@ mod share;
 mod sides;
 mod strip;
 
+use super::formants::Workshop;
 use super::lead::Voice;
 use super::scene::Scene;
 use crate::engine::controls::{Harmony, MOST_VOICES, Method, Settings, VoiceControls};
@@ -30,6 +31,7 @@ pub(crate) struct Choir {
     voices: Box<[Backing]>,
     /// Those past so many are silent, and at rest.
     used: usize,
+    shop: Box<Workshop>,
     lead: Strip,
     consonants: Consonants,
     sides: Sides,
@@ -49,6 +51,7 @@ impl Choir {
             format,
             voices: (0..voices).map(|n| Backing::new(format, n)).collect(),
             used: 0,
+            shop: Box::new(Workshop::new(format)),
             lead: Strip::new(format),
             consonants: Consonants::new(format),
             sides: Sides::new(format),
@@ -141,7 +144,9 @@ impl Choir {
             humanise: self.humanise,
         };
         let voices = &mut self.voices[..self.used];
-        voices.iter_mut().for_each(|voice| voice.plan(&cue));
+        voices
+            .iter_mut()
+            .for_each(|voice| voice.plan(&cue, &mut self.shop));
         self.used = (voices.iter().rposition(|it| !it.is_silent())).map_or(0, |last| last + 1);
         if !self.is_on && self.lead.rests_at(1.0) && self.used == 0 {
             self.is_heard = false;

@@ -29,6 +29,7 @@ use crate::engine::input::{Timing, Voicing};
 use cue::Cue;
 use periods::Periods;
 pub(super) use shape::{Pitch, Shape};
+pub(super) use synthesiser::Workshop;
 
 /// Noise that is made anew buzzes, so only a nearly clear voice takes over. Far below the singer's
 /// peaks, hum and the room's ring look like one, so the fainter the sound, the clearer it has to be.
@@ -78,11 +79,12 @@ impl Reshaper {
         resampler: &Resampler,
         shape: &Shape,
         reader: f64,
+        shop: &mut Workshop,
     ) -> usize {
         if !shape.is_needed() && !self.layer.is_heard() {
             return usize::MAX;
         }
-        self.plan_layer(scene, resampler, shape, reader);
+        self.plan_layer(scene, resampler, shape, reader, shop);
         if self.layer.is_heard() {
             // The end of a voice is not waited for, since noise that is made anew buzzes.
             let spare = usize::from(!self.is_moving) * self.layer.spare_ticks(scene, resampler);
@@ -99,7 +101,14 @@ impl Reshaper {
     }
 
     #[inline(never)]
-    fn plan_layer(&mut self, scene: &Scene, resampler: &Resampler, shape: &Shape, reader: f64) {
+    fn plan_layer(
+        &mut self,
+        scene: &Scene,
+        resampler: &Resampler,
+        shape: &Shape,
+        reader: f64,
+        shop: &mut Workshop,
+    ) {
         let (layer, mut band) = (&mut self.layer, BandScene::of(scene));
         // Grains are read at their own speed, by the shortest filter.
         band.limit = band.input.followed().end() as f64 - resampler.own_reach() - SLACK_FRAMES;
@@ -145,7 +154,7 @@ impl Reshaper {
             source,
             speed: speed / shape.envelope,
         };
-        self.periods.make(&cue, &mut layer.made);
+        self.periods.make(shop, &cue, &mut layer.made);
     }
 }
 

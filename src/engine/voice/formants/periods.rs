@@ -11,7 +11,7 @@ use super::grains::Grains;
 use super::leveller::{Leveller, Sung};
 use super::pulses::Cursor;
 use super::shape::LONGEST_SCALE;
-use super::synthesiser::{MARGIN_FRAMES, Synthesiser};
+use super::synthesiser::{MARGIN_FRAMES, Synthesiser, Workshop};
 use super::tract::Fit;
 use super::warp::Warp;
 use crate::engine::dsp::interpolation::SLACK_FRAMES;
@@ -101,6 +101,13 @@ pub(super) fn most_frames(format: Format) -> usize {
     padded(format.frames(longest_s) + 2 * MARGIN_FRAMES)
 }
 
+impl Workshop {
+    pub fn new(format: Format) -> Self {
+        let band = format.band();
+        Self::for_periods(band, band.frames(LONGEST_PERIOD_S), most_frames(band))
+    }
+}
+
 impl Periods {
     pub fn new(format: Format) -> Self {
         let longest_period = LONGEST_PERIOD_S * format.rate;
@@ -108,7 +115,7 @@ impl Periods {
         Self {
             chain: Chain::default(),
             glottis: Glottis::new(),
-            synthesiser: Synthesiser::new(format, longest_period as usize, most_frames(format)),
+            synthesiser: Synthesiser::new(format, most_frames(format)),
             leveller: Leveller::new(format),
             longest_period,
         }
@@ -181,10 +188,10 @@ impl Periods {
     }
 
     /// Makes all that the plan reads.
-    pub fn make(&mut self, cue: &Cue, made: &mut [Ring<f32>]) {
+    pub fn make(&mut self, shop: &mut Workshop, cue: &Cue, made: &mut [Ring<f32>]) {
         let needed = cue.read.end - made[0].end() as f64;
         while (made[0].end() as f64) < cue.read.end {
-            self.extend(cue, made);
+            self.extend(shop, cue, made);
         }
         let is_still = cue.shape.envelope == cue.shape.heading;
         let ahead = f64::from(needed > 0.0 && is_still) * HARMONY_AHEAD_MS * cue.scene.ms;
@@ -192,7 +199,7 @@ impl Periods {
             && self.chain.begun.is_none()
             && self.is_at_ease(cue)
         {
-            self.extend(cue, made);
+            self.extend(shop, cue, made);
         }
     }
 
@@ -204,13 +211,13 @@ impl Periods {
 
     /// Makes one more period, or as much of it as the input has reached, and at least what is read.
     /// Its second grain is chosen only when it starts, by when more of the input has come.
-    fn extend(&mut self, cue: &Cue, made: &mut [Ring<f32>]) {
+    fn extend(&mut self, shop: &mut Workshop, cue: &Cue, made: &mut [Ring<f32>]) {
         let (scene, made_to, made_end) = (cue.scene, self.chain.made_to, made[0].end() as f64);
         let mut grains = (self.chain.begun).unwrap_or_else(|| self.space(cue, made_end));
         if self.chain.begun.is_none() {
             self.chain.envelope = Some(cue.shape.envelope);
         }
-        let hands_over = self.chain.begun.is_none() && self.refit(cue, &grains);
+        let hands_over = self.chain.begun.is_none() && self.refit(shop, cue, &grains);
         let (done, alone) = (grains.done, grains.frames(grains.len - grains.width));
         let waits = !grains.is_scaled && alone > done + (LEAST_WAIT_MS * scene.ms) as usize;
         if grains.to.is_none() && !waits {
@@ -237,9 +244,9 @@ impl Periods {
             }
         }
         if hands_over {
-            self.synthesiser.hand_over(cue, &heard, end);
+            self.synthesiser.hand_over(shop, cue, &heard, end);
         } else {
-            self.synthesiser.make(cue, &heard, done..end);
+            self.synthesiser.make(shop, cue, &heard, done..end);
         }
         let (pulse, to) = (grains.pulses[1], grains.to.filter(|_| end == whole));
         let sung = to.map(|_| Sung {
@@ -258,7 +265,7 @@ impl Periods {
                 period,
                 speed: grains.speed(),
                 since_fit: self.chain.since_fit + len,
-                nudge: self.centre(cue, &grains),
+                nudge: self.centre(shop, cue, &grains),
                 late: [to - pulse.nearest, self.chain.late[0]],
                 ..self.chain
             };
@@ -331,7 +338,7 @@ impl Periods {
 
     /// Fits the tract to the sound at the last grain, if a fit is due. Returns whether the change needs
     /// a fade: a level filter does not hide it, as a sloping one does, nor do very short grains.
-    fn refit(&mut self, cue: &Cue, grains: &Grains) -> bool {
+    fn refit(&mut self, shop: &mut Workshop, cue: &Cue, grains: &Grains) -> bool {
         let (Cue { scene, shape, .. }, centre) = (cue, cue.target(self.chain.made_to));
         let (since_fit, levelling) = (self.chain.since_fit, self.chain.levelling);
         let is_crowded = grains.len < CROWDED_PERIODS * grains.period;
@@ -363,13 +370,13 @@ impl Periods {
             },
             is_thrifty,
         };
-        let has_changed = self.synthesiser.refit(scene.input.followed(), &fit);
+        let has_changed = self.synthesiser.refit(shop, scene.input.followed(), &fit);
         since_fit.is_finite() && (reshapes || levelling > 0.0 || is_crowded || has_changed)
     }
 
     /// How far to move the grain after these. The quotients need it on the glottal closure, and a
     /// plain grain loses least around the loudest part of its period.
-    fn centre(&mut self, cue: &Cue, grains: &Grains) -> f64 {
+    fn centre(&mut self, shop: &mut Workshop, cue: &Cue, grains: &Grains) -> f64 {
         let Cue { scene, shape, .. } = cue;
         let (epoch, period) = (grains.pulses[1].nearest, grains.period);
         let share = CENTRING_SHARE * (grains.len / period).min(1.0);
@@ -381,7 +388,7 @@ impl Periods {
         let start = (epoch - period).round() as i64;
         let residual =
             self.synthesiser
-                .residual(scene.input.followed(), start, period.round() as usize);
+                .residual(shop, scene.input.followed(), start, period.round() as usize);
         let voice = scene.input.voice_at(epoch);
         let is_clear = self.chain.levelling == 1.0 && voice.is_some_and(Voicing::is_clear);
         let closure = self

@@ -30,6 +30,10 @@ pub(super) struct Synthesiser {
     /// the input's DC offset.
     work: Box<[Box<[f32]>]>,
     count: usize,
+}
+
+/// What a period is made in. Nothing in it outlasts the period, so voices share one.
+pub(crate) struct Workshop {
     sound: Box<[f32]>,
     scratch: Box<[f32]>,
     residual: Box<[f32]>,
@@ -37,23 +41,32 @@ pub(super) struct Synthesiser {
     positions: Box<[i64]>,
 }
 
+impl Workshop {
+    /// For periods of up to `longest_in` frames in the input, and `longest_out` at a time of output.
+    pub(super) fn for_periods(format: Format, longest_in: usize, longest_out: usize) -> Self {
+        let tract = Tract::new(format);
+        let sound = padded(longest_in + 2 * MARGIN_FRAMES) + padded(tract.order);
+        Self {
+            sound: resident(sound),
+            scratch: resident(sound.max(tract.room_to_fit())),
+            residual: resident(sound),
+            grain: resident(longest_out),
+            positions: resident(longest_out),
+        }
+    }
+}
+
 impl Synthesiser {
-    /// For periods of up to `longest_in` frames in the input and `longest_out` in the output.
-    pub fn new(format: Format, longest_in: usize, longest_out: usize) -> Self {
+    /// It makes up to `longest` frames at a time.
+    pub fn new(format: Format, longest: usize) -> Self {
         let tract = Tract::new(format);
         let per_channel = |len: usize| (0..format.channels).map(|_| resident(len)).collect();
-        let residual = padded(longest_in + 2 * MARGIN_FRAMES);
         Self {
             kernels: Kernels::fastest(),
             old_tract: Tract::new(format),
             heads: per_channel(format.frames(HANDOVER_S)),
-            work: per_channel(tract.order + longest_out + LANES),
+            work: per_channel(tract.order + longest + LANES),
             count: 0,
-            sound: resident(residual + padded(tract.order)),
-            scratch: resident(residual + padded(tract.order)),
-            residual: resident(residual + padded(tract.order)),
-            grain: resident(longest_out),
-            positions: resident(longest_out),
             tract,
         }
     }
@@ -70,9 +83,10 @@ impl Synthesiser {
     }
 
     /// See [`Tract::fit`]. Returns whether the filter has come or gone.
-    pub fn refit(&mut self, audio: &Ring<f32>, fit: &Fit) -> bool {
+    pub fn refit(&mut self, shop: &mut Workshop, audio: &Ring<f32>, fit: &Fit) -> bool {
         std::mem::swap(&mut self.tract, &mut self.old_tract);
-        self.tract.fit(audio, fit, &self.old_tract);
+        self.tract
+            .fit(audio, fit, &self.old_tract, &mut shop.scratch);
         self.tract.is_flat != self.old_tract.is_flat
     }
 
@@ -81,11 +95,17 @@ impl Synthesiser {
         self.tract.is_flat
     }
 
-    pub fn residual(&mut self, audio: &Ring<f32>, start: i64, len: usize) -> &[f32] {
+    pub fn residual<'a>(
+        &self,
+        shop: &'a mut Workshop,
+        audio: &Ring<f32>,
+        start: i64,
+        len: usize,
+    ) -> &'a [f32] {
         let order = self.tract.order;
         let sound = audio.slice(start - order as i64, padded(len) + order);
-        self.tract.whiten(sound, &mut self.residual[..padded(len)]);
-        &self.residual[..len]
+        self.tract.whiten(sound, &mut shop.residual[..padded(len)]);
+        &shop.residual[..len]
     }
 
     /// The frames last made.
@@ -98,7 +118,7 @@ impl Synthesiser {
     }
 
     /// Makes these frames of a period.
-    pub fn make(&mut self, cue: &Cue, grains: &Grains, frames: Range<usize>) {
+    pub fn make(&mut self, shop: &mut Workshop, cue: &Cue, grains: &Grains, frames: Range<usize>) {
         let order = self.tract.order;
         for work in &mut self.work {
             work.copy_within(self.count..self.count + order, 0);
@@ -108,39 +128,45 @@ impl Synthesiser {
                 .for_each(|x| *x = (*x + 1e-18) - 1e-18);
         }
         self.count = frames.len();
-        self.synthesise(cue, grains, frames);
+        self.synthesise(shop, cue, grains, frames);
     }
 
     /// Makes the first `len` frames of a period that starts with the fit before, and fades to this one.
-    pub fn hand_over(&mut self, cue: &Cue, grains: &Grains, len: usize) {
+    pub fn hand_over(&mut self, shop: &mut Workshop, cue: &Cue, grains: &Grains, len: usize) {
         let (order, fade) = (self.tract.order, len.min(self.heads[0].len()));
         std::mem::swap(&mut self.tract, &mut self.old_tract);
-        self.make(cue, grains, 0..fade);
+        self.make(shop, cue, grains, 0..fade);
         std::mem::swap(&mut self.tract, &mut self.old_tract);
         for (head, work) in self.heads.iter_mut().zip(&self.work) {
             head[..fade].copy_from_slice(&work[order..][..fade]);
         }
         self.count = len;
-        self.synthesise(cue, grains, 0..len);
+        self.synthesise(shop, cue, grains, 0..len);
         for (head, work) in self.heads.iter().zip(&mut self.work) {
             Fade::new(fade as f64, 1.0).apply(0, &head[..fade], &mut work[order..][..fade]);
         }
     }
 
-    fn synthesise(&mut self, cue: &Cue, grains: &Grains, frames: Range<usize>) {
+    fn synthesise(
+        &mut self,
+        shop: &mut Workshop,
+        cue: &Cue,
+        grains: &Grains,
+        frames: Range<usize>,
+    ) {
         let (order, len) = (self.tract.order, padded(self.count) + LANES);
         self.work
             .iter_mut()
             .for_each(|work| work[order..][..len].fill(0.0));
         if !grains.is_scaled && grains.width >= grains.len && !self.tract.is_flat {
-            self.crossfade(cue, grains, frames.start);
+            self.crossfade(shop, cue, grains, frames.start);
         } else {
-            self.overlap(cue, grains, frames);
+            self.overlap(shop, cue, grains, frames);
         }
     }
 
     /// Fades the first grain's residual out and the second's in, and colours their sum.
-    fn overlap(&mut self, cue: &Cue, grains: &Grains, frames: Range<usize>) {
+    fn overlap(&mut self, shop: &mut Workshop, cue: &Cue, grains: &Grains, frames: Range<usize>) {
         let Grains {
             warp,
             opening,
@@ -169,7 +195,7 @@ impl Synthesiser {
                 continue;
             }
             let (time, is_first) = (heard.start as f64 + offset, centre == 0.0);
-            let positions = &mut self.positions[..padded(heard.len())];
+            let positions = &mut shop.positions[..padded(heard.len())];
             if is_scaled {
                 let soften = (SOFTEN_MS * scene.ms).min(width / 2.0);
                 warp.positions(time - begins, width, period, soften, positions);
@@ -178,18 +204,18 @@ impl Synthesiser {
                     ease_in(positions, time, speed_before - grains.speed(), ease);
                 }
             }
-            let grain = &mut self.grain[..positions.len()];
+            let grain = &mut shop.grain[..positions.len()];
             let (from_centre, step) = ((time - centre) as f32, 1.0 / fade as f32);
 
             let channels = input.channels.iter().zip(input.offsets());
             for (work, (audio, &dc)) in self.work.iter_mut().zip(channels) {
                 let mut read = |from: f64, out: &mut [f32]| {
-                    pulse.read(resampler, audio, dc, from, out, &mut self.scratch);
+                    pulse.read(resampler, audio, dc, from, out, &mut shop.scratch);
                 };
                 if is_scaled {
                     let residual =
-                        &mut self.residual[..padded(period as usize + 2 * MARGIN_FRAMES)];
-                    let sound = &mut self.sound[..residual.len() + padded(order)];
+                        &mut shop.residual[..padded(period as usize + 2 * MARGIN_FRAMES)];
+                    let sound = &mut shop.sound[..residual.len() + padded(order)];
                     let start = if is_first { 0.0 } else { -period };
                     read(start - (MARGIN_FRAMES + order) as f64, sound);
                     self.tract.whiten(sound, residual);
@@ -200,7 +226,7 @@ impl Synthesiser {
                 } else if self.tract.is_flat {
                     read(time - centre, grain);
                 } else {
-                    let sound = &mut self.sound[..grain.len() + padded(order)];
+                    let sound = &mut shop.sound[..grain.len() + padded(order)];
                     read(time - centre - order as f64, sound);
                     self.tract.whiten(sound, grain);
                 }
@@ -216,23 +242,23 @@ impl Synthesiser {
 
     /// The same where the two grains keep their speed, and their windows add up to 1. The tract gives
     /// the second back as it was, so only the difference between them has to go through it.
-    fn crossfade(&mut self, cue: &Cue, grains: &Grains, done: usize) {
+    fn crossfade(&mut self, shop: &mut Workshop, cue: &Cue, grains: &Grains, done: usize) {
         let time = grains.offset + done as f64;
         let (order, count, input) = (self.tract.order, padded(self.count), cue.scene.input);
         let (from, step) = (time - order as f64, 1.0 / grains.len as f32);
         let channels = input.channels.iter().zip(input.offsets());
         for (work, (audio, &dc)) in self.work.iter_mut().zip(channels) {
-            let (work, grain) = (&mut work[..order + count], &mut self.grain[..count]);
+            let (work, grain) = (&mut work[..order + count], &mut shop.grain[..count]);
             let [first, second] =
-                [&mut self.sound, &mut self.residual].map(|it| &mut it[..count + padded(order)]);
-            grains.pulses[0].read(cue.resampler, audio, dc, from, first, &mut self.scratch);
+                [&mut shop.sound, &mut shop.residual].map(|it| &mut it[..count + padded(order)]);
+            grains.pulses[0].read(cue.resampler, audio, dc, from, first, &mut shop.scratch);
             grains.pulses[1].read(
                 cue.resampler,
                 audio,
                 dc,
                 from - grains.len,
                 second,
-                &mut self.scratch,
+                &mut shop.scratch,
             );
             let add = |sum: &mut [f32], sign: f32| {
                 self.kernels.widely(|| {
@@ -297,9 +323,10 @@ mod tests {
             done: 0,
             to: None,
         };
+        let shop = &mut Workshop::for_periods(format, 400, 400);
         let [mut plain, mut fast] = [(); 2].map(|()| {
-            let mut synthesiser = Synthesiser::new(format, 400, 400);
-            synthesiser.refit(input.followed(), &fit);
+            let mut synthesiser = Synthesiser::new(format, 400);
+            synthesiser.refit(shop, input.followed(), &fit);
             synthesiser.start(scene, 19_700);
             synthesiser.count = grains.frames(grains.len) - 30;
             synthesiser
@@ -312,8 +339,8 @@ mod tests {
             source: 0.0,
             speed: 1.0,
         };
-        plain.overlap(cue, grains, 30..30 + plain.count);
-        fast.crossfade(cue, grains, 30);
+        plain.overlap(shop, cue, grains, 30..30 + plain.count);
+        fast.crossfade(shop, cue, grains, 30);
         assert!(plain.made(0).iter().any(|x| x.abs() > 0.1));
         for (plain, fast) in plain.made(0).iter().zip(fast.made(0)) {
             assert!((plain - fast).abs() < 1e-4, "{fast} is not {plain}");

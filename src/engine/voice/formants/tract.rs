@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::predictor::Predictor;
-use crate::engine::dsp::{Format, Kernels, LANES, Ring, padded, resident};
+use crate::engine::dsp::{Format, Kernels, LANES, Ring, padded};
 
 /// Three periods under a Hann window have the same power wherever the pulses fall.
 const WINDOW_PERIODS: f64 = 3.0;
@@ -85,7 +85,6 @@ pub(super) struct Tract {
     /// The prediction-error filter from 1 on, followed by zeros; and the same from its end to 1.
     inverse: Box<[f32]>,
     reversed: Box<[f32]>,
-    windowed: Box<[f32]>,
     products: Box<[f32]>,
     correlation: Box<[f64]>,
     /// The correlation, averaged over the fits so far.
@@ -106,7 +105,6 @@ impl Tract {
             is_flat: false,
             inverse: vec![0.0; order + 1 + LANES].into(),
             reversed: vec![0.0; order + 1].into(),
-            windowed: resident(format.frames(LONGEST_WINDOW_S) + lags),
             products: vec![0.0; lags].into(),
             correlation: vec![0.0; lags].into(),
             mean: vec![0.0; lags].into(),
@@ -115,8 +113,13 @@ impl Tract {
         }
     }
 
+    /// What a [fit](Self::fit) needs to work in.
+    pub fn room_to_fit(&self) -> usize {
+        (LONGEST_WINDOW_S * self.rate) as usize + self.products.len()
+    }
+
     /// Fits the sound, or the newest if that is not all there yet. `before` is the last fit.
-    pub fn fit(&mut self, audio: &Ring<f32>, fit: &Fit, before: &Self) {
+    pub fn fit(&mut self, audio: &Ring<f32>, fit: &Fit, before: &Self, room: &mut [f32]) {
         let Fit {
             centre,
             period,
@@ -135,9 +138,9 @@ impl Tract {
             return;
         }
         let wanted = (WINDOW_PERIODS * period).max(SHORTEST_WINDOW_S * self.rate);
-        let len = (wanted as usize).min(self.windowed.len() - self.products.len());
+        let len = (wanted as usize).min(self.room_to_fit() - self.products.len());
         let start = (centre as i64 - len as i64 / 2).min(audio.end() - len as i64);
-        self.correlate(audio.slice(start - 1, len + 1), dc);
+        self.correlate(audio.slice(start - 1, len + 1), dc, room);
         self.average(before, f64::from(!before.is_flat) * kept);
         self.blur(period);
         let floor = FLOOR_POWER_SHARE * (self.rate / FLOOR_RATE_HZ).max(1.0).powi(2);
@@ -150,9 +153,9 @@ impl Tract {
     }
 
     /// The autocorrelation of all but the first of `samples`, emphasised and windowed.
-    fn correlate(&mut self, samples: &[f32], dc: f32) {
+    fn correlate(&mut self, samples: &[f32], dc: f32, room: &mut [f32]) {
         let len = samples.len() - 1;
-        let windowed = &mut self.windowed[..len + self.products.len()];
+        let windowed = &mut room[..len + self.products.len()];
         let emphasis = (-TAU * EMPHASIS_HZ / self.rate).exp() as f32;
         self.kernels.widely(|| {
             let scale = 2.0 / len as f32;
