@@ -1,5 +1,6 @@
 //! Once made, an engine touches no page of memory for the first time, which would be a wait for the
-//! system on the audio thread.
+//! system on the audio thread. The allocation trap writes out the zeros of each new buffer, so only a
+//! release build shows one that is left unwritten.
 
 use std::hint::black_box;
 
@@ -58,8 +59,8 @@ fn playing_touches_no_new_page() {
 
 #[test]
 fn a_new_page_is_counted() {
-    let (mut zeros, before) = (vec![0u8; 64 << 20], page_faults());
-    zeros[32 << 20] = 1;
-    black_box(&zeros);
+    let (mut room, before) = (Vec::with_capacity(64 << 20), page_faults());
+    room.resize(4 << 20, 1u8);
+    black_box(&room);
     assert!(page_faults() > before);
 }
