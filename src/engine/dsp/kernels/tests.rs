@@ -1,5 +1,6 @@
 //! Each kernel, in each of its builds, against its plain formula.
 
+use super::operands::PLACE_BITS;
 use super::*;
 
 fn builds() -> [Kernels; 2] {
@@ -167,15 +168,16 @@ fn interpolate_blends_the_two_nearest_filters() {
             for (left, right) in left.into_iter().zip(right) {
                 let frames = position / Walk::FRAME as f64;
                 let phase = frames.fract() * f64::from(1 << PHASE_BITS);
-                let [before, after] = [0, 1].map(|next| noise(8 * lines, phase as u64 + next));
-                for (got, signal) in [(left, &signal), (right, &other)] {
-                    let taps = before.iter().zip(&after).zip(&signal[frames as usize..]);
-                    let want: f32 = taps
-                        .map(|((a, b), x)| (a + (b - a) * phase.fract() as f32) * x)
-                        .sum();
-                    // The taps are rounded, and these differ far more than a real filter's.
-                    assert!((got - want).abs() < 2e-4, "{got} is not {want}");
-                }
+                let places = f64::from(1 << PLACE_BITS);
+                let share = (phase.fract() * places).floor() / places;
+                let [before, after] = [0, 1].map(|next| filter(phase as usize + next));
+                let blend = |(a, b): (i16, i16)| {
+                    let [a, b] = [a, b].map(|tap| f64::from(tap) / f64::from(i16::MAX));
+                    (a + (b - a) * share) as f32
+                };
+                let taps = Vec::from_iter(before.into_iter().zip(after).map(blend));
+                assert_is_dot(left, &taps, &signal[frames as usize..]);
+                assert_is_dot(right, &taps, &other[frames as usize..]);
                 position += step;
                 step += walk.acceleration as f64;
             }
