@@ -75,7 +75,7 @@ fn each_case<Record: Clone + Default>(
     Ok(())
 }
 
-pub fn head(systems: &[System]) {
+fn head(systems: &[System]) {
     let names = systems.iter().map(|system| system.name.to_owned());
     let over = match systems {
         [_, a, b] => vec![a.name, b.name],
@@ -86,7 +86,7 @@ pub fn head(systems: &[System]) {
 }
 
 /// Ours is set beside each of two peers, or the best of more.
-pub fn row(case: Case, figures: &[f64], decimals: usize, better: fn(f64, f64) -> f64) {
+fn row(case: Case, figures: &[f64], decimals: usize, better: fn(f64, f64) -> f64) {
     let over = match figures[1..] {
         [a, b] => vec![a, b],
         _ => vec![figures[1..].iter().copied().fold(figures[1], better)],

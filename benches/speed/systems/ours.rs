@@ -55,11 +55,7 @@ fn open_with(case: Case, mut settings: Settings) -> Result<Box<dyn Stream>> {
 }
 
 pub fn open_live(rate: u32, channels: usize, settings: Settings) -> Result<Box<dyn Stream>> {
-    Ok(Box::new(Shifter {
-        engine: Engine::new(rate, channels)?,
-        settings,
-        channels,
-    }))
+    Ok(Box::new(Shifter::new(rate, channels, settings)?))
 }
 
 impl Stream for Renderer {
@@ -74,6 +70,16 @@ struct Shifter {
     engine: Engine,
     settings: Settings,
     channels: usize,
+}
+
+impl Shifter {
+    fn new(rate: u32, channels: usize, settings: Settings) -> Result<Self> {
+        Ok(Self {
+            engine: Engine::new(rate, channels)?,
+            settings,
+            channels,
+        })
+    }
 }
 
 impl Stream for Shifter {
@@ -91,31 +97,26 @@ pub fn open_beside(
     settings: Settings,
     side_chain: &[f32],
 ) -> Result<impl Stream> {
-    let shifter = Shifter {
-        engine: Engine::new(rate, channels)?,
-        settings,
-        channels,
-    };
-    Ok((shifter, side_chain))
+    Ok(Beside {
+        shifter: Shifter::new(rate, channels, settings)?,
+        side_chain,
+    })
 }
 
-impl Stream for (Shifter, &[f32]) {
+struct Beside<'a> {
+    shifter: Shifter,
+    /// What is left of it.
+    side_chain: &'a [f32],
+}
+
+impl Stream for Beside<'_> {
     fn feed(&mut self, block: &[f32], out: &mut Vec<f32>) -> usize {
-        let (
-            Shifter {
-                engine,
-                settings,
-                channels,
-            },
-            side_chain,
-        ) = self;
-        let heard = side_chain
-            .split_off(..block.len() / *channels)
-            .unwrap_or_default();
-        engine.set(settings);
+        let (engine, channels) = (&mut self.shifter.engine, self.shifter.channels);
+        let heard = self.side_chain.split_off(..block.len() / channels);
+        engine.set(&self.shifter.settings);
         engine.process_with_side_chain(
-            &mut deinterleave(block, *channels, out)[..*channels],
-            &[heard],
+            &mut deinterleave(block, channels, out)[..channels],
+            &[heard.unwrap_or_default()],
         );
         block.len()
     }

@@ -80,19 +80,21 @@ impl Strip {
             if let (Some(side), Some(narrowing), Some(sign)) =
                 (side.still(), narrowing.still(), polarity.still())
             {
-                let drawn = 0.5 * narrowing;
-                let gains = [side * (1.0 - drawn), side * drawn * sign];
+                let gains = gains(side, narrowing, sign);
                 kernels.add_two([own, other], gains, &mut out[..padded(len)]);
             } else {
                 for (n, ((out, a), b)) in out[..len].iter_mut().zip(own).zip(other).enumerate() {
-                    let drawn = 0.5 * narrowing.at(n);
-                    let gains = [
-                        side.at(n) * (1.0 - drawn),
-                        side.at(n) * drawn * polarity.at(n),
-                    ];
+                    let gains = gains(side.at(n), narrowing.at(n), polarity.at(n));
                     *out += gains[0] * a + gains[1] * b;
                 }
             }
         }
     }
+}
+
+/// Of a channel's own sound and of the other channel's.
+#[inline(always)]
+fn gains(side: f32, narrowing: f32, polarity: f32) -> [f32; 2] {
+    let drawn = 0.5 * narrowing;
+    [side * (1.0 - drawn), side * drawn * polarity]
 }
