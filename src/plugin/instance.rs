@@ -86,6 +86,7 @@ impl Instance {
     pub(super) fn fetch(&self) {
         self.values.fetch();
         fetch(&self.edits.has_news);
+        fetch(&self.rate);
         fetch(&self.tail);
     }
 

@@ -103,10 +103,14 @@ impl Processor {
         let played = contained(|| {
             assert_no_alloc(|| {
                 self.played = 0;
-                if self.engine.as_mut().is_some_and(Engine::begin_block) {
-                    fetch(&self.timeline);
-                    self.instance.fetch();
-                    self.tap.fetch();
+                // These first, since the engine's many requests keep later ones waiting.
+                self.instance.fetch();
+                self.tap.fetch();
+                fetch(&self.timeline);
+                fetch(&self.changes);
+                fetch(&self.played);
+                if let Some(engine) = &mut self.engine {
+                    engine.begin_block();
                 }
                 self.refresh();
                 script(self, buffers);

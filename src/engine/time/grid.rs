@@ -82,31 +82,41 @@ pub(crate) struct Grids {
     format: Format,
     /// Never empty.
     past: VecDeque<(i64, Grid)>,
+    /// A copy of the last. Each block of a playing song looks at it, and would wait for the queue's
+    /// memory.
+    newest: Grid,
 }
 
 impl Grids {
     pub(super) fn new(format: Format, seconds: f64) -> Self {
-        let past = resident_queue((seconds / MIN_GAP_S) as usize + 2, (0, Grid::new(format)));
-        let mut grids = Self { format, past };
+        let newest = Grid::new(format);
+        let mut grids = Self {
+            format,
+            past: resident_queue((seconds / MIN_GAP_S) as usize + 2, (0, newest)),
+            newest,
+        };
         grids.clear();
         grids
     }
 
     pub(super) fn clear(&mut self) {
+        self.newest = Grid::new(self.format);
         self.past.clear();
-        self.past.push_back((LONG_AGO, Grid::new(self.format)));
+        self.past.push_back((LONG_AGO, self.newest));
     }
 
     /// Takes a grid that has just followed the host.
     pub(super) fn add(&mut self, grid: Grid) {
-        let (frame, newest) = (grid.anchor.0, self.past.len() - 1);
-        let (from, last) = &mut self.past[newest];
+        let (frame, last) = (grid.anchor.0, &self.newest);
         let shape = |it: &Grid| (it.beats_per_frame, it.pulse, it.bar);
         let moved = (grid.anchor.1 - last.beats_at(frame)) / grid.beats_per_frame;
         if shape(last) == shape(&grid) && moved.abs() < SAME_PLACE_S * self.format.rate {
             return;
         }
-        if frame <= 0 || frame - *from < self.format.frames(MIN_GAP_S) as i64 {
+        self.newest = grid;
+        if let Some((from, last)) = self.past.back_mut()
+            && (frame <= 0 || frame - *from < self.format.frames(MIN_GAP_S) as i64)
+        {
             *last = grid;
             return;
         }

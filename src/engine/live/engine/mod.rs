@@ -367,14 +367,12 @@ impl Engine {
         }
     }
 
-    /// Starts to load the memory that a block needs. Returns whether there is a call for that.
-    pub(crate) fn begin_block(&mut self) -> bool {
-        let is_cold = self.needs.begin();
-        if is_cold {
+    /// Starts to load the memory that a block needs.
+    pub(crate) fn begin_block(&mut self) {
+        if self.needs.begin() {
             fetch(self);
             self.needs.fetch();
         }
-        is_cold
     }
 
     /// The next is taken to have as many `frames`.
