@@ -28,5 +28,5 @@ pub(super) use memo::Memo;
 pub(super) use needs::Needs;
 pub(super) use peak::{Peak, higher, highest};
 pub(super) use resident::{resident, resident_queue};
-pub(super) use ring::{Earlier, Ring};
+pub(super) use ring::{Earlier, LONG_RING_VALUES, Ring};
 pub(super) use shared::Shared;

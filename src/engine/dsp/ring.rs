@@ -38,7 +38,7 @@ pub(crate) enum Earlier {
 /// voice draws on.
 const KEPT_WINDOWS: usize = 8;
 /// A short ring is rounded up to a power of two, and a long one only to so many values.
-const LONG_RING_VALUES: usize = 512;
+pub(crate) const LONG_RING_VALUES: usize = 512;
 /// A ring that holds no more passages than this is no history, and nothing in it is frozen.
 const LEAST_PASSAGES: usize = 4;
 

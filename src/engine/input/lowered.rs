@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::history::{History, WINDOW_S};
 use crate::engine::dsp::{
-    Earlier, Format, Kernels, LONG_AGO, Ring, interpolation, padded, resident,
+    Earlier, Format, Kernels, LONG_AGO, LONG_RING_VALUES, Ring, interpolation, padded, resident,
 };
 
 /// Longer than the lag that a slowed phrase leaves, so a page is seldom made twice.
@@ -16,7 +16,7 @@ const LONGEST_S: f64 = 16.0;
 /// The furthest that a voice reads from its playhead, and half of the passage that a ring keeps.
 const REACH_S: f64 = 4.0 * WINDOW_S;
 /// A few microseconds of work, and a whole part of any ring.
-const PAGE_FRAMES: i64 = 512;
+const PAGE_FRAMES: i64 = LONG_RING_VALUES as i64;
 
 /// Its frame `n` is centred on the input's `n * stride`.
 pub(super) struct Lowered {

@@ -101,7 +101,7 @@ impl Smoother {
     /// ticks after the first for which the plan is good.
     pub fn plan(&mut self, scene: &Scene, reader: f64, position: f64) -> usize {
         let skipped = scene.aim.speed / scene.ratio - 1.0;
-        if !self.is_on || self.faded as i64 as f64 >= self.step {
+        if !self.is_on || self.faded as f64 >= self.step {
             let was_empty = self.weights == [[0.0; 3]; 2];
             if skipped <= 0.0 && was_empty {
                 self.clear();
@@ -133,7 +133,7 @@ impl Smoother {
                 it.path = Path::new(start, scene.ratio, scene.ratio_slope);
             }
         }
-        scene.spare_ticks(self.step - self.faded as i64 as f64)
+        scene.spare_ticks(self.step - self.faded as f64)
     }
 
     fn choose(

@@ -4,6 +4,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+use super::pitch::HOP_S;
 use crate::engine::dsp::{Earlier, Format, Kernels, Ring, Shared, padded};
 use crate::engine::input::history::WINDOW_S;
 
@@ -18,8 +19,10 @@ pub(crate) const MAX_GUIDE_PER_TICK: usize = 24;
 /// resolve.
 const LOW_PASS_GUIDE_SAMPLES: usize = 4;
 
-/// In samples: the 5 ms from one estimate to the next, and a tick, at the highest rate.
-const MOST_AT_ONCE: usize = padded(60 + MAX_GUIDE_PER_TICK + 2);
+/// The stride is rounded, so the rate is furthest out where that is only just 1.
+const HIGHEST_RATE_HZ: f64 = 1.5 * NOMINAL_RATE_HZ;
+/// In samples: from one estimate to the next, a tick, and a pair.
+const MOST_AT_ONCE: usize = padded((HOP_S * HIGHEST_RATE_HZ) as usize + MAX_GUIDE_PER_TICK + 2);
 
 pub(crate) struct Guide {
     /// Sample `n` is centred on frame `n * stride`.

@@ -10,7 +10,7 @@ use crate::engine::dsp::{Kernels, LANES, Needs, Peak, padded, rough};
 /// Those of the lowest voice, at the highest rate that a guide has.
 const MOST_LAGS: usize = padded((12_000.0 / LOWEST_PITCH_HZ) as usize + 3);
 /// An estimate is made this often, which is within Live's latency.
-const HOP_S: f64 = 0.005;
+pub(super) const HOP_S: f64 = 0.005;
 /// The window is this many hops, which holds a period of all but the lowest fry. Each is correlated
 /// once, which costs less than an FFT of them all.
 pub(super) const HOPS: usize = 4;

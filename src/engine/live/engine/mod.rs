@@ -418,7 +418,7 @@ impl Engine {
 
     /// How far behind that the playhead may fall.
     fn most_lag(&self) -> f64 {
-        MAX_LAG_S * self.format.rate - self.look_ahead.saturating_sub(self.room) as i64 as f64
+        MAX_LAG_S * self.format.rate - self.look_ahead.saturating_sub(self.room) as f64
     }
 
     /// The present with Offset.
