@@ -20,7 +20,7 @@ pub(crate) const MAX_GUIDE_PER_TICK: usize = 24;
 const LOW_PASS_GUIDE_SAMPLES: usize = 4;
 
 /// The stride is rounded, so the rate is furthest out where that is only just 1.
-const HIGHEST_RATE_HZ: f64 = 1.5 * NOMINAL_RATE_HZ;
+pub(super) const HIGHEST_RATE_HZ: f64 = 1.5 * NOMINAL_RATE_HZ;
 /// In samples: from one estimate to the next, a tick, and a pair.
 const MOST_AT_ONCE: usize = padded((HOP_S * HIGHEST_RATE_HZ) as usize + MAX_GUIDE_PER_TICK + 2);
 

@@ -3,12 +3,12 @@
 
 use std::ops::Range;
 
-use super::guide::Guide;
+use super::guide::{Guide, HIGHEST_RATE_HZ};
 use super::{CLEAR_VOICE, HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ, SURE_VOICE, is_same_note};
 use crate::engine::dsp::{Kernels, LANES, Needs, Peak, padded, rough};
 
 /// Those of the lowest voice, at the highest rate that a guide has.
-const MOST_LAGS: usize = padded((12_000.0 / LOWEST_PITCH_HZ) as usize + 3);
+const MOST_LAGS: usize = padded((HIGHEST_RATE_HZ / LOWEST_PITCH_HZ) as usize + 3);
 /// An estimate is made this often, which is within Live's latency.
 pub(super) const HOP_S: f64 = 0.005;
 /// The window is this many hops, which holds a period of all but the lowest fry. Each is correlated
