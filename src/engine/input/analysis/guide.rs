@@ -4,7 +4,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::pitch::HOP_S;
+use super::HOP_S;
 use crate::engine::dsp::{Earlier, Format, Kernels, Ring, Shared, padded};
 use crate::engine::input::history::WINDOW_S;
 

@@ -43,6 +43,8 @@ use row::Row;
 pub(crate) const LOWEST_PITCH_HZ: f64 = 39.0;
 /// Just above B6, in the whistle register.
 pub(crate) const HIGHEST_PITCH_HZ: f64 = 2_000.0;
+/// The pitch is estimated this often, which is within Live's latency.
+const HOP_S: f64 = 0.005;
 
 /// A clarity, from 0 to 1. Noise reaches about this by chance, so below it there is no voice.
 const FAINT_VOICE: f32 = 0.35;

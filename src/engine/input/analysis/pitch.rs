@@ -4,13 +4,11 @@
 use std::ops::Range;
 
 use super::guide::{Guide, HIGHEST_RATE_HZ};
-use super::{CLEAR_VOICE, HIGHEST_PITCH_HZ, LOWEST_PITCH_HZ, SURE_VOICE, is_same_note};
+use super::{CLEAR_VOICE, HIGHEST_PITCH_HZ, HOP_S, LOWEST_PITCH_HZ, SURE_VOICE, is_same_note};
 use crate::engine::dsp::{Kernels, LANES, Needs, Peak, padded, rough};
 
 /// Those of the lowest voice, at the highest rate that a guide has.
 const MOST_LAGS: usize = padded((HIGHEST_RATE_HZ / LOWEST_PITCH_HZ) as usize + 3);
-/// An estimate is made this often, which is within Live's latency.
-pub(super) const HOP_S: f64 = 0.005;
 /// The window is this many hops, which holds a period of all but the lowest fry. Each is correlated
 /// once, which costs less than an FFT of them all.
 pub(super) const HOPS: usize = 4;
